@@ -1,0 +1,56 @@
+"""Bootstrap inference on high-frequency prices.
+
+The public interface is the names in ``__all__`` here and in `hfboot.measures` and `hfboot.simulate`.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from hfboot._config import show_config
+from hfboot._errors import HfbootWarning, InputError, UnusableDayError
+from hfboot._intraday import IntradayReturns
+from hfboot._version import __version__
+from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
+from hfboot.bootstraps._threshold import ThresholdBootstrap
+from hfboot.data import intraday_returns, read_prices
+from hfboot.procedures._intervals import BlockIntervalResult
+from hfboot.procedures._jump import JumpResult, JumpTest
+from hfboot.procedures._variance import VarianceInterval
+from hfboot.results import IntervalResult, Result, TestResult
+
+__all__ = [
+    "Asymptotic",
+    "BlockIntervalResult",
+    "HfbootWarning",
+    "InputError",
+    "IntervalResult",
+    "IntradayReturns",
+    "JumpResult",
+    "JumpTest",
+    "LocalGaussianBootstrap",
+    "Result",
+    "TestResult",
+    "ThresholdBootstrap",
+    "UnusableDayError",
+    "VarianceInterval",
+    "__version__",
+    "intraday_returns",
+    "measures",
+    "read_prices",
+    "show_config",
+    "simulate",
+]
+
+if TYPE_CHECKING:
+    from hfboot import measures, simulate
+else:
+
+    def __getattr__(name):
+        """Import the submodules on first use, which keeps ``import hfboot`` quick."""
+        if name in __all__:
+            return importlib.import_module(f"hfboot.{name}")
+        raise AttributeError(f"module 'hfboot' has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

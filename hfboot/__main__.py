@@ -1,0 +1,5 @@
+import sys
+
+from hfboot.cli import main
+
+sys.exit(main())

@@ -1,0 +1,46 @@
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._kernels.screen import screen
+from hfboot._types import FloatArray
+
+
+class Batch(NamedTuple):
+    """One asset's days of equal length, each divided by ``scale``, its largest absolute return."""
+
+    returns: FloatArray
+    scale: FloatArray
+    zero_share: FloatArray
+
+    @property
+    def n(self) -> int:
+        return int(self.returns.shape[1])
+
+    def take(self, rows: NDArray[Any]) -> "Batch":
+        return Batch(*(field[rows] for field in self))
+
+
+class Screened(NamedTuple):
+    assets: list[Batch]
+    keys: NDArray[np.uint32]
+    status: NDArray[np.int8]
+
+
+def screen_days(assets: Sequence[NDArray[Any]], fewest: int, key: bytes) -> Screened:
+    """Normalise each asset's matrix, and key each day on the signs of all of them."""
+    count = len(assets[0])
+    keys = np.frombuffer(bytearray(key * count), dtype="<u4").reshape(count, 4)
+    batches, statuses = [], []
+    for returns in assets:
+        batch = Batch(np.empty(returns.shape), np.empty(count), np.empty(count))
+        status = np.empty(count, dtype=np.int8)
+        screen(np.require(returns, np.float64, "CA"), fewest, keys, *batch, status)
+        batches.append(batch)
+        statuses.append(status)
+    status = statuses[0]
+    for other in statuses[1:]:
+        status = np.where(status != 0, status, other)
+    return Screened(batches, keys, status)

@@ -1,0 +1,43 @@
+import importlib
+import sys
+import warnings
+from pathlib import Path
+from types import FrameType, ModuleType
+
+
+class InputError(ValueError):
+    """Data or options that hfboot cannot use. The message names the cause and the mend."""
+
+
+class UnusableDayError(InputError):
+    """A single day gives no result. ``status`` is what the day would get in a batch."""
+
+    def __init__(self, message: str, status: str) -> None:
+        super().__init__(message, status)
+        self.status = status
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class HfbootWarning(UserWarning):
+    """A result was returned, but something about it needs the caller's attention."""
+
+
+def warn(message: str) -> None:
+    """Warn at the first frame outside the package."""
+    package = str(Path(__file__).with_name("_"))[:-1]
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, HfbootWarning, stacklevel=level)
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        message = f"This needs {error.name}, which is not installed. Install hfboot with its extra: hfboot[{extra}]."
+        raise ImportError(message, name=error.name) from None

@@ -1,0 +1,196 @@
+"""The one runner: input checks, seeding, chunking, workers and statuses for every per-day procedure."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._arrays import read_only
+from hfboot._batch import Batch, screen_days
+from hfboot._checks import check_flag, check_integer
+from hfboot._days import Days, Rows, as_days
+from hfboot._draws import CALL_BUDGET, SMALL_JOB, Draws
+from hfboot._pool import INLINE, Pool
+from hfboot._progress import as_reporter
+from hfboot._seeds import as_seed, stream_key
+from hfboot._status import LABELS, Status, tell_unusable
+from hfboot._types import Columns, Progress, Returns, Seed, Workers
+from hfboot.results import Result
+
+_Result = TypeVar("_Result", bound=Result)
+
+# Returns plus replicates in one chunk: a megabyte or two, whatever the number of days.
+_CHUNK_VALUES = 2**18
+
+
+class Procedure(Generic[_Result]):
+    """What a statistic must tell the runner."""
+
+    _stream: ClassVar[str]
+    _result: type[_Result]
+    _messages: ClassVar[Mapping[Status, str]]
+
+    def _fewest_returns(self) -> int:
+        raise NotImplementedError
+
+    def _simulates(self) -> bool:
+        raise NotImplementedError
+
+    def _compute(self, draws: Draws, *assets: Batch) -> Columns:
+        """Return the result's own fields for days that passed the screen, and optionally a ``status``.
+
+        A day with a field that is not finite is marked degenerate.
+        """
+        raise NotImplementedError
+
+
+class OneAssetProcedure(Procedure[_Result]):
+    def run(
+        self,
+        returns: Returns,
+        *,
+        n_resamples: int = 999,
+        rng: Seed = None,
+        workers: Workers = 1,
+        keep_replicates: bool = False,
+        progress: Progress = False,
+    ) -> _Result:
+        """Apply the procedure to each day.
+
+        Parameters
+        ----------
+        returns : array_like or IntradayReturns
+            Log returns of one day (1-D) or many (2-D, a row a day). They are not modified.
+        n_resamples : int
+            Bootstrap replicates a day.
+        rng : optional
+            Whatever `numpy.random.default_rng` takes. The result's ``seed`` repeats the run.
+        workers : int or concurrent.futures.Executor
+            A number of threads, -1 for all cores, or an executor. The result does not depend on it.
+        keep_replicates : bool
+            Whether the result keeps the replicates of the statistic.
+        progress : bool or callable
+            True counts days on standard error; a function is called with (done, total).
+
+        Returns
+        -------
+        Result
+            With floats for one day and arrays for many.
+
+        Raises
+        ------
+        UnusableDayError
+            If a single day gives no result. In a batch such a day gets NaN and a ``status``,
+            and one `HfbootWarning` counts them.
+        """
+        return run(self, {"returns": as_days(returns)}, n_resamples, rng, workers, keep_replicates, progress)
+
+
+class _Job(NamedTuple):
+    procedure: Procedure[Any]
+    key: bytes
+    n_resamples: int
+    keep: bool
+
+
+def run(
+    procedure: Procedure[_Result],
+    series: Mapping[str, Days],
+    n_resamples: int,
+    rng: Seed,
+    workers: Workers,
+    keep_replicates: bool,
+    progress: Progress,
+) -> _Result:
+    """Run a procedure on one or more assets whose days have equal lengths."""
+    check_integer("n_resamples", n_resamples, 1)
+    check_flag("keep_replicates", keep_replicates)
+    report, seed = as_reporter(progress), as_seed(rng)
+    job = _Job(procedure, stream_key(procedure._stream, seed), int(n_resamples) * procedure._simulates(), keep_replicates)
+    days = next(iter(series.values()))
+    total, done = len(days.data), 0
+
+    columns: Columns = {}
+    with Pool(workers) as pool:
+        for rows, part in _computed_chunks(job, list(series.values()), pool):
+            if len(part["status"]) == total:
+                columns = part
+            else:
+                _scatter(part, rows, columns, total)
+            done += len(part["status"])
+            if report:
+                report(done, total)
+
+    codes = columns.pop("status")
+    if codes.any():
+        tell_unusable(codes, series, procedure._fewest_returns(), procedure._messages)
+    replicates = columns.pop("replicates", None)
+    if replicates is not None:
+        replicates = read_only((replicates[0] if days.single else replicates).astype(np.float64, copy=False))
+    if days.single:
+        fields = {name: column.item() for name, column in columns.items()}
+        fields.update(status="ok", n=len(days.data[0]))
+    else:
+        blank = {name: _blank(total, kind) for name, kind in procedure._result._own_fields() if name not in columns}
+        columns.update(blank, status=LABELS[codes], n=days.lengths())
+        fields = {name: read_only(column) for name, column in columns.items()}
+    return procedure._result(
+        procedure=procedure, seed=seed, n_resamples=job.n_resamples, dates=days.dates, replicates=replicates, **fields
+    )
+
+
+def _computed_chunks(job: _Job, series: Sequence[Days], pool: Pool) -> Iterator[tuple[Rows, Columns]]:
+    """Share out whole days where they are light, and each day's replicates where they are heavy."""
+    total = len(series[0].data)
+    if total == 1:
+        yield slice(1), _compute_chunk(job, [days.data[0][None] for days in series], pool)
+        return
+    day_cost = int(series[0].lengths().max()) * (job.n_resamples + 1)
+    if day_cost * total <= SMALL_JOB:
+        pool = INLINE
+    for_days, for_replicates = (INLINE, pool) if day_cost > CALL_BUDGET else (pool, INLINE)
+
+    def rows_for_length(n: int) -> int:
+        by_time = 2 * CALL_BUDGET // ((n + 1) * (job.n_resamples + 1))
+        return max(1, min(by_time, _CHUNK_VALUES // (n + job.n_resamples + 1), -(-total // for_days.size)))
+
+    chunks = zip(*(days.chunks(rows_for_length) for days in series), strict=True)
+    tasks = ((parts[0][0], (job, [matrix for _, matrix in parts], for_replicates)) for parts in chunks)
+    yield from for_days.map(_compute_chunk, tasks)
+
+
+def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], pool: Pool) -> Columns:
+    assets, keys, status = screen_days(matrices, job.procedure._fewest_returns(), job.key)
+    columns: Columns = {"status": status, "zero_share": assets[0].zero_share}
+    usable: Rows = slice(None)
+    if status.any():
+        usable = np.flatnonzero(status == Status.OK)
+        if not len(usable):
+            return columns
+        assets, keys = [asset.take(usable) for asset in assets], keys[usable]
+
+    with np.errstate(all="ignore"):
+        own = job.procedure._compute(Draws(keys, job.n_resamples, job.keep, pool), *assets)
+    own_status = own.pop("status", None)
+    finite = np.isfinite([column for column in own.values() if column.ndim == 1]).all(axis=0)
+    if own_status is None and isinstance(usable, slice) and finite.all():
+        return columns | own
+
+    found = np.where(finite, Status.OK, Status.DEGENERATE)
+    status[usable] = found if own_status is None else np.where(own_status != Status.OK, own_status, found)
+    good = status[usable] == Status.OK
+    _scatter({name: column[good] for name, column in own.items()}, np.flatnonzero(status == Status.OK), columns, len(status))
+    return columns
+
+
+def _scatter(part: Columns, rows: Rows, columns: Columns, total: int) -> None:
+    for name, values in part.items():
+        if name not in columns:
+            columns[name] = _blank((total, *values.shape[1:]), values.dtype)
+        columns[name][rows] = values
+
+
+def _blank(shape: int | tuple[int, ...], kind: Any) -> NDArray[Any]:
+    """Return what an unusable day gets: NaN, or -1 in a field of whole numbers."""
+    return np.full(shape, -1, dtype=kind) if np.dtype(kind).kind == "i" else np.full(shape, np.nan)

@@ -1,0 +1,45 @@
+"""What the methods' ``resample`` functions share."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._checks import check_integer
+from hfboot._days import Days
+from hfboot._draws import Draws, Plan
+from hfboot._mapping import map_days
+from hfboot._seeds import as_seed, stream_key
+from hfboot._types import Seed
+
+
+def resample_days(
+    function: Callable[..., NDArray[Any]],
+    series: Mapping[str, Days],
+    *,
+    stream: str,
+    n_resamples: int,
+    rng: Seed,
+    fewest: int,
+    shape: Callable[[int], tuple[int, ...]] = lambda n: (n,),
+    ragged: bool = True,
+    degenerate: str = "",
+) -> Any:
+    """Collect ``function(draws, *batches)``, of shape (days, n_resamples, *shape(n)), in the returns' units."""
+    check_integer("n_resamples", n_resamples, 1)
+    return map_days(
+        lambda keys, *batches: function(Draws(keys, int(n_resamples)), *batches),
+        series,
+        fewest=fewest,
+        shape=lambda n: (n_resamples, *shape(n)),
+        ragged=ragged,
+        key=stream_key(stream, as_seed(rng)),
+        degenerate=degenerate,
+    )
+
+
+def draw(draws: Draws, kernel: str, length: int, *options: float) -> NDArray[np.float32]:
+    """Return a kernel's raw draws, of shape (days, n_resamples, length)."""
+    plan = Plan(kernel, length, options=np.array([options], dtype=np.float64) if options else None, outputs=length)
+    return draws.outputs(plan).transpose(0, 2, 1)

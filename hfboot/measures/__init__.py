@@ -1,0 +1,9 @@
+"""Realized measures of one day (a float) or of many (an array).
+
+Each takes what `run` takes. A day that is too short or not finite raises `UnusableDayError`, or in a batch
+gets NaN and one warning.
+"""
+
+from hfboot.measures._power import bipower_variation, realized_variance, tripower_quarticity
+
+__all__ = ["bipower_variation", "realized_variance", "tripower_quarticity"]

@@ -1,0 +1,22 @@
+from collections.abc import Callable
+
+from hfboot._days import as_days
+from hfboot._mapping import map_days
+from hfboot._types import FloatArray, PerDay, Returns
+
+
+def measure(function: Callable[[FloatArray], FloatArray], returns: Returns, *, degree: float, fewest: int) -> PerDay:
+    """Apply a function of a matrix of returns, which scales as the returns to the power ``degree``."""
+    return map_days(
+        lambda _, days: function(days.returns) * days.scale**degree,
+        {"returns": as_days(returns)},
+        fewest=fewest,
+        zeros_give=0.0 if degree else None,
+        degenerate="The measure overflows or is undefined on this day. Rescale the returns, or leave the day out.",
+    )
+
+
+def term_factor(returns: FloatArray, lost_terms: int, adjust: bool) -> float:
+    """Return n over the number of terms in a sum, or one if that is not asked for."""
+    n = int(returns.shape[1])
+    return n / (n - lost_terms) if adjust else 1.0

@@ -1,0 +1,43 @@
+"""Power and multipower variation."""
+
+from hfboot._checks import check_flag
+from hfboot._moments import jump_measures
+from hfboot._types import PerDay, Returns
+from hfboot.measures._apply import measure, term_factor
+
+
+def realized_variance(returns: Returns) -> PerDay:
+    """Return ``RV = sum r_i^2``, with no finite-sample factor.
+
+    Examples
+    --------
+    >>> hf.measures.realized_variance([3.0, -4.0])
+    25.0
+    """
+    return measure(lambda r: (r * r).sum(axis=1), returns, degree=2, fewest=1)
+
+
+def bipower_variation(returns: Returns, *, adjust: bool = False) -> PerDay:
+    """Return ``BV = (pi / 2) sum |r_i r_(i-1)|``, times ``n / (n - 1)`` if ``adjust``.
+
+    It estimates the integrated variance whether or not there are jumps (Barndorff-Nielsen and Shephard 2004).
+
+    Examples
+    --------
+    >>> round(hf.measures.bipower_variation([1.0, -2.0]), 4)
+    3.1416
+    """
+    check_flag("adjust", adjust)
+    return measure(lambda r: jump_measures(r).bipower * term_factor(r, 1, adjust), returns, degree=2, fewest=2)
+
+
+def tripower_quarticity(returns: Returns, *, adjust: bool = False) -> PerDay:
+    """Return ``n sum |r_i r_(i-1) r_(i-2)|^(4/3) / (E|Z|^(4/3))^3``, times ``n / (n - 2)`` if ``adjust``.
+
+    Examples
+    --------
+    >>> round(hf.measures.tripower_quarticity([1.0, -1.0, 1.0]), 4)
+    5.2304
+    """
+    check_flag("adjust", adjust)
+    return measure(lambda r: jump_measures(r).quarticity * term_factor(r, 2, adjust), returns, degree=4, fewest=3)

@@ -1,0 +1,1 @@
+"""The procedures, one module each. Import them from `hfboot`."""

@@ -1,0 +1,123 @@
+import math
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from hfboot._batch import Batch
+from hfboot._checks import check_choice, check_method
+from hfboot._draws import Draws
+from hfboot._moments import JumpMeasures, jump_measures, normal_cdf
+from hfboot._runner import OneAssetProcedure
+from hfboot._status import Status
+from hfboot._types import Columns, FloatArray, PerDay
+from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.bootstraps._threshold import JUMP_FORMS, ThresholdBootstrap
+from hfboot.results import TestResult
+
+_TAU = math.pi**2 / 4 + math.pi - 5
+_DEFAULT_METHOD = ThresholdBootstrap()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class JumpResult(TestResult):
+    """The result of `JumpTest`, with the fields of `TestResult`.
+
+    Attributes
+    ----------
+    realized_variance, bipower_variation : float
+        RV and BV, in the returns' units squared.
+    jump_share : float
+        ``max(0, 1 - BV / RV)``: the estimated share of the day's variation that came from jumps.
+    jump_index, jump_return : int, float
+        The position and value of the likeliest jump, which is the largest absolute return.
+        Every day has one, so read it only where the test rejects.
+    """
+
+    realized_variance: PerDay
+    bipower_variation: PerDay
+    jump_share: PerDay
+    jump_index: PerDay
+    jump_return: PerDay
+
+    _whole_numbers = ("jump_index",)
+
+
+@dataclass(frozen=True, kw_only=True)
+class JumpTest(OneAssetProcedure[JumpResult]):
+    """Test each day for jumps, by comparing realized variance with bipower variation.
+
+    With tripower quarticity IQ and ``tau = pi^2 / 4 + pi - 5``, large values of these reject::
+
+        linear   sqrt(n) (RV - BV)     / sqrt(tau IQ)
+        log      sqrt(n) ln(RV / BV)   / sqrt(tau max(1, IQ / BV^2))
+        ratio    sqrt(n) (1 - BV / RV) / sqrt(tau max(1, IQ / BV^2))
+
+    Dovonon, Goncalves, Hounyo and Meddahi (2016), equation 6.
+
+    Parameters
+    ----------
+    form : {"linear", "log", "ratio"}
+    method : ThresholdBootstrap or Asymptotic, optional
+        By default ``ThresholdBootstrap()``.
+
+    Examples
+    --------
+    >>> day = hf.simulate.heston(1, 390, rng=1).returns[0].copy()
+    >>> day[200] += 0.01
+    >>> result = hf.JumpTest().run(day, rng=1)
+    >>> result.pvalue, result.jump_index
+    (0.001, 200)
+    """
+
+    form: Literal["linear", "log", "ratio"] = "linear"
+    method: ThresholdBootstrap | Asymptotic | None = None
+
+    _stream = "jump"
+    _result = JumpResult
+    _messages: ClassVar = {
+        Status.DEGENERATE: "Too few neighbouring returns are non-zero to estimate the variance without jumps. "
+        "Sample more coarsely, or leave this day out."
+    }
+
+    def __post_init__(self) -> None:
+        check_choice("form", self.form, JUMP_FORMS)
+        check_method(self.method, ThresholdBootstrap, Asymptotic)
+
+    def _null(self) -> str:
+        return "the price did not jump"
+
+    def _fewest_returns(self) -> int:
+        return self.method._fewest_returns() if isinstance(self.method, ThresholdBootstrap) else 4
+
+    def _simulates(self) -> bool:
+        return not isinstance(self.method, Asymptotic)
+
+    def _compute(self, draws: Draws, *assets: Batch) -> Columns:
+        (days,) = assets
+        method = self.method or _DEFAULT_METHOD
+        measures = jump_measures(days.returns)
+        statistic = _statistic(measures, days.n, self.form)
+        if isinstance(method, Asymptotic):
+            calibration: Columns = {"pvalue": normal_cdf(-statistic)}
+        else:
+            plan = method._jump_plan(days.returns, measures.bipower, self.form)
+            calibration = draws.test(plan, statistic)
+        units = days.scale * days.scale
+        return {
+            "statistic": statistic,
+            **calibration,
+            "realized_variance": measures.variance * units,
+            "bipower_variation": measures.bipower * units,
+            "jump_share": np.maximum(0.0, 1.0 - measures.bipower / measures.variance),
+            "jump_index": measures.largest,
+            "jump_return": days.returns[np.arange(len(units)), measures.largest] * days.scale,
+        }
+
+
+def _statistic(measures: JumpMeasures, n: int, form: str) -> FloatArray:
+    variance, bipower, quarticity, _ = measures
+    if form == "linear":
+        return (variance - bipower) / np.sqrt(_TAU / n * quarticity)
+    excess: FloatArray = np.log(variance / bipower) if form == "log" else 1 - bipower / variance
+    return excess / np.sqrt(_TAU / n * np.maximum(1, quarticity / bipower**2))

@@ -1,0 +1,111 @@
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from hfboot._batch import Batch
+from hfboot._blocks import block_lengths, block_squares, cube_root_block
+from hfboot._checks import check_flag, check_method, check_number
+from hfboot._draws import Draws
+from hfboot._runner import OneAssetProcedure
+from hfboot._status import Status
+from hfboot._types import Columns, FloatArray, IntArray
+from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
+from hfboot.procedures._intervals import BlockIntervalResult, BlockSize, check_blocks, interval, min_volatility
+
+
+@dataclass(frozen=True, kw_only=True)
+class VarianceInterval(OneAssetProcedure[BlockIntervalResult]):
+    """A confidence interval for each day's integrated variance.
+
+    The estimate is realized variance. With block sums ``RV_j`` over ``M_j`` returns, its squared standard
+    error is ``sum 2 RV_j^2 / (M_j + 2)``, and the interval is percentile-t (Hounyo 2013, section 3).
+    On a day with jumps the interval is about the quadratic variation, and is too wide.
+
+    Parameters
+    ----------
+    confidence_level : float
+    block_size : int, "min-volatility" or None
+        Returns a block. None is the nearest to ``n^(1/3)``; "min-volatility" picks, day by day, the size
+        around which the interval is most stable.
+    log : bool
+        Whether to studentize ``ln RV``, which keeps the interval positive. The raw form's can start below zero.
+    symmetric : bool
+        Symmetric in the studentized statistic, or else equal-tailed.
+    method : LocalGaussianBootstrap or Asymptotic, optional
+        By default ``LocalGaussianBootstrap()``.
+    max_block_size, neighbours : int
+        For "min-volatility": the largest size tried, and how many sizes on each side judge a candidate.
+
+    Examples
+    --------
+    >>> days = hf.simulate.two_factor(1000, 78, rng=1)
+    >>> result = hf.VarianceInterval().run(days.returns, rng=1)
+    >>> covered = (result.low <= days.integrated_variance) & (days.integrated_variance <= result.high)
+    >>> bool(0.92 < covered.mean() < 0.98)
+    True
+    """
+
+    confidence_level: float = 0.95
+    block_size: BlockSize = None
+    log: bool = True
+    symmetric: bool = True
+    method: LocalGaussianBootstrap | Asymptotic | None = None
+    max_block_size: int = 12
+    neighbours: int = 2
+
+    _stream = "variance"
+    _estimand = "the integrated variance"
+    _result = BlockIntervalResult
+    _messages: ClassVar = {
+        Status.DEGENERATE: "So few returns are non-zero that the interval is unbounded. "
+        "Choose larger blocks, or leave this day out."
+    }
+
+    def __post_init__(self) -> None:
+        check_number("confidence_level", self.confidence_level, 0, 1)
+        check_blocks(self.block_size, self.max_block_size, self.neighbours, least=1)
+        check_flag("log", self.log)
+        check_flag("symmetric", self.symmetric)
+        check_method(self.method, LocalGaussianBootstrap, Asymptotic)
+
+    def _fewest_returns(self) -> int:
+        return 2 if self.block_size is None or isinstance(self.block_size, str) else max(2, self.block_size)
+
+    def _simulates(self) -> bool:
+        return not isinstance(self.method, Asymptotic)
+
+    def _compute(self, draws: Draws, *assets: Batch) -> Columns:
+        (days,) = assets
+        if isinstance(self.block_size, str):
+            return min_volatility(
+                lambda size: self._interval(draws, days, size), days.n, 1, self.max_block_size, self.neighbours
+            )
+        return self._interval(draws, days, self.block_size or cube_root_block(days.n))
+
+    def _interval(self, draws: Draws, days: Batch, block_size: int) -> Columns:
+        method = self.method or LocalGaussianBootstrap()
+        lengths = block_lengths(days.n, block_size)
+        block_variance = block_squares(days.returns, block_size)
+        variance = block_variance.sum(axis=1)
+        plan = None
+        if isinstance(method, LocalGaussianBootstrap):
+            plan = method._variance_plan(block_variance / variance[:, None], lengths, self.log)
+        units = days.scale * days.scale
+        columns = interval(
+            variance * units,
+            _standard_error(block_variance, lengths) * units,
+            draws,
+            plan,
+            level=self.confidence_level,
+            symmetric=self.symmetric,
+            log=self.log,
+        )
+        return {**columns, "block_size": np.full(len(variance), block_size, dtype=np.int64)}
+
+
+def _standard_error(block_variance: FloatArray, lengths: IntArray) -> FloatArray:
+    # E[RV_j^2] = IV_j^2 (M + 2) / M, and the variance of RV_j is 2 IV_j^2 / M.
+    error: FloatArray = np.sqrt((block_variance**2 * (2 / (lengths + 2))).sum(axis=1))
+    return error

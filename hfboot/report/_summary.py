@@ -1,0 +1,62 @@
+"""The daily table in a few lines of text."""
+
+import numpy as np
+import pandas as pd
+
+from hfboot.report._table import Settings
+
+_STRONGEST = 5
+_TRADING_DAYS = 252
+# Above this share of zero returns, the jump test's false alarms grow quickly.
+_MANY_ZEROS = 0.02
+
+
+def summary(table: pd.DataFrame, settings: Settings) -> str:
+    usable = table[table["status"] == "ok"]
+    sections = [_days(table, usable), _jumps(usable, settings), _variance(usable, settings)]
+    sections.append([f"Seed {settings.seed}, {settings.n_resamples:,} resamples a day."])
+    return "\n\n".join("\n".join(lines) for lines in sections)
+
+
+def reasons(table: pd.DataFrame) -> str:
+    counts = table["status"][table["status"] != "ok"].value_counts()
+    return ", ".join(f"{count:,} {status}" for status, count in counts.items())
+
+
+def _days(table: pd.DataFrame, usable: pd.DataFrame) -> list[str]:
+    skipped = len(table) - len(usable)
+    zeros = float(np.average(usable["zero_share"], weights=usable["n"]))
+    lines = [
+        f"Days read: {len(table):,}, from {table.index[0]:%Y-%m-%d} to {table.index[-1]:%Y-%m-%d}",
+        f"Days skipped: {skipped:,}" + (f" ({reasons(table)})" if skipped else ""),
+        f"Returns a day: {usable['n'].median():,.0f} (median), {zeros:.1%} of them zero",
+    ]
+    if zeros > _MANY_ZEROS:
+        lines.append("Zero returns make the jump test flag too many days. A coarser grid has fewer.")
+    return lines
+
+
+def _jumps(usable: pd.DataFrame, settings: Settings) -> list[str]:
+    lines = [f"Jump days at the {100 * settings.level:g}% level"]
+    for name, column in (("bootstrap", "jump_pvalue"), ("asymptotic", "jump_pvalue_asymptotic")):
+        flagged = usable[column] <= settings.level
+        lines.append(f"  {name:<11}{flagged.sum():>6,} ({flagged.mean():.1%})")
+    lines.append(f"  By chance alone, a test that holds its level flags about {settings.level * len(usable):,.0f}.")
+    flagged_days = usable[usable["jump_pvalue"] <= settings.level]
+    strongest = flagged_days.sort_values(["jump_pvalue", "jump_statistic"], ascending=[True, False]).head(_STRONGEST)
+    if len(strongest):
+        lines += ["", "Strongest jump days", "  date        statistic  p-value  jump share  largest return"]
+        lines += [
+            f"  {date:%Y-%m-%d}  {day['jump_statistic']:>9.2f}  {day['jump_pvalue']:>7.3g}  {day['jump_share']:>10.0%}"
+            f"  {day['jump_return']:+.2%} at {day['jump_time']}"
+            for date, day in strongest.iterrows()
+        ]
+    return lines
+
+
+def _variance(usable: pd.DataFrame, settings: Settings) -> list[str]:
+    middle, low, high = np.sqrt(_TRADING_DAYS * usable[["variance", "variance_low", "variance_high"]].median())
+    return [
+        f"Median volatility within the day, over {_TRADING_DAYS} days a year: {middle:.1%} "
+        f"({100 * settings.confidence_level:g}% interval {low:.1%} to {high:.1%})"
+    ]

@@ -1,0 +1,71 @@
+"""Run the procedures, and gather a row a day."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hfboot._errors import HfbootWarning
+from hfboot._intraday import IntradayReturns
+from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.procedures._jump import JumpTest
+from hfboot.procedures._variance import VarianceInterval
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    seed: int
+    n_resamples: int
+    level: float
+    confidence_level: float
+    workers: int
+
+
+def daily_table(
+    days: IntradayReturns, settings: Settings, progress: Callable[[str, int, int], object] | None = None
+) -> pd.DataFrame:
+    """Return a row a day. A cell with no value is empty, and ``status`` gives the first reason."""
+
+    def run(label: str, procedure: Any, *assets: IntradayReturns) -> pd.DataFrame:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", r"\d+ of \d+ days are unusable", HfbootWarning)  # the statuses tell
+            result = procedure.run(
+                *assets,
+                n_resamples=settings.n_resamples,
+                rng=settings.seed,
+                workers=settings.workers,
+                progress=progress is not None and (lambda done, total: progress(label, done, total)),
+            )
+        frame: pd.DataFrame = result.to_pandas()
+        return frame
+
+    variance = run("Variance", VarianceInterval(confidence_level=settings.confidence_level), days)
+    jumps = run("Jumps", JumpTest(), days)
+    textbook = run("Jumps, asymptotic", JumpTest(method=Asymptotic()), days)
+    return pd.DataFrame(
+        {
+            "n": jumps["n"],
+            "zero_share": jumps["zero_share"],
+            "variance": variance["estimate"],
+            "variance_low": variance["low"],
+            "variance_high": variance["high"],
+            "jump_statistic": jumps["statistic"],
+            "jump_pvalue": jumps["pvalue"],
+            "jump_pvalue_asymptotic": textbook["pvalue"],
+            "jump_share": jumps["jump_share"],
+            "jump_time": _jump_times(days, jumps["jump_index"]),
+            "jump_return": jumps["jump_return"],
+            "status": jumps["status"].where(jumps["status"] != "ok", variance["status"]),
+        }
+    )
+
+
+def _jump_times(days: IntradayReturns, positions: "pd.Series[int]") -> "pd.Series[str]":
+    """Return the time of day at which each day's largest return ends."""
+    assert days._clock is not None
+    known = positions.dropna()
+    ends = days._clock.ends[days._offsets[:-1][positions.notna().to_numpy()] + known.to_numpy(dtype=np.int64)]
+    return pd.Series(days._clock.local(ends).strftime("%H:%M:%S"), known.index).reindex(positions.index)

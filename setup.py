@@ -1,0 +1,55 @@
+"""Build the extensions; the rest of the packaging is in pyproject.toml."""
+
+import os
+import re
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+# Results must not depend on the machine, so the compiler may neither fuse nor reorder arithmetic.
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+
+# Fast math makes the host process flush subnormals, a native build crashes on older processors,
+# and a run path points into the build machine. CFLAGS and the interpreter's own flags bring them.
+UNSAFE_FLAG = re.compile(r"-Ofast|-ffast-math|-funsafe-math.*|-ffinite-math-only|-m(arch|cpu)=native|-Wl,-(rpath|R).*")
+
+CHECKED = os.environ.get("HFBOOT_BOUNDS_CHECKS") == "1"
+
+
+class BuildPortably(build_ext):
+    """Drop the inherited flags that would harm a wheel or its host."""
+
+    def build_extensions(self) -> None:
+        """Filter the compiler's and the linker's commands, then build."""
+        for name in ("compiler_so", "linker_so"):
+            command = getattr(self.compiler, name)
+            setattr(self.compiler, name, [word for word in command if not UNSAFE_FLAG.fullmatch(word)])
+        super().build_extensions()
+
+
+def extension(source: Path) -> Extension:
+    """Describe one ``.pyx`` file's module; only ``replicates`` links the C kernels."""
+    c_files = sorted(Path("src_c").rglob("*.[ch]")) if source.stem == "replicates" else []
+    return Extension(
+        f"hfboot._kernels.{source.stem}",
+        [source.as_posix(), *(path.as_posix() for path in c_files if path.suffix == ".c")],
+        depends=[path.as_posix() for path in c_files],
+        include_dirs=["src_c"],
+        libraries=["m"],
+        define_macros=[("Py_LIMITED_API", "0x030B0000")],
+        py_limited_api=True,
+        extra_compile_args=FLAGS,
+    )
+
+
+setup(
+    ext_modules=cythonize(
+        [extension(source) for source in sorted(Path("hfboot/_kernels").glob("*.pyx"))],
+        build_dir="build/cython-checked" if CHECKED else "build/cython",
+        compiler_directives={"language_level": 3, "boundscheck": CHECKED, "wraparound": False, "cdivision": True},
+    ),
+    cmdclass={"build_ext": BuildPortably},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}, "build_ext": {"parallel": os.cpu_count()}},
+)

@@ -1,0 +1,37 @@
+/* Studentized replicates of realized variance under the local Gaussian bootstrap: Hounyo (2013),
+   section 3.2. A block's RV* is its RV times chi-square(M) / M.
+
+   values: each of `length` blocks' share of RV.
+   options: whether to take logs, the block size, and the last block's size. */
+
+/* `excess` is RV* / RV - 1, and `error_variance` the squared standard error over RV^2. */
+INLINE floats variance_statistic(floats excess, floats error_variance, double take_logs) {
+    floats ratio = larger(1.0f + excess, broadcast(0));
+    return (take_logs != 0 ? LN_2 * log_2(ratio) * ratio : excess) / square_root(error_variance);
+}
+
+static void variance(const hf_job *job) {
+    const double *size = job->options + 1;
+    const chi_square law[2] = {chi_square_law((size_t)size[0]), chi_square_law((size_t)size[1])};
+    /* E[RV_j^2] = IV_j^2 (M + 2) / M, so a block adds 2 RV_j^2 / (M + 2) to the error variance. */
+    const float weight[2] = {(float)(2 / (size[0] + 2)), (float)(2 / (size[1] + 2))};
+    double shares = 0;
+    for (size_t j = 0; j < job->length; j++) shares += job->values[j];
+
+    floats x[TILE];
+    FOR_REPLICATES(job, at, g) {
+        total sum = {{0}}, error_variance = {{0}};
+        FOR_TILES(job->length, start, count) {
+            draw_block_chi_squares(&g, law, x, start, count, job->length);
+            floats tile_sum = {0}, squares = {0}, block = {0};
+            for (size_t j = 0; j < count; j++) {
+                squares = multiply_add(block, block, squares);
+                block = x[j] * job->values[start + j];
+                tile_sum += block;
+            }
+            add_to(&sum, tile_sum);
+            add_to(&error_variance, weight[0] * squares + weight[start + count == job->length] * block * block);
+        }
+        emit(job, at, 0, variance_statistic(total_minus(&sum, shares), value_of(&error_variance), job->options[0]));
+    }
+}

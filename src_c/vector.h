@@ -1,0 +1,98 @@
+/* Vectors of LANES numbers. A lane is a replicate and lanes never mix, so the width cannot change a
+   result. Only correctly rounded operations appear, so neither can the instruction set. */
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 32")
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+typedef float floats __attribute__((vector_size(4 * LANES)));
+typedef int32_t ints __attribute__((vector_size(4 * LANES)));
+typedef uint32_t words __attribute__((vector_size(4 * LANES)));
+
+/* Draws are made and used this many at a time: short loops over the L1 cache keep more work in
+   flight than one long chain of dependent operations. */
+#define TILE 64
+#define SIGN_BIT 0x80000000u
+
+INLINE size_t at_most(size_t x, size_t limit) { return x < limit ? x : limit; }
+
+INLINE floats broadcast(float x) { return x - (floats){0}; }
+INLINE floats to_floats(ints x) { return __builtin_convertvector(x, floats); }
+INLINE ints to_ints(floats x) { return __builtin_convertvector(x, ints); }
+INLINE words rotate_left(words x, int bits) { return (x << bits) | (x >> (32 - bits)); }
+INLINE floats absolute(floats x) { return (floats)((words)x & ~SIGN_BIT); }
+INLINE floats flip_sign(floats x, words sign) { return (floats)((words)x ^ (sign & SIGN_BIT)); }
+
+INLINE words xor3(words a, words b, words c) {
+#if LANES == 16
+    return (words)_mm512_ternarylogic_epi32((__m512i)a, (__m512i)b, (__m512i)c, 0x96);
+#else
+    return a ^ b ^ c;
+#endif
+}
+
+INLINE floats choose(ints condition, floats if_true, floats if_false) {
+    return (floats)((condition & (ints)if_true) | (~condition & (ints)if_false));
+}
+
+#if defined(__x86_64__) && LANES == 16
+#define X86(operation) _mm512_##operation##_ps
+#elif defined(__x86_64__) && LANES == 8
+#define X86(operation) _mm256_##operation##_ps
+#elif defined(__x86_64__)
+#define X86(operation) _mm_##operation##_ps
+#endif
+
+INLINE floats square_root(floats x) {
+#if defined(X86)
+    return X86(sqrt)(x);
+#elif defined(__aarch64__)
+    return (floats)vsqrtq_f32((float32x4_t)x);
+#else
+    for (int lane = 0; lane < LANES; lane++) x[lane] = sqrtf(x[lane]);
+    return x;
+#endif
+}
+
+/* Both give b where either is NaN, as x86 does. */
+INLINE floats larger(floats a, floats b) {
+#if defined(X86)
+    return X86(max)(a, b);
+#else
+    return choose(a > b, a, b);
+#endif
+}
+
+INLINE floats smaller(floats a, floats b) {
+#if defined(X86)
+    return X86(min)(a, b);
+#else
+    return choose(a < b, a, b);
+#endif
+}
+
+/* A float64 sum that takes one tile's float32 sum at a time, so that long days stay accurate. */
+typedef struct {
+    double lane[LANES];
+} total;
+
+INLINE void add_to(total *sum, floats x) {
+    for (int lane = 0; lane < LANES; lane++) sum->lane[lane] += x[lane];
+}
+
+INLINE floats total_minus(const total *sum, double centre) {
+    floats x = {0};
+    for (int lane = 0; lane < LANES; lane++) x[lane] = (float)(sum->lane[lane] - centre);
+    return x;
+}
+
+INLINE floats value_of(const total *sum) { return total_minus(sum, 0); }
+
+/* Write output `row` of the replicates at .. at + LANES - 1, dropping lanes past the job's end. */
+INLINE void emit(const hf_job *job, size_t at, size_t row, floats x) {
+    float *out = (float *)job->out + row * job->count + at;
+    if (at + LANES <= job->count)
+        memcpy(out, &x, sizeof x);
+    else
+        memcpy(out, &x, (job->count - at) * sizeof *out);
+}
