@@ -1,3 +1,5 @@
+"""``python -m hfboot`` is the ``hfboot`` command."""
+
 import sys
 
 from hfboot.cli import main

@@ -20,7 +20,7 @@ def read_only(array: _Array) -> _Array:
 def as_numbers(values: Any, name: str) -> NDArray[Any]:
     """Return a real array, with no copy if ``values`` is one already. Missing entries become NaN."""
     if type(values) is not np.ndarray and isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     array = np.asarray(values)
     if array.dtype.kind in "fiu":
         return array

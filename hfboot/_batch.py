@@ -37,7 +37,7 @@ def screen_days(assets: Sequence[NDArray[Any]], fewest: int, key: bytes) -> Scre
     for returns in assets:
         batch = Batch(np.empty(returns.shape), np.empty(count), np.empty(count))
         status = np.empty(count, dtype=np.int8)
-        screen(np.require(returns, np.float64, "CA"), fewest, keys, *batch, status)
+        screen(np.require(returns, np.float64, ["C", "A"]), fewest, keys, *batch, status)
         batches.append(batch)
         statuses.append(status)
     status = statuses[0]

@@ -1,5 +1,7 @@
 """Blocks of consecutive returns. Where the size does not divide n, the last block takes the remainder."""
 
+import math
+
 import numpy as np
 
 from hfboot._kernels import realized
@@ -21,4 +23,4 @@ def block_squares(returns: FloatArray, block_size: int, threshold: FloatArray | 
 
 
 def cube_root_block(n: int) -> int:
-    return int(round(n ** (1 / 3)))
+    return round(math.cbrt(n))

@@ -98,4 +98,6 @@ def _dates_of_rows(table: Any) -> NDArray[np.datetime64] | None:
 def _is_date(label: object) -> bool:
     if isinstance(label, datetime.datetime):
         return label.time() == datetime.time()
-    return isinstance(label, datetime.date) or (isinstance(label, str) and bool(re.fullmatch(r"\d{4}-\d\d-\d\d", label)))
+    return isinstance(label, datetime.date) or (
+        isinstance(label, str) and bool(re.fullmatch(r"\d{4}-\d\d-\d\d", label))
+    )

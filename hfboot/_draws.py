@@ -78,7 +78,7 @@ class Draws(NamedTuple):
         return {"replicates": replicates} if self.keep else {}
 
     def test(self, plan: Plan, statistic: FloatArray, *, lower_tail: bool = False) -> Columns:
-        """p = (1 + replicates at least as extreme) / (B + 1). Ties and undefined replicates count."""
+        """Return p = (1 + replicates at least as extreme) / (B + 1). Ties and undefined replicates count."""
         replicates = self.replicates(plan)
         slack = _ROUNDING * np.abs(statistic)
         if lower_tail:

@@ -107,7 +107,9 @@ def run(
     check_integer("n_resamples", n_resamples, 1)
     check_flag("keep_replicates", keep_replicates)
     report, seed = as_reporter(progress), as_seed(rng)
-    job = _Job(procedure, stream_key(procedure._stream, seed), int(n_resamples) * procedure._simulates(), keep_replicates)
+    job = _Job(
+        procedure, stream_key(procedure._stream, seed), int(n_resamples) * procedure._simulates(), keep_replicates
+    )
     days = next(iter(series.values()))
     total, done = len(days.data), 0
 
@@ -180,7 +182,9 @@ def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], pool: Pool) -> C
     found = np.where(finite, Status.OK, Status.DEGENERATE)
     status[usable] = found if own_status is None else np.where(own_status != Status.OK, own_status, found)
     good = status[usable] == Status.OK
-    _scatter({name: column[good] for name, column in own.items()}, np.flatnonzero(status == Status.OK), columns, len(status))
+    _scatter(
+        {name: column[good] for name, column in own.items()}, np.flatnonzero(status == Status.OK), columns, len(status)
+    )
     return columns
 
 

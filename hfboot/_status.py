@@ -78,4 +78,6 @@ def tell_unusable(
     counts = np.bincount(codes)
     reasons = ", ".join(f"{counts[code]} {LABELS[code]}" for code in np.flatnonzero(counts) if code)
     where = f"day {first}" if days.dates is None else str(days.dates[first])
-    warn(f"{len(codes) - counts[0]} of {len(codes)} days are unusable and got NaN ({reasons}). First, {where}: {message}")
+    warn(
+        f"{len(codes) - counts[0]} of {len(codes)} days are unusable and got NaN ({reasons}). First, {where}: {message}"
+    )

@@ -114,7 +114,12 @@ def _settings(options: argparse.Namespace, *inputs: Path) -> Settings:
 
 def _read_days(path: Path, options: argparse.Namespace) -> IntradayReturns:
     prices = read_prices(
-        path, time=options.time, price=options.price, symbol=options.symbol, tz=options.file_tz, dayfirst=options.dayfirst
+        path,
+        time=options.time,
+        price=options.price,
+        symbol=options.symbol,
+        tz=options.file_tz,
+        dayfirst=options.dayfirst,
     )
     return intraday_returns(prices, options.every, hours=options.hours, tz=options.tz, stamp=options.stamp)
 

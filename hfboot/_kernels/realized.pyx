@@ -27,13 +27,14 @@ def jump_sums(const double[:, ::1] returns, double[:, ::1] sums, int64_t[::1] la
 
 def block_squares(const double[:, ::1] returns, Py_ssize_t block_size, const double[::1] threshold, double[:, ::1] out):
     """Each block's sum of squared returns, leaving out those above the day's threshold if there is one."""
-    cdef Py_ssize_t day, block, i, blocks = out.shape[1]
+    cdef Py_ssize_t day, block, i, end, blocks = out.shape[1]
     cdef double total, r
     with nogil:
         for day in range(returns.shape[0]):
             for block in range(blocks):
                 total = 0
-                for i in range(block * block_size, (block + 1) * block_size if block + 1 < blocks else returns.shape[1]):
+                end = (block + 1) * block_size if block + 1 < blocks else returns.shape[1]
+                for i in range(block * block_size, end):
                     r = returns[day, i]
                     if threshold is None or fabs(r) <= threshold[day]:
                         total += r * r

@@ -70,7 +70,9 @@ def read_prices(
     stamps = parse_stamps(time_column, dayfirst)
     if zone is not None and stamps.tz is None:
         stamps = localise(stamps, zone)
-    series = require("pandas", "data").Series(_parse_prices(price_column), stamps.rename("time"), name=price_column.name)
+    series = require("pandas", "data").Series(
+        _parse_prices(price_column), stamps.rename("time"), name=price_column.name
+    )
     return tidy_prices(series)
 
 
@@ -134,7 +136,7 @@ def _parse_prices(column: pd.Series[Any]) -> FloatArray:
     if unread.any():
         raise InputError(
             f"{unread.sum()} values of column {column.name!r} are not numbers, the first being "
-            f"{text[unread].iloc[0]!r} in data row {int(unread.idxmax()) + 1}. Mend them, or name another column "
+            f"{text[unread].iloc[0]!r} in data row {text[unread].index[0] + 1}. Mend them, or name another column "
             "with the option price."
         )
-    return text.astype(np.float64).to_numpy()
+    return np.asarray(text.astype(np.float64), dtype=np.float64)

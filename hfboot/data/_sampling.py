@@ -71,7 +71,7 @@ def intraday_returns(
     within = trading.hold(clock)
     if not within.any():
         raise InputError(f"No price falls within the hours {hours} ({zone or 'naive stamps'}). Check hours and tz.")
-    stamps, values = stamps[within], series.to_numpy()[within]
+    stamps, values = stamps[within], np.asarray(series, dtype=np.float64)[within]
     _check_positive(values, stamps)
     if zone is not None and stamps.tz is None:
         stamps = localise(stamps, zone)
@@ -84,7 +84,9 @@ def _as_series(prices: Any) -> pd.Series[float]:
         mend = "Pick its column of prices" if hasattr(prices, "columns") else "Make one with read_prices or pd.Series"
         raise TypeError(f"prices must be a pandas Series indexed by time, not {type(prices).__name__}. {mend}.")
     if not isinstance(prices.index, pandas.DatetimeIndex):
-        raise TypeError(f"prices must be indexed by time, not by {prices.index.dtype}. Use pd.to_datetime on the index.")
+        raise TypeError(
+            f"prices must be indexed by time, not by {prices.index.dtype}. Use pd.to_datetime on the index."
+        )
     if prices.index.hasnans:
         raise InputError(f"{prices.index.isna().sum()} prices have no time. Drop them: prices[prices.index.notna()].")
     try:

@@ -53,11 +53,13 @@ def parse_stamps(column: pd.Series[Any], dayfirst: bool | None) -> pd.DatetimeIn
             )
         # Without this, "1500" would pass for a year and "now" for a time.
         dated = text.where(text.str.match(r"\d{4}[-/.]\d\d?[-/.]\d|\d{8}(?:[ T]|$)"))
-        stamps = pandas.DatetimeIndex(pandas.to_datetime(dated, format="ISO8601", errors="coerce", utc=has_offset.any()))
+        stamps = pandas.DatetimeIndex(
+            pandas.to_datetime(dated, format="ISO8601", errors="coerce", utc=has_offset.any())
+        )
     if stamps.hasnans:
         row = int(stamps.isna().argmax())
         raise InputError(
-            f"{stamps.isna().sum()} values of column {column.name!r} are not times such as 2024-07-03 09:30:00, the "
+            f"{sum(stamps.isna())} values of column {column.name!r} are not times such as 2024-07-03 09:30:00, the "
             f"first being {str(column.iloc[row])!r} in data row {column.index[row] + 1}. Mend them, or name another "
             "column with the option time."
         )

@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from hfboot._errors import InputError, require
 
@@ -35,17 +35,18 @@ def read_table(path: Path) -> pd.DataFrame:
         else:
             # With no header, a row that is longer than the first is an error, and not taken for an index.
             cells = pandas.read_csv(path, header=None, dtype=str, keep_default_na=False, skipinitialspace=True)
-            table = cells.iloc[1:].set_axis(list(cells.iloc[0].str.strip()), axis=1).reset_index(drop=True)
+            table = cells.iloc[1:].set_axis(list(cells.iloc[0].str.strip()), axis=1)
     except _DAMAGE as error:
         raise InputError(
             f"{path.name} cannot be read as {'Parquet' if is_parquet else 'UTF-8 CSV'}: {str(error).strip()}. "
             "Check that it is whole, or export it again."
         ) from None
-    if isinstance(table.index, pandas.DatetimeIndex | pandas.MultiIndex):
-        table = table.reset_index(allow_duplicates=True)
+    labelled = isinstance(table.index, pandas.DatetimeIndex | pandas.MultiIndex) or table.index.name is not None
+    table = table.reset_index(drop=not labelled, allow_duplicates=True)
     if table.empty:
         raise InputError(f"{path.name} has no rows of prices. Check the export.")
-    return table.rename(columns=str)
+    table.columns = table.columns.map(str)
+    return cast("pd.DataFrame", table)
 
 
 def find_column(table: pd.DataFrame, option: str, given: str | None, usual: Sequence[str]) -> str | None:

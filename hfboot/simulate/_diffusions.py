@@ -97,7 +97,7 @@ class TwoFactorVolatility:
         """Return the volatility at each step, from the two factors' shocks."""
         _, days, _ = shocks.shape
         slow, fast = np.empty(shocks.shape)
-        start = random.standard_normal(days) / math.sqrt(2 * self.mean_reversion[0])
+        start = random.standard_normal((len(slow),)) / math.sqrt(2 * self.mean_reversion[0])
         paths.linear_process(start, shocks[0], self.mean_reversion[0], 0, 1, 0, slow)
         paths.linear_process(np.zeros(days), shocks[1], self.mean_reversion[1], 0, 1, self.feedback, fast)
         volatility: FloatArray = self.loadings[0] + self.loadings[1] * slow + self.loadings[2] * fast

@@ -1,0 +1,41 @@
+"""What is timed, against which baseline, and the speed-up aimed for with AVX-512 at n = 390."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import hfboot as hf
+from benchmarks import baselines
+from benchmarks.baselines import Array, Prepared
+from benchmarks.timing import Job, race
+
+RESAMPLES = 999
+
+
+class Case(NamedTuple):
+    procedure: Any
+    baseline: Callable[..., Prepared]
+    target: float | None = None
+
+    def days(self, count: int, n: int) -> tuple[Array, ...]:
+        return (hf.simulate.two_factor(count, n, steps=n, rng=1).returns,)
+
+    def plain(self, day: tuple[Array, ...], chunk: int, count: int = RESAMPLES) -> object:
+        statistic, draw = self.baseline(*day)
+        replicates = baselines.replicates(draw, count, chunk)
+        if hasattr(self.procedure, "confidence_level"):
+            return np.partition(np.abs(replicates), int(0.95 * count))
+        return (1 + np.count_nonzero(replicates >= statistic)) / (count + 1)
+
+    def fastest_plain(self, day: tuple[Array, ...]) -> Job:
+        chunks = [chunk for chunk in (1, 2, 4, 8, 16, 32, 64, 128, 256, 999) if 2_000 < chunk * len(day[0]) < 400_000]
+        times = race({chunk: partial(self.plain, day, chunk, min(RESAMPLES, 8 * chunks[-1])) for chunk in chunks}, 3)
+        return partial(self.plain, day, min(times, key=times.__getitem__))
+
+
+CASES = {
+    "Jump test": Case(hf.JumpTest(method=hf.ThresholdBootstrap()), baselines.jump, 18),
+    "Variance interval": Case(hf.VarianceInterval(), baselines.variance, 20),
+}

@@ -1,0 +1,59 @@
+"""Time a day in a batch, on each instruction set, beside NumPy and other libraries."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from benchmarks.cases import CASES, Case
+from benchmarks.rivals import RIVALS
+from benchmarks.timing import ISA_NAMES, against, duration, on, race
+from hfboot._config import AVAILABLE_ISAS
+from studies.common import table
+
+ISAS = AVAILABLE_ISAS[::-1]
+TARGET_SHARE = {"avx512": 1, "avx2": 0.5}
+
+
+def times_a_day(name: str, case: Case, n: int) -> dict[str, float]:
+    counts = {isa: max(1, (8_000 if isa == "baseline" else 200_000) // n) for isa in ISAS}
+    days = case.days(max(counts.values()), n)
+    first = tuple(asset[0] for asset in days)
+    jobs = {"NumPy": case.fastest_plain(first)}
+    jobs |= {rival: partial(job, *first) for rival, job in RIVALS.get(name, {}).items()}
+    for isa, count in counts.items():
+        jobs[isa] = on(isa, partial(case.procedure.run, *(asset[:count] for asset in days), rng=1))
+    return {job: time / counts.get(job, 1) for job, time in race(jobs).items()}
+
+
+def page() -> Iterator[str]:
+    yield "# Throughput"
+    yield (
+        "Time a day within a batch, on one thread, with 999 replicates: the best of 7 rounds in which the rivals take "
+        "turns. NumPy runs the same algorithm with the same shortcuts, in float64 with SFC64, in its fastest chunk size."
+    )
+    measured = {name: times_a_day(name, case, 390) for name, case in CASES.items()}
+    rows = []
+    for name, times in measured.items():
+        target = CASES[name].target
+        targets = {isa: target * share for isa, share in TARGET_SHARE.items() if target}
+        cells = [f"{duration(times[isa])}, {against(times['NumPy'] / times[isa], targets.get(isa))}" for isa in ISAS]
+        rows.append([name, duration(times["NumPy"]), *cells])
+    yield "## 390 returns a day"
+    yield table(["Procedure", "NumPy", *(ISA_NAMES[isa] for isa in ISAS)], rows)
+    yield "## Other libraries"
+    yield (
+        "They cannot all do the same job: SciPy's Monte Carlo test does not centre the replicates, and its bootstrap "
+        "draws returns independently and does not studentize."
+    )
+    yield table(
+        ["Procedure", "Rival", "Its time", f"hfboot with {ISA_NAMES[ISAS[0]]} is faster by"],
+        (
+            [
+                name,
+                rival,
+                duration(measured[name][rival]),
+                against(measured[name][rival] / measured[name][ISAS[0]], None),
+            ]
+            for name, rivals in RIVALS.items()
+            for rival in rivals
+        ),
+    )

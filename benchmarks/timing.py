@@ -1,0 +1,59 @@
+"""Time rivals in turns, so that a slow spell of the machine falls on all of them."""
+
+import platform
+import re
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TypeVar
+from unittest import mock
+
+import numpy as np
+
+from hfboot._pool import usable_cores
+
+Name = TypeVar("Name")
+Job = Callable[[], object]
+ISA_NAMES = {"avx512": "AVX-512", "avx2": "AVX2", "baseline": "Baseline"}
+
+
+def seconds(job: Job, least: float = 0.02) -> float:
+    """Return the mean time of as many calls as fill `least` seconds."""
+    calls, start = 0, time.perf_counter()
+    while (elapsed := time.perf_counter() - start) < least or not calls:
+        job()
+        calls += 1
+    return elapsed / calls
+
+
+def race(jobs: Mapping[Name, Job], rounds: int = 7) -> dict[Name, float]:
+    """Return each job's best time."""
+    times = [[seconds(job) for job in jobs.values()] for _ in range(rounds)]
+    return dict(zip(jobs, np.min(times, axis=0).tolist(), strict=True))
+
+
+def on(isa: str, job: Job) -> Job:
+    def forced() -> object:
+        with mock.patch("hfboot._draws.ISA", isa):
+            return job()
+
+    return forced
+
+
+def duration(time_taken: float) -> str:
+    unit, size = next((pair for pair in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if time_taken >= pair[1]), ("ns", 1e-9))
+    return f"{float(f'{time_taken / size:.3g}'):g} {unit}"
+
+
+def against(ratio: float, target: float | None) -> str:
+    text = f"{ratio:,.0f}x" if ratio >= 100 else f"{ratio:.1f}x"
+    return text if target is None else f"{text} (target {target:g}x{'' if ratio >= target else ', **missed**'})"
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return (
+        f"{usable_cores()} cores of {model[1] if model else platform.machine()}, "
+        f"with Python {platform.python_version()} and NumPy {np.__version__}"
+    )

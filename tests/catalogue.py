@@ -1,0 +1,39 @@
+"""One of every procedure and kernel, for the tests of what they all promise."""
+
+from dataclasses import fields
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import hfboot as hf
+
+BOOTSTRAPPED = [
+    hf.JumpTest(),
+    hf.JumpTest(form="log", method=hf.ThresholdBootstrap(bias_correction=False)),
+    hf.JumpTest(form="ratio", method=hf.ThresholdBootstrap()),
+    hf.VarianceInterval(),
+    hf.VarianceInterval(block_size="min-volatility", log=False, symmetric=False),
+]
+ASYMPTOTIC = [hf.JumpTest(method=hf.Asymptotic()), hf.VarianceInterval(method=hf.Asymptotic())]
+
+
+def each(procedures):
+    return pytest.mark.parametrize("procedure", procedures, ids=lambda procedure: type(procedure).__name__)
+
+
+def run(procedure, returns, **options):
+    return procedure.run(returns, **{"rng": 1, "n_resamples": 99, **options})
+
+
+def per_day(result):
+    shared = ("procedure", "seed", "n_resamples", "dates")
+    values = {field.name: getattr(result, field.name) for field in fields(result) if field.name not in shared}
+    return {name: np.asarray(value) for name, value in values.items() if value is not None}
+
+
+def assert_identical(result, other, rows=...):
+    """`result` has the same bits as these rows of `other`."""
+    expected = per_day(other)
+    for name, values in per_day(result).items():
+        assert_array_equal(values, expected[name][rows], err_msg=name)

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from reference import jump as twin
+from reference.draws import Streams
+from scipy import stats
+from support import assert_rate, day_key, gaussian_days
+
+import hfboot as hf
+
+FORMS = ["linear", "log", "ratio"]
+BOOT1, BOOT2 = hf.ThresholdBootstrap(bias_correction=False), hf.ThresholdBootstrap()
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_statistic_and_asymptotic_pvalue(form):
+    days = hf.simulate.two_factor(50, 78, jump_intensity=0.5, rng=1).returns
+    result = hf.JumpTest(form=form, method=hf.Asymptotic()).run(days)
+    assert_allclose(result.statistic, twin.statistic(days, form), rtol=1e-11)
+    assert_allclose(result.pvalue, stats.norm.sf(result.statistic), rtol=1e-10, atol=1e-300)
+
+
+@given(st.integers(8, 200), st.sampled_from(FORMS), st.booleans(), st.none() | st.integers(1, 8), st.integers(0, 999))
+def test_replicates_equal_the_twins(n, form, bias, block_size, seed):
+    day = gaussian_days(n, seed=seed) * np.linspace(1, 3, n)
+    method = hf.ThresholdBootstrap(bias_correction=bias, block_size=block_size)
+    result = hf.JumpTest(form=form, method=method).run(day, n_resamples=37, rng=seed, keep_replicates=True)
+    normals = Streams(day_key("jump", seed, day), 37).normals(n)
+    assert_allclose(result.replicates, twin.replicates(day, normals, form, bias, block_size), rtol=2e-3, atol=5e-4)
+    assert result.pvalue == (1 + np.sum(result.replicates >= result.statistic)) / 38
+
+
+def test_the_result_describes_the_jump():
+    day = gaussian_days(390)
+    day[123] = -0.02
+    result = hf.JumpTest().run(day, rng=1)
+    rv, bv, _ = twin.measures(day)
+    assert (result.pvalue, result.jump_index, result.jump_return) == (0.001, 123, -0.02)
+    assert_allclose([result.realized_variance, result.bipower_variation, result.jump_share], [rv, bv, 1 - bv / rv])
+    assert hf.JumpTest().run([1.0, -1.0] * 9).jump_share == 0
+
+
+@pytest.fixture(scope="module")
+def null_days():
+    return hf.simulate.two_factor(10_000, 48, steps=960, rng=1).returns
+
+
+@pytest.mark.parametrize(
+    ("form", "method", "published"),
+    [
+        ("linear", hf.Asymptotic(), 0.1569),
+        ("linear", BOOT1, 0.0720),
+        ("linear", BOOT2, 0.0599),
+        ("log", hf.Asymptotic(), 0.1304),
+        ("log", BOOT1, 0.0719),
+    ],
+)
+def test_size_matches_the_papers_table_1(null_days, form, method, published):
+    assert_rate(hf.JumpTest(form=form, method=method).run(null_days, rng=1).reject(), published, 10_000)
+
+
+def test_an_undefined_replicate_counts_against_rejecting():
+    # The only block with any variance under the threshold is one return long, so BV* is always zero.
+    day = np.array([1e-6, 1.0, -1.0, 1.0, -1.0, 1.0])
+    method = hf.ThresholdBootstrap(block_size=1, threshold=0.1)
+    assert hf.JumpTest(form="log", method=method).run(day, rng=1).pvalue == 1

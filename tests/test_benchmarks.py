@@ -1,0 +1,37 @@
+"""The benchmarks' baselines must do the library's job, and the studies must run."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import assert_same_law
+
+ROOT = Path(__file__).parents[1]
+if not (ROOT / "benchmarks").is_dir():
+    pytest.skip("benchmarks and studies are not beside the tests", allow_module_level=True)
+sys.path.append(str(ROOT))  # last, so that an installed hfboot still wins
+
+from benchmarks.cases import CASES  # noqa: E402
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_baseline_draws_the_same_law_as_its_kernel(name):
+    case = CASES[name]
+    day = [asset[0] for asset in case.days(1, 83)]
+    result = case.procedure.run(*day, n_resamples=20_000, rng=1, keep_replicates=True)
+    observed, draw = case.baseline(*day)
+    assert observed == pytest.approx(result.statistic if hasattr(result, "statistic") else result.estimate, rel=1e-3)
+    assert_same_law(draw(20_000), result.replicates)
+
+
+def test_the_studies_write_the_pages_that_the_manual_has(tmp_path):
+    code = f"import sys; sys.path.append({str(ROOT)!r}); import studies.__main__"
+    subprocess.run([sys.executable, "-c", code, "--days", "100", "--out", "pages"], check=True, cwd=tmp_path)
+
+    def outline(folder):
+        return {
+            page.name: [line for line in page.read_text().split("\n") if line[:1] == "#"] for page in folder.iterdir()
+        }
+
+    assert outline(tmp_path / "pages") == outline(ROOT / "docs" / "studies")

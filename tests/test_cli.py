@@ -1,0 +1,94 @@
+import re
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import hfboot as hf
+from hfboot.cli import main
+from hfboot.report._demo import demo_prices
+
+PRICES = demo_prices(1)[0][: 79 * 30].rename("close").rename_axis("time")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    PRICES.to_csv("prices.csv")
+    return tmp_path
+
+
+@pytest.mark.parametrize(("out", "read"), [("days.csv", pd.read_csv), ("days.parquet", pd.read_parquet)])
+def test_the_report_is_what_the_library_gives(out, read, capsys):
+    assert main(["report", "prices.csv", "--hours", "09:30-16:00", "--seed", "7", "--out", out]) == 0
+    table, days = read(out), hf.intraday_returns(PRICES)
+    jumps, variance = hf.JumpTest().run(days, rng=7), hf.VarianceInterval().run(days, rng=7)
+    assert table["date"].astype(str).tolist() == days.dates.astype(str).tolist()
+    assert_allclose(
+        table[["jump_statistic", "jump_pvalue", "jump_share"]].T, [jumps.statistic, jumps.pvalue, jumps.jump_share]
+    )
+    assert_allclose(
+        table[["variance", "variance_low", "variance_high"]].T, [variance.estimate, variance.low, variance.high]
+    )
+    assert table["jump_time"][3] == f"{days.times(3)[jumps.jump_index[3]]:%H:%M:%S}"
+    printed = capsys.readouterr().out
+    assert re.search(rf"bootstrap +{jumps.reject().sum()} ", printed)
+    assert "Seed 7" in printed
+
+
+def test_the_printed_seed_repeats_the_run(capsys):
+    main(["report", "prices.csv"])
+    first = capsys.readouterr().out
+    main(["report", "prices.csv", "--seed", re.search(r"Seed (\d+)", first)[1]])
+    assert capsys.readouterr().out == first
+
+
+def test_unusable_days_are_counted_and_kept(capsys):
+    PRICES.mask(PRICES.index < "2021-01-05", 100.0)[:-78].to_csv("prices.csv")
+    assert main(["report", "prices.csv", "--out", "days.csv"]) == 0
+    assert "Days skipped: 2 (1 all zeros, 1 too short)" in capsys.readouterr().out
+    assert pd.read_csv("days.csv")["status"].iloc[[0, 1, -1]].tolist() == ["all zeros", "ok", "too short"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("absent.csv", "no file absent.csv"),
+        ("prices.csv --price bid", "no column 'bid'"),
+        ("prices.csv --every 5", "with its unit"),
+        ("prices.csv --every 4h", "No day is usable"),
+        ("prices.csv --tz Mars", "time zone"),
+        ("prices.csv --seed -1", "--seed must"),
+        ("prices.csv --resamples 5", "at least 19"),
+        ("prices.csv --level 5", "--level must"),
+        ("prices.csv --workers 0", "workers must"),
+        ("prices.csv --out days.xls", "must end in"),
+        ("prices.csv --out absent/days.csv", "no folder"),
+        ("prices.csv --out ./prices.csv", "would overwrite"),
+    ],
+)
+def test_bad_input_fails_with_a_message_and_no_file(arguments, message, folder, capsys):
+    assert main(["report", "--out", "days.csv", *arguments.split()]) == 1
+    assert message in capsys.readouterr().err
+    assert [path.name for path in folder.iterdir()] == ["prices.csv"]
+
+
+@pytest.mark.parametrize(("failure", "code"), [(OSError(28, "No space left on device"), 1), (KeyboardInterrupt(), 130)])
+def test_a_failed_write_keeps_the_old_file(failure, code, folder, monkeypatch):
+    def fail(_):
+        raise failure
+
+    (folder / "days.csv").write_text("old")
+    monkeypatch.setattr("os.fsync", fail)
+    assert main(["report", "prices.csv", "--out", "days.csv"]) == code
+    assert sorted(path.name for path in folder.iterdir()) == ["days.csv", "prices.csv"]
+    assert (folder / "days.csv").read_text() == "old"
+
+
+def test_the_demo_runs_as_a_program_and_beats_the_asymptotic_test():
+    done = subprocess.run([sys.executable, "-m", "hfboot", "demo"], capture_output=True, text=True, check=True)
+    bootstrap, asymptotic = map(float, re.findall(r"false alarms on ([\d.]+)%", done.stdout))
+    assert bootstrap < asymptotic
+    assert done.stderr == ""
