@@ -28,7 +28,7 @@ def page() -> Iterator[str]:
     yield "# Throughput"
     yield (
         "Time a day within a batch, on one thread, with 999 replicates: the best of 7 rounds in which the rivals take "
-        "turns. NumPy runs the same algorithm with the same shortcuts, in float64 with SFC64, in its fastest chunk size."
+        "turns. NumPy runs the same algorithm and shortcuts, in float64 with SFC64, in its fastest chunk size."
     )
     measured = {name: times_a_day(name, case, 390) for name, case in CASES.items()}
     rows = []

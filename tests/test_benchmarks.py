@@ -8,8 +8,6 @@ import pytest
 from support import assert_same_law
 
 ROOT = Path(__file__).parents[1]
-if not (ROOT / "benchmarks").is_dir():
-    pytest.skip("benchmarks and studies are not beside the tests", allow_module_level=True)
 sys.path.append(str(ROOT))  # last, so that an installed hfboot still wins
 
 from benchmarks.cases import CASES  # noqa: E402
