@@ -9,6 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._stable_moments import stable_moments
+
 Array = NDArray[np.float64]
 Prepared = tuple[float, Callable[[int], Array]]
 
@@ -77,3 +79,63 @@ def variance(day: Array) -> Prepared:
         return np.log(drawn / total) * drawn / np.sqrt(x @ error_weight)
 
     return total, draw
+
+
+def beta(y: Array, x: Array) -> Prepared:
+    starts, lengths = blocks(len(y), math.isqrt(len(y)))
+    xx, xy, yy = (np.add.reduceat(product, starts) for product in (x * x, x * y, y * y))
+    weight = lengths**2 * (yy - xy * xy / xx) / xx
+
+    def draw(count: int) -> Array:
+        inverse, residual = np.reciprocal(gammas(lengths, count)), gammas(lengths - 1, count)
+        residual *= inverse
+        return random.standard_normal(count) * np.sqrt(inverse @ weight / (residual @ (2 * weight / (lengths - 1))))
+
+    return (xy / xx) @ lengths / len(y), draw
+
+
+def symmetric_stable(index: float, shape: tuple[int, int]) -> Array:
+    """Chambers, Mallows and Stuck's formula through tangents, which NumPy vectorises and sines it does not."""
+    half_angle = random.random(shape)
+    half_angle -= 0.5
+    half_angle *= math.pi / 2
+    tangent, turned = np.tan(2 * half_angle), np.tan(index * half_angle)
+    square = turned * turned
+    sine, cosine = 2 * turned / (1 + square), (1 - square) / (1 + square)
+    size = ((cosine + tangent * sine) / random.standard_exponential(shape)) ** (1 / index - 1)
+    return size * sine * np.sqrt(1 + tangent * tangent)
+
+
+def activity(day: Array, index: float | None, power: float = 0.7) -> Prepared:
+    terms, k = np.abs(day) ** power, power * math.log(2)
+    estimate = k / math.log(np.sum(np.abs(day[1:] + day[:-1]) ** power) / terms.sum())
+    clamped = min(2.0, max(2 * power + 0.01, estimate))
+    moments = stable_moments(power, np.array(clamped))
+    error = estimate**2 / k * math.sqrt(sum(moments.contrast_terms(-1, 1, 1.0)) * (terms @ terms)) / terms.sum()
+    if index is not None:
+        moments = stable_moments(power, np.array(index))
+    index = index or clamped
+    m11, m12, m22 = moments.contrast_terms(-1, 1, moments.squared_mean)
+    squares = terms * terms
+
+    def draw(count: int) -> Array:
+        shape = (count, len(day) + 1)
+        s = random.standard_normal(shape) if index == 2 else symmetric_stable(index, shape)
+        pair = s[:, 1:] + s[:, :-1]
+        for values in (s, pair):
+            np.power(np.abs(values, out=values), power, out=values)
+        x, y = s[:, :-1] @ terms, pair @ terms / 2 ** (power / index)
+        s *= s
+        contrast = np.log(y / x)
+        variance = s[:, :-1] @ squares * (m11 / x**2 + m12 / (x * y) + m22 / y**2)
+        return -contrast * (1 + contrast * index / k) / np.sqrt(variance)
+
+    return (estimate - 2) / error, draw
+
+
+def activity_null(day: Array) -> Prepared:
+    return activity(day, 2.0)
+
+
+def activity_estimated(day: Array) -> Prepared:
+    return activity(day, None)

@@ -20,6 +20,11 @@ class Case(NamedTuple):
     target: float | None = None
 
     def days(self, count: int, n: int) -> tuple[Array, ...]:
+        if isinstance(self.procedure, hf.BetaInterval):
+            pair = hf.simulate.bivariate(count, n, steps=n, rng=1)
+            return pair.y, pair.x
+        if self.baseline is baselines.activity_estimated:  # an estimate of 2 or more would draw normals
+            return (hf.simulate.locally_stable(count, n, index=1.5, steps=n, rng=1).returns,)
         return (hf.simulate.two_factor(count, n, steps=n, rng=1).returns,)
 
     def plain(self, day: tuple[Array, ...], chunk: int, count: int = RESAMPLES) -> object:
@@ -38,4 +43,9 @@ class Case(NamedTuple):
 CASES = {
     "Jump test": Case(hf.JumpTest(method=hf.ThresholdBootstrap()), baselines.jump, 18),
     "Variance interval": Case(hf.VarianceInterval(), baselines.variance, 20),
+    "Beta interval": Case(hf.BetaInterval(), baselines.beta, 30),
+    "Activity test, LSB 2": Case(hf.ActivityTest(method=hf.LocalStableBootstrap()), baselines.activity_null, 8),
+    "Activity test, LSB 1": Case(
+        hf.ActivityTest(method=hf.LocalStableBootstrap(impose_null=False)), baselines.activity_estimated, 12
+    ),
 }

@@ -3,6 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
+from scipy import stats
+
+import hfboot as hf
+from benchmarks.baselines import random
 from benchmarks.cases import CASES, Case
 from benchmarks.rivals import RIVALS
 from benchmarks.timing import ISA_NAMES, against, duration, on, race
@@ -24,6 +28,22 @@ def times_a_day(name: str, case: Case, n: int) -> dict[str, float]:
     return {job: time / counts.get(job, 1) for job, time in race(jobs).items()}
 
 
+def stable_variates(size: int = 10**6) -> str:
+    rows = []
+    for index, skewness in ((1.7, 0.0), (1.0, 0.5), (0.6, -1.0)):
+        jobs = {isa: on(isa, partial(hf.simulate.stable, index, size, skewness=skewness, rng=1)) for isa in ISAS}
+        times = race(
+            {**jobs, "SciPy": partial(stats.levy_stable.rvs, index, skewness, size=size, random_state=random)}, 3
+        )
+        rows.append([index, skewness, duration(times["SciPy"] / size), *cells(times, "SciPy", 50, size)])
+    return table(["Index", "Skewness", "`levy_stable.rvs`", *(ISA_NAMES[isa] for isa in ISAS)], rows)
+
+
+def cells(times: dict[str, float], rival: str, target: float | None, count: int = 1) -> list[str]:
+    targets = {isa: target * share for isa, share in TARGET_SHARE.items() if target}
+    return [f"{duration(times[isa] / count)}, {against(times[rival] / times[isa], targets.get(isa))}" for isa in ISAS]
+
+
 def page() -> Iterator[str]:
     yield "# Throughput"
     yield (
@@ -31,12 +51,9 @@ def page() -> Iterator[str]:
         "turns. NumPy runs the same algorithm and shortcuts, in float64 with SFC64, in its fastest chunk size."
     )
     measured = {name: times_a_day(name, case, 390) for name, case in CASES.items()}
-    rows = []
-    for name, times in measured.items():
-        target = CASES[name].target
-        targets = {isa: target * share for isa, share in TARGET_SHARE.items() if target}
-        cells = [f"{duration(times[isa])}, {against(times['NumPy'] / times[isa], targets.get(isa))}" for isa in ISAS]
-        rows.append([name, duration(times["NumPy"]), *cells])
+    rows = [
+        [name, duration(times["NumPy"]), *cells(times, "NumPy", CASES[name].target)] for name, times in measured.items()
+    ]
     yield "## 390 returns a day"
     yield table(["Procedure", "NumPy", *(ISA_NAMES[isa] for isa in ISAS)], rows)
     yield "## Other libraries"
@@ -57,3 +74,6 @@ def page() -> Iterator[str]:
             for rival in rivals
         ),
     )
+    yield "## Stable variates"
+    yield "Time a variate, among a million, beside SciPy."
+    yield stable_variates()

@@ -12,28 +12,48 @@ from hfboot._intraday import IntradayReturns
 from hfboot._version import __version__
 from hfboot.bootstraps._asymptotic import Asymptotic
 from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
+from hfboot.bootstraps._local_stable import LocalStableBootstrap
+from hfboot.bootstraps._rivals import IIDBootstrap, PairsBootstrap, WildBootstrap
 from hfboot.bootstraps._threshold import ThresholdBootstrap
 from hfboot.data import intraday_returns, read_prices
+from hfboot.procedures._activity import (
+    ActivityInterval,
+    ActivityResult,
+    ActivityTest,
+    PowerVariationInterval,
+    PowerVariationResult,
+)
+from hfboot.procedures._beta import BetaInterval
 from hfboot.procedures._intervals import BlockIntervalResult
 from hfboot.procedures._jump import JumpResult, JumpTest
 from hfboot.procedures._variance import VarianceInterval
 from hfboot.results import IntervalResult, Result, TestResult
 
 __all__ = [
+    "ActivityInterval",
+    "ActivityResult",
+    "ActivityTest",
     "Asymptotic",
+    "BetaInterval",
     "BlockIntervalResult",
     "HfbootWarning",
+    "IIDBootstrap",
     "InputError",
     "IntervalResult",
     "IntradayReturns",
     "JumpResult",
     "JumpTest",
     "LocalGaussianBootstrap",
+    "LocalStableBootstrap",
+    "PairsBootstrap",
+    "PowerVariationInterval",
+    "PowerVariationResult",
     "Result",
     "TestResult",
     "ThresholdBootstrap",
     "UnusableDayError",
     "VarianceInterval",
+    "WildBootstrap",
     "__version__",
     "intraday_returns",
     "measures",

@@ -19,6 +19,9 @@ class Batch(NamedTuple):
     def n(self) -> int:
         return int(self.returns.shape[1])
 
+    def in_units(self) -> FloatArray:
+        return self.returns * self.scale[:, None]
+
     def take(self, rows: NDArray[Any]) -> "Batch":
         return Batch(*(field[rows] for field in self))
 

@@ -38,9 +38,12 @@ class Plan(NamedTuple):
     dtype: type[np.floating[Any]] = np.float32
 
 
-def run_kernel(plan: Plan, keys: NDArray[np.uint32], first: int, count: int, isa: str = "") -> NDArray[Any]:
+def run_kernel(
+    plan: Plan, keys: NDArray[np.uint32], first: int, count: int, isa: str = "", out: NDArray[Any] | None = None
+) -> NDArray[Any]:
     """Return replicates ``first`` onwards, of shape (days, outputs, count)."""
-    out = np.empty((len(keys), plan.outputs * count), dtype=plan.dtype)
+    if out is None:
+        out = np.empty((len(keys), plan.outputs * count), dtype=plan.dtype)
     fill(
         isa or ISA, plan.kernel, keys, first, count, plan.length,
         plan.values, plan.indices, plan.options, plan.scratch_vectors, out.view(np.uint8),

@@ -64,6 +64,10 @@ def _parser() -> argparse.ArgumentParser:
     report = command("report", _report, "Test each day of a price file, and put intervals on its estimates.")
     report.add_argument("file", type=Path, help="CSV or Parquet, with a column of times and one of prices")
     _add_price_flags(report)
+    add = report.add_argument_group("beta").add_argument
+    add("--market", type=Path, metavar="FILE", help="the market's prices, which are read and sampled the same way")
+    add("--market-price", metavar="COLUMN", help="its column of prices (default: as --price)")
+    add("--market-symbol", metavar="SYMBOL", help="its symbol, if the file holds several")
     _add_inference_flags(report, seed=None)
     _add_inference_flags(command("demo", _demo, "Run the report on simulated prices with known jumps."), seed=1)
     return parser
@@ -112,12 +116,12 @@ def _settings(options: argparse.Namespace, *inputs: Path) -> Settings:
     )
 
 
-def _read_days(path: Path, options: argparse.Namespace) -> IntradayReturns:
+def _read_days(path: Path, options: argparse.Namespace, price: str | None, symbol: str | None) -> IntradayReturns:
     prices = read_prices(
         path,
         time=options.time,
-        price=options.price,
-        symbol=options.symbol,
+        price=price,
+        symbol=symbol,
         tz=options.file_tz,
         dayfirst=options.dayfirst,
     )
@@ -125,8 +129,16 @@ def _read_days(path: Path, options: argparse.Namespace) -> IntradayReturns:
 
 
 def _report(options: argparse.Namespace) -> None:
-    settings = _settings(options, options.file)
-    _run_report(_read_days(options.file, options), settings, options.out)
+    settings = _settings(options, options.file, options.market or options.file)
+    days, market = _read_days(options.file, options, options.price, options.symbol), None
+    if options.market is not None:
+        try:
+            market = _read_days(options.market, options, options.market_price or options.price, options.market_symbol)
+        except InputError as error:
+            raise InputError(f"In --market: {error}") from None
+    elif options.market_price or options.market_symbol:
+        raise InputError("--market-price and --market-symbol need --market, which may name the same file.")
+    _run_report(days, market, settings, options.out)
 
 
 def _demo(options: argparse.Namespace) -> None:
@@ -135,17 +147,19 @@ def _demo(options: argparse.Namespace) -> None:
     settings = _settings(options)
     prices, truth = demo_prices(settings.seed)
     print("Simulated five-minute prices, with stochastic volatility and a jump on one day in ten.\n")
-    table = _run_report(intraday_returns(prices, "5min", hours=HOURS), settings, options.out)
+    table = _run_report(intraday_returns(prices, "5min", hours=HOURS), None, settings, options.out)
     print(f"\n{score(table, truth, settings.level)}")
 
 
-def _run_report(days: IntradayReturns, settings: Settings, out: Path | None) -> pd.DataFrame:
+def _run_report(
+    days: IntradayReturns, market: IntradayReturns | None, settings: Settings, out: Path | None
+) -> pd.DataFrame:
     from hfboot.report._files import write_table
     from hfboot.report._summary import reasons, summary
     from hfboot.report._table import daily_table
 
     with _progress_bar() as progress:
-        table = daily_table(days, settings, progress)
+        table = daily_table(days, market, settings, progress)
     if not (table["status"] == "ok").any():
         raise InputError(f"No day is usable ({reasons(table)}). Check --every, --hours and --tz against the file.")
     if out is not None:

@@ -6,6 +6,8 @@
 #include "generator.h"
 #include "normal.h"
 #include "chi_square.h"
+#include "stable.h"
+#include "picks.h"
 
 /* Run the next statement for each vector of replicates, with `g` seeded for them. */
 #define FOR_REPLICATES(job, at, g)                     \
@@ -19,6 +21,10 @@
 #include "kernels/draws.h"
 #include "kernels/jump.h"
 #include "kernels/variance.h"
+#include "kernels/beta.h"
+#include "kernels/rivals.h"
+#include "kernels/stable.h"
+#include "kernels/activity.h"
 
 const hf_entry KERNEL_TABLE[] = {
     {"words", raw_words},
@@ -27,5 +33,11 @@ const hf_entry KERNEL_TABLE[] = {
     {"chi_squares", chi_squares},
     {"jump", jump},
     {"variance", variance},
+    {"beta", beta},
+    {"wild_variance", wild_variance},
+    {"iid_variance", iid_variance},
+    {"pairs_beta", pairs_beta},
+    {"stable", stable_variates},
+    {"activity", activity},
     {NULL, NULL},
 };

@@ -19,7 +19,7 @@ INLINE void normal_pair(floats squared, words sign, words angle, floats *z) {
     z[1] = r * (t * SCALED_POLYNOMIAL(t * t, SINE_FIT, RADIUS_UNIT));
 }
 
-/* Fill z with `count` <= TILE normals, rounded up to a multiple of four. */
+/* Fill z with `count` normals, rounded up to a multiple of four. */
 static void draw_normals(generator *source, floats *z, size_t count) {
     generator g = *source;
     words a = next_word(&g), b = next_word(&g);

@@ -35,6 +35,23 @@ INLINE floats choose(ints condition, floats if_true, floats if_false) {
     return (floats)((condition & (ints)if_true) | (~condition & (ints)if_false));
 }
 
+/* These two exist because compilers do not turn `choose` into AVX-512's masks. */
+INLINE floats by_sign(floats x, floats if_positive, floats if_negative) {
+#if LANES == 16
+    return _mm512_mask_blend_ps(_mm512_cmplt_epi32_mask((__m512i)x, _mm512_setzero_si512()), if_positive, if_negative);
+#else
+    return choose((ints)x >> 31, if_negative, if_positive);
+#endif
+}
+
+INLINE floats where_zero(ints x, floats if_zero, floats otherwise) {
+#if LANES == 16
+    return _mm512_mask_blend_ps(_mm512_test_epi32_mask((__m512i)x, (__m512i)x), if_zero, otherwise);
+#else
+    return choose(x == 0, if_zero, otherwise);
+#endif
+}
+
 #if defined(__x86_64__) && LANES == 16
 #define X86(operation) _mm512_##operation##_ps
 #elif defined(__x86_64__) && LANES == 8
@@ -72,20 +89,39 @@ INLINE floats smaller(floats a, floats b) {
 }
 
 /* A float64 sum that takes one tile's float32 sum at a time, so that long days stay accurate. */
+typedef double doubles __attribute__((vector_size(4 * LANES)));
 typedef struct {
-    double lane[LANES];
+    doubles low, high;
 } total;
 
+INLINE total widen(floats x) {
+#if LANES == 16
+    __m256 high = (__m256)_mm512_extractf64x4_pd((__m512d)x, 1);
+    return (total){_mm512_cvtps_pd(_mm512_castps512_ps256(x)), _mm512_cvtps_pd(high)};
+#elif LANES == 8
+    return (total){_mm256_cvtps_pd(_mm256_castps256_ps128(x)), _mm256_cvtps_pd(_mm256_extractf128_ps(x, 1))};
+#else
+    return (total){{x[0], x[1]}, {x[2], x[3]}};
+#endif
+}
+
+INLINE floats narrow(doubles low, doubles high) {
+#if LANES == 16
+    __m512d wide = _mm512_castpd256_pd512((__m256d)_mm512_cvtpd_ps(low));
+    return (floats)_mm512_insertf64x4(wide, (__m256d)_mm512_cvtpd_ps(high), 1);
+#elif LANES == 8
+    return _mm256_set_m128(_mm256_cvtpd_ps(high), _mm256_cvtpd_ps(low));
+#else
+    return (floats){(float)low[0], (float)low[1], (float)high[0], (float)high[1]};
+#endif
+}
+
 INLINE void add_to(total *sum, floats x) {
-    for (int lane = 0; lane < LANES; lane++) sum->lane[lane] += x[lane];
+    total wide = widen(x);
+    sum->low += wide.low, sum->high += wide.high;
 }
 
-INLINE floats total_minus(const total *sum, double centre) {
-    floats x = {0};
-    for (int lane = 0; lane < LANES; lane++) x[lane] = (float)(sum->lane[lane] - centre);
-    return x;
-}
-
+INLINE floats total_minus(const total *sum, double centre) { return narrow(sum->low - centre, sum->high - centre); }
 INLINE floats value_of(const total *sum) { return total_minus(sum, 0); }
 
 /* Write output `row` of the replicates at .. at + LANES - 1, dropping lanes past the job's end. */

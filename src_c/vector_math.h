@@ -35,6 +35,9 @@ INLINE floats log_2(floats x) {
 #define ROUNDER 0x1.8p23f
 INLINE floats nearest_integer(floats x) { return (x + ROUNDER) - ROUNDER; }
 
+/* 2^k for a whole k with |k| <= 126. */
+INLINE floats power_of_two(floats k) { return (floats)((words)(k + (ROUNDER + 127)) << 23); }
+
 /* 2^f - 1 for |f| <= 1/2. */
 INLINE floats exp2_minus_one(floats f) {
     static const float fit[] = {6.931471435e-01f, 2.402235134e-01f, 5.550500213e-02f, 9.666245436e-03f,

@@ -4,7 +4,7 @@ import argparse
 import importlib
 from pathlib import Path
 
-STUDIES = ["jumps", "variance"]
+STUDIES = ["jumps", "variance", "beta", "activity"]
 
 
 def main() -> None:

@@ -51,6 +51,16 @@ TABLE_2 = figures("""
     1152 95.05 95.04 95.15 95.02 94.41 94.92 94.38 94.83
 """)
 
+# Independent and wild draws: raw, then log, for each model.
+RIVALS = figures("""
+    12 93.66 87.42 96.11 88.35 90.82 79.41 93.43 80.41
+    48 94.62 93.98 95.45 94.71 92.77 89.98 94.15 90.82
+    96 94.67 94.38 95.48 94.85 94.05 92.01 94.28 93.11
+    288 94.70 94.98 94.86 94.81 94.85 94.18 94.99 94.36
+    576 94.54 94.51 94.65 94.66 94.89 94.47 94.90 94.81
+    1152 94.87 95.13 94.85 95.14 94.83 94.56 94.92 94.76
+""")
+
 
 def coverage(days: SimulatedDays, n: float, paper: float | None = None, **options: object) -> Cell:
     result = run(hf.VarianceInterval(**options), coarsen(days.returns, int(n)))
@@ -62,6 +72,15 @@ def row(days: SimulatedDays, n: float, block_size: int | str, papers: list[float
         coverage(days, n, paper, block_size=block_size, log=log, method=METHODS[name])
         for (log, name), paper in zip(COLUMNS, papers, strict=True)
     ]
+
+
+def rivals(days: SimulatedDays, own: slice) -> str:
+    variants = [{"log": log, "method": kind()} for log in (False, True) for kind in (hf.IIDBootstrap, hf.WildBootstrap)]
+    rows = (
+        [int(n), *(coverage(days, n, rate, **options) for options, rate in zip(variants, paper[own], strict=True))]
+        for n, *paper in RIVALS
+    )
+    return table(["n", "Raw, independent", "Raw, wild", "Log, independent", "Log, wild"], rows)
 
 
 def defaults(days: int) -> str:
@@ -90,3 +109,5 @@ def page(days: int) -> Iterator[str]:
         yield table(
             ["n", *header], ([int(n), *row(simulated, n, "min-volatility", paper[own])] for n, *paper in TABLE_2)
         )
+        yield f"## Table 2, the rival bootstraps: {name}"
+        yield rivals(simulated, own)

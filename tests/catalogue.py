@@ -14,16 +14,32 @@ BOOTSTRAPPED = [
     hf.JumpTest(form="ratio", method=hf.ThresholdBootstrap()),
     hf.VarianceInterval(),
     hf.VarianceInterval(block_size="min-volatility", log=False, symmetric=False),
+    hf.VarianceInterval(method=hf.WildBootstrap()),
+    hf.VarianceInterval(method=hf.IIDBootstrap()),
+    hf.BetaInterval(),
+    hf.BetaInterval(method=hf.PairsBootstrap()),
+    hf.ActivityTest(),
+    hf.ActivityInterval(),
+    hf.PowerVariationInterval(),
+    hf.PowerVariationInterval(index=1.5),
 ]
-ASYMPTOTIC = [hf.JumpTest(method=hf.Asymptotic()), hf.VarianceInterval(method=hf.Asymptotic())]
+ASYMPTOTIC = [kind(method=hf.Asymptotic()) for kind in dict.fromkeys(map(type, BOOTSTRAPPED))]
 
 
 def each(procedures):
     return pytest.mark.parametrize("procedure", procedures, ids=lambda procedure: type(procedure).__name__)
 
 
+def market_for(returns):
+    """A second asset that depends on the day alone."""
+    if isinstance(returns, hf.IntradayReturns):
+        return hf.IntradayReturns([day[::-1] for day in returns])
+    return returns[..., ::-1]
+
+
 def run(procedure, returns, **options):
-    return procedure.run(returns, **{"rng": 1, "n_resamples": 99, **options})
+    assets = [returns, market_for(returns)] if isinstance(procedure, hf.BetaInterval) else [returns]
+    return procedure.run(*assets, **{"rng": 1, "n_resamples": 99, **options})
 
 
 def per_day(result):

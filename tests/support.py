@@ -37,6 +37,14 @@ def assert_same_law(first, second):
     assert stats.ks_2samp(first, second).pvalue > 2 * stats.norm.sf(SIGMAS)
 
 
+def assert_same_draws(found, expected, tolerance=5e-4):
+    """Float32 replicates equal their float64 twins, bar the odd one whose terms nearly cancel."""
+    error = np.abs(found - expected) / (1 + np.abs(expected))
+    assert found.shape == expected.shape
+    assert np.quantile(error, 0.9) < tolerance
+    assert error.max() < 200 * tolerance
+
+
 def covers(result, truth):
     return (result.low <= truth) & (truth <= result.high)
 

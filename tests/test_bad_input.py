@@ -119,6 +119,15 @@ def test_a_bad_option_of_run_is_named(option):
         (hf.VarianceInterval, {"block_size": 2.5}),
         (hf.VarianceInterval, {"max_block_size": 3}),
         (hf.VarianceInterval, {"log": None}),
+        (hf.VarianceInterval, {"block_size": 4, "method": hf.WildBootstrap()}),
+        (hf.WildBootstrap, {"multiplier": "mammen"}),
+        (hf.BetaInterval, {"block_size": 2}),
+        (hf.BetaInterval, {"block_size": 4, "method": hf.PairsBootstrap()}),
+        (hf.ActivityTest, {"power": 1}),
+        (hf.ActivityTest, {"null_index": 1.2}),
+        (hf.ActivityTest, {"null_index": None}),
+        (hf.ActivityInterval, {"power": 0}),
+        (hf.PowerVariationInterval, {"index": 2.5}),
     ],
 )
 def test_a_bad_option_is_named_when_built(kind, option):

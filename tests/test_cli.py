@@ -38,6 +38,17 @@ def test_the_report_is_what_the_library_gives(out, read, capsys):
     assert "Seed 7" in printed
 
 
+def test_the_report_gives_the_activity_index_and_the_beta(capsys):
+    (PRICES[79:] ** 0.5).to_csv("market.csv")
+    assert main(["report", "prices.csv", "--market", "market.csv", "--seed", "7", "--out", "days.csv"]) == 0
+    table, days = pd.read_csv("days.csv"), hf.intraday_returns(PRICES)
+    assert_allclose(table["activity_low"], hf.ActivityInterval().run(days, rng=7).low)
+    assert_allclose(table["activity_pvalue"], hf.ActivityTest().run(days, rng=7).pvalue)
+    assert_allclose(table["beta"][1:], 2)
+    assert table["beta_status"][:2].tolist() == ["no market prices", "ok"]
+    assert "2.00 (2.00 to 2.00), on 29 days" in capsys.readouterr().out
+
+
 def test_the_printed_seed_repeats_the_run(capsys):
     main(["report", "prices.csv"])
     first = capsys.readouterr().out
@@ -57,6 +68,7 @@ def test_unusable_days_are_counted_and_kept(capsys):
     [
         ("absent.csv", "no file absent.csv"),
         ("prices.csv --price bid", "no column 'bid'"),
+        ("prices.csv --market prices.csv --market-price bid", "In --market: There is no column 'bid'"),
         ("prices.csv --every 5", "with its unit"),
         ("prices.csv --every 4h", "No day is usable"),
         ("prices.csv --tz Mars", "time zone"),

@@ -1,5 +1,7 @@
 """Promises 4 and 5: a good guest in another program's process, whose memory does not grow with the job."""
 
+import _thread
+import signal
 import threading
 import tracemalloc
 
@@ -72,11 +74,17 @@ def test_threads_work_after_fork(tmp_path):
     assert python(code, tmp_path) == "7\n"
 
 
+@pytest.fixture
+def sigint():
+    # A job that a shell starts in the background ignores Ctrl-C.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize(("shape", "n_resamples"), [((20_000, 390), 999), ((23_400,), 10**6), ((3, 23_400), 10**6)])
-def test_ctrl_c_stops_after_a_few_short_kernel_calls(shape, n_resamples, workers, monkeypatch):
-    import _thread
-
+def test_ctrl_c_stops_after_a_few_short_kernel_calls(shape, n_resamples, workers, monkeypatch, sigint):
     work, kernel = [], _draws.run_kernel
 
     def counted(plan, keys, first, count):

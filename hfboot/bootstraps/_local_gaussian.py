@@ -4,17 +4,16 @@ from typing import Any
 import numpy as np
 
 from hfboot._batch import Batch
-from hfboot._blocks import block_lengths, block_squares, cube_root_block
+from hfboot._blocks import block_lengths, cube_root_block
 from hfboot._checks import check_integer
-from hfboot._days import as_days
 from hfboot._draws import Draws, Plan
 from hfboot._types import FloatArray, IntArray, Returns, Seed
-from hfboot.bootstraps._resample import draw, resample_days
+from hfboot.bootstraps._resample import draw, resample_assets
 
 
 @dataclass(frozen=True, kw_only=True)
 class LocalGaussianBootstrap:
-    """Gaussian days whose variance, block by block, is the realized one (Hounyo 2013, section 2).
+    """Gaussian days whose covariance, block by block, is the realized one (Hounyo 2013, section 2).
 
     Examples
     --------
@@ -25,31 +24,56 @@ class LocalGaussianBootstrap:
     """
 
     def resample(
-        self, returns: Returns, *, block_size: int | None = None, n_resamples: int = 999, rng: Seed = None
+        self,
+        returns: Returns,
+        *others: Returns,
+        block_size: int | None = None,
+        n_resamples: int = 999,
+        rng: Seed = None,
     ) -> Any:
         """Draw days, in blocks of ``block_size`` returns (by default the nearest to ``n^(1/3)``).
 
         Returns an array of shape (n_resamples, n) for one day, (days, n_resamples, n) for a matrix,
-        and a list with one such array a day for `IntradayReturns`.
+        and a list with one such array a day for `IntradayReturns`. Several assets are matched as in
+        `BetaInterval`, drawn jointly, and returned as a tuple; their blocks' covariances may be singular.
         """
         if block_size is not None:
             check_integer("block_size", block_size, 1)
 
-        def days(draws: Draws, batch: Batch) -> FloatArray:
-            size = block_size or cube_root_block(batch.n)
-            lengths = block_lengths(batch.n, size)
-            volatility = np.sqrt(block_squares(batch.returns, size) / lengths).repeat(lengths, axis=1)
-            return (volatility * batch.scale[:, None])[:, None] * draw(draws, "normals", batch.n)
+        def days(draws: Draws, *assets: Batch) -> FloatArray:
+            count, n = assets[0].returns.shape
+            lengths = block_lengths(n, block_size or cube_root_block(n))
+            roots = _covariance_roots(np.stack([asset.returns for asset in assets], axis=2), lengths)
+            roots *= np.transpose([asset.scale for asset in assets])[:, None, :, None]
+            normals = draw(draws, "normals", n * len(assets)).transpose(0, 2, 1).reshape(count, n, len(assets), -1)
+            drawn: FloatArray = roots.repeat(lengths, axis=1) @ normals
+            return drawn.transpose(0, 3, 2, 1)
 
-        return resample_days(
+        given = {f"asset {place}": each for place, each in enumerate((returns, *others), 1)}
+        drawn = resample_assets(
             days,
-            {"returns": as_days(returns)},
+            given if others else {"returns": returns},
             stream="local gaussian",
             n_resamples=n_resamples,
             rng=rng,
             fewest=max(2, block_size or 0),
         )
+        return drawn if others else drawn[0]
 
     def _variance_plan(self, shares: FloatArray, lengths: IntArray, log: bool) -> Plan:
         options = np.array([[log, lengths[0], lengths[-1]]], dtype=np.float64)
         return Plan("variance", len(lengths), shares.astype(np.float32), options, step_cost=2)
+
+    def _beta_plan(self, shares: FloatArray, lengths: IntArray) -> Plan:
+        options = np.array([[lengths[0], lengths[-1]]], dtype=np.float64)
+        return Plan("beta", len(lengths), shares.astype(np.float32), options, step_cost=4)
+
+
+def _covariance_roots(returns: FloatArray, lengths: IntArray) -> FloatArray:
+    """Return the symmetric root of each block's covariance, which unlike Cholesky's exists when it is singular."""
+    products = returns[..., :, None] * returns[..., None, :]
+    covariance = np.add.reduceat(products, np.cumsum(lengths) - lengths, axis=1) / lengths[:, None, None]
+    values, vectors = np.linalg.eigh(covariance)
+    values[values < 1e-14 * values[..., -1:]] = 0
+    roots: FloatArray = vectors * np.sqrt(values)[..., None, :] @ vectors.swapaxes(-1, -2)
+    return roots

@@ -10,8 +10,9 @@ from hfboot._checks import check_integer
 from hfboot._days import Days
 from hfboot._draws import Draws, Plan
 from hfboot._mapping import map_days
+from hfboot._matching import matched_days
 from hfboot._seeds import as_seed, stream_key
-from hfboot._types import Seed
+from hfboot._types import Returns, Seed
 
 
 def resample_days(
@@ -37,6 +38,16 @@ def resample_days(
         key=stream_key(stream, as_seed(rng)),
         degenerate=degenerate,
     )
+
+
+def resample_assets(
+    function: Callable[..., NDArray[Any]], given: Mapping[str, Returns], **options: Any
+) -> tuple[Any, ...]:
+    """Do the same for a function that gives (days, n_resamples, assets, n), and return each asset's part."""
+    drawn = resample_days(function, matched_days(given), shape=lambda n: (len(given), n), **options)
+    if isinstance(drawn, list):
+        return tuple([day[:, asset] for day in drawn] for asset in range(len(given)))
+    return tuple(drawn[..., asset, :] for asset in range(len(given)))
 
 
 def draw(draws: Draws, kernel: str, length: int, *options: float) -> NDArray[np.float32]:

@@ -4,6 +4,11 @@ Each takes what `run` takes. A day that is too short or not finite raises `Unusa
 gets NaN and one warning.
 """
 
-from hfboot.measures._power import bipower_variation, realized_variance, tripower_quarticity
+from hfboot.measures._power import bipower_variation, power_variation, realized_variance, tripower_quarticity
 
-__all__ = ["bipower_variation", "realized_variance", "tripower_quarticity"]
+__all__ = [
+    "bipower_variation",
+    "power_variation",
+    "realized_variance",
+    "tripower_quarticity",
+]

@@ -1,6 +1,9 @@
 """Power and multipower variation."""
 
-from hfboot._checks import check_flag
+import numpy as np
+
+from hfboot._activity import moving_sums
+from hfboot._checks import check_flag, check_integer, check_number
 from hfboot._moments import jump_measures
 from hfboot._types import PerDay, Returns
 from hfboot.measures._apply import measure, term_factor
@@ -41,3 +44,16 @@ def tripower_quarticity(returns: Returns, *, adjust: bool = False) -> PerDay:
     """
     check_flag("adjust", adjust)
     return measure(lambda r: jump_measures(r).quarticity * term_factor(r, 2, adjust), returns, degree=4, fewest=3)
+
+
+def power_variation(returns: Returns, power: float, *, lag: int = 1) -> PerDay:
+    """Return ``V(p, lag) = sum |r_(i-lag+1) + ... + r_i|^p`` over all ``n - lag + 1`` sums, with no factor.
+
+    Examples
+    --------
+    >>> hf.measures.power_variation([1.0, -2.0, 4.0], 1, lag=2)
+    3.0
+    """
+    check_number("power", power, 0)
+    check_integer("lag", lag, 1)
+    return measure(lambda r: (np.abs(moving_sums(r, lag)) ** power).sum(axis=1), returns, degree=power, fewest=lag)

@@ -48,6 +48,8 @@ def interval(
             below = above = draws.quantile(np.abs(replicates), level)
         else:
             below, above = (draws.quantile(tail, (1 + level) / 2) for tail in (replicates, -replicates))
+    if not standard_error.all():  # an exact fit, whose replicates are 0 / 0
+        below, above = np.where(standard_error == 0, 0.0, below), np.where(standard_error == 0, 0.0, above)
     if log:
         relative_error = standard_error / estimate
         low, high = estimate * np.exp(-below * relative_error), estimate * np.exp(above * relative_error)
@@ -64,6 +66,11 @@ def check_blocks(block_size: BlockSize, max_block_size: int, neighbours: int, le
         check_integer("block_size", block_size, least)
     check_integer("neighbours", neighbours, 1)
     check_integer("max_block_size", max_block_size, least + 2 * neighbours)
+
+
+def refuse_blocks(block_size: BlockSize, method: object, *blockless: type) -> None:
+    if block_size is not None and isinstance(method, blockless):
+        raise InputError(f"block_size must be None with {type(method).__name__}, which uses no blocks.")
 
 
 def min_volatility(interval_for: Callable[[int], Columns], n: int, least: int, most: int, neighbours: int) -> Columns:

@@ -12,7 +12,15 @@ from hfboot._status import Status
 from hfboot._types import Columns, FloatArray, IntArray
 from hfboot.bootstraps._asymptotic import Asymptotic
 from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
-from hfboot.procedures._intervals import BlockIntervalResult, BlockSize, check_blocks, interval, min_volatility
+from hfboot.bootstraps._rivals import IIDBootstrap, WildBootstrap
+from hfboot.procedures._intervals import (
+    BlockIntervalResult,
+    BlockSize,
+    check_blocks,
+    interval,
+    min_volatility,
+    refuse_blocks,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +41,8 @@ class VarianceInterval(OneAssetProcedure[BlockIntervalResult]):
         Whether to studentize ``ln RV``, which keeps the interval positive. The raw form's can start below zero.
     symmetric : bool
         Symmetric in the studentized statistic, or else equal-tailed.
-    method : LocalGaussianBootstrap or Asymptotic, optional
-        By default ``LocalGaussianBootstrap()``.
+    method : LocalGaussianBootstrap, WildBootstrap, IIDBootstrap or Asymptotic, optional
+        By default ``LocalGaussianBootstrap()``. The wild and independent draws use blocks of one return.
     max_block_size, neighbours : int
         For "min-volatility": the largest size tried, and how many sizes on each side judge a candidate.
 
@@ -51,7 +59,7 @@ class VarianceInterval(OneAssetProcedure[BlockIntervalResult]):
     block_size: BlockSize = None
     log: bool = True
     symmetric: bool = True
-    method: LocalGaussianBootstrap | Asymptotic | None = None
+    method: LocalGaussianBootstrap | WildBootstrap | IIDBootstrap | Asymptotic | None = None
     max_block_size: int = 12
     neighbours: int = 2
 
@@ -60,7 +68,7 @@ class VarianceInterval(OneAssetProcedure[BlockIntervalResult]):
     _result = BlockIntervalResult
     _messages: ClassVar = {
         Status.DEGENERATE: "So few returns are non-zero that the interval is unbounded. "
-        "Choose larger blocks, or leave this day out."
+        "Choose larger blocks or another method, or leave this day out."
     }
 
     def __post_init__(self) -> None:
@@ -68,7 +76,8 @@ class VarianceInterval(OneAssetProcedure[BlockIntervalResult]):
         check_blocks(self.block_size, self.max_block_size, self.neighbours, least=1)
         check_flag("log", self.log)
         check_flag("symmetric", self.symmetric)
-        check_method(self.method, LocalGaussianBootstrap, Asymptotic)
+        check_method(self.method, LocalGaussianBootstrap, WildBootstrap, IIDBootstrap, Asymptotic)
+        refuse_blocks(self.block_size, self.method, WildBootstrap, IIDBootstrap)
 
     def _fewest_returns(self) -> int:
         return 2 if self.block_size is None or isinstance(self.block_size, str) else max(2, self.block_size)
@@ -82,6 +91,8 @@ class VarianceInterval(OneAssetProcedure[BlockIntervalResult]):
             return min_volatility(
                 lambda size: self._interval(draws, days, size), days.n, 1, self.max_block_size, self.neighbours
             )
+        if isinstance(self.method, WildBootstrap | IIDBootstrap):
+            return self._interval(draws, days, 1)
         return self._interval(draws, days, self.block_size or cube_root_block(days.n))
 
     def _interval(self, draws: Draws, days: Batch, block_size: int) -> Columns:
@@ -90,7 +101,7 @@ class VarianceInterval(OneAssetProcedure[BlockIntervalResult]):
         block_variance = block_squares(days.returns, block_size)
         variance = block_variance.sum(axis=1)
         plan = None
-        if isinstance(method, LocalGaussianBootstrap):
+        if not isinstance(method, Asymptotic):
             plan = method._variance_plan(block_variance / variance[:, None], lengths, self.log)
         units = days.scale * days.scale
         columns = interval(

@@ -13,7 +13,7 @@ _MANY_ZEROS = 0.02
 
 def summary(table: pd.DataFrame, settings: Settings) -> str:
     usable = table[table["status"] == "ok"]
-    sections = [_days(table, usable), _jumps(usable, settings), _variance(usable, settings)]
+    sections = [_days(table, usable), _jumps(usable, settings), _estimates(usable, settings)]
     sections.append([f"Seed {settings.seed}, {settings.n_resamples:,} resamples a day."])
     return "\n\n".join("\n".join(lines) for lines in sections)
 
@@ -54,9 +54,22 @@ def _jumps(usable: pd.DataFrame, settings: Settings) -> list[str]:
     return lines
 
 
-def _variance(usable: pd.DataFrame, settings: Settings) -> list[str]:
+def _estimates(usable: pd.DataFrame, settings: Settings) -> list[str]:
     middle, low, high = np.sqrt(_TRADING_DAYS * usable[["variance", "variance_low", "variance_high"]].median())
-    return [
-        f"Median volatility within the day, over {_TRADING_DAYS} days a year: {middle:.1%} "
-        f"({100 * settings.confidence_level:g}% interval {low:.1%} to {high:.1%})"
+    lines = [
+        f"Median estimates, and median ends of their {100 * settings.confidence_level:g}% intervals",
+        f"  {'volatility':<16}{middle:.1%} ({low:.1%} to {high:.1%}), within the day, for {_TRADING_DAYS} days a year",
     ]
+    for name, estimate, prefix in (("activity index", "activity_index", "activity"), ("beta", "beta", "beta")):
+        if estimate in usable and (known := usable[estimate].count()):
+            middle, low, high = usable[[estimate, f"{prefix}_low", f"{prefix}_high"]].median()
+            lines.append(f"  {name:<16}{middle:.2f} ({low:.2f} to {high:.2f}), on {known:,} days")
+    return [*lines, "", f"Other rejections at the {100 * settings.level:g}% level", *_rejections(usable, settings)]
+
+
+def _rejections(usable: pd.DataFrame, settings: Settings) -> list[str]:
+    lines = []
+    for finding, column in (("not a diffusion", "activity_pvalue"),):
+        flagged, tested = (usable[column] <= settings.level).sum(), usable[column].count()
+        lines.append(f"  {finding:<22}{flagged:>6,} of {tested:,} days")
+    return lines

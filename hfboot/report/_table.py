@@ -11,8 +11,12 @@ import pandas as pd
 from hfboot._errors import HfbootWarning
 from hfboot._intraday import IntradayReturns
 from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.procedures._activity import ActivityInterval, ActivityTest
+from hfboot.procedures._beta import BetaInterval
 from hfboot.procedures._jump import JumpTest
 from hfboot.procedures._variance import VarianceInterval
+
+_TOLD_BY_STATUS = r"\d+ of \d+ days are unusable|y and x have \d+ and \d+ days"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,13 +29,16 @@ class Settings:
 
 
 def daily_table(
-    days: IntradayReturns, settings: Settings, progress: Callable[[str, int, int], object] | None = None
+    days: IntradayReturns,
+    market: IntradayReturns | None,
+    settings: Settings,
+    progress: Callable[[str, int, int], object] | None = None,
 ) -> pd.DataFrame:
-    """Return a row a day. A cell with no value is empty, and ``status`` gives the first reason."""
+    """Return a row a day. A cell with no value is empty, and a status column gives the reason."""
 
     def run(label: str, procedure: Any, *assets: IntradayReturns) -> pd.DataFrame:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", r"\d+ of \d+ days are unusable", HfbootWarning)  # the statuses tell
+            warnings.filterwarnings("ignore", _TOLD_BY_STATUS, HfbootWarning)
             result = procedure.run(
                 *assets,
                 n_resamples=settings.n_resamples,
@@ -45,7 +52,9 @@ def daily_table(
     variance = run("Variance", VarianceInterval(confidence_level=settings.confidence_level), days)
     jumps = run("Jumps", JumpTest(), days)
     textbook = run("Jumps, asymptotic", JumpTest(method=Asymptotic()), days)
-    return pd.DataFrame(
+    index = run("Activity index", ActivityInterval(confidence_level=settings.confidence_level), days)
+    activity = run("Activity test", ActivityTest(), days)
+    table = pd.DataFrame(
         {
             "n": jumps["n"],
             "zero_share": jumps["zero_share"],
@@ -58,9 +67,23 @@ def daily_table(
             "jump_share": jumps["jump_share"],
             "jump_time": _jump_times(days, jumps["jump_index"]),
             "jump_return": jumps["jump_return"],
-            "status": jumps["status"].where(jumps["status"] != "ok", variance["status"]),
+            "status": _first_reason(jumps, variance),
+            "activity_index": index["estimate"],
+            "activity_low": index["low"],
+            "activity_high": index["high"],
+            "activity_pvalue": activity["pvalue"],
+            "activity_status": _first_reason(index, activity),
         }
     )
+    if market is not None:
+        beta = run("Beta", BetaInterval(confidence_level=settings.confidence_level), days, market).reindex(table.index)
+        table[["beta", "beta_low", "beta_high"]] = beta[["estimate", "low", "high"]]
+        table["beta_status"] = beta["status"].fillna("no market prices")
+    return table
+
+
+def _first_reason(first: pd.DataFrame, second: pd.DataFrame) -> "pd.Series[str]":
+    return first["status"].where(first["status"] != "ok", second["status"])
 
 
 def _jump_times(days: IntradayReturns, positions: "pd.Series[int]") -> "pd.Series[str]":

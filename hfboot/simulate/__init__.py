@@ -1,10 +1,25 @@
 """The papers' models, with the true values that the procedures estimate.
 
 Days are independent and span the unit interval unless a model says otherwise. The shocks come from
-NumPy's generator, so they share nothing with the bootstraps' draws.
+NumPy's generator or a stream of their own, so they share nothing with the bootstraps' draws.
 """
 
+from hfboot.simulate._activity import ActivityDays, activity_design, locally_stable
+from hfboot.simulate._bivariate import BivariateDays, bivariate
 from hfboot.simulate._days import SimulatedDays
 from hfboot.simulate._diffusions import diurnal_pattern, heston, two_factor
+from hfboot.simulate._stable import stable, tempered_stable
 
-__all__ = ["SimulatedDays", "diurnal_pattern", "heston", "two_factor"]
+__all__ = [
+    "ActivityDays",
+    "BivariateDays",
+    "SimulatedDays",
+    "activity_design",
+    "bivariate",
+    "diurnal_pattern",
+    "heston",
+    "locally_stable",
+    "stable",
+    "tempered_stable",
+    "two_factor",
+]

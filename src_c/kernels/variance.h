@@ -20,7 +20,7 @@ static void variance(const hf_job *job) {
 
     floats x[TILE];
     FOR_REPLICATES(job, at, g) {
-        total sum = {{0}}, error_variance = {{0}};
+        total sum = {0}, error_variance = {0};
         FOR_TILES(job->length, start, count) {
             draw_block_chi_squares(&g, law, x, start, count, job->length);
             floats tile_sum = {0}, squares = {0}, block = {0};

@@ -8,7 +8,13 @@ from support import assert_mean, gaussian_days
 import hfboot as hf
 
 DAY = gaussian_days(50) * np.linspace(1, 4, 50)
-METHODS = [hf.ThresholdBootstrap(), hf.LocalGaussianBootstrap()]
+METHODS = [
+    hf.ThresholdBootstrap(),
+    hf.LocalGaussianBootstrap(),
+    hf.WildBootstrap(),
+    hf.IIDBootstrap(),
+    hf.LocalStableBootstrap(),
+]
 
 
 def test_threshold_days_are_the_ones_that_the_test_uses():

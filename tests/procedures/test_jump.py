@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from reference import jump as twin
 from reference.draws import Streams
 from scipy import stats
-from support import assert_rate, day_key, gaussian_days
+from support import assert_rate, assert_same_draws, day_key, gaussian_days
 
 import hfboot as hf
 
@@ -28,7 +28,7 @@ def test_replicates_equal_the_twins(n, form, bias, block_size, seed):
     method = hf.ThresholdBootstrap(bias_correction=bias, block_size=block_size)
     result = hf.JumpTest(form=form, method=method).run(day, n_resamples=37, rng=seed, keep_replicates=True)
     normals = Streams(day_key("jump", seed, day), 37).normals(n)
-    assert_allclose(result.replicates, twin.replicates(day, normals, form, bias, block_size), rtol=2e-3, atol=5e-4)
+    assert_same_draws(result.replicates, twin.replicates(day, normals, form, bias, block_size))
     assert result.pvalue == (1 + np.sum(result.replicates >= result.statistic)) / 38
 
 

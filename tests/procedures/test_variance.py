@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from reference import variance as twin
 from reference.blocks import block_lengths, block_sums
 from reference.draws import Streams
-from support import assert_rate, assert_same_law, covers, day_key, gaussian_days
+from support import assert_rate, assert_same_draws, assert_same_law, covers, day_key, gaussian_days
 
 import hfboot as hf
 
@@ -18,7 +18,7 @@ def test_replicates_equal_the_twins(n, size, log, seed):
     day = gaussian_days(n, seed=seed) * np.linspace(1, 3, n)
     result = hf.VarianceInterval(block_size=size, log=log).run(day, n_resamples=39, rng=seed, keep_replicates=True)
     expected = twin.replicates(day, Streams(day_key("variance", seed, day), 39), size, log)
-    assert_allclose(result.replicates, expected, rtol=2e-3, atol=5e-4)
+    assert_same_draws(result.replicates, expected)
     assert_allclose(result.standard_error, twin.standard_error(block_sums(day**2, size), block_lengths(n, size)))
 
 

@@ -25,6 +25,10 @@ def threefry(counter, key):
     return x
 
 
+def chi_square_of_normal(z, degrees):
+    return stats.chi2.isf(stats.norm.sf(z), degrees) / degrees
+
+
 def tiles(length):
     return [min(TILE, length - start) for start in range(0, length, TILE)]
 
@@ -65,7 +69,7 @@ class Streams:
         """Chi-squares over their degrees, for one tile of blocks of which only the last may differ."""
         usual = usual or degrees[0]
         if usual >= 4:
-            return stats.chi2.isf(stats.norm.sf(self.normals(len(degrees))), degrees) / degrees
+            return chi_square_of_normal(self.normals(len(degrees)), degrees)
         x = np.mean([self.normals(len(degrees)) ** 2 for _ in range(usual)], axis=0)
         if degrees[-1] != usual:
             x[:, -1:] = self.chi_squares(degrees[-1:])

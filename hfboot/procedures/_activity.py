@@ -1,0 +1,215 @@
+"""The three procedures of Hounyo and Varneskov (2015)."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, TypeVar
+
+import numpy as np
+
+from hfboot._activity import check_power, power_variations
+from hfboot._batch import Batch
+from hfboot._checks import check_flag, check_method, check_number
+from hfboot._draws import Draws
+from hfboot._moments import normal_cdf
+from hfboot._runner import OneAssetProcedure
+from hfboot._stable_moments import stable_moments
+from hfboot._status import Status
+from hfboot._types import Columns, PerDay
+from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.bootstraps._local_stable import LocalStableBootstrap
+from hfboot.procedures._intervals import interval
+from hfboot.results import IntervalResult, Result, TestResult
+
+_Result = TypeVar("_Result", bound=Result)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ActivityResult(TestResult):
+    """The result of `ActivityTest`: a `TestResult` with the estimated ``index`` and its ``standard_error``."""
+
+    index: PerDay
+    standard_error: PerDay
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class PowerVariationResult(IntervalResult):
+    """The result of `PowerVariationInterval`: an `IntervalResult` with the ``index``, given or estimated."""
+
+    index: PerDay
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PowerProcedure(OneAssetProcedure[_Result]):
+    power: float = 0.7
+    method: LocalStableBootstrap | Asymptotic | None = None
+
+    _stream = "activity"
+    _messages: ClassVar = {
+        Status.DEGENERATE: "The power variations at lags 1 and 2 are equal, or one is zero, so they give no index. "
+        "Sample more coarsely, or leave this day out."
+    }
+
+    def __post_init__(self) -> None:
+        check_power(self.power)
+        check_method(self.method, LocalStableBootstrap, Asymptotic)
+
+    def _fewest_returns(self) -> int:
+        return 3
+
+    def _simulates(self) -> bool:
+        return not isinstance(self.method, Asymptotic)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ActivityTest(_PowerProcedure[ActivityResult]):
+    """Test whether each day's price is a diffusion, against a pure-jump process of lower activity.
+
+    The index is estimated by ``p ln 2 / ln(V(p, 2) / V(p, 1))``, from the power variations at lags 2 and 1, and is
+    2 for a diffusion with or without jumps. Low values of ``(index - null_index) / standard_error`` reject
+    (Hounyo and Varneskov 2015, equations 5 and C.1). The estimate is reported as it is, even outside (0, 2].
+
+    Parameters
+    ----------
+    power : float
+        ``p``, between 0 and 1.
+    null_index : float
+        At most 2, and at least ``2 power + 0.01``.
+    method : LocalStableBootstrap or Asymptotic, optional
+        By default ``LocalStableBootstrap()``.
+
+    Examples
+    --------
+    >>> day = hf.simulate.locally_stable(1, 2000, index=1.5, rng=1).returns[0]
+    >>> hf.ActivityTest().run(day, rng=1).reject()
+    True
+    """
+
+    null_index: float = 2.0
+
+    _result = ActivityResult
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("null_index", self.null_index, 0, 2, "(]")
+        check_power(self.power, null_index=self.null_index)
+
+    def _null(self) -> str:
+        diffusion = ", as for a diffusion" if self.null_index == 2 else ""
+        return f"the activity index is {self.null_index:g}{diffusion}, and not lower"
+
+    def _compute(self, draws: Draws, *assets: Batch) -> Columns:
+        method = self.method or LocalStableBootstrap()
+        variations = power_variations(assets[0].returns, self.power)
+        estimate, index = variations.index, variations.clamped_index
+        moments = stable_moments(self.power, index)
+        error = variations.index_error(moments)
+        statistic = (estimate - self.null_index) / error
+        if isinstance(method, Asymptotic):
+            calibration: Columns = {"pvalue": normal_cdf(statistic)}
+        else:
+            if method.impose_null:
+                index = np.array([float(self.null_index)])
+                moments = stable_moments(self.power, index)
+            calibration = draws.test(
+                method._plan("index", variations, index, moments, -1, 1), statistic, lower_tail=True
+            )
+        return {"statistic": statistic, **calibration, "index": estimate, "standard_error": error}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ActivityInterval(_PowerProcedure[IntervalResult]):
+    """A percentile-t confidence interval for each day's activity index (Hounyo and Varneskov 2015, Theorem 3).
+
+    The estimate is that of `ActivityTest`. Neither it nor the interval is cut off at 2.
+
+    Parameters
+    ----------
+    power : float
+        Between 0 and 1. The theory needs it below half the true index.
+    confidence_level : float
+    symmetric : bool
+        Symmetric about the estimate, or else equal-tailed, which covers less well near ``2 power``.
+    method : LocalStableBootstrap or Asymptotic, optional
+        By default ``LocalStableBootstrap()``.
+
+    Examples
+    --------
+    >>> day = hf.simulate.locally_stable(1, 2000, index=1.7, rng=1).returns[0]
+    >>> result = hf.ActivityInterval().run(day, rng=1)
+    >>> result.low < 1.7 < result.high
+    True
+    """
+
+    confidence_level: float = 0.95
+    symmetric: bool = True
+
+    _estimand = "the activity index"
+    _result = IntervalResult
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("confidence_level", self.confidence_level, 0, 1)
+        check_flag("symmetric", self.symmetric)
+
+    def _compute(self, draws: Draws, *assets: Batch) -> Columns:
+        variations = power_variations(assets[0].returns, self.power)
+        index = variations.clamped_index
+        moments = stable_moments(self.power, index)
+        plan = LocalStableBootstrap()._plan("index", variations, index, moments, -1, 1) if self._simulates() else None
+        error = variations.index_error(moments)
+        columns = interval(variations.index, error, draws, plan, level=self.confidence_level, symmetric=self.symmetric)
+        return {**columns, "status": np.where(error > 0, Status.OK, Status.DEGENERATE)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class PowerVariationInterval(_PowerProcedure[PowerVariationResult]):
+    """A symmetric percentile-t interval for each day's integrated scale, ``E|S|^p`` times the integral of ``sigma^p``.
+
+    The estimate is ``n^(p / index - 1) V(p, 1)`` (Hounyo and Varneskov 2015, Theorem 2). With an estimated index its
+    logarithm is ``(1 - L) ln V(p, 1) + L ln V(p, 2) - ln n`` for ``L = log2 n``. That is studentized as a whole, so
+    the interval allows for the error in the index, which the paper's Remark 4 ignores.
+
+    Parameters
+    ----------
+    power : float
+        ``p``, between 0 and 1.
+    index : float, optional
+        The activity index if it is known: at most 2, and at least ``2 power + 0.01``.
+    confidence_level : float
+    method : LocalStableBootstrap or Asymptotic, optional
+        By default ``LocalStableBootstrap()``.
+
+    Examples
+    --------
+    >>> days = hf.simulate.locally_stable(1, 390, index=1.8, rng=1)
+    >>> result = hf.PowerVariationInterval(index=1.8).run(days.returns[0], rng=1)
+    >>> bool(result.low < days.integrated_scale[0] < result.high)
+    True
+    """
+
+    index: float | None = None
+    confidence_level: float = 0.95
+
+    _estimand = "the integrated scale"
+    _result = PowerVariationResult
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_power(self.power, index=self.index)
+        check_number("confidence_level", self.confidence_level, 0, 1)
+
+    def _compute(self, draws: Draws, *assets: Batch) -> Columns:
+        (days,) = assets
+        variations = power_variations(days.returns, self.power)
+        if self.index is None:
+            index, clamped = variations.index, variations.clamped_index
+            form, a, b = "log scale", 1 - math.log2(days.n), math.log2(days.n)
+        else:
+            index = clamped = np.full(len(days.scale), float(self.index))
+            form, a, b = "scale", 1, 0
+        moments = stable_moments(self.power, clamped)
+        estimate = days.n ** (self.power / index - 1) * variations.lag_1 * days.scale**self.power
+        error = estimate * variations.contrast_error(moments, a, b)
+        plan = LocalStableBootstrap()._plan(form, variations, clamped, moments, a, b) if self._simulates() else None
+        level = self.confidence_level
+        return {**interval(estimate, error, draws, plan, level=level, symmetric=True, log=b != 0), "index": index}

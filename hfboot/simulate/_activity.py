@@ -1,0 +1,127 @@
+"""The models of Hounyo and Varneskov (2015, section 4): a stable-like process under two-factor volatility."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hfboot._checks import check_choice, check_number
+from hfboot._stable_moments import absolute_stable_moment
+from hfboot._types import FloatArray, Seed
+from hfboot.simulate._days import aggregate, by_chunks, compound_poisson, generator
+from hfboot.simulate._diffusions import TwoFactorVolatility
+from hfboot.simulate._stable import one_sided_mass, stable, tempered_stable
+
+_DRIFT, _LEVERAGE = 0.03, -0.3
+_DRIVER_TEMPERING, _RESIDUAL_TEMPERING = 0.25, 0.015
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ActivityDays:
+    """Simulated returns, and the truth behind them.
+
+    Attributes
+    ----------
+    returns : array of shape (days, n)
+    index : float
+        The activity index.
+    integrated_scale : array of shape (days,)
+        What `PowerVariationInterval` estimates, at the ``power`` that the model was given.
+    """
+
+    returns: FloatArray
+    index: float
+    integrated_scale: FloatArray
+
+    def __repr__(self) -> str:
+        days, n = self.returns.shape
+        return f"ActivityDays({days:,} days of {n:,} returns, index {self.index:g})"
+
+
+_Residual = Callable[[np.random.Generator, tuple[int, ...]], FloatArray]
+
+
+def _poisson(intensity: float, deviation: float) -> _Residual:
+    return lambda random, shape: compound_poisson(random, shape, intensity, deviation**2)[0]
+
+
+def _tempered(index: float, factor: float, intensity: float) -> _Residual:
+    return lambda random, shape: (
+        factor
+        * tempered_stable(
+            index, shape, intensity=intensity, tempering=_RESIDUAL_TEMPERING, step=1 / shape[1], rng=random
+        )
+    )
+
+
+_DESIGNS: dict[str, tuple[float, _Residual]] = {
+    "A": (2.0, _tempered(0.1, 0.0119, 0.125)),
+    "B": (2.0, _tempered(0.5, 0.0161, 0.4)),
+    "C": (2.0, _tempered(0.8, 0.0106, 0.1)),
+    "D": (2.0, _tempered(0.9, 0.0161, 0.1)),
+    "E": (2.0, _poisson(0.1, 1)),
+    "F": (2.0, _poisson(1, 1.5)),
+    "G": (1.51, _poisson(0, 0)),
+    "H": (1.91, _poisson(0.1, 1)),
+    "I": (1.51, _tempered(0.05, 0.0106, 0.1)),
+    "J": (1.91, _tempered(0.05, 0.0106, 0.1)),
+}
+
+
+def locally_stable(
+    n_days: int, n: int, *, index: float, power: float = 0.7, steps: int = 2340, rng: Seed = None
+) -> ActivityDays:
+    """Simulate ``dZ = 0.03 dt + sigma dS``, where ``S_1`` has the characteristic function ``exp(-|u|^index / 2)``.
+
+    ``sigma`` is the volatility of `two_factor`; it has leverage only at index 2, where ``S`` is Brownian.
+
+    Examples
+    --------
+    >>> hf.simulate.locally_stable(10, 78, index=1.8, rng=1)
+    ActivityDays(10 days of 78 returns, index 1.8)
+    """
+    check_number("index", index, 0.1, 2, "[]")
+    return _simulate(n_days, n, index, power, steps, generator(rng), tempered=False)
+
+
+def activity_design(
+    design: str, n_days: int, n: int, *, power: float = 0.7, steps: int = 2340, rng: Seed = None
+) -> ActivityDays:
+    """Simulate one of the designs "A" to "J" in Table 1 of Hounyo and Varneskov (2015).
+
+    A to F are diffusions with jumps: tempered stable ones in A to D, rare ones in E, and large daily ones in F.
+    G to J are driven by a tempered stable process of index 1.51 (G, I) or 1.91 (H, J).
+
+    Examples
+    --------
+    >>> hf.simulate.activity_design("G", 10, 78, rng=1).index
+    1.51
+    """
+    check_choice("design", design, _DESIGNS)
+    (index, residual), random = _DESIGNS[design], generator(rng)
+    days = _simulate(n_days, n, index, power, steps, random, tempered=True)
+    return replace(days, returns=days.returns + residual(random, days.returns.shape))
+
+
+def _simulate(
+    n_days: int, n: int, index: float, power: float, steps: int, random: np.random.Generator, tempered: bool
+) -> ActivityDays:
+    check_number("power", power, 0, index)
+    # Over short times, the tempered process is this multiple of S.
+    local_scale = (4 * one_sided_mass(index)) ** (1 / index) if tempered and index < 2 else 1.0
+
+    def simulate(days: int, steps: int) -> tuple[FloatArray, ...]:
+        shocks = random.standard_normal((2, days, steps))
+        volatility = TwoFactorVolatility().path(random, shocks)
+        if index == 2:
+            own = math.sqrt(1 - 2 * _LEVERAGE**2) * random.standard_normal((days, steps))
+            driver = (_LEVERAGE * shocks.sum(axis=0) + own) / math.sqrt(steps)
+        elif tempered:
+            driver = tempered_stable(index, (days, steps), tempering=_DRIVER_TEMPERING, step=1 / steps, rng=random)
+        else:
+            driver = stable(index, (days, steps), scale=(2 * steps) ** (-1 / index), rng=random)
+        return _DRIFT / n + aggregate(volatility * driver, n), (volatility**power).mean(axis=1)
+
+    returns, integral = by_chunks(simulate, n_days, n, steps)
+    return ActivityDays(returns, index, absolute_stable_moment(power, np.array(index)) * local_scale**power * integral)
