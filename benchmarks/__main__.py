@@ -5,7 +5,7 @@ import importlib
 import os
 from pathlib import Path
 
-BENCHMARKS = ["throughput"]
+BENCHMARKS = ["throughput", "scaling"]
 
 
 def main() -> None:

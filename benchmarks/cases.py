@@ -8,6 +8,7 @@ import numpy as np
 
 import hfboot as hf
 from benchmarks import baselines
+from benchmarks import cdf_baselines as cdf
 from benchmarks.baselines import Array, Prepared
 from benchmarks.timing import Job, race
 
@@ -40,6 +41,14 @@ class Case(NamedTuple):
         return partial(self.plain, day, min(times, key=times.__getitem__))
 
 
+def kolmogorov(method: Any) -> hf.GaussianityTest:
+    return hf.GaussianityTest(distance="ks", method=method)
+
+
+def wild(multiplier: Any) -> hf.GaussianityTest:
+    return kolmogorov(hf.DependentWildBootstrap(multiplier=multiplier))
+
+
 CASES = {
     "Jump test": Case(hf.JumpTest(method=hf.ThresholdBootstrap()), baselines.jump, 18),
     "Variance interval": Case(hf.VarianceInterval(), baselines.variance, 20),
@@ -48,4 +57,10 @@ CASES = {
     "Activity test, LSB 1": Case(
         hf.ActivityTest(method=hf.LocalStableBootstrap(impose_null=False)), baselines.activity_estimated, 12
     ),
+    "Gaussianity, Gaussian multipliers": Case(wild("gaussian"), cdf.gaussian, 35),
+    "Gaussianity, Rademacher": Case(wild("rademacher"), cdf.multiplied(cdf.signs, ordered=False), 12),
+    "Gaussianity, autoregressive": Case(wild("ar"), cdf.multiplied(cdf.autoregression), 12),
+    "Gaussianity, moving average": Case(wild("ma"), cdf.multiplied(cdf.moving_average), 12),
+    "Gaussianity, blocks": Case(kolmogorov(hf.LocalBlockBootstrap()), cdf.blocks, 12),
+    "Gaussianity, local Gaussian": Case(kolmogorov(hf.LocalGaussianBootstrap()), cdf.local_gaussian, 12),
 }

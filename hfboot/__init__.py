@@ -13,6 +13,7 @@ from hfboot._version import __version__
 from hfboot.bootstraps._asymptotic import Asymptotic
 from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
 from hfboot.bootstraps._local_stable import LocalStableBootstrap
+from hfboot.bootstraps._multiplied import DependentWildBootstrap, LocalBlockBootstrap
 from hfboot.bootstraps._rivals import IIDBootstrap, PairsBootstrap, WildBootstrap
 from hfboot.bootstraps._threshold import ThresholdBootstrap
 from hfboot.data import intraday_returns, read_prices
@@ -24,8 +25,10 @@ from hfboot.procedures._activity import (
     PowerVariationResult,
 )
 from hfboot.procedures._beta import BetaInterval
+from hfboot.procedures._gaussianity import GaussianityResult, GaussianityTest
 from hfboot.procedures._intervals import BlockIntervalResult
 from hfboot.procedures._jump import JumpResult, JumpTest
+from hfboot.procedures._local_cdf import LocalCDF, LocalCDFResult
 from hfboot.procedures._variance import VarianceInterval
 from hfboot.results import IntervalResult, Result, TestResult
 
@@ -36,6 +39,9 @@ __all__ = [
     "Asymptotic",
     "BetaInterval",
     "BlockIntervalResult",
+    "DependentWildBootstrap",
+    "GaussianityResult",
+    "GaussianityTest",
     "HfbootWarning",
     "IIDBootstrap",
     "InputError",
@@ -43,6 +49,9 @@ __all__ = [
     "IntradayReturns",
     "JumpResult",
     "JumpTest",
+    "LocalBlockBootstrap",
+    "LocalCDF",
+    "LocalCDFResult",
     "LocalGaussianBootstrap",
     "LocalStableBootstrap",
     "PairsBootstrap",

@@ -18,7 +18,7 @@ CALL_BUDGET = 2**24
 SMALL_JOB = 2**21
 _WIDEST_VECTOR = 16
 # A float32 replicate this close to the statistic is a tie.
-_ROUNDING = 1e-6
+_ROUNDING = 1e-5
 
 
 class Plan(NamedTuple):

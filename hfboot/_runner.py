@@ -37,6 +37,10 @@ class Procedure(Generic[_Result]):
     def _simulates(self) -> bool:
         raise NotImplementedError
 
+    def _curve_length(self) -> int:
+        """Return the number of values a day in the result's curves, if it has any."""
+        return 0
+
     def _compute(self, draws: Draws, *assets: Batch) -> Columns:
         """Return the result's own fields for days that passed the screen, and optionally a ``status``.
 
@@ -131,11 +135,14 @@ def run(
     if replicates is not None:
         replicates = read_only((replicates[0] if days.single else replicates).astype(np.float64, copy=False))
     if days.single:
-        fields = {name: column.item() for name, column in columns.items()}
+        fields = {name: column.item() if column.ndim == 1 else read_only(column[0]) for name, column in columns.items()}
         fields.update(status="ok", n=len(days.data[0]))
     else:
-        blank = {name: _blank(total, kind) for name, kind in procedure._result._own_fields() if name not in columns}
-        columns.update(blank, status=LABELS[codes], n=days.lengths())
+        for name, kind in procedure._result._own_fields():
+            if name not in columns:
+                curve = name in procedure._result._curves
+                columns[name] = _blank((total, procedure._curve_length()) if curve else total, kind)
+        columns.update(status=LABELS[codes], n=days.lengths())
         fields = {name: read_only(column) for name, column in columns.items()}
     return procedure._result(
         procedure=procedure, seed=seed, n_resamples=job.n_resamples, dates=days.dates, replicates=replicates, **fields

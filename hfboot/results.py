@@ -52,6 +52,7 @@ class Result:
     status: PerDay
 
     _whole_numbers: ClassVar[tuple[str, ...]] = ()
+    _curves: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def _own_fields(cls) -> list[tuple[str, type]]:
@@ -61,7 +62,7 @@ class Result:
     def to_pandas(self) -> pd.DataFrame:
         """Return a row a day, indexed by date where the dates are known."""
         pandas = require("pandas", "data")
-        names = ["n", "zero_share", *(name for name, _ in self._own_fields()), "status"]
+        names = ["n", "zero_share", *(name for name, _ in self._own_fields() if name not in self._curves), "status"]
         table: pd.DataFrame = pandas.DataFrame({name: np.atleast_1d(getattr(self, name)) for name in names})
         for name in self._whole_numbers:
             table[name] = table[name].astype("Int64").mask(table["status"] != "ok")

@@ -8,6 +8,7 @@
 #include "chi_square.h"
 #include "stable.h"
 #include "picks.h"
+#include "sort.h"
 
 /* Run the next statement for each vector of replicates, with `g` seeded for them. */
 #define FOR_REPLICATES(job, at, g)                     \
@@ -25,6 +26,8 @@
 #include "kernels/rivals.h"
 #include "kernels/stable.h"
 #include "kernels/activity.h"
+#include "kernels/cdf_multiplied.h"
+#include "kernels/cdf_simulated.h"
 
 const hf_entry KERNEL_TABLE[] = {
     {"words", raw_words},
@@ -39,5 +42,10 @@ const hf_entry KERNEL_TABLE[] = {
     {"pairs_beta", pairs_beta},
     {"stable", stable_variates},
     {"activity", activity},
+    {"multipliers", multipliers},
+    {"cdf_bridge", cdf_bridge},
+    {"cdf_multiplied", cdf_multiplied},
+    {"cdf_limit", cdf_limit},
+    {"cdf_gaussian", cdf_gaussian},
     {NULL, NULL},
 };

@@ -68,3 +68,10 @@ INLINE floats power_four_thirds(floats x) {
     floats xy = x * y;
     return (xy * xy) * POLYNOMIAL(xy * y * y, fit);
 }
+
+/* 1 / sqrt(x) for x > 0, from the same kind of guess and two of Newton's steps, which spare the divider. */
+INLINE floats inverse_root(floats x) {
+    floats y = (floats)(0x5f375a86 - ((words)x >> 1)), minus_half = -0.5f * x;
+    y *= multiply_add(minus_half * y, y, broadcast(1.5f));
+    return y * multiply_add(minus_half * y, y, broadcast(1.5f));
+}

@@ -64,6 +64,11 @@ def page(days: int) -> Iterator[str]:
     yield "# The activity index"
     yield "Beside Hounyo and Varneskov (2015), whose figures rest on 1,000 days. " + legend(days)
     yield "## Table 2: false rejections at 5%"
+    yield (
+        "With power 0.7, LSB 2 matches the paper in all but a few cells. With 0.9 it rejects less often than the "
+        "paper's. There many estimates lie near or below 2p, where the constants depend on our clamp, and the paper "
+        "does not say what it did."
+    )
     yield rejections("ABCDEF", SIZE, days)
     yield "## Table 3: power at 5%"
     yield (

@@ -22,8 +22,16 @@ BOOTSTRAPPED = [
     hf.ActivityInterval(),
     hf.PowerVariationInterval(),
     hf.PowerVariationInterval(index=1.5),
+    hf.GaussianityTest(),
+    hf.GaussianityTest(distance="ks", method=hf.DependentWildBootstrap()),
+    hf.GaussianityTest(distance="cvm", method=hf.DependentWildBootstrap(multiplier="ma")),
+    hf.GaussianityTest(distance="symmetry", method=hf.LocalBlockBootstrap()),
+    hf.GaussianityTest(method=hf.LocalGaussianBootstrap()),
+    hf.LocalCDF(grid=[0.5], method=hf.DependentWildBootstrap(multiplier="ar")),
 ]
-ASYMPTOTIC = [kind(method=hf.Asymptotic()) for kind in dict.fromkeys(map(type, BOOTSTRAPPED))]
+ASYMPTOTIC = [
+    kind(method=hf.Asymptotic()) for kind in dict.fromkeys(map(type, BOOTSTRAPPED)) if kind is not hf.LocalCDF
+]
 
 
 def each(procedures):

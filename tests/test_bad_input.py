@@ -128,6 +128,16 @@ def test_a_bad_option_of_run_is_named(option):
         (hf.ActivityTest, {"null_index": None}),
         (hf.ActivityInterval, {"power": 0}),
         (hf.PowerVariationInterval, {"index": 2.5}),
+        (hf.GaussianityTest, {"distance": "kuiper"}),
+        (hf.GaussianityTest, {"block_size": 3}),
+        (hf.GaussianityTest, {"region": []}),
+        (hf.GaussianityTest, {"region": (1, 1)}),
+        (hf.GaussianityTest, {"region": (0, np.inf)}),
+        (hf.GaussianityTest, {"grid": []}),
+        (hf.GaussianityTest, {"grid": [0], "distance": "ad"}),
+        (hf.GaussianityTest, {"weight": abs, "distance": "ks"}),
+        (hf.LocalCDF, {"used_share": 0}),
+        (hf.DependentWildBootstrap, {"dependence": 3}),
     ],
 )
 def test_a_bad_option_is_named_when_built(kind, option):

@@ -20,7 +20,7 @@ def test_a_baseline_draws_the_same_law_as_its_kernel(name):
     result = case.procedure.run(*day, n_resamples=20_000, rng=1, keep_replicates=True)
     observed, draw = case.baseline(*day)
     assert observed == pytest.approx(result.statistic if hasattr(result, "statistic") else result.estimate, rel=1e-3)
-    assert_same_law(draw(20_000), result.replicates)
+    assert_same_law(draw(20_000).round(3), result.replicates.round(3))  # some laws have atoms
 
 
 def test_the_studies_write_the_pages_that_the_manual_has(tmp_path):

@@ -44,6 +44,7 @@ def test_the_report_gives_the_activity_index_and_the_beta(capsys):
     table, days = pd.read_csv("days.csv"), hf.intraday_returns(PRICES)
     assert_allclose(table["activity_low"], hf.ActivityInterval().run(days, rng=7).low)
     assert_allclose(table["activity_pvalue"], hf.ActivityTest().run(days, rng=7).pvalue)
+    assert_allclose(table["gaussianity_pvalue"], hf.GaussianityTest().run(days, rng=7).pvalue)
     assert_allclose(table["beta"][1:], 2)
     assert table["beta_status"][:2].tolist() == ["no market prices", "ok"]
     assert "2.00 (2.00 to 2.00), on 29 days" in capsys.readouterr().out

@@ -78,6 +78,8 @@ def test_units_do_not_matter(procedure, unit):
     if isinstance(plain, hf.TestResult):
         assert_allclose(scaled.pvalue, plain.pvalue, rtol=1e-9)
         assert_allclose(scaled.statistic, plain.statistic, rtol=1e-9)
+    elif isinstance(plain, hf.LocalCDFResult):
+        assert_allclose(scaled.low, plain.low)
     else:
         for end in ("low", "high"):
             assert_allclose(getattr(scaled, end) / scaled.estimate, getattr(plain, end) / plain.estimate, rtol=1e-5)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 class Asymptotic:
     """The statistic's limiting distribution, as the textbooks give it.
 
-    It is there for comparison: at real sample sizes its tests reject too often and its intervals are too short.
+    At real sample sizes most of its tests reject too often, and its intervals are too short.
 
     Examples
     --------

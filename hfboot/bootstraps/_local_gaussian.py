@@ -5,6 +5,8 @@ import numpy as np
 
 from hfboot._batch import Batch
 from hfboot._blocks import block_lengths, cube_root_block
+from hfboot._cdf._distance import Distance, cell_tables
+from hfboot._cdf._sample import Layout
 from hfboot._checks import check_integer
 from hfboot._draws import Draws, Plan
 from hfboot._types import FloatArray, IntArray, Returns, Seed
@@ -67,6 +69,12 @@ class LocalGaussianBootstrap:
     def _beta_plan(self, shares: FloatArray, lengths: IntArray) -> Plan:
         options = np.array([[lengths[0], lengths[-1]]], dtype=np.float64)
         return Plan("beta", len(lengths), shares.astype(np.float32), options, step_cost=4)
+
+    def _gaussianity_plan(self, distance: Distance, layout: Layout) -> Plan:
+        room = layout.size + 3 + layout.length
+        return Plan(
+            "cdf_gaussian", layout.blocks, *cell_tables(distance, layout), None, room, step_cost=6 * layout.size
+        )
 
 
 def _covariance_roots(returns: FloatArray, lengths: IntArray) -> FloatArray:

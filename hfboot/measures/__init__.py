@@ -4,11 +4,14 @@ Each takes what `run` takes. A day that is too short or not finite raises `Unusa
 gets NaN and one warning.
 """
 
+from hfboot.measures._local import spot_variance, standardized_returns
 from hfboot.measures._power import bipower_variation, power_variation, realized_variance, tripower_quarticity
 
 __all__ = [
     "bipower_variation",
     "power_variation",
     "realized_variance",
+    "spot_variance",
+    "standardized_returns",
     "tripower_quarticity",
 ]

@@ -69,7 +69,7 @@ def _estimates(usable: pd.DataFrame, settings: Settings) -> list[str]:
 
 def _rejections(usable: pd.DataFrame, settings: Settings) -> list[str]:
     lines = []
-    for finding, column in (("not a diffusion", "activity_pvalue"),):
+    for finding, column in (("not a diffusion", "activity_pvalue"), ("not locally Gaussian", "gaussianity_pvalue")):
         flagged, tested = (usable[column] <= settings.level).sum(), usable[column].count()
         lines.append(f"  {finding:<22}{flagged:>6,} of {tested:,} days")
     return lines

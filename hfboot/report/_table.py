@@ -13,6 +13,7 @@ from hfboot._intraday import IntradayReturns
 from hfboot.bootstraps._asymptotic import Asymptotic
 from hfboot.procedures._activity import ActivityInterval, ActivityTest
 from hfboot.procedures._beta import BetaInterval
+from hfboot.procedures._gaussianity import GaussianityTest
 from hfboot.procedures._jump import JumpTest
 from hfboot.procedures._variance import VarianceInterval
 
@@ -54,6 +55,7 @@ def daily_table(
     textbook = run("Jumps, asymptotic", JumpTest(method=Asymptotic()), days)
     index = run("Activity index", ActivityInterval(confidence_level=settings.confidence_level), days)
     activity = run("Activity test", ActivityTest(), days)
+    gaussianity = run("Gaussianity", GaussianityTest(), days)
     table = pd.DataFrame(
         {
             "n": jumps["n"],
@@ -73,6 +75,8 @@ def daily_table(
             "activity_high": index["high"],
             "activity_pvalue": activity["pvalue"],
             "activity_status": _first_reason(index, activity),
+            "gaussianity_pvalue": gaussianity["pvalue"],
+            "gaussianity_status": gaussianity["status"],
         }
     )
     if market is not None:

@@ -4,7 +4,7 @@ Days are independent and span the unit interval unless a model says otherwise. T
 NumPy's generator or a stream of their own, so they share nothing with the bootstraps' draws.
 """
 
-from hfboot.simulate._activity import ActivityDays, activity_design, locally_stable
+from hfboot.simulate._activity import ActivityDays, activity_design, gaussianity_design, locally_stable
 from hfboot.simulate._bivariate import BivariateDays, bivariate
 from hfboot.simulate._days import SimulatedDays
 from hfboot.simulate._diffusions import diurnal_pattern, heston, two_factor
@@ -17,6 +17,7 @@ __all__ = [
     "activity_design",
     "bivariate",
     "diurnal_pattern",
+    "gaussianity_design",
     "heston",
     "locally_stable",
     "stable",

@@ -1,4 +1,4 @@
-"""The models of Hounyo and Varneskov (2015, section 4): a stable-like process under two-factor volatility."""
+"""The models of Hounyo and Varneskov (2015, 2018): a stable-like process under two-factor volatility."""
 
 import math
 from collections.abc import Callable
@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hfboot._checks import check_choice, check_number
+from hfboot._errors import InputError
 from hfboot._stable_moments import absolute_stable_moment
 from hfboot._types import FloatArray, Seed
 from hfboot.simulate._days import aggregate, by_chunks, compound_poisson, generator
 from hfboot.simulate._diffusions import TwoFactorVolatility
-from hfboot.simulate._stable import one_sided_mass, stable, tempered_stable
+from hfboot.simulate._stable import one_sided_mass, stable, tempered_increments, tempered_stable
 
 _DRIFT, _LEVERAGE = 0.03, -0.3
 _DRIVER_TEMPERING, _RESIDUAL_TEMPERING = 0.25, 0.015
@@ -104,12 +105,47 @@ def activity_design(
     return replace(days, returns=days.returns + residual(random, days.returns.shape))
 
 
+def gaussianity_design(
+    design: int, n_days: int, n: int, *, power: float = 0.7, steps: int = 2340, rng: Seed = None
+) -> ActivityDays:
+    """Simulate one of the designs 1 to 4 of Hounyo and Varneskov (2018, section 5.1).
+
+    1 and 2 are locally Gaussian, and equal A and F of `activity_design`. 3 is a tempered stable process of index 1.51,
+    run on the clock of the two-factor model's integrated variance, and 4 adds the large jumps of 2.
+
+    Examples
+    --------
+    >>> hf.simulate.gaussianity_design(3, 10, 78, rng=1)
+    ActivityDays(10 days of 78 returns, index 1.51)
+    """
+    if isinstance(design, bool) or design not in (1, 2, 3, 4):
+        raise InputError(f"design must be 1, 2, 3 or 4, not {design!r}.")
+    if design <= 2:
+        return activity_design("A" if design == 1 else "F", n_days, n, power=power, steps=steps, rng=rng)
+    index, random = 1.51, generator(rng)
+    check_number("power", power, 0, index)
+
+    def simulate(days: int, steps: int) -> tuple[FloatArray, ...]:
+        variance = TwoFactorVolatility().path(random, random.standard_normal((2, days, steps))) ** 2
+        return aggregate(variance, n) / steps, (variance ** (power / index)).mean(axis=1)
+
+    clock, integral = by_chunks(simulate, n_days, n, steps)
+    returns = tempered_increments(index, clock, _DRIVER_TEMPERING, random)
+    if design == 4:
+        returns += _DESIGNS["F"][1](random, returns.shape)
+    return ActivityDays(returns, index, _mean_power(power, index, tempered=True) * integral)
+
+
+def _mean_power(power: float, index: float, tempered: bool) -> FloatArray:
+    """Return E|S|^p, times the power of the multiple of S that the tempered process is over short times."""
+    multiple = (4 * one_sided_mass(index)) ** (1 / index) if tempered and index < 2 else 1.0
+    return np.asarray(absolute_stable_moment(power, np.array(index)) * multiple**power)
+
+
 def _simulate(
     n_days: int, n: int, index: float, power: float, steps: int, random: np.random.Generator, tempered: bool
 ) -> ActivityDays:
     check_number("power", power, 0, index)
-    # Over short times, the tempered process is this multiple of S.
-    local_scale = (4 * one_sided_mass(index)) ** (1 / index) if tempered and index < 2 else 1.0
 
     def simulate(days: int, steps: int) -> tuple[FloatArray, ...]:
         shocks = random.standard_normal((2, days, steps))
@@ -124,4 +160,4 @@ def _simulate(
         return _DRIFT / n + aggregate(volatility * driver, n), (volatility**power).mean(axis=1)
 
     returns, integral = by_chunks(simulate, n_days, n, steps)
-    return ActivityDays(returns, index, absolute_stable_moment(power, np.array(index)) * local_scale**power * integral)
+    return ActivityDays(returns, index, _mean_power(power, index, tempered) * integral)

@@ -107,16 +107,23 @@ def tempered_stable(
     check_number("index", index, 0.05, 2, "[)")
     for name, value in (("intensity", intensity), ("tempering", tempering), ("step", step)):
         check_number(name, value, 0)
-    random, count = generator(rng), _count(size)
-    mass = step * intensity * one_sided_mass(index)
-    pieces = math.ceil(mass * tempering**index / _PIECE)
-    if pieces > _MOST_PIECES:
+    return _shaped(tempered_increments(index, np.full(_count(size), step * intensity), tempering, generator(rng)), size)
+
+
+def tempered_increments(
+    index: float, exposure: FloatArray, tempering: float, random: np.random.Generator
+) -> FloatArray:
+    """Draw one increment for each ``exposure``, which is intensity times time."""
+    mass = exposure.ravel() * one_sided_mass(index)
+    pieces = np.maximum(1, np.ceil(mass * tempering**index / _PIECE))
+    if pieces.max(initial=0) > _MOST_PIECES:
         raise InputError("With so much tempering over so long a step, the increments are normal. Draw normals instead.")
-    scale = (mass / pieces) ** (1 / index)
-    total = np.zeros(count)
-    for sign in (1, -1) * pieces:
-        total += sign * _tilted(index, tempering * scale, count, random)
-    return _shaped(scale * total, size)
+    scale, total, unfinished = (mass / pieces) ** (1 / index), np.zeros(len(mass)), np.arange(len(mass))
+    for piece in range(int(pieces.max(initial=0))):
+        unfinished = unfinished[pieces[unfinished] > piece]
+        tilt = tempering * scale[unfinished]
+        total[unfinished] += _tilted(index, tilt, random) - _tilted(index, tilt, random)
+    return np.reshape(scale * total, exposure.shape)
 
 
 def one_sided_mass(index: float) -> float:
@@ -124,15 +131,14 @@ def one_sided_mass(index: float) -> float:
     return math.pi / (2 * math.gamma(1 + index) * math.sin(math.pi * index / 2))
 
 
-def _tilted(index: float, tilt: float, count: int, random: np.random.Generator) -> FloatArray:
+def _tilted(index: float, tilt: FloatArray, random: np.random.Generator) -> FloatArray:
     """Draw from the wholly skewed stable density times exp(-tilt x). Its location cancels between the signs."""
     positive = index < 0.9
-    kept, missing = [np.empty(0)], count
-    while missing:
-        x = standard_stable(index, 1.0, missing + missing // 4 + 16, as_seed(random), continuous=not positive)
-        kept.append(x[random.standard_exponential(len(x)) > tilt * (x if positive else x + _LEFT_EDGE)][:missing])
-        missing -= len(kept[-1])
-    return np.concatenate(kept)
+    x = standard_stable(index, 1.0, len(tilt), as_seed(random), continuous=not positive)
+    rejected = np.flatnonzero(random.standard_exponential(len(x)) <= tilt * (x if positive else x + _LEFT_EDGE))
+    if len(rejected):
+        x[rejected] = _tilted(index, tilt[rejected], random)
+    return x
 
 
 def _count(size: Size) -> int:

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from hfboot._draws import Plan, run_kernel
 
-ROWS = ["log2", "exp2", "sine", "cosine", "four thirds"]
+ROWS = ["log2", "exp2", "sine", "cosine", "four thirds", "inverse root"]
 POINTS = 400_001
 
 
@@ -21,6 +21,7 @@ def evaluate(x, isa=""):
         ("exp2", np.linspace(-125, 127, POINTS), np.exp2, 1e-5, 0),
         ("sine", np.linspace(-1, 1, POINTS), lambda t: np.sin(np.pi * t / 2), 2e-6, 0),
         ("cosine", np.linspace(-1, 1, POINTS), lambda t: np.cos(np.pi * t / 2), 0, 1e-5),
+        ("inverse root", np.geomspace(1e-30, 1e30, POINTS), lambda x: x**-0.5, 1e-5, 0),
         ("four thirds", np.append(0, np.geomspace(1e-20, 1e20, POINTS)), lambda x: x ** (4 / 3), 2e-5, 0),
     ],
 )

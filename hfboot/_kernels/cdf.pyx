@@ -1,0 +1,121 @@
+"""The locally standardized returns of Hounyo and Varneskov (2018), and the distances of their CDF from the normal."""
+
+from libc.math cimport INFINITY, M_PI_2, fabs, sqrt
+
+
+cdef inline double neighbours(const double *block, Py_ssize_t i, Py_ssize_t size) noexcept nogil:
+    """The bipower products that hold return i."""
+    return fabs(block[i]) * ((fabs(block[i - 1]) if i else 0) + (fabs(block[i + 1]) if i + 1 < size else 0))
+
+
+cdef inline double bipower(const double *block, Py_ssize_t size, Py_ssize_t without) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double total = 0
+    for i in range(1, size):
+        if i != without and i != without + 1:
+            total += fabs(block[i - 1] * block[i])
+    return total
+
+
+cdef inline double leave_out(const double *block, Py_ssize_t i, Py_ssize_t size, double total) noexcept nogil:
+    # Subtracting would leave only rounding where return i carries nearly the whole sum.
+    cdef double own = neighbours(block, i, size)
+    return total - own if own <= 0.9 * total else bipower(block, size, i)
+
+
+def spot_variance(const double[:, ::1] returns, Py_ssize_t size, bint leave_one_out, double[:, ::1] out):
+    """Equation 5 for each block, or equation 6 for each return."""
+    cdef Py_ssize_t day, block, i, n = returns.shape[1]
+    cdef double total
+    cdef const double *r
+    with nogil:
+        for day in range(returns.shape[0]):
+            for block in range(n // size):
+                r = &returns[day, block * size]
+                total = bipower(r, size, -1)
+                if not leave_one_out:
+                    out[day, block] = M_PI_2 * n / (size - 1) * total
+                    continue
+                for i in range(size):
+                    out[day, block * size + i] = M_PI_2 * n / (size - 3) * leave_out(r, i, size, total)
+
+
+def standardize(const double[:, ::1] returns, Py_ssize_t size, Py_ssize_t used, double limit, double[:, ::1] out):
+    """Each block's first `used` returns over their own scale; infinity where truncated, or where there is no scale."""
+    cdef Py_ssize_t day, block, i
+    cdef double total, others, largest
+    cdef bint kept
+    cdef const double *r
+    with nogil:
+        for day in range(returns.shape[0]):
+            for block in range(returns.shape[1] // size):
+                r = &returns[day, block * size]
+                total = bipower(r, size, -1)
+                largest = limit * sqrt(M_PI_2 / (size - 1) * total)
+                for i in range(used):
+                    others = M_PI_2 / (size - 3) * leave_out(r, i, size, total)
+                    kept = others > 0 and fabs(r[i]) <= largest
+                    out[day, block * used + i] = r[i] / sqrt(others) if kept else INFINITY
+
+
+cdef inline double look_up(const double[:, ::1] table, double reach, double x, Py_ssize_t column) noexcept nogil:
+    """Interpolate a table whose rows are evenly spaced from -reach to reach."""
+    cdef Py_ssize_t last = table.shape[0] - 1
+    cdef double place = (min(max(x, -reach), reach) + reach) * (0.5 * last / reach)
+    cdef Py_ssize_t row = min(<Py_ssize_t> place, last - 1)
+    return table[row, column] + (place - row) * (table[row + 1, column] - table[row, column])
+
+
+# Below, `z` is sorted, with its kept values first. Step c runs from z[c - 1] to z[c], and has weight[c - 1].
+
+def supremum(
+    const double[:, ::1] z, const double[::1] kept, const double[:, ::1] region, const double[:, ::1] table,
+    double reach, double[::1] statistic, float[:, ::1] weight,
+):
+    """sup |F - T| over sorted intervals, for the rising T in the table. A step's weight is whether it meets them."""
+    cdef Py_ssize_t day, c, count, first, part
+    cdef double start, end, level, largest
+    with nogil:
+        for day in range(z.shape[0]):
+            count, first, largest, end = <Py_ssize_t> kept[day], 0, 0, -INFINITY
+            for c in range(count + 1):
+                start, end, level = end, z[day, c] if c < count else INFINITY, c / kept[day]
+                # Values that differ by rounding alone are one step.
+                if end - start < 1e-9:
+                    continue
+                while first < region.shape[0] and region[first, 1] < start:
+                    first += 1
+                part = first
+                while part < region.shape[0] and region[part, 0] < end:
+                    part += 1
+                if part == first:
+                    continue
+                largest = max(largest, level - look_up(table, reach, max(start, region[first, 0]), 0))
+                largest = max(largest, look_up(table, reach, min(end, region[part - 1, 1]), 0) - level)
+                if c:
+                    weight[day, c - 1] = 1
+            statistic[day] = sqrt(kept[day]) * largest
+
+
+def integral(
+    const double[:, ::1] z, const double[:, ::1] heights, const double[::1] kept, const double[:, ::1] table,
+    double reach, double[::1] statistic, float[:, ::1] weight,
+):
+    """The integral of (F - T)^2, from running integrals of 1, T and T^2. F is heights[c - 1] / kept on step c."""
+    cdef Py_ssize_t day, c, count, power
+    cdef double level, total, now
+    cdef double so_far[3]
+    cdef double gain[3]
+    with nogil:
+        for day in range(z.shape[0]):
+            count, total = <Py_ssize_t> kept[day], 0
+            so_far[0] = so_far[1] = so_far[2] = 0
+            for c in range(count + 1):
+                for power in range(3):
+                    now = look_up(table, reach, z[day, c] if c < count else reach, power)
+                    gain[power], so_far[power] = now - so_far[power], now
+                level = heights[day % heights.shape[0], c - 1] / kept[day] if c else 0
+                total += level * (level * gain[0] - 2 * gain[1]) + gain[2]
+                if c:
+                    weight[day, c - 1] = <float> gain[0]
+            statistic[day] = kept[day] * total

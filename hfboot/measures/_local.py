@@ -1,0 +1,86 @@
+"""Spot variance, and returns standardized by it: Hounyo and Varneskov (2018), equations 5 to 8."""
+
+from typing import Any
+
+import numpy as np
+
+from hfboot._batch import Batch
+from hfboot._cdf._sample import NO_SCALE, Standardization
+from hfboot._checks import check_flag
+from hfboot._days import as_days
+from hfboot._kernels import cdf
+from hfboot._mapping import map_days
+from hfboot._types import FloatArray, Returns
+
+_LEFT_OUT = np.finfo(np.float64).max
+
+
+def spot_variance(returns: Returns, *, block_size: int | None = None, leave_one_out: bool = False) -> Any:
+    """Return each block's bipower variance at a daily rate: ``(pi / 2) n / (k - 1) sum |r_i r_(i-1)|``.
+
+    Blocks hold ``k = block_size`` returns, by default ``floor(sqrt(n))``, and the remainder is dropped. With
+    ``leave_one_out`` there is a value for each return, without its own products and with ``k - 3`` for ``k - 1``.
+    The result is an array for one day, has a row a day for a matrix, and is a list for `IntradayReturns`.
+
+    Examples
+    --------
+    >>> hf.measures.spot_variance([1.0, -1.0] * 4, block_size=4) / np.pi
+    array([4., 4.])
+    """
+    check_flag("leave_one_out", leave_one_out)
+    options = Standardization(block_size=block_size)
+
+    def shape(n: int) -> tuple[int]:
+        layout = options._layout(n)
+        return (layout.blocks * (layout.size if leave_one_out else 1),)
+
+    def variances(_: object, days: Batch) -> FloatArray:
+        out = np.empty((len(days.scale), *shape(days.n)))
+        cdf.spot_variance(days.returns, options._layout(days.n).size, leave_one_out, out)
+        return out * days.scale[:, None] ** 2
+
+    fewest = block_size or options._fewest_returns()
+    return map_days(variances, {"returns": as_days(returns)}, fewest=fewest, shape=shape, ragged=True, zeros_give=0.0)
+
+
+def standardized_returns(
+    returns: Returns,
+    *,
+    block_size: int | None = None,
+    used_share: float = 0.7,
+    threshold: float = 3.0,
+    threshold_exponent: float = 0.49,
+) -> Any:
+    """Return the sample behind `hfboot.LocalCDF`, whose options these are, in time order.
+
+    The result is a masked array, shaped as that of `spot_variance`. A return is masked if it is truncated or has
+    no scale, and ``.compressed()`` gives the others.
+
+    Examples
+    --------
+    >>> day = hf.simulate.heston(1, 390, rng=1).returns[0]
+    >>> day[0] = 0.1
+    >>> z = hf.measures.standardized_returns(day)
+    >>> z.shape, z[0]
+    ((260,), masked)
+    """
+    options = Standardization(
+        block_size=block_size, used_share=used_share, threshold=threshold, threshold_exponent=threshold_exponent
+    )
+
+    def standardized(_: object, days: Batch) -> FloatArray:
+        sample = options._sample(days.returns)
+        return np.minimum(sample.z, _LEFT_OUT) * sample.usable[:, None]
+
+    def masked(z: FloatArray) -> Any:
+        return np.ma.masked_invalid(np.where(z == _LEFT_OUT, np.nan, z))
+
+    found = map_days(
+        standardized,
+        {"returns": as_days(returns)},
+        fewest=options._fewest_returns(),
+        shape=lambda n: (options._layout(n).length,),
+        ragged=True,
+        degenerate=NO_SCALE,
+    )
+    return [masked(day) for day in found] if isinstance(found, list) else masked(found)
