@@ -5,7 +5,7 @@ import importlib
 import os
 from pathlib import Path
 
-BENCHMARKS = ["throughput", "scaling"]
+BENCHMARKS = ["throughput", "scaling", "spillover"]
 
 
 def main() -> None:

@@ -2,6 +2,8 @@
 
 import platform
 import re
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -57,3 +59,11 @@ def machine() -> str:
         f"{usable_cores()} cores of {model[1] if model else platform.machine()}, "
         f"with Python {platform.python_version()} and NumPy {np.__version__}"
     )
+
+
+def peak_memory(setup: str, job: str) -> tuple[float, float]:
+    """Return a fresh process's peak in megabytes, and how much the job added to that of its setup."""
+    peak = "print(next(line for line in open('/proc/self/status') if 'VmHWM' in line).split()[1])"
+    code = "\n".join(["import numpy as np, hfboot as hf", setup, peak, job, peak])
+    before, after = map(int, subprocess.check_output([sys.executable, "-c", code]).split())
+    return after / 1024, (after - before) / 1024

@@ -15,6 +15,7 @@ from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
 from hfboot.bootstraps._local_stable import LocalStableBootstrap
 from hfboot.bootstraps._multiplied import DependentWildBootstrap, LocalBlockBootstrap
 from hfboot.bootstraps._rivals import IIDBootstrap, PairsBootstrap, WildBootstrap
+from hfboot.bootstraps._spillover import MoonBootstrap, Permutation
 from hfboot.bootstraps._threshold import ThresholdBootstrap
 from hfboot.data import intraday_returns, read_prices
 from hfboot.procedures._activity import (
@@ -29,6 +30,7 @@ from hfboot.procedures._gaussianity import GaussianityResult, GaussianityTest
 from hfboot.procedures._intervals import BlockIntervalResult
 from hfboot.procedures._jump import JumpResult, JumpTest
 from hfboot.procedures._local_cdf import LocalCDF, LocalCDFResult
+from hfboot.procedures._spillover import SpilloverResult, SpilloverTest
 from hfboot.procedures._variance import VarianceInterval
 from hfboot.results import IntervalResult, Result, TestResult
 
@@ -54,10 +56,14 @@ __all__ = [
     "LocalCDFResult",
     "LocalGaussianBootstrap",
     "LocalStableBootstrap",
+    "MoonBootstrap",
     "PairsBootstrap",
+    "Permutation",
     "PowerVariationInterval",
     "PowerVariationResult",
     "Result",
+    "SpilloverResult",
+    "SpilloverTest",
     "TestResult",
     "ThresholdBootstrap",
     "UnusableDayError",

@@ -1,12 +1,14 @@
 """Checks of options. Each error names the argument and its rule."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
 from hfboot._errors import InputError
+from hfboot._types import FloatArray
 
 
 def check_integer(name: str, value: object, least: int) -> None:
@@ -43,3 +45,15 @@ def check_method(method: object, *kinds: type) -> None:
         offered = ", ".join(f"{kind.__name__}()" for kind in kinds)
         found = f"the class {method.__name__}; add the parentheses" if isinstance(method, type) else repr(method)
         raise TypeError(f"method must be None or one of {offered}, not {found}.")
+
+
+def evaluated(name: str, function: Callable[..., Any], *arguments: FloatArray, signed: bool = False) -> FloatArray:
+    """Call a user's weight function, and check what it gives."""
+    if not callable(function):
+        raise TypeError(f"{name} must be a function, not {function!r}.")
+    values = np.asarray(function(*(argument.copy() for argument in arguments)), dtype=np.float64)
+    shape = arguments[0].shape
+    if values.shape not in ((), shape) or not (np.all(np.isfinite(values) & (signed | (values >= 0))) and values.any()):
+        rule = "not all zero" if signed else "none negative and not all zero"
+        raise InputError(f"{name} must map arrays to as many finite numbers, {rule}. Mend the function.")
+    return np.broadcast_to(values, shape).copy()

@@ -1,6 +1,7 @@
 """From a kernel's replicates to p-values and critical values."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ class Plan(NamedTuple):
     scratch_vectors: int = 0
     outputs: int = 1
     step_cost: int = 1  # in normal draws
+    granule: int = _WIDEST_VECTOR  # replicates that the kernel computes at once
     dtype: type[np.floating[Any]] = np.float32
 
 
@@ -58,6 +60,7 @@ class Draws(NamedTuple):
     n_resamples: int
     keep: bool = False
     pool: Pool = INLINE
+    report: Callable[[int, int], object] | None = None
 
     def outputs(self, plan: Plan) -> NDArray[Any]:
         """Return every output of every replicate, in slices that are short enough to interrupt and to share."""
@@ -65,13 +68,15 @@ class Draws(NamedTuple):
         slices = -(-total * cost // CALL_BUDGET)
         if total * cost > SMALL_JOB:
             slices = -(-slices // self.pool.size) * self.pool.size
-        if slices <= 1:
+        if slices <= 1 and not self.report:
             return run_kernel(plan, self.keys, 0, total)
-        step = -(-total // (slices * _WIDEST_VECTOR)) * _WIDEST_VECTOR
+        step = -(-total // (slices * plan.granule)) * plan.granule
         out = np.empty((len(self.keys), plan.outputs, total), dtype=plan.dtype)
         tasks = ((first, (plan, self.keys, first, min(step, total - first))) for first in range(0, total, step))
         for first, part in self.pool.map(run_kernel, tasks):
             out[:, :, first : first + step] = part
+            if self.report:
+                self.report(min(total, first + step), total)
         return out
 
     def replicates(self, plan: Plan) -> NDArray[np.float32]:

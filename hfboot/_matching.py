@@ -26,21 +26,29 @@ def matched_days(given: Mapping[str, Returns]) -> dict[str, Days]:
         if len(timed) == len(series):
             series = _counting_losses(series, _on_times(timed, names), names)
         elif all(days.dates is not None for days in series):
-            series = _counting_losses(series, on_dates(series, names), names)
+            series = _counting_losses(series, _on_dates(series, names), names)
         series = _alike(series, names)
     return dict(zip(given, series, strict=True))
 
 
-def on_dates(series: Sequence[Days], names: str) -> list[Days]:
-    """Keep the dates that all have, in the first one's order."""
-    dates = [np.asarray(days.dates) for days in series]
+def common_rows(dates: Sequence[NDArray[Any]], names: str) -> list[NDArray[np.intp]]:
+    """Return where each has the dates that all have, in the first one's order."""
     common = dates[0][np.isin(dates[0], reduce(np.intersect1d, dates))]
     if not len(common):
-        spans = " and ".join(f"{each.min()} to {each.max()}" for each in dates)
+        spans = " and ".join(f"{each.min()} to {each.max()}" for each in dates if len(each))
         raise InputError(f"{names} share no date: they run from {spans}. Pass returns of the same period.")
-    orders = (np.argsort(each) for each in dates)
-    rows = (order[np.searchsorted(each, common, sorter=order)] for each, order in zip(dates, orders, strict=True))
-    return [Days(days.data[kept], common) for days, kept in zip(series, rows, strict=True)]
+    return [_places(common, each) for each in dates]
+
+
+def _places(wanted: NDArray[Any], among: NDArray[Any]) -> NDArray[np.intp]:
+    order = np.argsort(among)
+    return order[np.searchsorted(among, wanted, sorter=order)]
+
+
+def _on_dates(series: Sequence[Days], names: str) -> list[Days]:
+    dates = [np.asarray(days.dates) for days in series]
+    rows = common_rows(dates, names)
+    return [Days(days.data[kept], dates[0][rows[0]]) for days, kept in zip(series, rows, strict=True)]
 
 
 def _on_times(assets: Sequence[IntradayReturns], names: str) -> list[Days]:
@@ -60,8 +68,7 @@ def _on_times(assets: Sequence[IntradayReturns], names: str) -> list[Days]:
     kept = (lengths > 0) | np.isin(first.dates, reduce(np.intersect1d, [np.asarray(asset.dates) for asset in assets]))
     matched = []
     for asset, clock, own_ends in zip(assets, clocks, ends, strict=True):
-        order = np.argsort(own_ends)
-        positions = order[np.searchsorted(own_ends, ends[0][shared], sorter=order)]
+        positions = _places(ends[0][shared], own_ends)
         days = IntradayReturns._from_flat(
             asset._values[positions], lengths[kept], first.dates[kept], clock.take(positions)
         )

@@ -1,27 +1,14 @@
 """The ``hfboot`` command. Its flags are public; this module's names are not."""
 
-from __future__ import annotations
-
 import argparse
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from hfboot._checks import check_integer, check_number
 from hfboot._errors import InputError, require
-from hfboot._intraday import IntradayReturns
-from hfboot._seeds import as_seed
 from hfboot._version import __version__
-from hfboot.data import intraday_returns, read_prices
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from hfboot.report._table import Settings
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -30,9 +17,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         for module in ("pandas", "pyarrow", "rich"):
             require(module, "cli")
+        from hfboot.report import _commands
+
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"hfboot: warning: {message}", file=sys.stderr)
-            options.command(options)
+            getattr(_commands, options.command)(options)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
@@ -54,14 +43,12 @@ def _parser() -> argparse.ArgumentParser:
         prog="hfboot", description="Bootstrap inference on high-frequency prices.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"hfboot {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(required=True, dest="command", metavar="COMMAND")
 
-    def command(name: str, run: Callable[[argparse.Namespace], None], purpose: str) -> argparse.ArgumentParser:
-        subparser = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        subparser.set_defaults(command=run)
-        return subparser
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
-    report = command("report", _report, "Test each day of a price file, and put intervals on its estimates.")
+    report = command("report", "Test each day of a price file, and put intervals on its estimates.")
     report.add_argument("file", type=Path, help="CSV or Parquet, with a column of times and one of prices")
     _add_price_flags(report)
     add = report.add_argument_group("beta").add_argument
@@ -69,7 +56,22 @@ def _parser() -> argparse.ArgumentParser:
     add("--market-price", metavar="COLUMN", help="its column of prices (default: as --price)")
     add("--market-symbol", metavar="SYMBOL", help="its symbol, if the file holds several")
     _add_inference_flags(report, seed=None)
-    _add_inference_flags(command("demo", _demo, "Run the report on simulated prices with known jumps."), seed=1)
+    _add_table_flags(report)
+
+    spillover = command("spillover", "Test whether two assets' jumps are dependent, in both directions.")
+    spillover.add_argument("file_a", type=Path, metavar="FILE_A")
+    spillover.add_argument("file_b", type=Path, metavar="FILE_B")
+    _add_price_flags(spillover)
+    add = spillover.add_argument_group("where B differs from A").add_argument
+    for flag, value in (("price", "COLUMN"), ("symbol", "SYMBOL"), ("hours", "OPEN-CLOSE"), ("tz", "ZONE")):
+        add(f"--b-{flag}", metavar=value, help=f"--{flag} for B")
+    add("--lag", type=int, default=0, metavar="DAYS", help="delay B as a source, if it closes later (default: 0)")
+    _add_inference_flags(spillover, seed=None)
+    spillover.add_argument("--window", type=int, default=1, metavar="N", help="pre-average N returns against noise")
+
+    demo = command("demo", "Run the report on simulated prices with known jumps.")
+    _add_inference_flags(demo, seed=1)
+    _add_table_flags(demo)
     return parser
 
 
@@ -90,94 +92,12 @@ def _add_price_flags(parser: argparse.ArgumentParser) -> None:
 def _add_inference_flags(parser: argparse.ArgumentParser, seed: int | None) -> None:
     add = parser.add_argument_group("inference").add_argument
     add("--seed", type=int, default=seed, help=f"repeats a run (default: {seed or 'a fresh one, which is printed'})")
-    add("--resamples", type=int, default=999, metavar="N", help="replicates a day (default: 999)")
+    add("--resamples", type=int, default=999, metavar="N", help="replicates for each test (default: 999)")
     add("--level", type=float, default=0.05, help="at which the summary counts rejections (default: 0.05)")
-    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
     add("--workers", type=int, default=-1, metavar="N", help="threads (default: -1, all cores)")
-    parser.add_argument("--out", type=Path, metavar="FILE", help="write a row a day to this .csv or .parquet")
 
 
-def _settings(options: argparse.Namespace, *inputs: Path) -> Settings:
-    from hfboot.report._files import check_output
-    from hfboot.report._table import Settings
-
-    check_integer("--seed", options.seed or 0, 0)
-    check_integer("--resamples", options.resamples, 1)
-    check_number("--level", options.level, 0, 1)
-    check_number("--confidence", options.confidence, 0, 1)
-    if options.out is not None:
-        check_output(options.out, *inputs)
-    return Settings(
-        seed=as_seed(options.seed),
-        n_resamples=options.resamples,
-        level=options.level,
-        confidence_level=options.confidence,
-        workers=options.workers,
-    )
-
-
-def _read_days(path: Path, options: argparse.Namespace, price: str | None, symbol: str | None) -> IntradayReturns:
-    prices = read_prices(
-        path,
-        time=options.time,
-        price=price,
-        symbol=symbol,
-        tz=options.file_tz,
-        dayfirst=options.dayfirst,
-    )
-    return intraday_returns(prices, options.every, hours=options.hours, tz=options.tz, stamp=options.stamp)
-
-
-def _report(options: argparse.Namespace) -> None:
-    settings = _settings(options, options.file, options.market or options.file)
-    days, market = _read_days(options.file, options, options.price, options.symbol), None
-    if options.market is not None:
-        try:
-            market = _read_days(options.market, options, options.market_price or options.price, options.market_symbol)
-        except InputError as error:
-            raise InputError(f"In --market: {error}") from None
-    elif options.market_price or options.market_symbol:
-        raise InputError("--market-price and --market-symbol need --market, which may name the same file.")
-    _run_report(days, market, settings, options.out)
-
-
-def _demo(options: argparse.Namespace) -> None:
-    from hfboot.report._demo import HOURS, demo_prices, score
-
-    settings = _settings(options)
-    prices, truth = demo_prices(settings.seed)
-    print("Simulated five-minute prices, with stochastic volatility and a jump on one day in ten.\n")
-    table = _run_report(intraday_returns(prices, "5min", hours=HOURS), None, settings, options.out)
-    print(f"\n{score(table, truth, settings.level)}")
-
-
-def _run_report(
-    days: IntradayReturns, market: IntradayReturns | None, settings: Settings, out: Path | None
-) -> pd.DataFrame:
-    from hfboot.report._files import write_table
-    from hfboot.report._summary import reasons, summary
-    from hfboot.report._table import daily_table
-
-    with _progress_bar() as progress:
-        table = daily_table(days, market, settings, progress)
-    if not (table["status"] == "ok").any():
-        raise InputError(f"No day is usable ({reasons(table)}). Check --every, --hours and --tz against the file.")
-    if out is not None:
-        write_table(table, out)
-    print(summary(table, settings))
-    if out is not None:
-        print(f"Wrote {len(table):,} rows to {out}.")
-    return table
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[str, int, int], object] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Starting", total=None)
-        yield lambda label, done, total: bar.update(task, description=label, completed=done, total=total)
+def _add_table_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the daily table").add_argument
+    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
+    add("--out", type=Path, metavar="FILE", help="write a row a day to this .csv or .parquet")

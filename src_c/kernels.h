@@ -28,6 +28,7 @@
 #include "kernels/activity.h"
 #include "kernels/cdf_multiplied.h"
 #include "kernels/cdf_simulated.h"
+#include "kernels/spillover.h"
 
 const hf_entry KERNEL_TABLE[] = {
     {"words", raw_words},
@@ -47,5 +48,8 @@ const hf_entry KERNEL_TABLE[] = {
     {"cdf_multiplied", cdf_multiplied},
     {"cdf_limit", cdf_limit},
     {"cdf_gaussian", cdf_gaussian},
+    {"spillover_fits", spillover_fits},
+    {"spillover_permuted", spillover_permuted},
+    {"spillover_moon", spillover_moon},
     {NULL, NULL},
 };

@@ -23,6 +23,12 @@ INLINE words rotate_left(words x, int bits) { return (x << bits) | (x >> (32 - b
 INLINE floats absolute(floats x) { return (floats)((words)x & ~SIGN_BIT); }
 INLINE floats flip_sign(floats x, words sign) { return (floats)((words)x ^ (sign & SIGN_BIT)); }
 
+INLINE floats load(const float *values) {
+    floats x;
+    memcpy(&x, values, sizeof x);
+    return x;
+}
+
 INLINE words xor3(words a, words b, words c) {
 #if LANES == 16
     return (words)_mm512_ternarylogic_epi32((__m512i)a, (__m512i)b, (__m512i)c, 0x96);
@@ -35,12 +41,20 @@ INLINE floats choose(ints condition, floats if_true, floats if_false) {
     return (floats)((condition & (ints)if_true) | (~condition & (ints)if_false));
 }
 
-/* These two exist because compilers do not turn `choose` into AVX-512's masks. */
+/* These three exist because compilers do not turn `choose` into AVX-512's masks. */
 INLINE floats by_sign(floats x, floats if_positive, floats if_negative) {
 #if LANES == 16
     return _mm512_mask_blend_ps(_mm512_cmplt_epi32_mask((__m512i)x, _mm512_setzero_si512()), if_positive, if_negative);
 #else
     return choose((ints)x >> 31, if_negative, if_positive);
+#endif
+}
+
+INLINE floats one_if_at_most(floats a, floats b) {
+#if LANES == 16
+    return _mm512_maskz_mov_ps(_mm512_cmp_ps_mask(a, b, _CMP_LE_OQ), broadcast(1));
+#else
+    return (floats)((a <= b) & (ints)broadcast(1));
 #endif
 }
 
@@ -113,6 +127,15 @@ INLINE floats narrow(doubles low, doubles high) {
     return _mm256_set_m128(_mm256_cvtpd_ps(high), _mm256_cvtpd_ps(low));
 #else
     return (floats){(float)low[0], (float)low[1], (float)high[0], (float)high[1]};
+#endif
+}
+
+/* x where a <= b, and zero elsewhere. */
+INLINE doubles wide_where_at_most(doubles a, doubles b, doubles x) {
+#if LANES == 16
+    return _mm512_maskz_mov_pd(_mm512_cmp_pd_mask(a, b, _CMP_LE_OQ), x);
+#else
+    return (doubles)((words)(a <= b) & (words)x);
 #endif
 }
 

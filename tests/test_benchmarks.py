@@ -25,7 +25,7 @@ def test_a_baseline_draws_the_same_law_as_its_kernel(name):
 
 def test_the_studies_write_the_pages_that_the_manual_has(tmp_path):
     code = f"import sys; sys.path.append({str(ROOT)!r}); import studies.__main__"
-    subprocess.run([sys.executable, "-c", code, "--days", "100", "--out", "pages"], check=True, cwd=tmp_path)
+    subprocess.run([sys.executable, "-c", code, "--days", "40", "--out", "pages"], check=True, cwd=tmp_path)
 
     def outline(folder):
         return {

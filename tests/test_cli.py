@@ -105,3 +105,24 @@ def test_the_demo_runs_as_a_program_and_beats_the_asymptotic_test():
     bootstrap, asymptotic = map(float, re.findall(r"false alarms on ([\d.]+)%", done.stdout))
     assert bootstrap < asymptotic
     assert done.stderr == ""
+
+
+def test_spillover_tests_both_directions_and_says_what_that_shows(capsys):
+    prices = demo_prices(1)[0][: 79 * 300]
+    pd.DataFrame({"a": prices, "b": prices**2}).rename_axis("time").to_csv("pair.csv")
+    assert main(["spillover", "pair.csv", "pair.csv", "--price", "a", "--b-price", "b", "--seed", "1"]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert printed.count("dependent at the 5% level") == 2
+    assert "does not show which asset moves the other" in printed
+    assert main(["spillover", "prices.csv", "prices.csv"]) == 1
+    assert "30 usable days" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("default")
+def test_spillover_between_two_real_indices(real_data, capsys):
+    files = [str(real_data / "long" / f"{name}cfd_1min_2018_2019.csv.gz") for name in ("spx500", "nasdaq100")]
+    flags = "--every 1min --hours 09:30-16:00 --tz America/New_York --stamp start --seed 1"
+    assert main(["spillover", *files, *flags.split()]) == 0
+    printed = capsys.readouterr()
+    assert printed.out.count("dependent at the 5% level") == 2
+    assert printed.err.count("left out") == 1

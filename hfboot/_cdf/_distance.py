@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hfboot._cdf._region import Region
 from hfboot._cdf._sample import Layout, Sample
-from hfboot._errors import InputError
+from hfboot._checks import evaluated
 from hfboot._kernels import cdf
 from hfboot._moments import normal_cdf
 from hfboot._types import FloatArray
@@ -63,12 +63,7 @@ class Distance:
             return np.ones_like(tau)
         if self.name == "ad":
             return normal_density(tau) / (normal_cdf(tau) * normal_cdf(-tau))
-        if self.weight is None:
-            return normal_density(tau)
-        weight = np.asarray(self.weight(tau.copy()), dtype=np.float64)
-        if weight.shape not in ((), tau.shape) or not np.all(np.isfinite(weight) & (weight >= 0)):
-            raise InputError("weight must map an array of tau to as many finite numbers, none negative. Mend it.")
-        return weight * normal_density(tau)
+        return normal_density(tau) * (1 if self.weight is None else evaluated("weight", self.weight, tau))
 
     def steps(self, sample: Sample) -> Steps:
         statistic, weights = np.empty(len(sample.z)), np.zeros(sample.z.shape, dtype=np.float32)
@@ -91,19 +86,19 @@ def _table(distance: Distance) -> FloatArray:
     knots = np.linspace(-distance.reach, distance.reach, _TABLE_CELLS + 1)
     if distance.name == "ks":
         return distance.target(knots)[:, None]
+    edges = [knots.clip(low, high) for low, high in distance.region]
+    inside = [np.flatnonzero(np.diff(each)) for each in edges]
+    start, end = (
+        np.concatenate([each[rows + side] for each, rows in zip(edges, inside, strict=True)]) for side in (0, 1)
+    )
     cells = np.zeros((_TABLE_CELLS + 1, 3))
-    for low, high in distance.region:
-        edges = knots.clip(low, high)
-        inside = np.flatnonzero(np.diff(edges))
-        start, width = edges[inside], np.diff(edges)[inside]
-        for node in (0.5 - 12**-0.5, 0.5 + 12**-0.5):  # Gauss and Legendre's two points
-            tau = start + node * width
-            cells[inside + 1] += (width / 2 * distance.density(tau) * distance.target(tau) ** [[0], [1], [2]]).T
+    for node in (0.5 - 12**-0.5, 0.5 + 12**-0.5):  # Gauss and Legendre's two points
+        tau = start + node * (end - start)
+        terms = (end - start) / 2 * distance.density(tau) * distance.target(tau) ** [[0], [1], [2]]
+        np.add.at(cells, np.concatenate(inside) + 1, terms.T)
     if distance.name == "symmetry":  # the target is zero, and t counts as -|t|
         cells[1:, 0] = (cells[1:, 0] + cells[:0:-1, 0]) * (knots[:-1] < 0)
         cells[:, 1:] = 0
-    if not cells[:, 0].any():
-        raise InputError("weight is zero over the whole region, which leaves nothing to test. Change one of them.")
     return cells.cumsum(axis=0)
 
 

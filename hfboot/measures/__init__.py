@@ -6,10 +6,13 @@ gets NaN and one warning.
 
 from hfboot.measures._local import spot_variance, standardized_returns
 from hfboot.measures._power import bipower_variation, power_variation, realized_variance, tripower_quarticity
+from hfboot.measures._preaveraged import jump_variation, preaveraged_variation
 
 __all__ = [
     "bipower_variation",
+    "jump_variation",
     "power_variation",
+    "preaveraged_variation",
     "realized_variance",
     "spot_variance",
     "standardized_returns",

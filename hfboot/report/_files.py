@@ -14,8 +14,10 @@ _WRITERS: dict[str, Callable[[pd.DataFrame, Path], object]] = {
 }
 
 
-def check_output(path: Path, *inputs: Path) -> None:
+def check_output(path: Path | None, *inputs: Path) -> None:
     """Refuse, before any work is done, a path that cannot or must not be written."""
+    if path is None:
+        return
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"--out must end in {' or '.join(_WRITERS)}, and {path.name} does not.")
     if not path.parent.is_dir():

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hfboot.report._table import Settings
+from hfboot.report._settings import Settings
 
 _STRONGEST = 5
 _TRADING_DAYS = 252
@@ -14,7 +14,7 @@ _MANY_ZEROS = 0.02
 def summary(table: pd.DataFrame, settings: Settings) -> str:
     usable = table[table["status"] == "ok"]
     sections = [_days(table, usable), _jumps(usable, settings), _estimates(usable, settings)]
-    sections.append([f"Seed {settings.seed}, {settings.n_resamples:,} resamples a day."])
+    sections.append([f"Seed {settings.seed}, {settings.resamples:,} resamples a day."])
     return "\n\n".join("\n".join(lines) for lines in sections)
 
 
@@ -57,7 +57,7 @@ def _jumps(usable: pd.DataFrame, settings: Settings) -> list[str]:
 def _estimates(usable: pd.DataFrame, settings: Settings) -> list[str]:
     middle, low, high = np.sqrt(_TRADING_DAYS * usable[["variance", "variance_low", "variance_high"]].median())
     lines = [
-        f"Median estimates, and median ends of their {100 * settings.confidence_level:g}% intervals",
+        f"Median estimates, and median ends of their {100 * settings.confidence:g}% intervals",
         f"  {'volatility':<16}{middle:.1%} ({low:.1%} to {high:.1%}), within the day, for {_TRADING_DAYS} days a year",
     ]
     for name, estimate, prefix in (("activity index", "activity_index", "activity"), ("beta", "beta", "beta")):

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,44 +16,30 @@ from hfboot.procedures._beta import BetaInterval
 from hfboot.procedures._gaussianity import GaussianityTest
 from hfboot.procedures._jump import JumpTest
 from hfboot.procedures._variance import VarianceInterval
+from hfboot.report._settings import Settings
 
 _TOLD_BY_STATUS = r"\d+ of \d+ days are unusable|y and x have \d+ and \d+ days"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    seed: int
-    n_resamples: int
-    level: float
-    confidence_level: float
-    workers: int
 
 
 def daily_table(
     days: IntradayReturns,
     market: IntradayReturns | None,
     settings: Settings,
-    progress: Callable[[str, int, int], object] | None = None,
+    progress: Callable[[str, int, int], object],
 ) -> pd.DataFrame:
     """Return a row a day. A cell with no value is empty, and a status column gives the reason."""
 
     def run(label: str, procedure: Any, *assets: IntradayReturns) -> pd.DataFrame:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", _TOLD_BY_STATUS, HfbootWarning)
-            result = procedure.run(
-                *assets,
-                n_resamples=settings.n_resamples,
-                rng=settings.seed,
-                workers=settings.workers,
-                progress=progress is not None and (lambda done, total: progress(label, done, total)),
-            )
+            result = procedure.run(*assets, **settings.run_options, progress=partial(progress, label))
         frame: pd.DataFrame = result.to_pandas()
         return frame
 
-    variance = run("Variance", VarianceInterval(confidence_level=settings.confidence_level), days)
+    variance = run("Variance", VarianceInterval(confidence_level=settings.confidence), days)
     jumps = run("Jumps", JumpTest(), days)
     textbook = run("Jumps, asymptotic", JumpTest(method=Asymptotic()), days)
-    index = run("Activity index", ActivityInterval(confidence_level=settings.confidence_level), days)
+    index = run("Activity index", ActivityInterval(confidence_level=settings.confidence), days)
     activity = run("Activity test", ActivityTest(), days)
     gaussianity = run("Gaussianity", GaussianityTest(), days)
     table = pd.DataFrame(
@@ -80,7 +66,7 @@ def daily_table(
         }
     )
     if market is not None:
-        beta = run("Beta", BetaInterval(confidence_level=settings.confidence_level), days, market).reindex(table.index)
+        beta = run("Beta", BetaInterval(confidence_level=settings.confidence), days, market).reindex(table.index)
         table[["beta", "beta_low", "beta_high"]] = beta[["estimate", "low", "high"]]
         table["beta_status"] = beta["status"].fillna("no market prices")
     return table

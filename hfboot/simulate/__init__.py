@@ -9,11 +9,13 @@ from hfboot.simulate._bivariate import BivariateDays, bivariate
 from hfboot.simulate._days import SimulatedDays
 from hfboot.simulate._diffusions import diurnal_pattern, heston, two_factor
 from hfboot.simulate._stable import stable, tempered_stable
+from hfboot.simulate._two_assets import TwoAssetDays, two_assets
 
 __all__ = [
     "ActivityDays",
     "BivariateDays",
     "SimulatedDays",
+    "TwoAssetDays",
     "activity_design",
     "bivariate",
     "diurnal_pattern",
@@ -22,5 +24,6 @@ __all__ = [
     "locally_stable",
     "stable",
     "tempered_stable",
+    "two_assets",
     "two_factor",
 ]

@@ -113,6 +113,4 @@ def limit(random, count, distance, n, k, corrected):
         fine, coarse = size_of(gap, None), size_of(gap[:, ::4], None)
         return fine + np.mean(fine - coarse)
     density = {"symmetry": np.ones_like(p), "ad": stats.norm.pdf(tau) / (p * (1 - p))}[distance]
-    return size_of(
-        gap + gap[:, ::-1] * (distance == "symmetry"), density * (tau[1] - tau[0])
-    )
+    return size_of(gap + gap[:, ::-1] * (distance == "symmetry"), density * (tau[1] - tau[0]))

@@ -1,0 +1,89 @@
+"""From what `SpilloverTest` is given to two matched series of daily jump variation."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._arrays import as_dates
+from hfboot._batch import screen_days
+from hfboot._days import as_days
+from hfboot._errors import InputError, warn
+from hfboot._matching import common_rows
+from hfboot._preaveraging import variations
+from hfboot._status import LABELS, Status, explain
+from hfboot._types import FloatArray, Returns
+
+
+class DailyJumps(NamedTuple):
+    """One asset's days. A series of jump variation has no ``continuous`` variation or ``lengths``."""
+
+    jumps: FloatArray
+    continuous: FloatArray | None
+    lengths: NDArray[Any] | None
+    zero_share: FloatArray
+    status: NDArray[Any]
+    dates: NDArray[np.datetime64] | None
+
+    def take(self, rows: Any) -> "DailyJumps":
+        return DailyJumps._make(None if column is None else column[rows] for column in self)
+
+    def above(self, floor: float | None) -> FloatArray:
+        """Return the jump variation, with zero where it is within ``floor`` standard errors of none."""
+        if floor is None or self.continuous is None or self.lengths is None:
+            return self.jumps
+        # The error shrinks with the root of a day's length, and only error can make the estimate negative.
+        unit = self.continuous / np.sqrt(self.lengths)
+        negative = self.jumps < 0
+        spread = np.sqrt(np.mean((self.jumps[negative] / unit[negative]) ** 2)) if negative.any() else 0.0
+        return np.where(self.jumps > floor * spread * unit, self.jumps, 0.0)
+
+
+def daily_jumps(given: Returns, name: str, window: int, order: int) -> DailyJumps:
+    days = as_days(given, name)
+    if days.single:
+        return _as_given(given, np.asarray(days.data[0], dtype=np.float64), name)
+    found, status = np.zeros((3, len(days.data))), np.empty(len(days.data), dtype=np.int8)
+    for rows, matrix in days.chunks(lambda n: max(1, 2**16 // (n + 1))):
+        (batch,), _, status[rows] = screen_days([matrix], order * window, bytes(16))
+        if (usable := status[rows] == Status.OK).any():
+            batch = batch.take(usable)
+            total, continuous = np.array(variations(batch.returns, window, None, 1, order)) * batch.scale**2
+            places = np.arange(len(status))[rows][usable]
+            found[:, places] = total - continuous, continuous, batch.zero_share
+    if status.all():
+        reason = explain(Status(status[0]), days.data[0], order * window, {})
+        raise InputError(f"No day of {name} is usable. On the first: {reason}")
+    return DailyJumps(found[0], found[1], days.lengths(), found[2], status, days.dates)
+
+
+def _as_given(given: Any, values: FloatArray, name: str) -> DailyJumps:
+    if len(bad := np.flatnonzero(~np.isfinite(values))):
+        raise InputError(
+            f"{name} has {len(bad)} values that are not finite, first at {bad[0]}. Drop those days from both."
+        )
+    dated = getattr(getattr(getattr(given, "index", None), "dtype", None), "kind", None) == "M"
+    dates = as_dates(given.index, len(values)) if dated else None
+    return DailyJumps(values, None, None, 1.0 * (values == 0), np.zeros(len(values), dtype=np.int8), dates)
+
+
+def matched(target: DailyJumps, source: DailyJumps) -> tuple[DailyJumps, DailyJumps, int]:
+    """Return the days that both can use, in time order, and the number of the others."""
+    total = len(target.jumps)
+    if target.dates is not None and source.dates is not None:
+        total = len(np.union1d(target.dates, source.dates))
+        rows = common_rows([target.dates, source.dates], "target and source")
+        in_order = target.dates[rows[0]].argsort()
+        target, source = target.take(rows[0][in_order]), source.take(rows[1][in_order])
+    elif total != len(source.jumps):
+        raise InputError(
+            f"target and source have {total} and {len(source.jumps)} days. Match them, or give both dates."
+        )
+    status = np.where(target.status != Status.OK, target.status, source.status)
+    usable = status == Status.OK
+    if left_out := total - int(usable.sum()):
+        counts = {"in one asset only": total - len(status)}
+        counts |= {LABELS[code]: count for code, count in enumerate(np.bincount(status)) if code}
+        reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items() if count)
+        warn(f"{left_out} of {total} days are left out ({reasons}).")
+    return target.take(usable), source.take(usable), left_out
