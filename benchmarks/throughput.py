@@ -1,5 +1,6 @@
 """Time a day in a batch, on each instruction set, beside NumPy and other libraries."""
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
 
@@ -39,6 +40,20 @@ def stable_variates(size: int = 10**6) -> str:
     return table(["Index", "Skewness", "`levy_stable.rvs`", *(ISA_NAMES[isa] for isa in ISAS)], rows)
 
 
+def frictions() -> str:
+    days = hf.simulate.with_frictions(
+        hf.simulate.two_factor(500, 390, steps=390, rng=1).returns, stale=0.1, tick=0.5, rng=1
+    )
+    methods = {"Threshold": hf.ThresholdBootstrap(), "Friction": hf.FrictionBootstrap()}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", hf.HfbootWarning)
+        times = race({name: partial(hf.JumpTest(method=method).run, days, rng=1) for name, method in methods.items()})
+    return (
+        f"On days with stale prices and a tick, `FrictionBootstrap` takes {duration(times['Friction'] / len(days))}, "
+        f"which is {times['Friction'] / times['Threshold']:.2f} times `ThresholdBootstrap` (target: at most 2)."
+    )
+
+
 def cells(times: dict[str, float], rival: str, target: float | None, count: int = 1) -> list[str]:
     targets = {isa: target * share for isa, share in TARGET_SHARE.items() if target}
     return [f"{duration(times[isa] / count)}, {against(times[rival] / times[isa], targets.get(isa))}" for isa in ISAS]
@@ -56,6 +71,7 @@ def page() -> Iterator[str]:
     ]
     yield "## 390 returns a day"
     yield table(["Procedure", "NumPy", *(ISA_NAMES[isa] for isa in ISAS)], rows)
+    yield frictions()
     yield "## Other libraries"
     yield (
         "They cannot all do the same job: SciPy's Monte Carlo test does not centre the replicates, and its bootstrap "

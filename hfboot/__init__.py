@@ -11,6 +11,7 @@ from hfboot._errors import HfbootWarning, InputError, UnusableDayError
 from hfboot._intraday import IntradayReturns
 from hfboot._version import __version__
 from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.bootstraps._friction import FrictionBootstrap
 from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
 from hfboot.bootstraps._local_stable import LocalStableBootstrap
 from hfboot.bootstraps._multiplied import DependentWildBootstrap, LocalBlockBootstrap
@@ -18,6 +19,7 @@ from hfboot.bootstraps._rivals import IIDBootstrap, PairsBootstrap, WildBootstra
 from hfboot.bootstraps._spillover import MoonBootstrap, Permutation
 from hfboot.bootstraps._threshold import ThresholdBootstrap
 from hfboot.data import intraday_returns, read_prices
+from hfboot.data._periodicity import Periodicity
 from hfboot.procedures._activity import (
     ActivityInterval,
     ActivityResult,
@@ -42,6 +44,7 @@ __all__ = [
     "BetaInterval",
     "BlockIntervalResult",
     "DependentWildBootstrap",
+    "FrictionBootstrap",
     "GaussianityResult",
     "GaussianityTest",
     "HfbootWarning",
@@ -58,6 +61,7 @@ __all__ = [
     "LocalStableBootstrap",
     "MoonBootstrap",
     "PairsBootstrap",
+    "Periodicity",
     "Permutation",
     "PowerVariationInterval",
     "PowerVariationResult",

@@ -14,6 +14,11 @@ class Batch(NamedTuple):
     returns: FloatArray
     scale: FloatArray
     zero_share: FloatArray
+    periodicity: FloatArray | None = None
+
+    @property
+    def adjusted(self) -> FloatArray:
+        return self.returns if self.periodicity is None else self.returns / self.periodicity
 
     @property
     def n(self) -> int:
@@ -23,7 +28,7 @@ class Batch(NamedTuple):
         return self.returns * self.scale[:, None]
 
     def take(self, rows: NDArray[Any]) -> "Batch":
-        return Batch(*(field[rows] for field in self))
+        return Batch._make(None if field is None else field[rows] for field in self)
 
 
 class Screened(NamedTuple):
@@ -40,7 +45,15 @@ def screen_days(assets: Sequence[NDArray[Any]], fewest: int, key: bytes) -> Scre
     for returns in assets:
         batch = Batch(np.empty(returns.shape), np.empty(count), np.empty(count))
         status = np.empty(count, dtype=np.int8)
-        screen(np.require(returns, np.float64, ["C", "A"]), fewest, keys, *batch, status)
+        screen(
+            np.require(returns, np.float64, ["C", "A"]),
+            fewest,
+            keys,
+            batch.returns,
+            batch.scale,
+            batch.zero_share,
+            status,
+        )
         batches.append(batch)
         statuses.append(status)
     status = statuses[0]

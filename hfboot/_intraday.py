@@ -78,6 +78,14 @@ class IntradayReturns:
         days._set(values, lengths, dates, clock)
         return days
 
+    def _with_values(self, values: FloatArray) -> IntradayReturns:
+        return self._from_flat(values, self.lengths, self._dates, self._clock)
+
+    def _step(self) -> int:
+        """Return the grid's step in nanoseconds, or zero if there is no even grid of times."""
+        steps = np.empty(0) if self._clock is None else (self._clock.ends - self._clock.starts).view(np.int64)
+        return int(steps[0]) if len(steps) and not np.ptp(steps) else 0
+
     @property
     def dates(self) -> NDArray[np.datetime64] | None:
         """Each day's date, as ``datetime64[D]``; None if they were not given."""

@@ -11,11 +11,12 @@ from hfboot._batch import Batch, screen_days
 from hfboot._checks import check_flag, check_integer
 from hfboot._days import Days, Rows, as_days
 from hfboot._draws import CALL_BUDGET, SMALL_JOB, Draws
+from hfboot._errors import warn
 from hfboot._pool import INLINE, Pool
 from hfboot._progress import as_reporter
 from hfboot._seeds import as_seed, stream_key
 from hfboot._status import LABELS, Status, tell_unusable
-from hfboot._types import Columns, Progress, Returns, Seed, Workers
+from hfboot._types import Columns, FloatArray, IntArray, Progress, Returns, Seed, Workers
 from hfboot.results import Result
 
 _Result = TypeVar("_Result", bound=Result)
@@ -36,6 +37,15 @@ class Procedure(Generic[_Result]):
 
     def _simulates(self) -> bool:
         raise NotImplementedError
+
+    def _periodic_factors(self, days: Days) -> Days | None:
+        """Return the factor of each return, if the procedure has a periodicity."""
+        periodicity = getattr(self, "periodicity", None)
+        return None if periodicity is None else periodicity._factors_of(days)
+
+    def _remedy_for_zeros(self) -> str | None:
+        """Return what to tell the user, if zero returns can mislead the procedure as it is set."""
+        return None
 
     def _curve_length(self) -> int:
         """Return the number of values a day in the result's curves, if it has any."""
@@ -96,6 +106,7 @@ class _Job(NamedTuple):
     key: bytes
     n_resamples: int
     keep: bool
+    periodic: bool
 
 
 def run(
@@ -111,15 +122,15 @@ def run(
     check_integer("n_resamples", n_resamples, 1)
     check_flag("keep_replicates", keep_replicates)
     report, seed = as_reporter(progress), as_seed(rng)
-    job = _Job(
-        procedure, stream_key(procedure._stream, seed), int(n_resamples) * procedure._simulates(), keep_replicates
-    )
     days = next(iter(series.values()))
+    factors = procedure._periodic_factors(days)
+    count = int(n_resamples) * procedure._simulates()
+    job = _Job(procedure, stream_key(procedure._stream, seed), count, keep_replicates, factors is not None)
     total, done = len(days.data), 0
 
     columns: Columns = {}
     with Pool(workers) as pool:
-        for rows, part in _computed_chunks(job, list(series.values()), pool):
+        for rows, part in _computed_chunks(job, [*series.values(), *([] if factors is None else [factors])], pool):
             if len(part["status"]) == total:
                 columns = part
             else:
@@ -131,6 +142,8 @@ def run(
     codes = columns.pop("status")
     if codes.any():
         tell_unusable(codes, series, procedure._fewest_returns(), procedure._messages)
+    if (remedy := procedure._remedy_for_zeros()) and columns["zero_share"].any():
+        _warn_of_zeros(columns["zero_share"][codes == Status.OK], days.lengths()[codes == Status.OK], remedy)
     replicates = columns.pop("replicates", None)
     if replicates is not None:
         replicates = read_only((replicates[0] if days.single else replicates).astype(np.float64, copy=False))
@@ -147,6 +160,15 @@ def run(
     return procedure._result(
         procedure=procedure, seed=seed, n_resamples=job.n_resamples, dates=days.dates, replicates=replicates, **fields
     )
+
+
+def _warn_of_zeros(zero_share: FloatArray, lengths: IntArray, remedy: str) -> None:
+    # From here on, stale prices move these statistics by about one standard error.
+    if (many := zero_share * np.sqrt(lengths) > 0.5).any():
+        where = f"On {many.sum():,} of {len(many):,} days, up to" if len(many) > 1 else "On this day,"
+        warn(
+            f"{where} {zero_share.max():.0%} of the returns are zero, which is likely to mislead this method. {remedy}"
+        )
 
 
 def _computed_chunks(job: _Job, series: Sequence[Days], pool: Pool) -> Iterator[tuple[Rows, Columns]]:
@@ -170,7 +192,11 @@ def _computed_chunks(job: _Job, series: Sequence[Days], pool: Pool) -> Iterator[
 
 
 def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], pool: Pool) -> Columns:
-    assets, keys, status = screen_days(matrices, job.procedure._fewest_returns(), job.key)
+    assets, keys, status = screen_days(
+        matrices[: len(matrices) - job.periodic], job.procedure._fewest_returns(), job.key
+    )
+    if job.periodic:
+        assets[0] = assets[0]._replace(periodicity=np.ascontiguousarray(matrices[-1]))
     columns: Columns = {"status": status, "zero_share": assets[0].zero_share}
     usable: Rows = slice(None)
     if status.any():

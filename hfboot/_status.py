@@ -20,6 +20,7 @@ class Status(IntEnum):
     PRICES = 4
     OUT_OF_RANGE = 5
     DEGENERATE = 6
+    FLAT_RUN = 7
 
 
 LABELS = np.array([status.name.lower().replace("_", " ") for status in Status], dtype=object)
@@ -48,6 +49,12 @@ def explain(status: Status, day: NDArray[Any], fewest: int, own_messages: Mappin
             )
         case Status.OUT_OF_RANGE:
             return f"The largest return is {np.abs(day).max():.3g}, outside 1e-60 to 1e60. Rescale the returns."
+        case Status.FLAT_RUN:
+            longest = np.diff(np.flatnonzero(np.concatenate([[1], day, [1]]))).max() - 1
+            return (
+                f"The price is flat for {longest} returns in a row, as in a halt or a dead feed, so the move that ends "
+                "the run would pass for a jump. Leave this day out, or cut its hours."
+            )
     return own_messages[status]
 
 

@@ -100,4 +100,5 @@ def _add_inference_flags(parser: argparse.ArgumentParser, seed: int | None) -> N
 def _add_table_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the daily table").add_argument
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
+    add("--no-periodicity", dest="periodicity", action="store_false", help="do not allow for the intraday pattern")
     add("--out", type=Path, metavar="FILE", help="write a row a day to this .csv or .parquet")

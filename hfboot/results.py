@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._checks import check_number
-from hfboot._errors import require
+from hfboot._checks import check_flag, check_number
+from hfboot._errors import require, warn
 from hfboot._types import FloatArray, PerDay
 
 if TYPE_CHECKING:
@@ -98,10 +99,43 @@ class TestResult(Result):
     statistic: PerDay
     pvalue: PerDay
 
-    def reject(self, level: float = 0.05) -> PerDay:
-        """Return whether ``pvalue <= level``. An unusable day is never rejected."""
+    def reject(self, level: float = 0.05, *, fdr: bool = False) -> PerDay:
+        """Return whether ``pvalue <= level``. An unusable day is never rejected.
+
+        With ``fdr`` it is the adjusted p-value, so that on average at most that share of the rejections is false.
+        """
         check_number("level", level, 0, 1)
-        return self.pvalue <= level
+        check_flag("fdr", fdr)
+        return (self._adjusted(level) if fdr else self.pvalue) <= level
+
+    def adjusted_pvalue(self) -> PerDay:
+        """Return Benjamini and Hochberg's p-values over the usable days, which control the false discovery rate.
+
+        A warning tells if none reaches 5% and there are too few replicates for a lone day to.
+
+        Examples
+        --------
+        >>> days = hf.simulate.heston(20, 390, rng=1).returns
+        >>> days[3, 100] += 0.01
+        >>> hf.JumpTest().run(days, rng=1).adjusted_pvalue()[3].round(3).item()
+        0.02
+        """
+        return self._adjusted(0.05)
+
+    def _adjusted(self, level: float) -> PerDay:
+        if isinstance(self.status, str):
+            return self.pvalue
+        usable = np.flatnonzero(self.status == "ok")
+        order = usable[np.argsort(self.pvalue[usable])][::-1]
+        adjusted = np.full(len(self.pvalue), np.nan)
+        adjusted[order] = np.minimum.accumulate(self.pvalue[order] * len(order) / np.arange(len(order), 0, -1))
+        needed = math.ceil(len(order) / level - 1e-9) - 1
+        if 0 < self.n_resamples < needed and not np.any(adjusted <= level):
+            warn(
+                f"No day passes a false discovery rate of {100 * level:g}%, and with {self.n_resamples:,} resamples a "
+                f"lone day among {len(order):,} never could. That takes at least {needed:,} resamples."
+            )
+        return adjusted
 
     def _subject(self) -> str:
         return f"Null: {self.procedure._null()}."

@@ -9,6 +9,7 @@
 #include "stable.h"
 #include "picks.h"
 #include "sort.h"
+#include "friction.h"
 
 /* Run the next statement for each vector of replicates, with `g` seeded for them. */
 #define FOR_REPLICATES(job, at, g)                     \
@@ -47,7 +48,7 @@ const hf_entry KERNEL_TABLE[] = {
     {"cdf_bridge", cdf_bridge},
     {"cdf_multiplied", cdf_multiplied},
     {"cdf_limit", cdf_limit},
-    {"cdf_gaussian", cdf_gaussian},
+    {"cdf_simulated", cdf_simulated},
     {"spillover_fits", spillover_fits},
     {"spillover_permuted", spillover_permuted},
     {"spillover_moon", spillover_moon},

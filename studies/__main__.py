@@ -4,7 +4,7 @@ import argparse
 import importlib
 from pathlib import Path
 
-STUDIES = ["jumps", "variance", "beta", "activity", "gaussianity", "spillover"]
+STUDIES = ["jumps", "variance", "beta", "activity", "gaussianity", "spillover", "frictions"]
 
 
 def main() -> None:

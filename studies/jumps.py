@@ -1,6 +1,7 @@
 """Table 1 of Dovonon, Goncalves, Hounyo and Meddahi (2016)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import hfboot as hf
 from studies.common import Array, cell, coarsen, figures, legend, run, table
@@ -34,13 +35,24 @@ DIURNAL_SIZE = figures("""
     288 16.42 10.01 8.95 14.39 9.53 ? ? ?
     576 13.29 8.64 7.99 11.74 8.41 ? ? ?
 """)
+CORRECTED_SIZE = figures("""
+    48 14.82 6.69 5.48 12.10 6.73 ? ? ?
+    96 12.47 6.83 6.01 10.97 6.86 ? ? ?
+    288 9.94 6.31 5.59 8.93 6.25 ? ? ?
+    576 8.47 6.04 5.59 7.91 5.96 ? ? ?
+""")
 FINE = {"n": 576, "steps": 23_040}
 
 
-def panel(returns: Array, published: list[list[float | None]], paper_days: int = 10_000) -> str:
+def panel(
+    returns: Array, published: list[list[float | None]], paper_days: int = 10_000, past: Array | None = None
+) -> str:
     rows = []
     for n, *paper in published:
-        rejected = [run(test, coarsen(returns, int(n))).reject() for test in TESTS.values()]
+        fitted = None if past is None else hf.Periodicity.fit(coarsen(past, int(n)))
+        rejected = [
+            run(replace(test, periodicity=fitted), coarsen(returns, int(n))).reject() for test in TESTS.values()
+        ]
         rows.append([int(n), *(cell(hits, rate, paper_days) for hits, rate in zip(rejected, paper, strict=True))])
     return table(["n", *TESTS], rows)
 
@@ -67,4 +79,7 @@ def page(days: int) -> Iterator[str]:
         "The paper's figures here do not follow from the pattern that it states, which we use: they would take a much "
         "steeper one."
     )
-    yield panel(hf.simulate.two_factor(days, **FINE, diurnal=True, rng=2).returns, DIURNAL_SIZE)
+    diurnal = hf.simulate.two_factor(days, **FINE, diurnal=True, rng=2).returns
+    yield panel(diurnal, DIURNAL_SIZE)
+    yield "## The same, with a periodicity fitted on 2,000 other days"
+    yield panel(diurnal, CORRECTED_SIZE, past=hf.simulate.two_factor(2000, 576, diurnal=True, rng=3).returns)

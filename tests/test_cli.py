@@ -50,6 +50,18 @@ def test_the_report_gives_the_activity_index_and_the_beta(capsys):
     assert "2.00 (2.00 to 2.00), on 29 days" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("flags", [[], ["--no-periodicity"]])
+def test_the_report_allows_for_the_periodicity_of_enough_days_and_says_so(flags, capsys):
+    prices = demo_prices(1)[0][: 79 * 100].rename("close").rename_axis("time")
+    prices.to_csv("prices.csv")
+    assert main(["report", "prices.csv", "--seed", "7", "--out", "days.csv", *flags]) == 0
+    table, days = pd.read_csv("days.csv"), hf.intraday_returns(prices)
+    result = hf.JumpTest(periodicity=None if flags else hf.Periodicity.fit(days)).run(days, rng=7)
+    assert_allclose(table[["jump_pvalue", "jump_pvalue_adjusted"]].T, [result.pvalue, result.adjusted_pvalue()])
+    assert_allclose(table["variance"], hf.measures.realized_variance(days))
+    assert ("fitted on these days" in capsys.readouterr().out) != bool(flags)
+
+
 def test_the_printed_seed_repeats_the_run(capsys):
     main(["report", "prices.csv"])
     first = capsys.readouterr().out

@@ -50,7 +50,7 @@ def test_the_kernel_releases_the_gil(tmp_path):
     code = """
         import sys, threading, numpy as np
         from hfboot._draws import Plan, run_kernel
-        plan = Plan("jump", 4000, np.ones((1, 4000), np.float32), np.array([[0.0, 1, 1]]))
+        plan = Plan("jump", 4000, np.ones((1, 4000), np.float32), np.array([[0.0, 1, 1, 0, 1]]))
         keys, order = np.zeros((1, 4), np.uint32), []
         sys.setswitchinterval(1000)
         thread = threading.Thread(target=lambda: (run_kernel(plan, keys, 0, 50_000), order.append("kernel")))

@@ -16,6 +16,8 @@ import hfboot as hf
 
 DAYS = hf.simulate.two_factor(12, 83, rng=1).returns
 DAYS[1, ::9] = 0
+DAYS[2] = hf.simulate.with_frictions(DAYS[2], stale=0.1, tick=0.5, rng=1)
+pytestmark = pytest.mark.filterwarnings("ignore:.*likely to mislead")
 
 
 @each(BOOTSTRAPPED + ASYMPTOTIC)

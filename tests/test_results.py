@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from support import gaussian_days
 
 import hfboot as hf
@@ -42,3 +43,22 @@ def test_intraday_returns_are_indexed_by_position():
         days[3]
     with pytest.raises(hf.InputError, match="one distinct date"):
         hf.IntradayReturns([[1], [2]], ["2024-07-01"] * 2)
+
+
+def test_adjusted_pvalues_are_benjamini_and_hochbergs():
+    days = hf.simulate.two_factor(200, 78, jump_intensity=0.5, rng=1).returns
+    days[7] = 0
+    with pytest.warns(hf.HfbootWarning, match="unusable"):
+        result = hf.JumpTest().run(days, rng=1)
+    adjusted = result.adjusted_pvalue()
+    assert np.isnan(adjusted[7])
+    assert np.delete(adjusted, 7) == pytest.approx(stats.false_discovery_control(np.delete(result.pvalue, 7)))
+    assert 0 < result.reject(0.1, fdr=True).sum() == np.sum(adjusted <= 0.1)
+
+
+def test_too_few_replicates_for_any_day_to_pass():
+    days = gaussian_days(100, 78)
+    days[0, 9] = 1
+    with pytest.warns(hf.HfbootWarning, match="at least 1,999 resamples"):
+        assert not hf.JumpTest().run(days, rng=1).reject(fdr=True).any()
+    assert hf.JumpTest().run(days, n_resamples=1999, rng=1).reject(fdr=True)[0]

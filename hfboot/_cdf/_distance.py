@@ -104,7 +104,7 @@ def _table(distance: Distance) -> FloatArray:
 
 @lru_cache(maxsize=16)
 def cell_tables(distance: Distance, layout: Layout) -> tuple[NDArray[np.float32], FloatArray]:
-    """Return the values and options of ``src_c/kernels/cdf_simulated.h``.
+    """Return the tables and options of ``src_c/kernels/cdf_simulated.h``.
 
     With the sorted z_c, c = 1 .. N, and W0, W1, W2 the running integrals of `_table`, summing by parts gives::
 
@@ -132,5 +132,5 @@ def cell_tables(distance: Distance, layout: Layout) -> tuple[NDArray[np.float32]
             constant = table[-1] @ [1, -2, 1]
     values = np.concatenate([first, neutral[:1], second, neutral[1:]], dtype=np.float32)
     kind = {"ks": 0, "symmetry": 2}.get(distance.name, 1)
-    options = [kind, layout.size, layout.used, layout.limit, cells_a_unit, middle, len(first) + 1, constant]
+    options = [kind, layout.size, layout.used, layout.limit, cells_a_unit, middle, len(first) + 1, constant, False]
     return values[None], np.array([options], dtype=np.float64)

@@ -70,11 +70,10 @@ class LocalGaussianBootstrap:
         options = np.array([[lengths[0], lengths[-1]]], dtype=np.float64)
         return Plan("beta", len(lengths), shares.astype(np.float32), options, step_cost=4)
 
-    def _gaussianity_plan(self, distance: Distance, layout: Layout) -> Plan:
+    def _gaussianity_plan(self, days: Batch, distance: Distance, layout: Layout) -> Plan:
+        tables, options = cell_tables(distance, layout)
         room = layout.size + 3 + layout.length
-        return Plan(
-            "cdf_gaussian", layout.blocks, *cell_tables(distance, layout), None, room, step_cost=6 * layout.size
-        )
+        return Plan("cdf_simulated", days.n, None, options, tables.view(np.int32), room, step_cost=6)
 
 
 def _covariance_roots(returns: FloatArray, lengths: IntArray) -> FloatArray:

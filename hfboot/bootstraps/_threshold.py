@@ -86,12 +86,13 @@ class ThresholdBootstrap:
         lengths = block_lengths(n, block_size)
         return (block_squares(returns, block_size, threshold) / lengths).repeat(lengths, axis=1)
 
-    def _jump_plan(self, returns: FloatArray, bipower: FloatArray, form: str) -> Plan:
+    def _jump_plan(self, days: Batch, bipower: FloatArray, form: str) -> Plan:
+        returns = days.adjusted
         volatility, moments = np.empty(returns.shape, dtype=np.float32), np.empty((2, len(returns)))
         null_volatility(self._local_variance(returns, bipower), volatility, moments)
-        options = np.empty((len(returns), 3))
-        options[:, 0] = JUMP_FORMS.index(form)
-        options[:, 1:] = moments.T
+        options = np.empty((len(returns), 5))
+        options[:] = JUMP_FORMS.index(form), 0, 0, False, 1
+        options[:, 1:3] = moments.T
         if self.bias_correction:
             # BV has n - 1 terms. Adding the missing ends to its centre leaves that bias in the replicates.
             options[:, 2] += (volatility[:, 0] ** 2 + volatility[:, -1] ** 2) / 2

@@ -5,16 +5,45 @@ gets NaN and one warning.
 """
 
 from hfboot.measures._local import spot_variance, standardized_returns
-from hfboot.measures._power import bipower_variation, power_variation, realized_variance, tripower_quarticity
+from hfboot.measures._noise import preaveraged_variance, realized_kernel, two_scale_variance
+from hfboot.measures._pairs import realized_beta, realized_covariance
+from hfboot.measures._power import (
+    bipower_variation,
+    multipower_variation,
+    power_variation,
+    quadpower_quarticity,
+    realized_quarticity,
+    realized_variance,
+    tripower_quarticity,
+)
 from hfboot.measures._preaveraged import jump_variation, preaveraged_variation
+from hfboot.measures._robust import med_rq, med_rv, min_rq, min_rv, truncated_variance
+from hfboot.measures._shape import downside_semivariance, realized_kurtosis, realized_skewness, upside_semivariance
 
 __all__ = [
     "bipower_variation",
+    "downside_semivariance",
     "jump_variation",
+    "med_rq",
+    "med_rv",
+    "min_rq",
+    "min_rv",
+    "multipower_variation",
     "power_variation",
+    "preaveraged_variance",
     "preaveraged_variation",
+    "quadpower_quarticity",
+    "realized_beta",
+    "realized_covariance",
+    "realized_kernel",
+    "realized_kurtosis",
+    "realized_quarticity",
+    "realized_skewness",
     "realized_variance",
     "spot_variance",
     "standardized_returns",
     "tripower_quarticity",
+    "truncated_variance",
+    "two_scale_variance",
+    "upside_semivariance",
 ]

@@ -1,11 +1,15 @@
 """Power and multipower variation."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from hfboot._activity import moving_sums
 from hfboot._checks import check_flag, check_integer, check_number
-from hfboot._moments import jump_measures
-from hfboot._types import PerDay, Returns
+from hfboot._errors import InputError
+from hfboot._moments import absolute_moment, jump_measures
+from hfboot._types import FloatArray, PerDay, Returns
 from hfboot.measures._apply import measure, term_factor
 
 
@@ -57,3 +61,49 @@ def power_variation(returns: Returns, power: float, *, lag: int = 1) -> PerDay:
     check_number("power", power, 0)
     check_integer("lag", lag, 1)
     return measure(lambda r: (np.abs(moving_sums(r, lag)) ** power).sum(axis=1), returns, degree=power, fewest=lag)
+
+
+def multipower_variation(returns: Returns, powers: Sequence[float], *, adjust: bool = False) -> PerDay:
+    """Return ``n^(P/2 - 1) sum prod |r_(i+j)|^(p_j) / prod E|Z|^(p_j)``, for m ``powers`` that sum to ``P``.
+
+    It estimates the integral of ``sigma^P``. The factor with ``adjust`` is ``n / (n - m + 1)``.
+
+    Examples
+    --------
+    >>> round(hf.measures.multipower_variation([1.0, -2.0], [1, 1]), 4)
+    3.1416
+    """
+    if np.ndim(powers) != 1 or not len(powers):
+        raise InputError(f"powers must be a list of positive numbers, such as [1, 1], not {powers!r}.")
+    for power in powers:
+        check_number("Each of powers", power, 0)
+    check_flag("adjust", adjust)
+
+    def variation(r: FloatArray) -> FloatArray:
+        n, lost = r.shape[1], len(powers) - 1
+        terms = (np.abs(r[:, j : n - lost + j]) ** power / absolute_moment(power) for j, power in enumerate(powers))
+        return np.asarray(n ** (sum(powers) / 2 - 1) * np.sum(math.prod(terms), axis=1) * term_factor(r, lost, adjust))
+
+    return measure(variation, returns, degree=sum(powers), fewest=len(powers))
+
+
+def realized_quarticity(returns: Returns) -> PerDay:
+    """Return ``(n / 3) sum r_i^4``, with no further factor. Jumps inflate it.
+
+    Examples
+    --------
+    >>> round(hf.measures.realized_quarticity([1.0, -1.0, 1.0]), 9)
+    3.0
+    """
+    return multipower_variation(returns, [4])
+
+
+def quadpower_quarticity(returns: Returns, *, adjust: bool = False) -> PerDay:
+    """Return ``n (pi / 2)^2 sum |r_i r_(i-1) r_(i-2) r_(i-3)|``, times ``n / (n - 3)`` if ``adjust``.
+
+    Examples
+    --------
+    >>> round(hf.measures.quadpower_quarticity([1.0, -1.0, 1.0, -1.0]), 4)
+    9.8696
+    """
+    return multipower_variation(returns, [1, 1, 1, 1], adjust=adjust)

@@ -6,7 +6,7 @@ from typing import ClassVar, TypeVar
 
 import numpy as np
 
-from hfboot._activity import check_power, power_variations
+from hfboot._activity import PowerVariations, check_power, power_variations
 from hfboot._batch import Batch
 from hfboot._checks import check_flag, check_method, check_number
 from hfboot._draws import Draws
@@ -17,7 +17,9 @@ from hfboot._status import Status
 from hfboot._types import Columns, PerDay
 from hfboot.bootstraps._asymptotic import Asymptotic
 from hfboot.bootstraps._local_stable import LocalStableBootstrap
+from hfboot.data._periodicity import Periodicity, check_periodicity
 from hfboot.procedures._intervals import interval
+from hfboot.procedures._zeros import USE_THE_DEFAULT, by_zeros, merged
 from hfboot.results import IntervalResult, Result, TestResult
 
 _Result = TypeVar("_Result", bound=Result)
@@ -45,7 +47,7 @@ class _PowerProcedure(OneAssetProcedure[_Result]):
 
     _stream = "activity"
     _messages: ClassVar = {
-        Status.DEGENERATE: "The power variations at lags 1 and 2 are equal, or one is zero, so they give no index. "
+        Status.DEGENERATE: "The returns bounce so much that their power variations at lags 1 and 2 give no index. "
         "Sample more coarsely, or leave this day out."
     }
 
@@ -61,7 +63,31 @@ class _PowerProcedure(OneAssetProcedure[_Result]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ActivityTest(_PowerProcedure[ActivityResult]):
+class _IndexProcedure(_PowerProcedure[_Result]):
+    periodicity: Periodicity | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_periodicity(self.periodicity)
+
+    def _remedy_for_zeros(self) -> str | None:
+        return None if self.method is None else USE_THE_DEFAULT
+
+    def _compute(self, draws: Draws, *assets: Batch) -> Columns:
+        def as_published(draws: Draws, days: Batch) -> Columns:
+            return self._infer(draws, power_variations(days.adjusted, self.power))
+
+        def merging_zeros(draws: Draws, days: Batch) -> Columns:
+            return self._infer(draws, power_variations(merged(days.adjusted), self.power, padded=True))
+
+        return as_published(draws, *assets) if self.method else by_zeros(draws, assets[0], as_published, merging_zeros)
+
+    def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class ActivityTest(_IndexProcedure[ActivityResult]):
     """Test whether each day's price is a diffusion, against a pure-jump process of lower activity.
 
     The index is estimated by ``p ln 2 / ln(V(p, 2) / V(p, 1))``, from the power variations at lags 2 and 1, and is
@@ -75,7 +101,9 @@ class ActivityTest(_PowerProcedure[ActivityResult]):
     null_index : float
         At most 2, and at least ``2 power + 0.01``.
     method : LocalStableBootstrap or Asymptotic, optional
-        By default ``LocalStableBootstrap()``.
+        By default ``LocalStableBootstrap()``, after each zero return is merged into the next.
+    periodicity : Periodicity, optional
+        The test then sees each return over its time of day's factor.
 
     Examples
     --------
@@ -97,9 +125,8 @@ class ActivityTest(_PowerProcedure[ActivityResult]):
         diffusion = ", as for a diffusion" if self.null_index == 2 else ""
         return f"the activity index is {self.null_index:g}{diffusion}, and not lower"
 
-    def _compute(self, draws: Draws, *assets: Batch) -> Columns:
+    def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
         method = self.method or LocalStableBootstrap()
-        variations = power_variations(assets[0].returns, self.power)
         estimate, index = variations.index, variations.clamped_index
         moments = stable_moments(self.power, index)
         error = variations.index_error(moments)
@@ -117,7 +144,7 @@ class ActivityTest(_PowerProcedure[ActivityResult]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ActivityInterval(_PowerProcedure[IntervalResult]):
+class ActivityInterval(_IndexProcedure[IntervalResult]):
     """A percentile-t confidence interval for each day's activity index (Hounyo and Varneskov 2015, Theorem 3).
 
     The estimate is that of `ActivityTest`. Neither it nor the interval is cut off at 2.
@@ -129,8 +156,8 @@ class ActivityInterval(_PowerProcedure[IntervalResult]):
     confidence_level : float
     symmetric : bool
         Symmetric about the estimate, or else equal-tailed, which covers less well near ``2 power``.
-    method : LocalStableBootstrap or Asymptotic, optional
-        By default ``LocalStableBootstrap()``.
+    method, periodicity
+        As in `ActivityTest`.
 
     Examples
     --------
@@ -151,14 +178,13 @@ class ActivityInterval(_PowerProcedure[IntervalResult]):
         check_number("confidence_level", self.confidence_level, 0, 1)
         check_flag("symmetric", self.symmetric)
 
-    def _compute(self, draws: Draws, *assets: Batch) -> Columns:
-        variations = power_variations(assets[0].returns, self.power)
+    def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
         index = variations.clamped_index
         moments = stable_moments(self.power, index)
         plan = LocalStableBootstrap()._plan("index", variations, index, moments, -1, 1) if self._simulates() else None
         error = variations.index_error(moments)
-        columns = interval(variations.index, error, draws, plan, level=self.confidence_level, symmetric=self.symmetric)
-        return {**columns, "status": np.where(error > 0, Status.OK, Status.DEGENERATE)}
+        error[error == 0] = np.nan
+        return interval(variations.index, error, draws, plan, level=self.confidence_level, symmetric=self.symmetric)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -197,6 +223,9 @@ class PowerVariationInterval(_PowerProcedure[PowerVariationResult]):
         super().__post_init__()
         check_power(self.power, index=self.index)
         check_number("confidence_level", self.confidence_level, 0, 1)
+
+    def _remedy_for_zeros(self) -> str | None:
+        return "Sample more coarsely."
 
     def _compute(self, draws: Draws, *assets: Batch) -> Columns:
         (days,) = assets

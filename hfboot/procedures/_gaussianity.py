@@ -1,5 +1,6 @@
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from functools import partial
+from typing import ClassVar, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,12 +17,15 @@ from hfboot._runner import OneAssetProcedure
 from hfboot._status import Status
 from hfboot._types import Columns, PerDay
 from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.bootstraps._friction import FrictionBootstrap
 from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
 from hfboot.bootstraps._multiplied import DependentWildBootstrap, LocalBlockBootstrap
+from hfboot.data._periodicity import Periodicity, check_periodicity
+from hfboot.procedures._zeros import USE_THE_DEFAULT, by_zeros
 from hfboot.results import TestResult
 
 _DEFAULT_DISTANCE = "ad"
-_DEFAULT_METHOD = Asymptotic()
+_Method = DependentWildBootstrap | LocalBlockBootstrap | LocalGaussianBootstrap | FrictionBootstrap | Asymptotic
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -59,8 +63,11 @@ class GaussianityTest(Standardization, OneAssetProcedure[GaussianityResult]):
         Maps an array of tau to weights.
     bias_correction : bool, optional
         Whether ``T`` has the bias term. By default as in the paper: the integrals have it, and "ks" does not.
-    method : DependentWildBootstrap, LocalBlockBootstrap, LocalGaussianBootstrap or Asymptotic, optional
-        By default ``Asymptotic()``, which measured best. Its law is simulated, with ``n_resamples`` draws.
+    method : DependentWildBootstrap, LocalBlockBootstrap, LocalGaussianBootstrap, FrictionBootstrap or Asymptotic
+        By default ``FrictionBootstrap()`` on a day with zero returns, and otherwise ``Asymptotic()``, which measured
+        best. Its law is simulated, with ``n_resamples`` draws.
+    periodicity : Periodicity, optional
+        The test then sees each return over its time of day's factor.
     block_size, used_share, threshold, threshold_exponent
         As in `LocalCDF`.
 
@@ -76,7 +83,8 @@ class GaussianityTest(Standardization, OneAssetProcedure[GaussianityResult]):
     grid: ArrayLike | None = None
     weight: Weight | None = None
     bias_correction: bool | None = None
-    method: DependentWildBootstrap | LocalBlockBootstrap | LocalGaussianBootstrap | Asymptotic | None = None
+    method: _Method | None = None
+    periodicity: Periodicity | None = None
 
     _stream = "gaussianity"
     _result = GaussianityResult
@@ -87,7 +95,8 @@ class GaussianityTest(Standardization, OneAssetProcedure[GaussianityResult]):
         check_choice("distance", self._name, DISTANCES)
         if self.bias_correction is not None:
             check_flag("bias_correction", self.bias_correction)
-        check_method(self.method, DependentWildBootstrap, LocalBlockBootstrap, LocalGaussianBootstrap, Asymptotic)
+        check_method(self.method, *get_args(_Method))
+        check_periodicity(self.periodicity)
         # As tuples, these keep the procedure frozen and comparable.
         if self.region is not None:
             object.__setattr__(self, "region", as_region(self.region))
@@ -116,15 +125,25 @@ class GaussianityTest(Standardization, OneAssetProcedure[GaussianityResult]):
         corrected = self._name != "ks" if self.bias_correction is None else self.bias_correction
         return Distance(self._name, region, layout.size if corrected else None, self.weight)
 
+    def _remedy_for_zeros(self) -> str | None:
+        return None if self.method is None or isinstance(self.method, FrictionBootstrap) else USE_THE_DEFAULT
+
     def _compute(self, draws: Draws, *assets: Batch) -> Columns:
-        (days,) = assets
-        method, sample = self.method or _DEFAULT_METHOD, self._sample(days.returns)
+        if self.method is not None and not isinstance(self.method, FrictionBootstrap):
+            return self._test(self.method, draws, assets[0])
+        plain = Asymptotic() if self.method is None else LocalGaussianBootstrap()
+        return by_zeros(
+            draws, assets[0], partial(self._test, plain), partial(self._test, self.method or FrictionBootstrap())
+        )
+
+    def _test(self, method: _Method, draws: Draws, days: Batch) -> Columns:
+        sample = self._sample(days.adjusted)
         distance = self._distance(sample.layout)
         steps = distance.steps(sample)
         if isinstance(method, Asymptotic):
             plan = limit_plan(distance, sample.layout, days.n)
-        elif isinstance(method, LocalGaussianBootstrap):
-            plan = method._gaussianity_plan(distance, sample.layout)
+        elif isinstance(method, LocalGaussianBootstrap | FrictionBootstrap):
+            plan = method._gaussianity_plan(days, distance, sample.layout)
         else:
             plan = method._cdf_plan(sample, distance, steps)
         return {

@@ -1,5 +1,6 @@
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -12,11 +13,14 @@ from hfboot._runner import OneAssetProcedure
 from hfboot._status import Status
 from hfboot._types import Columns, FloatArray, PerDay
 from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.bootstraps._friction import FrictionBootstrap
 from hfboot.bootstraps._threshold import JUMP_FORMS, ThresholdBootstrap
+from hfboot.data._periodicity import Periodicity, check_periodicity
+from hfboot.procedures._zeros import USE_THE_DEFAULT, by_zeros
 from hfboot.results import TestResult
 
 _TAU = math.pi**2 / 4 + math.pi - 5
-_DEFAULT_METHOD = ThresholdBootstrap()
+_PAPERS, _FRICTION = ThresholdBootstrap(), FrictionBootstrap()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -26,11 +30,11 @@ class JumpResult(TestResult):
     Attributes
     ----------
     realized_variance, bipower_variation : float
-        RV and BV, in the returns' units squared.
+        RV and BV of the returns as given, whatever the periodicity.
     jump_share : float
         ``max(0, 1 - BV / RV)``: the estimated share of the day's variation that came from jumps.
     jump_index, jump_return : int, float
-        The position and value of the likeliest jump, which is the largest absolute return.
+        The position and value of the likeliest jump, which is the largest absolute return, after any periodicity.
         Every day has one, so read it only where the test rejects.
     """
 
@@ -58,8 +62,10 @@ class JumpTest(OneAssetProcedure[JumpResult]):
     Parameters
     ----------
     form : {"linear", "log", "ratio"}
-    method : ThresholdBootstrap or Asymptotic, optional
-        By default ``ThresholdBootstrap()``.
+    method : FrictionBootstrap, ThresholdBootstrap or Asymptotic, optional
+        By default ``FrictionBootstrap()``, which on a day with no zero return is the paper's ``ThresholdBootstrap()``.
+    periodicity : Periodicity, optional
+        The test then sees each return over its time of day's factor.
 
     Examples
     --------
@@ -71,7 +77,8 @@ class JumpTest(OneAssetProcedure[JumpResult]):
     """
 
     form: Literal["linear", "log", "ratio"] = "linear"
-    method: ThresholdBootstrap | Asymptotic | None = None
+    method: FrictionBootstrap | ThresholdBootstrap | Asymptotic | None = None
+    periodicity: Periodicity | None = None
 
     _stream = "jump"
     _result = JumpResult
@@ -82,7 +89,8 @@ class JumpTest(OneAssetProcedure[JumpResult]):
 
     def __post_init__(self) -> None:
         check_choice("form", self.form, JUMP_FORMS)
-        check_method(self.method, ThresholdBootstrap, Asymptotic)
+        check_method(self.method, FrictionBootstrap, ThresholdBootstrap, Asymptotic)
+        check_periodicity(self.periodicity)
 
     def _null(self) -> str:
         return "the price did not jump"
@@ -93,31 +101,44 @@ class JumpTest(OneAssetProcedure[JumpResult]):
     def _simulates(self) -> bool:
         return not isinstance(self.method, Asymptotic)
 
+    def _remedy_for_zeros(self) -> str | None:
+        return USE_THE_DEFAULT if isinstance(self.method, ThresholdBootstrap | Asymptotic) else None
+
     def _compute(self, draws: Draws, *assets: Batch) -> Columns:
-        (days,) = assets
-        method = self.method or _DEFAULT_METHOD
-        measures = jump_measures(days.returns)
+        if isinstance(self.method, ThresholdBootstrap | Asymptotic):
+            return self._test(self.method, draws, assets[0])
+        return by_zeros(draws, assets[0], partial(self._test, _PAPERS), partial(self._test, self.method or _FRICTION))
+
+    def _test(self, method: ThresholdBootstrap | FrictionBootstrap | Asymptotic, draws: Draws, days: Batch) -> Columns:
+        measures = jump_measures(days.adjusted)
         statistic = _statistic(measures, days.n, self.form)
         if isinstance(method, Asymptotic):
             calibration: Columns = {"pvalue": normal_cdf(-statistic)}
+        elif isinstance(method, ThresholdBootstrap):
+            calibration = draws.test(method._jump_plan(days, measures.bipower, self.form), statistic)
         else:
-            plan = method._jump_plan(days.returns, measures.bipower, self.form)
-            calibration = draws.test(plan, statistic)
-        units = days.scale * days.scale
+            # Zeros add only bias and noise to the statistic, so days are compared by their other returns.
+            plan, moves, boost = method._jump_plan(days, self.form)
+            unbiased = _statistic(jump_measures(moves), days.n, self.form, boost)
+            calibration = draws.test(plan, unbiased)
+            calibration["pvalue"][~np.isfinite(unbiased)] = np.nan
+            if draws.keep:
+                calibration["replicates"] = calibration["replicates"] + (statistic - unbiased)[:, None]
+        raw, units = measures if days.periodicity is None else jump_measures(days.returns), days.scale * days.scale
         return {
             "statistic": statistic,
             **calibration,
-            "realized_variance": measures.variance * units,
-            "bipower_variation": measures.bipower * units,
-            "jump_share": np.maximum(0.0, 1.0 - measures.bipower / measures.variance),
+            "realized_variance": raw.variance * units,
+            "bipower_variation": raw.bipower * units,
+            "jump_share": np.maximum(0.0, 1.0 - raw.bipower / raw.variance),
             "jump_index": measures.largest,
             "jump_return": days.returns[np.arange(len(units)), measures.largest] * days.scale,
         }
 
 
-def _statistic(measures: JumpMeasures, n: int, form: str) -> FloatArray:
+def _statistic(measures: JumpMeasures, n: int, form: str, boost: FloatArray | float = 1.0) -> FloatArray:
     variance, bipower, quarticity, _ = measures
     if form == "linear":
-        return (variance - bipower) / np.sqrt(_TAU / n * quarticity)
-    excess: FloatArray = np.log(variance / bipower) if form == "log" else 1 - bipower / variance
+        return (variance - boost * bipower) / np.sqrt(_TAU / n * quarticity)
+    excess: FloatArray = np.log(variance / (boost * bipower)) if form == "log" else 1 - boost * bipower / variance
     return excess / np.sqrt(_TAU / n * np.maximum(1, quarticity / bipower**2))

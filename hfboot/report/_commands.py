@@ -20,7 +20,7 @@ from hfboot.report._files import check_output, write_table
 from hfboot.report._settings import Settings, Source
 from hfboot.report._spillover import spillover_summary
 from hfboot.report._summary import reasons, summary
-from hfboot.report._table import daily_table
+from hfboot.report._table import make_report
 
 
 def report(options: argparse.Namespace) -> None:
@@ -64,12 +64,13 @@ def _run_report(
     days: IntradayReturns, market: IntradayReturns | None, settings: Settings, out: Path | None
 ) -> pd.DataFrame:
     with _progress_bar() as progress:
-        table = daily_table(days, market, settings, progress)
+        found = make_report(days, market, settings, progress)
+    table = found.table
     if not (table["status"] == "ok").any():
         raise InputError(f"No day is usable ({reasons(table)}). Check --every, --hours and --tz against the file.")
     if out is not None:
         write_table(table, out)
-    print(summary(table, settings))
+    print(summary(found))
     if out is not None:
         print(f"Wrote {len(table):,} rows to {out}.")
     return table

@@ -28,6 +28,7 @@ class Settings(_Flags):
     level: float = 0.05
     confidence: float = 0.95
     workers: int = 1
+    periodicity: bool = True
 
     def __post_init__(self) -> None:
         check_integer("--seed", self.seed or 0, 0)

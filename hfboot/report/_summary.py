@@ -4,16 +4,18 @@ import numpy as np
 import pandas as pd
 
 from hfboot.report._settings import Settings
+from hfboot.report._table import Report
 
 _STRONGEST = 5
 _TRADING_DAYS = 252
-# Above this share of zero returns, the jump test's false alarms grow quickly.
-_MANY_ZEROS = 0.02
+# From here on, stale prices or a coarse tick spoil the intervals.
+_MANY_ZEROS = 0.2
 
 
-def summary(table: pd.DataFrame, settings: Settings) -> str:
+def summary(report: Report) -> str:
+    table, settings = report.table, report.settings
     usable = table[table["status"] == "ok"]
-    sections = [_days(table, usable), _jumps(usable, settings), _estimates(usable, settings)]
+    sections = [_days(table, usable) + report.notes, _jumps(usable, settings), _estimates(usable, settings)]
     sections.append([f"Seed {settings.seed}, {settings.resamples:,} resamples a day."])
     return "\n\n".join("\n".join(lines) for lines in sections)
 
@@ -32,7 +34,7 @@ def _days(table: pd.DataFrame, usable: pd.DataFrame) -> list[str]:
         f"Returns a day: {usable['n'].median():,.0f} (median), {zeros:.1%} of them zero",
     ]
     if zeros > _MANY_ZEROS:
-        lines.append("Zero returns make the jump test flag too many days. A coarser grid has fewer.")
+        lines.append("With so many zeros the tests lose power and the intervals mislead. Try a coarser grid.")
     return lines
 
 
@@ -42,6 +44,7 @@ def _jumps(usable: pd.DataFrame, settings: Settings) -> list[str]:
         flagged = usable[column] <= settings.level
         lines.append(f"  {name:<11}{flagged.sum():>6,} ({flagged.mean():.1%})")
     lines.append(f"  By chance alone, a test that holds its level flags about {settings.level * len(usable):,.0f}.")
+    lines.append(f"  {_discoveries(usable['jump_pvalue_adjusted'], settings)}")
     flagged_days = usable[usable["jump_pvalue"] <= settings.level]
     strongest = flagged_days.sort_values(["jump_pvalue", "jump_statistic"], ascending=[True, False]).head(_STRONGEST)
     if len(strongest):
@@ -52,6 +55,14 @@ def _jumps(usable: pd.DataFrame, settings: Settings) -> list[str]:
             for date, day in strongest.iterrows()
         ]
     return lines
+
+
+def _discoveries(adjusted: "pd.Series[float]", settings: Settings) -> str:
+    found, needed = (adjusted <= settings.level).sum(), round(adjusted.count() / settings.level)
+    line = f"At a false discovery rate of {100 * settings.level:g}%, {found:,} remain."
+    if not found and settings.resamples + 1 < needed:
+        line += f" Warning: a lone jump day could pass only with --resamples {needed}."
+    return line
 
 
 def _estimates(usable: pd.DataFrame, settings: Settings) -> list[str]:

@@ -8,6 +8,7 @@ from hfboot.simulate._activity import ActivityDays, activity_design, gaussianity
 from hfboot.simulate._bivariate import BivariateDays, bivariate
 from hfboot.simulate._days import SimulatedDays
 from hfboot.simulate._diffusions import diurnal_pattern, heston, two_factor
+from hfboot.simulate._frictions import with_frictions
 from hfboot.simulate._stable import stable, tempered_stable
 from hfboot.simulate._two_assets import TwoAssetDays, two_assets
 
@@ -26,4 +27,5 @@ __all__ = [
     "tempered_stable",
     "two_assets",
     "two_factor",
+    "with_frictions",
 ]

@@ -4,7 +4,7 @@
    over the sorted returns, of two tabulated functions of the cell; hfboot/_cdf/_distance.py derives them.
    A return that is left out goes to the cell past the last, which adds nothing. */
 
-enum { CDF_DISTANCE, CDF_BLOCK, CDF_USED, CDF_LIMIT, CDF_CELLS_A_UNIT, CDF_MIDDLE, CDF_TABLE, CDF_CONSTANT, CDF_OPTIONS };
+enum { CDF_DISTANCE, CDF_BLOCK, CDF_USED, CDF_LIMIT, CDF_CELLS_A_UNIT, CDF_MIDDLE, CDF_TABLE, CDF_CONSTANT, CDF_TICK };
 enum { SUPREMUM, INTEGRAL, SYMMETRY };
 
 /* Write the cells of a block's first returns, and return how many are kept: equations 5 to 7. */
@@ -63,16 +63,25 @@ INLINE floats cdf_distance(floats *cell, size_t length, floats kept, const float
                   count.high * options[CDF_CONSTANT] + ranked.high / count.high + 2 * plain.high);
 }
 
-/* Days of `length` blocks of standard normals: the local variance cancels. values: the two tables. */
-static void cdf_gaussian(const hf_job *job) {
+/* Days of `length` returns.
+
+   values: the rows of friction.h; or none for plain normals, since the local variance cancels.
+   indices: the bits of the two float32 tables, which all days share. */
+static void cdf_simulated(const hf_job *job) {
     const size_t size = (size_t)job->options[CDF_BLOCK], used = (size_t)job->options[CDF_USED];
+    const size_t blocks = job->length / size;
     floats *block = job->scratch, *cell = block + size + 3;
     FOR_REPLICATES(job, at, g) {
         floats kept = {0};
-        for (size_t j = 0; j < job->length; j++) {
+        for (size_t j = 0; j < blocks; j++) {
             draw_normals(&g, block, size);
+            if (job->options[CDF_TICK] != 0)
+                for (size_t i = 0; i < size; i++)
+                    block[i] = flip_sign(ticked_size(block[i], job->values, job->length, j * size + i), (words)block[i]);
+            else if (job->values)
+                for (size_t i = 0; i < size; i++) block[i] *= job->values[j * size + i];
             kept += block_cells(block, cell + j * used, job->options);
         }
-        emit(job, at, 0, cdf_distance(cell, job->length * used, kept, job->values, job->options));
+        emit(job, at, 0, cdf_distance(cell, blocks * used, kept, (const float *)job->indices, job->options));
     }
 }

@@ -1,7 +1,9 @@
 /* Replicates of the jump statistic: Dovonon, Goncalves, Hounyo and Meddahi, equations 7 to 9.
 
-   values: the local volatility of each of `length` returns, with mean square near one.
-   options: the form, then the RV* and BV* on which the replicates are centred. */
+   values: the local volatility of each of `length` returns, with mean square near one; or the rows of
+     friction.h, on a day with a tick.
+   options: the form, the RV* and BV* on which the replicates are centred, whether there is a tick, and a
+     factor on BV* in the numerator, which undoes the tick's effect on it. */
 
 enum { JUMP_LINEAR, JUMP_LOG, JUMP_RATIO };
 
@@ -35,16 +37,16 @@ INLINE void add_returns(jump_sums *sums, const floats *size, size_t count) {
 
 INLINE floats jump_statistic(const jump_sums *sums, size_t length, const double *options) {
     const int form = (int)options[0];
-    const double centre_rv = options[1], centre_bv = options[2];
+    const double centre_rv = options[1], centre_bv = options[2], boost = options[4];
     const float n = (float)length;
     floats rv = value_of(&sums->squares), bv = BIPOWER_FACTOR * value_of(&sums->bipower);
     floats quarticity = n * TRIPOWER_FACTOR * value_of(&sums->tripower);
     /* RV* and BV* nearly cancel, so each loses its centre while still in float64. */
     floats rv_excess = total_minus(&sums->squares, centre_rv);
-    floats bv_excess = BIPOWER_FACTOR * total_minus(&sums->bipower, centre_bv / 1.5707963267948966);
+    floats bv_excess = (float)boost * BIPOWER_FACTOR * total_minus(&sums->bipower, centre_bv / boost / 1.5707963267948966);
     if (form == JUMP_LINEAR) return (rv_excess - bv_excess) * square_root(n / (JUMP_TAU * quarticity));
 
-    floats excess = form == JUMP_LOG ? LN_2 * (log_2(rv / (float)centre_rv) - log_2(bv / (float)centre_bv))
+    floats excess = form == JUMP_LOG ? LN_2 * (log_2(rv / (float)centre_rv) - log_2(bv / (float)(centre_bv / boost)))
                                      : ((float)(centre_bv / centre_rv) * rv_excess - bv_excess) / rv;
     /* With BV* = 0 the quotient is NaN, which `larger` passes on. */
     return excess * square_root(n / (JUMP_TAU * larger(broadcast(1), quarticity / (bv * bv))));
@@ -56,7 +58,10 @@ static void jump(const hf_job *job) {
         jump_sums sums = {0};
         FOR_TILES(job->length, start, count) {
             draw_normals(&g, size, count);
-            for (size_t i = 0; i < count; i++) size[i] = absolute(size[i]) * job->values[start + i];
+            if (job->options[3] != 0)
+                for (size_t i = 0; i < count; i++) size[i] = ticked_size(size[i], job->values, job->length, start + i);
+            else
+                for (size_t i = 0; i < count; i++) size[i] = absolute(size[i]) * job->values[start + i];
             add_returns(&sums, size, count);
         }
         emit(job, at, 0, jump_statistic(&sums, job->length, job->options));

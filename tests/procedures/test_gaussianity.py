@@ -11,6 +11,8 @@ from support import assert_rate, assert_same_draws, assert_same_law, day_key, ga
 
 import hfboot as hf
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*likely to mislead")
+
 DISTANCES = ["ks", "cvm", "ad", "symmetry"]
 KINDS = ["gaussian", "rademacher", "ar", "ma", "block"]
 REGIONS = [twin.REGION, [(-1, 2)], [(-4, -2), (-0.5, 0), (0.3, 0.31), (1, 5)]]

@@ -15,13 +15,14 @@ def measures(r):
     return (r**2).sum(-1), bipower, r.shape[-1] * triples.sum(-1) / FOUR_THIRDS_MOMENT**3
 
 
-def statistic(r, form, centre_rv=1.0, centre_bv=1.0):
+def statistic(r, form, centre_rv=1.0, centre_bv=1.0, boost=1.0):
     rv, bv, iq = measures(r)
     root_n = np.sqrt(r.shape[-1])
+    adjustment, bv = np.maximum(1, iq / bv**2), boost * bv
     if form == "linear":
         return root_n * (rv - bv - (centre_rv - centre_bv)) / np.sqrt(TAU * iq)
     excess = np.log(rv / bv) - np.log(centre_rv / centre_bv) if form == "log" else centre_bv / centre_rv - bv / rv
-    return root_n * excess / np.sqrt(TAU * np.maximum(1, iq / bv**2))
+    return root_n * excess / np.sqrt(TAU * adjustment)
 
 
 def local_variance(day, block_size=None):

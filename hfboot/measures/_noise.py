@@ -1,0 +1,134 @@
+"""Estimates of the quadratic variation that allow for microstructure noise."""
+
+import math
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from hfboot._checks import check_choice, check_flag, check_integer
+from hfboot._errors import InputError
+from hfboot._preaveraging import variations, window_weights
+from hfboot._types import FloatArray, PerDay, Returns
+from hfboot.measures._apply import measure
+
+_KERNELS: dict[str, Callable[[FloatArray], FloatArray]] = {
+    "parzen": lambda x: np.where(x <= 0.5, 1 - 6 * x**2 + 6 * x**3, 2 * (1 - x) ** 3),
+    "bartlett": lambda x: 1 - x,
+    "tukey-hanning": lambda x: np.sin(np.pi / 2 * (1 - x) ** 2) ** 2,
+    "rectangular": np.ones_like,
+}
+# The sparse variance behind the bandwidth has about this many returns: 20 minutes each, over 6.5 hours.
+_SPARSE_RETURNS = 20
+
+
+def realized_kernel(
+    returns: Returns,
+    *,
+    bandwidth: int | None = None,
+    kernel: Literal["parzen", "bartlett", "tukey-hanning", "rectangular"] = "parzen",
+    flat_top: bool = False,
+    adjust: bool = False,
+) -> PerDay:
+    """Return ``g_0 + 2 sum k(h / (H + 1)) g_h`` over the lags ``h = 1 .. H``, where ``g_h = sum r_i r_(i-h)``.
+
+    With the defaults it is never negative (Barndorff-Nielsen, Hansen, Lunde and Shephard 2009).
+
+    Parameters
+    ----------
+    returns : array_like or IntradayReturns
+    bandwidth : int, optional
+        ``H``. By default each day has Parzen's ``3.5134 (noise / IV)^(2/5) n^(3/5)``, with ``RV / 2n`` for the noise's
+        variance and a sparse, subsampled variance for ``IV``.
+    kernel : {"parzen", "bartlett", "tukey-hanning", "rectangular"}
+        Tukey and Hanning's is the modified one, ``sin^2(pi (1 - x)^2 / 2)``.
+    flat_top : bool
+        Use the weights ``k((h - 1) / H)``, which remove the bias from noise but can give a negative value.
+    adjust : bool
+        Multiply each ``g_h`` by ``n / (n - h)``, which can too.
+
+    Examples
+    --------
+    >>> hf.measures.realized_kernel([1.0, -1.0], bandwidth=1, kernel="bartlett")
+    1.0
+    """
+    if bandwidth is not None:
+        check_integer("bandwidth", bandwidth, 0)
+    check_choice("kernel", kernel, _KERNELS)
+    check_flag("flat_top", flat_top)
+    check_flag("adjust", adjust)
+
+    def estimate(r: FloatArray) -> FloatArray:
+        n, total = r.shape[1], (r * r).sum(axis=1)
+        lags = _bandwidths(r, total) if bandwidth is None else np.full(len(r), bandwidth)
+        for h in range(1, int(lags.max()) + 1):
+            weight = _KERNELS[kernel]((h - 1) / lags if flat_top else h / (lags + 1)) * (h <= lags)
+            total += 2 * weight * (n / (n - h) if adjust else 1) * np.einsum("ij,ij->i", r[:, h:], r[:, :-h])
+        return np.asarray(total)
+
+    return measure(estimate, returns, degree=2, fewest=max(2, (bandwidth or 0) + 1))
+
+
+def _bandwidths(r: FloatArray, variance: FloatArray) -> FloatArray:
+    n = r.shape[1]
+    step = max(1, n // _SPARSE_RETURNS)
+    noise_share = variance / (2 * n) / (_subsampled(r, step) * n / (n - step + 1))
+    return np.asarray(np.ceil(3.5134 * noise_share**0.4 * n**0.6).clip(1, n - 1))
+
+
+def _subsampled(r: FloatArray, step: int) -> FloatArray:
+    """Return the sum of all squared returns over ``step`` steps, divided by ``step``."""
+    path = np.pad(r, [(0, 0), (1, 0)]).cumsum(axis=1)
+    return np.asarray(((path[:, step:] - path[:, :-step]) ** 2).sum(axis=1) / step)
+
+
+def two_scale_variance(returns: Returns, *, slow: int | None = None, fast: int = 1) -> PerDay:
+    """Return ``(F_slow - q F_fast) / (1 - q)``, which can be negative (Zhang, Mykland and Ait-Sahalia 2005).
+
+    ``F_L`` is the sum of all squared ``L``-step returns over ``L``. With ``N = n + 1`` prices, ``q`` is the ratio of
+    ``(N - L + 1) / L`` at the two scales, and ``1 / (1 - q)`` is the finite-sample factor.
+    ``slow`` is by default ``fast sqrt(n)``, rounded up.
+
+    Examples
+    --------
+    >>> days = hf.simulate.two_assets(200, 4680, jump_intensity=0, noise=0.03, rng=1).target
+    >>> round(float(np.mean(hf.measures.two_scale_variance(days.returns) / days.integrated_variance)), 1)
+    1.0
+    """
+    check_integer("fast", fast, 1)
+    if slow is not None:
+        check_integer("slow", slow, 2)
+        if slow <= fast:
+            raise InputError(f"slow must be more than fast, and {slow} is not more than {fast}.")
+
+    def estimate(r: FloatArray) -> FloatArray:
+        n = r.shape[1]
+        step = slow or math.ceil(fast * math.sqrt(n))
+        ratio = (n + 2 - step) / step / ((n + 2 - fast) / fast)
+        return np.asarray((_subsampled(r, step) - ratio * _subsampled(r, fast)) / (1 - ratio))
+
+    return measure(estimate, returns, degree=2, fewest=slow or max(2, fast**2))
+
+
+def preaveraged_variance(returns: Returns, *, window: int | None = None) -> PerDay:
+    """Return ``(V - q RV) / (1 - q)``, which can be negative (Jacod, Li, Mykland, Podolskij and Vetter 2009).
+
+    ``V`` is `preaveraged_variation`, and ``q`` is half the sum of the weights' squared differences over the sum of
+    their squares. ``1 / (1 - q)`` is the finite-sample factor. ``window`` is by default ``sqrt(n)``, and at least 3.
+
+    Examples
+    --------
+    >>> days = hf.simulate.two_assets(200, 4680, jump_intensity=0, noise=0.03, rng=1).target
+    >>> round(float(np.mean(hf.measures.preaveraged_variance(days.returns) / days.integrated_variance)), 1)
+    1.0
+    """
+    if window is not None:
+        check_integer("window", window, 3)
+
+    def estimate(r: FloatArray) -> FloatArray:
+        size = window or max(3, math.isqrt(r.shape[1]))
+        weights = np.pad(window_weights(size), 1)
+        ratio = np.sum(np.diff(weights) ** 2) / np.sum(2 * weights**2)
+        return np.asarray((variations(r, size, None, 1)[0] - ratio * (r * r).sum(axis=1)) / (1 - ratio))
+
+    return measure(estimate, returns, degree=2, fewest=window or 3)

@@ -1,0 +1,35 @@
+"""Measures of two assets, which are matched as in `hfboot.BetaInterval`. Neither has a finite-sample factor."""
+
+import numpy as np
+
+from hfboot._batch import Batch
+from hfboot._mapping import map_days
+from hfboot._matching import matched_days
+from hfboot._types import FloatArray, PerDay, Returns
+
+
+def realized_covariance(y: Returns, x: Returns) -> PerDay:
+    """Return ``sum y_i x_i``, for each day that both have.
+
+    Examples
+    --------
+    >>> hf.measures.realized_covariance([1.0, -2.0], [4.0, -1.0])
+    6.0
+    """
+    return map_days(_covariance, matched_days({"y": y, "x": x}), fewest=1, zeros_give=0.0)
+
+
+def realized_beta(y: Returns, x: Returns) -> PerDay:
+    """Return ``sum y_i x_i / sum x_i^2``: one regression over the whole day, with no intercept.
+
+    Examples
+    --------
+    >>> hf.measures.realized_beta([2.0, -4.0], [1.0, -2.0])
+    2.0
+    """
+    series = matched_days({"y": y, "x": x})
+    return map_days(lambda keys, y, x: _covariance(keys, y, x) / _covariance(keys, x, x), series, fewest=1)
+
+
+def _covariance(_: object, y: Batch, x: Batch) -> FloatArray:
+    return np.asarray((y.returns * x.returns).sum(axis=1) * y.scale * x.scale)

@@ -1,0 +1,89 @@
+"""Measures that keep jumps out by order or by size. Andersen, Dobrev and Schaumburg (2012), and Mancini (2009)."""
+
+import math
+
+import numpy as np
+
+from hfboot._checks import check_flag, check_number
+from hfboot._moments import jump_measures
+from hfboot._types import FloatArray, PerDay, Returns
+from hfboot.measures._apply import measure, term_factor
+
+_ROOT_3 = math.sqrt(3)
+
+
+def _of_neighbours(returns: Returns, width: int, power: int, constant: float, adjust: bool) -> PerDay:
+    """Sum a power of the smaller of two neighbouring sizes, or of the median of three."""
+    check_flag("adjust", adjust)
+
+    def total(r: FloatArray) -> FloatArray:
+        size = np.abs(r)
+        picked = np.minimum(size[:, 1:], size[:, :-1])
+        if width == 3:
+            picked = np.maximum(picked[:, :-1], np.minimum(np.maximum(size[:, :-2], size[:, 1:-1]), size[:, 2:]))
+        factor = constant * r.shape[1] ** (power // 2 - 1) * term_factor(r, width - 1, adjust)
+        return np.asarray(factor * (picked**power).sum(axis=1))
+
+    return measure(total, returns, degree=power, fewest=width)
+
+
+def min_rv(returns: Returns, *, adjust: bool = True) -> PerDay:
+    """Return MinRV, ``pi / (pi - 2) sum min(|r_i|, |r_(i+1)|)^2``, times ``n / (n - 1)`` if ``adjust``.
+
+    Examples
+    --------
+    >>> round(hf.measures.min_rv([1.0, -9.0]), 4)
+    5.5039
+    """
+    return _of_neighbours(returns, 2, 2, math.pi / (math.pi - 2), adjust)
+
+
+def med_rv(returns: Returns, *, adjust: bool = True) -> PerDay:
+    """Return MedRV, ``pi / (6 - 4 sqrt(3) + pi) sum median(three neighbours)^2``, times ``n / (n - 2)`` if ``adjust``.
+
+    Examples
+    --------
+    >>> round(hf.measures.med_rv([1.0, -9.0, 0.5]), 4)
+    4.2581
+    """
+    return _of_neighbours(returns, 3, 2, math.pi / (6 - 4 * _ROOT_3 + math.pi), adjust)
+
+
+def min_rq(returns: Returns, *, adjust: bool = True) -> PerDay:
+    """Return the quarticity ``n pi / (3 pi - 8) sum min(|r_i|, |r_(i+1)|)^4``, with the factor of `min_rv`.
+
+    Examples
+    --------
+    >>> round(hf.measures.min_rq([1.0, -9.0]), 2)
+    8.82
+    """
+    return _of_neighbours(returns, 2, 4, math.pi / (3 * math.pi - 8), adjust)
+
+
+def med_rq(returns: Returns, *, adjust: bool = True) -> PerDay:
+    """Return the quarticity ``3 n pi / (9 pi + 72 - 52 sqrt(3)) sum median^4``, with the factor of `med_rv`.
+
+    Examples
+    --------
+    >>> round(hf.measures.med_rq([1.0, -9.0, 0.5]), 2)
+    8.31
+    """
+    return _of_neighbours(returns, 3, 4, 3 * math.pi / (9 * math.pi + 72 - 52 * _ROOT_3), adjust)
+
+
+def truncated_variance(returns: Returns, *, threshold: float = 2.3, threshold_exponent: float = 0.4) -> PerDay:
+    """Return the sum of the squared returns up to ``threshold sqrt(BV) n^-threshold_exponent``, with no factor.
+
+    Examples
+    --------
+    >>> round(hf.measures.truncated_variance([1.0, -1.0] * 20 + [50.0]), 9)
+    40.0
+    """
+    check_number("threshold", threshold, 0)
+    check_number("threshold_exponent", threshold_exponent, 0, 0.5)
+
+    def total(r: FloatArray) -> FloatArray:
+        limit = threshold * r.shape[1] ** -threshold_exponent * np.sqrt(jump_measures(r).bipower)
+        return np.asarray((r * r * (np.abs(r) <= limit[:, None])).sum(axis=1))
+
+    return measure(total, returns, degree=2, fewest=2)

@@ -1,0 +1,48 @@
+"""What the procedures share in the face of zero returns."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hfboot._batch import Batch
+from hfboot._draws import Draws
+from hfboot._kernels import zeros
+from hfboot._status import Status
+from hfboot._types import Columns, FloatArray
+
+USE_THE_DEFAULT = "Leave method at None, which allows for them."
+
+
+def flat_run_status(days: Batch) -> Columns:
+    if not days.zero_share.any():
+        return {}
+    flat = np.empty(len(days.scale), dtype=np.uint8)
+    zeros.flat_runs(days.returns, flat)
+    return {"status": np.where(flat, Status.FLAT_RUN, Status.OK)}
+
+
+def merged(returns: FloatArray) -> FloatArray:
+    """Drop each zero, and divide the next return by the root of the time it spans. Zeros pad the end."""
+    out = np.zeros(returns.shape)
+    zeros.merge(returns, out)
+    return out
+
+
+def by_zeros(
+    draws: Draws,
+    days: Batch,
+    without_zeros: Callable[[Draws, Batch], Columns],
+    with_zeros: Callable[[Draws, Batch], Columns],
+) -> Columns:
+    """Compute the days that have zero returns one way, and the others exactly as if there were no remedy."""
+    has_zeros = days.zero_share > 0
+    if not has_zeros.any():
+        return without_zeros(draws, days)
+    if has_zeros.all():
+        return with_zeros(draws, days) | flat_run_status(days)
+    parts = [
+        compute(draws._replace(keys=draws.keys[rows]), days.take(rows))
+        for compute, rows in ((without_zeros, ~has_zeros), (with_zeros, has_zeros))
+    ]
+    place = has_zeros.argsort(kind="stable").argsort()
+    return {name: np.concatenate([part[name] for part in parts])[place] for name in parts[0]} | flat_run_status(days)

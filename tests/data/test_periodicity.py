@@ -1,0 +1,85 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from catalogue import assert_identical, run
+from numpy.testing import assert_allclose
+from support import assert_rate, gaussian_days, rate_error
+
+import hfboot as hf
+
+PATTERN = np.where(np.arange(78) % 13 == 0, 3.0, 1.0)
+PATTERN /= np.sqrt(np.mean(PATTERN**2))
+DAYS = gaussian_days(3000, 78) * PATTERN
+FITTED = hf.Periodicity.fit(DAYS[:2000])
+
+
+def timed(returns, **options):
+    opens = pd.bdate_range("2024-01-01", periods=len(returns)) + pd.Timedelta("09:30:00")
+    days = [
+        pd.Series(np.exp(np.append(0, day).cumsum()), pd.date_range(start, periods=len(day) + 1, freq="5min"))
+        for start, day in zip(opens, returns, strict=True)
+    ]
+    return pd.concat(days).tz_localize("America/New_York")
+
+
+def test_the_fit_finds_the_pattern_despite_jumps():
+    jumps = hf.simulate.heston(2000, 78, jump_intensity=1, jump_variance=1e-3, steps=78, rng=1).jumps
+    assert_allclose(hf.Periodicity.fit(DAYS[:2000] + jumps).factors, PATTERN, rtol=0.1)
+    assert pickle.loads(pickle.dumps(FITTED)) == FITTED == hf.Periodicity(FITTED.factors)
+
+
+@pytest.mark.parametrize("kind", [hf.JumpTest, hf.GaussianityTest, hf.ActivityTest, hf.ActivityInterval])
+def test_the_option_is_the_same_as_adjusting_and_does_not_depend_on_the_batch(kind):
+    result = run(kind(periodicity=FITTED), DAYS[:5])
+    field = "pvalue" if hasattr(result, "pvalue") else "low"
+    assert_allclose(getattr(result, field), getattr(run(kind(), FITTED.adjust(DAYS[:5])), field), rtol=1e-5)
+    assert_identical(run(kind(periodicity=FITTED), DAYS[3]), result, 3)
+
+
+def test_variances_stay_in_raw_units():
+    result = run(hf.JumpTest(periodicity=FITTED), DAYS[:5])
+    assert_allclose(result.realized_variance, (DAYS[:5] ** 2).sum(1))
+    assert_allclose(result.jump_return, DAYS[np.arange(5), np.abs(DAYS[:5] / FITTED.factors).argmax(1)])
+
+
+@pytest.mark.filterwarnings("ignore:.*unusable")
+@pytest.mark.parametrize("friction", [{}, {"stale": 0.1, "tick": 0.5}])
+def test_it_restores_the_level_on_later_days_with_or_without_frictions(friction):
+    seen = hf.simulate.with_frictions(DAYS, **friction, rng=1)
+    assert run(hf.JumpTest(), seen[2000:]).reject().mean() > 0.2
+    rejected = run(hf.JumpTest(periodicity=hf.Periodicity.fit(seen[:2000])), seen[2000:]).reject()
+    assert 0.01 < rejected.mean() < 0.08 + rate_error(0.08, 1000)
+
+
+def test_size_returns_to_the_papers_figure_for_no_pattern():
+    days = hf.simulate.two_factor(12_000, 48, diurnal=True, steps=480, rng=1).returns
+    test = hf.JumpTest(periodicity=hf.Periodicity.fit(days[:2000]))
+    assert_rate(test.run(days[2000:], rng=1).reject(), 0.0599, 10_000)
+
+
+def test_half_days_and_late_starts_are_matched_on_the_time_of_day():
+    prices = timed([*DAYS[:60], DAYS[60, :42], DAYS[61]])
+    days = hf.intraday_returns(prices.drop(prices.index[-79:-69]), hours="09:30-16:00")
+    fitted = hf.Periodicity.fit(days)
+    assert_allclose(fitted.factors, hf.Periodicity.fit(DAYS[:60]).factors)
+    assert fitted.times[0] == np.timedelta64(575, "m")
+    adjusted = fitted.adjust(days)
+    assert_allclose(adjusted[60], DAYS[60, :42] / fitted.factors[:42])
+    assert_allclose(adjusted[61], DAYS[61, 10:] / fitted.factors[10:])
+    with pytest.raises(hf.InputError, match="every 0:05:00, and these days every 0:10:00"):
+        fitted.adjust(hf.intraday_returns(prices, "10min"))
+    with pytest.raises(hf.InputError, match="outside the periodicity's hours"):
+        fitted.adjust(hf.intraday_returns(prices, tz="UTC"))
+
+
+def test_bad_input():
+    with pytest.raises(hf.InputError, match="19 full and usable days"):
+        hf.Periodicity.fit(np.vstack([DAYS[:19], np.full(78, np.nan)]))
+    with pytest.raises(hf.InputError, match="79 returns, and the periodicity 78"):
+        hf.JumpTest(periodicity=FITTED).run(gaussian_days(79))
+    with pytest.raises(hf.InputError, match="factors must"):
+        hf.Periodicity([1, 0])
+    with pytest.raises(TypeError, match="periodicity must"):
+        hf.JumpTest(periodicity=PATTERN)

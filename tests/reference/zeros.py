@@ -1,0 +1,42 @@
+import itertools
+
+import numpy as np
+
+
+def find_tick(day):
+    sizes = np.sort(np.abs(day[day != 0]))
+    candidates = 1.25 * sizes[len(sizes) * 2 // 3] * 0.97 ** np.arange(160)
+    ticks = sizes / candidates[:, None]
+    used = (ticks > 0.1) & (ticks <= 3.5)
+    points = np.where(ticks > 0.5, 1 - 12 * (ticks - np.round(ticks)) ** 2, -1)
+    scores = (points * used).sum(1) / np.sqrt(0.8 * used.sum(1).clip(1))
+    if scores.max() < 3.5:
+        return 0.0
+    ticks = ticks[np.argmax(scores >= 0.8 * scores.max())]
+    whole = np.round(ticks) * (ticks <= 3.5)
+    return whole @ sizes / (whole @ whole)
+
+
+def spans(zero, stale):
+    beyond = [np.cumprod((zero * stale)[:i][::-1]) for i in range(len(zero))]  # P(span > 1), P(span > 2), ...
+    return np.array([[1 + tail.sum(), 1 + tail @ (2 * np.arange(len(tail)) + 3)] for tail in beyond]).T
+
+
+def merge(day):
+    moved = np.flatnonzero(day)
+    return day[moved] / np.sqrt(np.diff(moved, prepend=-1))
+
+
+def has_flat_run(day):
+    start, n = 0, len(day)
+    for is_zero, run in itertools.groupby(day == 0):
+        length = len(list(run))
+        around = np.append(day[max(0, start - length) : start], day[start + length : start + 2 * length])
+        if (
+            is_zero
+            and length >= max(6, n / 20)
+            and n * ((np.sum(around == 0) + 1) / (len(around) + 2)) ** length < 1e-3
+        ):
+            return True
+        start += length
+    return False
