@@ -5,7 +5,7 @@ import importlib
 import os
 from pathlib import Path
 
-BENCHMARKS = ["throughput", "scaling", "spillover"]
+BENCHMARKS = ["throughput", "scaling", "spillover", "reading"]
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """Bootstrap inference on high-frequency prices.
 
-The public interface is the names in ``__all__`` here and in `hfboot.measures` and `hfboot.simulate`.
+The public interface is the names in ``__all__`` here and in `hfboot.measures`, `hfboot.plots` and `hfboot.simulate`.
 """
 
 import importlib
@@ -19,6 +19,7 @@ from hfboot.bootstraps._rivals import IIDBootstrap, PairsBootstrap, WildBootstra
 from hfboot.bootstraps._spillover import MoonBootstrap, Permutation
 from hfboot.bootstraps._threshold import ThresholdBootstrap
 from hfboot.data import intraday_returns, read_prices
+from hfboot.data._cleaning import Cleaned, clean_quotes, clean_trades
 from hfboot.data._periodicity import Periodicity
 from hfboot.procedures._activity import (
     ActivityInterval,
@@ -43,6 +44,7 @@ __all__ = [
     "Asymptotic",
     "BetaInterval",
     "BlockIntervalResult",
+    "Cleaned",
     "DependentWildBootstrap",
     "FrictionBootstrap",
     "GaussianityResult",
@@ -74,15 +76,18 @@ __all__ = [
     "VarianceInterval",
     "WildBootstrap",
     "__version__",
+    "clean_quotes",
+    "clean_trades",
     "intraday_returns",
     "measures",
+    "plots",
     "read_prices",
     "show_config",
     "simulate",
 ]
 
 if TYPE_CHECKING:
-    from hfboot import measures, simulate
+    from hfboot import measures, plots, simulate
 else:
 
     def __getattr__(name):

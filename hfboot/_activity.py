@@ -47,13 +47,9 @@ class PowerVariations:
         return self.index**2 / (self.power * math.log(2)) * self.contrast_error(moments, -1, 1)
 
 
-def power_variations(returns: FloatArray, power: float, padded: bool = False) -> PowerVariations:
-    """If ``padded``, the zeros are not returns, and only fill each day's end."""
-    terms, pairs = np.abs(returns) ** power, np.abs(moving_sums(returns, 2)) ** power
-    lag_1, lag_2 = terms.sum(axis=1), (pairs * (returns[:, 1:] != 0) if padded else pairs).sum(axis=1)
-    if padded:  # a price that only bounces between ticks has no index, least of all a low one
-        lag_2[lag_2 <= lag_1] = np.nan
-    return PowerVariations(power, terms, lag_1, lag_2)
+def power_variations(returns: FloatArray, power: float) -> PowerVariations:
+    terms = np.abs(returns) ** power
+    return PowerVariations(power, terms, terms.sum(axis=1), (np.abs(moving_sums(returns, 2)) ** power).sum(axis=1))
 
 
 def check_power(power: float, **indices: float | None) -> None:

@@ -1,5 +1,6 @@
 """Line up several assets' returns, so that each position is the same stretch of time in all of them."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Any
@@ -53,7 +54,9 @@ def _on_dates(series: Sequence[Days], names: str) -> list[Days]:
 
 def _on_times(assets: Sequence[IntradayReturns], names: str) -> list[Days]:
     clocks = [asset._clock for asset in assets if asset._clock is not None]
-    steps = {str((clock.ends[0] - clock.starts[0]).astype("m8[ms]").item()) for clock in clocks if len(clock.ends)}
+    if any(len(asset._values) and not asset._step() for asset in assets):
+        raise InputError(f"{names} must lie on one grid of times. Sample them with every, and not by ticks or count.")
+    steps = {str(datetime.timedelta(microseconds=asset._step() / 1000)) for asset in assets if asset._step()}
     if len(steps) > 1:
         raise InputError(f"{names} are sampled every {' and '.join(sorted(steps))}. Sample them on the same grid.")
     zoned = all(clock.zone is not None for clock in clocks)

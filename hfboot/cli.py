@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -26,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
     except (InputError, OSError, ImportError) as error:
-        print(f"hfboot: error: {error}", file=sys.stderr)
+        print(f"hfboot: error: {_with_flags(str(error))}", file=sys.stderr)
         return 1
     except MemoryError:
         print("hfboot: error: Out of memory. Use fewer resamples, a coarser grid or fewer days.", file=sys.stderr)
@@ -35,6 +36,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("hfboot: interrupted.", file=sys.stderr)
         return 130
     return 0
+
+
+def _with_flags(message: str) -> str:
+    """Name the library's options as the flags that set them."""
+    return re.sub(r"the option (\w+)", lambda found: "--" + found[1].replace("_", "-"), message)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -49,7 +55,7 @@ def _parser() -> argparse.ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
     report = command("report", "Test each day of a price file, and put intervals on its estimates.")
-    report.add_argument("file", type=Path, help="CSV or Parquet, with a column of times and one of prices")
+    report.add_argument("file", type=Path, help="bars, trades or quotes, as text or Parquet")
     _add_price_flags(report)
     add = report.add_argument_group("beta").add_argument
     add("--market", type=Path, metavar="FILE", help="the market's prices, which are read and sampled the same way")
@@ -63,7 +69,13 @@ def _parser() -> argparse.ArgumentParser:
     spillover.add_argument("file_b", type=Path, metavar="FILE_B")
     _add_price_flags(spillover)
     add = spillover.add_argument_group("where B differs from A").add_argument
-    for flag, value in (("price", "COLUMN"), ("symbol", "SYMBOL"), ("hours", "OPEN-CLOSE"), ("tz", "ZONE")):
+    for flag, value in (
+        ("price", "COLUMN"),
+        ("symbol", "SYMBOL"),
+        ("hours", "OPEN-CLOSE"),
+        ("tz", "ZONE"),
+        ("calendar", "EXCHANGE"),
+    ):
         add(f"--b-{flag}", metavar=value, help=f"--{flag} for B")
     add("--lag", type=int, default=0, metavar="DAYS", help="delay B as a source, if it closes later (default: 0)")
     _add_inference_flags(spillover, seed=None)
@@ -82,8 +94,17 @@ def _add_price_flags(parser: argparse.ArgumentParser) -> None:
     add("--symbol", help="the asset, if the file holds several")
     add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 03/07/2024 is in July")
     add("--file-tz", metavar="ZONE", help="the zone of stamps that carry none (default: the exchange's)")
-    add = parser.add_argument_group("sampling").add_argument
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , if the file does not tell")
+    add("--repeated-hour", choices=["order", "drop"], help="how to read the hour that --file-tz repeats in autumn")
+    add("--clean", action="store_true", help="remove bad trades or quotes first")
+    add("--quotes", type=Path, metavar="FILE", help="clean the trades, and judge them by these quotes")
+    sampling = parser.add_argument_group("sampling")
+    add = sampling.add_mutually_exclusive_group().add_argument
     add("--every", default="5min", metavar="STEP", help="the grid's step (default: 5min)")
+    add("--ticks", type=int, metavar="N", help="sample every N prices instead")
+    add("--count", type=int, metavar="N", help="sample by ticks so that each day has N returns")
+    add = sampling.add_argument
+    add("--calendar", metavar="EXCHANGE", help="such as XNYS, for its hours, holidays and breaks")
     add("--hours", metavar="OPEN-CLOSE", help="such as 09:30-16:00 (default: midnight to midnight)")
     add("--tz", metavar="ZONE", help="the exchange's zone, such as America/New_York (default: the stamps')")
     add("--stamp", choices=["end", "start"], default="end", help="which end of its bar a stamp marks (default: end)")
@@ -101,4 +122,4 @@ def _add_table_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the daily table").add_argument
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
     add("--no-periodicity", dest="periodicity", action="store_false", help="do not allow for the intraday pattern")
-    add("--out", type=Path, metavar="FILE", help="write a row a day to this .csv or .parquet")
+    add("--out", type=Path, metavar="FILE", help="a row a day as .csv, .parquet or .json, or a page as .html")

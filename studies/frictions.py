@@ -93,12 +93,12 @@ def periodic(count: int) -> str:
         past, later = np.split(seen(returns, friction), [500])
         fitted = [None, *(hf.Periodicity.fit(past[:length]) for length in (30, 100, 500))]
         sizes = [rejected(hf.JumpTest(periodicity=each), later) for each in fitted]
-        groups = np.array_split(later, max(1, count // 100))
+        groups = np.array_split(later, max(1, count // 220))
         own = np.concatenate([run(hf.JumpTest(periodicity=hf.Periodicity.fit(each)), each).reject() for each in groups])
         rows.append(
             [friction, *sizes, cell(own), *(rejected(kind(periodicity=fitted[-1]), later) for kind in DEFAULTS[1:])]
         )
-    lengths = ["no periodicity", "30 days", "100 days", "500 days", "the same 100 days"]
+    lengths = ["no periodicity", "30 days", "100 days", "500 days", "the same 220 days"]
     return table(["Friction", *(f"Jump, {length}" for length in lengths), "Gaussianity, 500", "Activity, 500"], rows)
 
 

@@ -1,3 +1,4 @@
+import json
 import re
 import subprocess
 import sys
@@ -72,7 +73,7 @@ def test_the_printed_seed_repeats_the_run(capsys):
 def test_unusable_days_are_counted_and_kept(capsys):
     PRICES.mask(PRICES.index < "2021-01-05", 100.0)[:-78].to_csv("prices.csv")
     assert main(["report", "prices.csv", "--out", "days.csv"]) == 0
-    assert "Days skipped: 2 (1 all zeros, 1 too short)" in capsys.readouterr().out
+    assert "2 of 30 days were skipped (1 all zeros, 1 too short)" in capsys.readouterr().err
     assert pd.read_csv("days.csv")["status"].iloc[[0, 1, -1]].tolist() == ["all zeros", "ok", "too short"]
 
 
@@ -80,7 +81,7 @@ def test_unusable_days_are_counted_and_kept(capsys):
     ("arguments", "message"),
     [
         ("absent.csv", "no file absent.csv"),
-        ("prices.csv --price bid", "no column 'bid'"),
+        ("prices.csv --price bid", "no column 'bid'. Set --price"),
         ("prices.csv --market prices.csv --market-price bid", "In --market: There is no column 'bid'"),
         ("prices.csv --every 5", "with its unit"),
         ("prices.csv --every 4h", "No day is usable"),
@@ -138,3 +139,34 @@ def test_spillover_between_two_real_indices(real_data, capsys):
     printed = capsys.readouterr()
     assert printed.out.count("dependent at the 5% level") == 2
     assert printed.err.count("left out") == 1
+
+
+def test_the_page_and_the_json_stand_alone_and_keep_names_as_text(folder, capsys):
+    name = "=1+<img src=x onerror=alert(1)>$x^$.csv"
+    demo_prices(1)[0][: 79 * 100].to_csv(name)
+    for out in ("page.html", "days.json", "days.csv"):
+        assert main(["report", name, "--seed", "7", "--out", out]) == 0
+    page, stored = (folder / "page.html").read_text(), json.loads((folder / "days.json").read_text())
+    assert "&lt;img src=x" in page
+    assert re.findall(r'<img src="?(\w+)', page) == ["data"] * 6
+    assert not re.search("<script|<link|http", re.sub('"data:[^"]*', "", page))
+    assert (stored["title"], stored["settings"]["seed"]) == (name, 7)
+    assert [day["jump_pvalue"] for day in stored["days"]] == pd.read_csv("days.csv")["jump_pvalue"].tolist()
+    assert "=1+" not in (folder / "days.csv").read_text()
+    assert "Detected: UTF-8 text with commas" in capsys.readouterr().out
+
+
+def test_bars_stamped_at_their_start_use_the_first_open(capsys):
+    bars = pd.DataFrame({"Open": PRICES, "Close": PRICES.shift(-1)}).between_time("09:30", "15:55")
+    bars.to_csv("bars.csv")
+    assert main(["report", "bars.csv", "--calendar", "XNYS", "--stamp", "start", "--out", "days.csv"]) == 0
+    table = pd.read_csv("days.csv")
+    assert (len(table), set(table["n"])) == (29, {78})  # one of the weekdays was a holiday
+    assert table["variance"][0] == pytest.approx(hf.measures.realized_variance(hf.intraday_returns(PRICES)[0]))
+
+
+def test_cleaning_real_ticks_counts_each_rule(real_data, capsys):
+    trades, quotes = (str(real_data / "highfrequency" / f"{kind}_raw.csv.gz") for kind in ("trades", "quotes"))
+    assert main(["report", trades, "--quotes", quotes, "--calendar", "XNYS", "--hours", "09:30-16:00"]) == 1
+    assert main(["report", trades, "--quotes", quotes, "--hours", "09:30-16:00", "--count", "96"]) == 0
+    assert re.search(r"\d outside the hours.*\d 2 spreads outside the quotes", capsys.readouterr().out)

@@ -47,5 +47,5 @@ def test_links_lead_somewhere():
 
 def test_the_manual_names_everything_public():
     manual = "".join(page.read_text() for page in PAGES)
-    names = [*hf.__all__, *hf.measures.__all__, *hf.simulate.__all__]
+    names = [*hf.__all__, *hf.measures.__all__, *hf.simulate.__all__, *hf.plots.__all__]
     assert [name for name in names if not re.search(rf"\b{name}\b", manual)] == []

@@ -66,18 +66,6 @@ def spans(const uint8_t[:, ::1] zero, const double[:, ::1] stale, double[:, :, :
                 span, square = 1 + chance * span, 1 + chance * (2 * span + square)
 
 
-def merge(const double[:, ::1] returns, double[:, ::1] out):
-    """Move the non-zero returns to the front of the zeros in `out`, each over the root of the steps it spans."""
-    cdef Py_ssize_t day, i, count, last
-    with nogil:
-        for day in range(returns.shape[0]):
-            count, last = 0, -1
-            for i in range(returns.shape[1]):
-                if returns[day, i] != 0:
-                    out[day, count] = returns[day, i] / sqrt(i - last)
-                    count, last = count + 1, i
-
-
 def flat_runs(const double[:, ::1] returns, uint8_t[::1] out):
     """Flag days with a run of zeros that is long, and that the zeros around it would make once in 1,000 days."""
     cdef Py_ssize_t day, start, end, i, length, around, zeros, n = returns.shape[1]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._activity import PowerVariations
 from hfboot._batch import Batch
 from hfboot._blocks import block_lengths
 from hfboot._cdf._distance import Distance
@@ -14,7 +15,7 @@ from hfboot._days import as_days
 from hfboot._draws import Draws, Plan
 from hfboot._kernels import zeros
 from hfboot._rounding import Rounding, rounding
-from hfboot._types import FloatArray, Returns, Seed
+from hfboot._types import BoolArray, FloatArray, Returns, Seed
 from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
 from hfboot.bootstraps._resample import draw, resample_days
 from hfboot.bootstraps._threshold import JUMP_FORMS, ThresholdBootstrap
@@ -29,6 +30,8 @@ class Frictions(NamedTuple):
     size: FloatArray  # their local root mean square
     tick: FloatArray  # in the same units
     stretch: FloatArray
+    span: FloatArray
+    stale: FloatArray  # the chance that a zero here is a missed update
     doubt: FloatArray  # the mean square of that time over its squared mean
 
     def values(self) -> NDArray[np.float32]:
@@ -111,16 +114,18 @@ class FrictionBootstrap:
         unexplained = (zero - rounded).sum(axis=1) + np.sqrt((rounded * (1 - rounded)).sum(axis=1))
         missed = (unexplained / (1 - rounded).sum(axis=1)).clip(0, 1)[:, None]
         span, mean_square = moments = np.empty((2, *returns.shape))
-        zeros.spans(zero.view(np.uint8), missed / (missed + (1 - missed) * rounded + 1e-300), moments)
+        stale = missed / (missed + (1 - missed) * rounded + 1e-300)
+        zeros.spans(zero.view(np.uint8), stale, moments)
         stretch = np.sqrt(span)
         returns /= stretch
-        return Frictions(returns, _local_size(returns) * ~zero, tick / stretch, stretch * ~zero, mean_square / span**2)
+        return Frictions(
+            returns, _local_size(returns) * ~zero, tick / stretch, stretch * ~zero, span, stale, mean_square / span**2
+        )
 
     def _jump_plan(self, days: Batch, form: str) -> tuple[Plan, FloatArray, FloatArray]:
         """Plan replicates for the non-zero returns alone, which are returned too, with the factor on their BV."""
         frictions = self._frictions(days)
-        order = (frictions.stretch == 0).argsort(axis=1, kind="stable") + days.n * np.arange(len(days.scale))[:, None]
-        returns, size, tick, _, doubt = (row.take(order) for row in frictions)
+        returns, size, tick, doubt = _packed(frictions.stretch > 0, *frictions[:3], frictions.doubt)
         scale = np.sqrt((size * size).mean(axis=1, keepdims=True))
         size, tick = size / scale, tick / scale
         law = rounding(tick / size)
@@ -138,12 +143,44 @@ class FrictionBootstrap:
         observed_boost = products / (math.pi / 2 * (mean[:, 1:] * mean[:, :-1]).sum(axis=1))
         return Plan("jump", days.n, _values(size, tick, returns != 0, law), options), returns, observed_boost
 
+    def _power_variations(self, days: Batch, power: float) -> PowerVariations:
+        """Return them with the missed updates taken out, and with what rounding hides in a zero put back."""
+        from scipy.special import zeta
+
+        frictions = self._frictions(days)
+        moved, has_tick = frictions.stretch > 0, frictions.tick > 0
+        # Which zeros are missed updates is unknown, so their expected number is dropped, evenly.
+        rounded = (
+            np.diff(np.floor(np.cumsum(np.where(moved | ~has_tick, 0, 1 - frictions.stale), axis=1) + 0.5), prepend=0)
+            > 0
+        )
+        # On a lattice the returns stay whole, so that opposite ticks still cancel.
+        stretch = np.where(has_tick, np.sqrt(frictions.span), 1)
+        kept, returns, tick = _packed(
+            moved | rounded, moved | rounded, frictions.returns * stretch, frictions.tick * stretch
+        )
+        # By Euler and Maclaurin's formula, a lattice takes this much from the sum of |r|^p for each zero.
+        hidden = -2 * zeta(-power) * tick**power
+        terms, pairs = (
+            np.where(size <= 0.5 * tick[:, lag - 1 :], hidden[:, lag - 1 :], size**power) * kept[:, lag - 1 :]
+            for lag, size in ((1, np.abs(returns)), (2, np.abs(returns[:, 1:] + returns[:, :-1])))
+        )
+        lag_1, lag_2 = terms.sum(axis=1), pairs.sum(axis=1)
+        # A price that only bounces between ticks has no index, least of all a low one.
+        return PowerVariations(power, terms, lag_1, np.where(lag_2 > lag_1, lag_2, np.nan))
+
     def _gaussianity_plan(self, days: Batch, distance: Distance, layout: Layout) -> Plan:
         plan, frictions = LocalGaussianBootstrap()._gaussianity_plan(days, distance, layout), self._frictions(days)
         assert plan.options is not None
         options = plan.options.repeat(len(days.scale), axis=0)
         options[:, -1] = frictions.tick[:, 0] > 0
         return plan._replace(values=frictions.values(), options=options)
+
+
+def _packed(kept: BoolArray, *arrays: NDArray[Any]) -> list[NDArray[Any]]:
+    """Move each day's kept positions to its front."""
+    order = (~kept).argsort(axis=1, kind="stable") + kept.shape[1] * np.arange(len(kept))[:, None]
+    return [array.take(order) for array in arrays]
 
 
 def _local_size(returns: FloatArray) -> FloatArray:

@@ -119,7 +119,7 @@ class Periodicity:
         if isinstance(data, IntradayReturns) and clock is not None and self._times is not None:
             known = self._times.view(np.int64)
             step = data._step()
-            if step and len(known) > 1 and step != np.diff(known).min():
+            if len(known) > 1 and step != np.diff(known).min():
                 fitted, given = (
                     np.timedelta64(each, "ns").astype("m8[ms]").item() for each in (np.diff(known).min(), step)
                 )
@@ -166,7 +166,7 @@ def _positions(days: IntradayReturns) -> NDArray[np.int64]:
 
 def _times_of_day(days: Days) -> NDArray[np.int64] | None:
     data = days.data
-    if not isinstance(data, IntradayReturns) or data._clock is None or data.dates is None:
+    if not isinstance(data, IntradayReturns) or data._clock is None or data.dates is None or not data._step():
         return None
     ends = np.asarray(data._clock.local(data._clock.ends).tz_localize(None))
     return np.asarray((ends - data.dates.repeat(data.lengths)).astype("m8[ns]").view(np.int64))

@@ -7,18 +7,17 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from hfboot._arrays import as_numbers
-from hfboot._checks import check_choice
-from hfboot._errors import InputError, require
+from hfboot._checks import check_choice, check_integer
+from hfboot._errors import InputError, require, warn
 from hfboot._intraday import Clock, IntradayReturns
-from hfboot._types import FloatArray, IntArray
+from hfboot._types import FloatArray
+from hfboot.data._grids import Path, by_count, by_ticks, by_time
 from hfboot.data._reading import tidy_prices
-from hfboot.data._sessions import DAY, Hours, Sessions, daily_sessions, parse_hours
+from hfboot.data._sessions import DAY, Sessions, calendar_sessions, daily_sessions, parse_hours
 from hfboot.data._stamps import as_zone, localise
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_MOST_GRID_POINTS = 2 * 10**8
 
 
 def intraday_returns(
@@ -27,12 +26,16 @@ def intraday_returns(
     *,
     hours: str | None = None,
     tz: str | datetime.tzinfo | None = None,
+    calendar: str | None = None,
     stamp: Literal["start", "end"] = "end",
+    opens: pd.Series[float] | None = None,
+    ticks: int | None = None,
+    count: int | None = None,
 ) -> IntradayReturns:
     """Sample the last price at each point of a daily grid, and take log returns.
 
-    The grid starts at the open. Only prices within the hours count, no return crosses from one day into
-    the next, and grid points before a day's first price or after its last are dropped, never filled.
+    The grid starts at the open. Only prices within the hours count, no return crosses a night or a lunch break,
+    and grid points before a day's first price or after its last are dropped, never filled.
 
     Parameters
     ----------
@@ -44,56 +47,92 @@ def intraday_returns(
         Such as ``"09:30-16:00"``, or ``"17:00-16:00"`` across midnight, where a day is named for its close.
         By default midnight to midnight.
     tz : str, optional
-        The exchange's zone; by default that of the stamps.
+        The exchange's zone; by default that of the calendar or of the stamps.
+    calendar : str, optional
+        In place of hours, an exchange of `exchange_calendars`, such as ``"XNYS"``, with its holidays and breaks.
     stamp : {"end", "start"}
         Whether a stamp is the time of its price, or the start of a bar whose close that is.
         A bar lasts the commonest gap between stamps.
+    opens : pandas.Series, optional
+        With ``stamp="start"``, the bars' opening prices. The first of each session gives it its first return.
+    ticks, count : int, optional
+        In place of ``every``: sample at each so many prices, or at evenly many so that a day has ``count`` returns.
 
     Examples
     --------
     >>> import pandas as pd
     >>> times = pd.date_range("2024-07-03 13:30", periods=391, freq="min", tz="UTC")
     >>> prices = pd.Series(np.linspace(100, 101, 391), times)
-    >>> hf.intraday_returns(prices, "5min", hours="09:30-16:00", tz="America/New_York")
-    IntradayReturns(1 day from 2024-07-03 to 2024-07-03, 78 returns a day)
+    >>> hf.intraday_returns(prices, "5min", calendar="XNYS")  # a half day
+    IntradayReturns(1 day from 2024-07-03 to 2024-07-03, 42 returns a day)
     """
     step, trading, zone = _parse_step(every), parse_hours(hours), as_zone(tz)
     check_choice("stamp", stamp, ("end", "start"))
-    if step > trading.close - trading.open:
+    for name, value in (("ticks", ticks), ("count", count)):
+        if value is not None:
+            check_integer(name, value, 1)
+    if (hours and calendar) or (ticks and count):
+        raise InputError(f"Pass {'ticks or count' if ticks and count else 'hours or calendar'}, and not both.")
+    if opens is not None and stamp != "start":
+        raise InputError("opens needs stamp='start', so that each bar's stamp is the time of its open.")
+    if step > trading.close - trading.open and not (ticks or count):
         raise InputError(f"every is {every}, which is longer than the trading day. Choose a finer grid.")
-    series = tidy_prices(_as_series(prices))
+    series = tidy_prices(_as_series(prices, "prices"))
     stamps: Any = series.index
-    zone = zone or stamps.tz
     if stamp == "start":
         stamps = stamps + np.timedelta64(_bar_length(stamps.asi8), "ns")
 
-    clock = (stamps if stamps.tz is None else stamps.tz_convert(zone).tz_localize(None)).asi8
-    within = trading.hold(clock)
-    if not within.any():
-        raise InputError(f"No price falls within the hours {hours} ({zone or 'naive stamps'}). Check hours and tz.")
-    stamps, values = stamps[within], np.asarray(series, dtype=np.float64)[within]
-    _check_positive(values, stamps)
-    if zone is not None and stamps.tz is None:
-        stamps = localise(stamps, zone)
-    return _sample(stamps.asi8, values, _sessions_with_prices(stamps.asi8, clock, trading, zone), step, zone)
+    if calendar is None:
+        zone = zone or stamps.tz
+        sessions = daily_sessions(stamps.asi8[0], stamps.asi8[-1], trading, zone)
+    else:
+        sessions, own_zone = calendar_sessions(calendar, stamps.asi8[0], stamps.asi8[-1])
+        zone = zone or own_zone
+    path = _within(stamps, np.asarray(series), sessions, zone)
+    if not len(path.instants):
+        raise InputError(
+            f"No price falls within {calendar or f'the hours {hours}'} ({zone or 'naive stamps'}). Check tz."
+        )
+    sessions = sessions.traded(path.instants)
+    if opens is not None:
+        starts = _as_series(opens, "opens").dropna().sort_index(kind="stable")
+        path = path.with_opens(_within(starts.index, np.asarray(starts), sessions, zone), sessions)
+    _warn_of_a_wrong_zone(path, sessions, len(series))
+
+    grid = (
+        by_ticks(path, sessions, ticks)
+        if ticks
+        else by_count(path, sessions, count)
+        if count
+        else by_time(path, sessions, step)
+    )
+    if len(grid.before) and (idle := np.mean(grid.before == grid.after)) > 0.3:
+        warn(
+            f"The grid is finer than the data: {idle:.0%} of its steps have no new price. Sample less often than "
+            f"{every}."
+        )
+    dates, day = np.unique(sessions.dates, return_inverse=True)
+    clock = Clock(grid.starts.view("datetime64[ns]"), grid.ends.view("datetime64[ns]"), zone)
+    returns = np.log(path.prices[grid.after]) - np.log(path.prices[grid.before])
+    return IntradayReturns._from_flat(returns, np.bincount(day, grid.lengths).astype(np.int64), dates, clock)
 
 
-def _as_series(prices: Any) -> pd.Series[float]:
+def _as_series(prices: Any, name: str) -> pd.Series[float]:
     pandas = require("pandas", "data")
     if not isinstance(prices, pandas.Series):
         mend = "Pick its column of prices" if hasattr(prices, "columns") else "Make one with read_prices or pd.Series"
-        raise TypeError(f"prices must be a pandas Series indexed by time, not {type(prices).__name__}. {mend}.")
+        raise TypeError(f"{name} must be a pandas Series indexed by time, not {type(prices).__name__}. {mend}.")
     if not isinstance(prices.index, pandas.DatetimeIndex):
         raise TypeError(
-            f"prices must be indexed by time, not by {prices.index.dtype}. Use pd.to_datetime on the index."
+            f"{name} must be indexed by time, not by {prices.index.dtype}. Use pd.to_datetime on the index."
         )
     if prices.index.hasnans:
-        raise InputError(f"{prices.index.isna().sum()} prices have no time. Drop them: prices[prices.index.notna()].")
+        raise InputError(f"{prices.index.isna().sum()} {name} have no time. Drop them: {name}[{name}.index.notna()].")
     try:
-        index = prices.index.as_unit("ns")
+        index = prices.index if prices.index.unit == "ns" else prices.index.as_unit("ns")
     except pandas.errors.OutOfBoundsDatetime:
         raise InputError(f"Stamps run from {prices.index.min()} to {prices.index.max()}. Check their years.") from None
-    series: pd.Series[float] = pandas.Series(as_numbers(prices, "prices").astype(np.float64), index)
+    series: pd.Series[float] = pandas.Series(np.asarray(as_numbers(prices, name), np.float64), index, copy=False)
     return series
 
 
@@ -101,7 +140,9 @@ def _parse_step(every: object) -> int:
     # pandas would read a bare number as nanoseconds, and "5M" as minutes or months.
     if isinstance(every, datetime.timedelta | np.timedelta64) or re.search(r"\d *[a-zH]", str(every)):
         try:
-            step = require("pandas", "data").Timedelta(every.lower() if isinstance(every, str) else every).value
+            step = (
+                require("pandas", "data").Timedelta(every.replace("H", "h") if isinstance(every, str) else every).value
+            )
         except (ValueError, OverflowError):
             step = 0
         if step > 0:
@@ -109,47 +150,31 @@ def _parse_step(every: object) -> int:
     raise InputError(f"every must be a length of time with its unit, such as '30s' or '5min', not {every!r}.")
 
 
-def _bar_length(instants: IntArray) -> int:
+def _bar_length(instants: Any) -> int:
     gaps, counts = np.unique(np.diff(instants), return_counts=True)
     if not len(gaps) or gaps[counts.argmax()] >= DAY:
         raise InputError("stamp is 'start', but these prices are not intraday bars. Leave stamp at 'end'.")
     return int(gaps[counts.argmax()])
 
 
-def _check_positive(values: FloatArray, stamps: pd.DatetimeIndex) -> None:
-    bad = np.flatnonzero(~(np.isfinite(values) & (values > 0)))
-    if len(bad):
+def _within(stamps: Any, prices: FloatArray, sessions: Sessions, zone: datetime.tzinfo | None) -> Path:
+    """Keep the prices that lie in a session. Only those need to be sound."""
+    naive = zone is not None and stamps.tz is None
+    if not (inside := (sessions.on_clock(zone) if naive else sessions).hold(stamps.asi8)).all():
+        stamps, prices = stamps[inside], prices[inside]
+    if len(bad := np.flatnonzero(~(np.isfinite(prices) & (prices > 0)))):
         raise InputError(
-            f"{len(bad):,} of {len(values):,} prices are not positive and finite, the first being {values[bad[0]]} at "
-            f"{stamps[bad[0]]}. Remove those rows; if these are returns, pass prices instead."
+            f"{len(bad):,} of {len(prices):,} prices are not positive and finite, the first being {prices[bad[0]]} at "
+            f"{stamps[bad[0]]}. Remove or clean those rows; if these are returns, pass prices instead."
         )
+    return Path((localise(stamps, zone) if zone is not None and naive else stamps).asi8, prices)
 
 
-def _sessions_with_prices(instants: IntArray, clock: IntArray, hours: Hours, zone: datetime.tzinfo | None) -> Sessions:
-    sessions = daily_sessions(clock, hours, zone)
-    # Where one day closes as the next opens, the price at that instant does not by itself make a day.
-    margin = int(hours.close - hours.open == DAY)
-    first = np.searchsorted(instants, sessions.opens + margin)
-    traded = np.searchsorted(instants, sessions.closes - margin, side="right") > first
-    if not traded.any():
-        raise InputError("There is at most one price a day. Pass intraday prices, or log returns as one long day.")
-    return Sessions(sessions.dates[traded], sessions.opens[traded], sessions.closes[traded])
-
-
-def _sample(
-    instants: IntArray, prices: FloatArray, sessions: Sessions, step: int, zone: datetime.tzinfo | None
-) -> IntradayReturns:
-    dates, opens, closes = sessions
-    first_price = instants[np.searchsorted(instants, opens)]
-    last_price = instants[np.searchsorted(instants, closes, side="right") - 1]
-    first_point = -((opens - first_price) // step)
-    lengths = np.maximum(0, (last_price - opens) // step - first_point)
-    if lengths.sum(dtype=float) > _MOST_GRID_POINTS:
-        raise InputError(f"This grid has {lengths.sum(dtype=float):.2g} points. Sample more coarsely, or fewer days.")
-
-    within_day = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    starts = np.repeat(opens + first_point * step, lengths) + within_day * step
-    ends = starts + step
-    before, after = (prices[np.searchsorted(instants, times, side="right") - 1] for times in (starts, ends))
-    clock = Clock(starts.view("datetime64[ns]"), ends.view("datetime64[ns]"), zone)
-    return IntradayReturns._from_flat(np.log(after) - np.log(before), lengths, dates, clock)
+def _warn_of_a_wrong_zone(path: Path, sessions: Sessions, total: int) -> None:
+    first, last = path.ends_of(sessions)
+    covered = np.median((path.instants[last] - path.instants[first]) / (sessions.closes - sessions.opens))
+    if len(path.instants) < 0.5 * total and covered < 0.8:
+        warn(
+            f"The hours catch only {len(path.instants) / total:.0%} of the prices, which cover {covered:.0%} of a "
+            "usual session. Check the time zones of the file and of the exchange."
+        )

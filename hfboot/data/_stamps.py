@@ -1,18 +1,16 @@
-"""From a column to time stamps, and from a clock's readings to instants."""
+"""From a clock's readings to instants."""
 
 from __future__ import annotations
 
 import datetime
-import re
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from hfboot._errors import InputError, require
+import numpy as np
+
+from hfboot._errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_OFFSET = r":\d\d(?:\.\d+)? ?(?:Z|[+-]\d\d(?::?\d\d)?)$"
-_YEAR_LAST = r"^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})"
 
 
 def as_zone(tz: str | datetime.tzinfo | None) -> datetime.tzinfo | None:
@@ -26,55 +24,31 @@ def as_zone(tz: str | datetime.tzinfo | None) -> datetime.tzinfo | None:
         raise InputError(f"tz must name a time zone, such as 'America/New_York' or 'UTC', not {tz!r}.") from None
 
 
-def localise(stamps: pd.DatetimeIndex, zone: datetime.tzinfo) -> pd.DatetimeIndex:
-    """Read naive stamps on a zone's clock. An hour that the clock skips or repeats is an error."""
+def localise(stamps: pd.DatetimeIndex, zone: datetime.tzinfo, repeated_hour: str | None = None) -> pd.DatetimeIndex:
+    """Read naive stamps on a zone's clock. Those in a repeated hour become NaT if they are to be dropped."""
     instants = stamps.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    if instants.hasnans:
-        odd = stamps[instants.isna()]
+    if not instants.hasnans:
+        return instants
+    unclear = np.flatnonzero(instants.isna())
+    odd = stamps[unclear]
+    if len(skipped := odd[odd.tz_localize(zone, ambiguous=np.ones(len(odd), bool), nonexistent="NaT").isna()]):
         raise InputError(
-            f"{len(odd)} stamps, the first being {odd[0]}, fall in an hour that the clock of {zone} skips or repeats. "
-            "Check tz, or give the stamps with their offsets or in UTC."
+            f"{len(skipped)} stamps, first {skipped[0]}, are in an hour that {zone} skips. Check the zone."
         )
-    return instants
-
-
-def parse_stamps(column: pd.Series[Any], dayfirst: bool | None) -> pd.DatetimeIndex:
-    """Return naive stamps, or zoned ones where the column states its zone or offsets."""
-    pandas = require("pandas", "data")
-    if column.dtype.kind == "M":
-        stamps: pd.DatetimeIndex = pandas.DatetimeIndex(column)
-    else:
-        text = _year_first(column.astype(str).fillna("").str.strip(), dayfirst)
-        has_offset = text.str.contains(_OFFSET)
-        if has_offset.any() and not has_offset[text != ""].all():
-            raise InputError(
-                f"Some stamps state an offset, as {text[has_offset].iloc[0]!r} does, and others do not. "
-                "Write them all one way."
-            )
-        # Without this, "1500" would pass for a year and "now" for a time.
-        dated = text.where(text.str.match(r"\d{4}[-/.]\d\d?[-/.]\d|\d{8}(?:[ T]|$)"))
-        stamps = pandas.DatetimeIndex(
-            pandas.to_datetime(dated, format="ISO8601", errors="coerce", utc=has_offset.any())
-        )
-    if stamps.hasnans:
-        row = int(stamps.isna().argmax())
+    if repeated_hour == "drop":
+        return instants
+    if repeated_hour is None:
         raise InputError(
-            f"{sum(stamps.isna())} values of column {column.name!r} are not times such as 2024-07-03 09:30:00, the "
-            f"first being {str(column.iloc[row])!r} in data row {column.index[row] + 1}. Mend them, or name another "
-            "column with the option time."
+            f"{len(odd)} stamps, first {odd[0]}, are in an hour that the clock of {zone} repeats. Read the file in "
+            "that zone with the option repeated_hour set to 'order', if its rows are in time order, or else to 'drop'."
         )
-    return stamps
-
-
-def _year_first(text: pd.Series[str], dayfirst: bool | None) -> pd.Series[str]:
-    if not re.match(_YEAR_LAST, text.iloc[0]):
-        return text
-    if dayfirst is None:
-        above_twelve = (text.str.extract(_YEAR_LAST).astype(float) > 12).any()
-        if above_twelve[0] == above_twelve[1]:
+    summer = np.ones(len(stamps), dtype=bool)
+    for date in odd.normalize().unique():
+        rows = unclear[odd.normalize() == date]
+        steps_back = np.flatnonzero(np.diff(stamps[rows].to_numpy()) < np.timedelta64(0))
+        if len(steps_back) != 1:
             raise InputError(
-                f"Dates such as {text.iloc[0]!r} do not show whether the day or the month comes first. "
-                "Say which with the option dayfirst."
+                f"The rows' order does not split the repeated hour of {date:%F}. Set repeated_hour to 'drop'."
             )
-        dayfirst = bool(above_twelve[0])
-    return text.str.replace(_YEAR_LAST, r"\3-\2-\1" if dayfirst else r"\3-\1-\2", regex=True)
+        summer[rows[steps_back[0] + 1 :]] = False
+    return stamps.tz_localize(zone, ambiguous=summer)

@@ -16,10 +16,11 @@ from hfboot._stable_moments import stable_moments
 from hfboot._status import Status
 from hfboot._types import Columns, PerDay
 from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.bootstraps._friction import FrictionBootstrap
 from hfboot.bootstraps._local_stable import LocalStableBootstrap
 from hfboot.data._periodicity import Periodicity, check_periodicity
 from hfboot.procedures._intervals import interval
-from hfboot.procedures._zeros import USE_THE_DEFAULT, by_zeros, merged
+from hfboot.procedures._zeros import USE_THE_DEFAULT, by_zeros
 from hfboot.results import IntervalResult, Result, TestResult
 
 _Result = TypeVar("_Result", bound=Result)
@@ -78,7 +79,7 @@ class _IndexProcedure(_PowerProcedure[_Result]):
             return self._infer(draws, power_variations(days.adjusted, self.power))
 
         def merging_zeros(draws: Draws, days: Batch) -> Columns:
-            return self._infer(draws, power_variations(merged(days.adjusted), self.power, padded=True))
+            return self._infer(draws, FrictionBootstrap()._power_variations(days, self.power))
 
         return as_published(draws, *assets) if self.method else by_zeros(draws, assets[0], as_published, merging_zeros)
 
@@ -101,7 +102,7 @@ class ActivityTest(_IndexProcedure[ActivityResult]):
     null_index : float
         At most 2, and at least ``2 power + 0.01``.
     method : LocalStableBootstrap or Asymptotic, optional
-        By default ``LocalStableBootstrap()``, after each zero return is merged into the next.
+        By default ``LocalStableBootstrap()``, after any zero returns are allowed for.
     periodicity : Periodicity, optional
         The test then sees each return over its time of day's factor.
 

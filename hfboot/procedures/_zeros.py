@@ -8,7 +8,7 @@ from hfboot._batch import Batch
 from hfboot._draws import Draws
 from hfboot._kernels import zeros
 from hfboot._status import Status
-from hfboot._types import Columns, FloatArray
+from hfboot._types import Columns
 
 USE_THE_DEFAULT = "Leave method at None, which allows for them."
 
@@ -19,13 +19,6 @@ def flat_run_status(days: Batch) -> Columns:
     flat = np.empty(len(days.scale), dtype=np.uint8)
     zeros.flat_runs(days.returns, flat)
     return {"status": np.where(flat, Status.FLAT_RUN, Status.OK)}
-
-
-def merged(returns: FloatArray) -> FloatArray:
-    """Drop each zero, and divide the next return by the root of the time it spans. Zeros pad the end."""
-    out = np.zeros(returns.shape)
-    zeros.merge(returns, out)
-    return out
 
 
 def by_zeros(

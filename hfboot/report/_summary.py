@@ -8,45 +8,37 @@ from hfboot.report._table import Report
 
 _STRONGEST = 5
 _TRADING_DAYS = 252
-# From here on, stale prices or a coarse tick spoil the intervals.
-_MANY_ZEROS = 0.2
+_RETURNS_FOR_POWER = 200
+_OTHER_TESTS = {"not a diffusion": "activity_pvalue", "not locally Gaussian": "gaussianity_pvalue"}
 
 
 def summary(report: Report) -> str:
     table, settings = report.table, report.settings
     usable = table[table["status"] == "ok"]
-    sections = [_days(table, usable) + report.notes, _jumps(usable, settings), _estimates(usable, settings)]
+    sections = [report.notes, _days(table, usable), _jumps(usable, report), _estimates(usable, settings)]
     sections.append([f"Seed {settings.seed}, {settings.resamples:,} resamples a day."])
     return "\n\n".join("\n".join(lines) for lines in sections)
-
-
-def reasons(table: pd.DataFrame) -> str:
-    counts = table["status"][table["status"] != "ok"].value_counts()
-    return ", ".join(f"{count:,} {status}" for status, count in counts.items())
 
 
 def _days(table: pd.DataFrame, usable: pd.DataFrame) -> list[str]:
     skipped = len(table) - len(usable)
     zeros = float(np.average(usable["zero_share"], weights=usable["n"]))
-    lines = [
+    return [
         f"Days read: {len(table):,}, from {table.index[0]:%Y-%m-%d} to {table.index[-1]:%Y-%m-%d}",
-        f"Days skipped: {skipped:,}" + (f" ({reasons(table)})" if skipped else ""),
+        f"Days skipped: {skipped:,}",
         f"Returns a day: {usable['n'].median():,.0f} (median), {zeros:.1%} of them zero",
     ]
-    if zeros > _MANY_ZEROS:
-        lines.append("With so many zeros the tests lose power and the intervals mislead. Try a coarser grid.")
-    return lines
 
 
-def _jumps(usable: pd.DataFrame, settings: Settings) -> list[str]:
+def _jumps(usable: pd.DataFrame, report: Report) -> list[str]:
+    settings = report.settings
     lines = [f"Jump days at the {100 * settings.level:g}% level"]
     for name, column in (("bootstrap", "jump_pvalue"), ("asymptotic", "jump_pvalue_asymptotic")):
         flagged = usable[column] <= settings.level
         lines.append(f"  {name:<11}{flagged.sum():>6,} ({flagged.mean():.1%})")
     lines.append(f"  By chance alone, a test that holds its level flags about {settings.level * len(usable):,.0f}.")
     lines.append(f"  {_discoveries(usable['jump_pvalue_adjusted'], settings)}")
-    flagged_days = usable[usable["jump_pvalue"] <= settings.level]
-    strongest = flagged_days.sort_values(["jump_pvalue", "jump_statistic"], ascending=[True, False]).head(_STRONGEST)
+    strongest = strongest_days(report)
     if len(strongest):
         lines += ["", "Strongest jump days", "  date        statistic  p-value  jump share  largest return"]
         lines += [
@@ -66,7 +58,7 @@ def _discoveries(adjusted: "pd.Series[float]", settings: Settings) -> str:
 
 
 def _estimates(usable: pd.DataFrame, settings: Settings) -> list[str]:
-    middle, low, high = np.sqrt(_TRADING_DAYS * usable[["variance", "variance_low", "variance_high"]].median())
+    middle, low, high = _volatility(usable)
     lines = [
         f"Median estimates, and median ends of their {100 * settings.confidence:g}% intervals",
         f"  {'volatility':<16}{middle:.1%} ({low:.1%} to {high:.1%}), within the day, for {_TRADING_DAYS} days a year",
@@ -80,7 +72,50 @@ def _estimates(usable: pd.DataFrame, settings: Settings) -> list[str]:
 
 def _rejections(usable: pd.DataFrame, settings: Settings) -> list[str]:
     lines = []
-    for finding, column in (("not a diffusion", "activity_pvalue"), ("not locally Gaussian", "gaussianity_pvalue")):
+    for finding, column in _OTHER_TESTS.items():
         flagged, tested = (usable[column] <= settings.level).sum(), usable[column].count()
         lines.append(f"  {finding:<22}{flagged:>6,} of {tested:,} days")
     return lines
+
+
+def strongest_days(report: Report) -> pd.DataFrame:
+    flagged = report.table[report.table["jump_pvalue"] <= report.settings.level]
+    return flagged.sort_values(["jump_pvalue", "jump_statistic"], ascending=[True, False]).head(_STRONGEST)
+
+
+def findings(report: Report) -> list[str]:
+    """Say the same in sentences."""
+    table, settings = report.table, report.settings
+    usable, level, confidence = table[table["status"] == "ok"], settings.level, f"{100 * settings.confidence:g}%"
+    jumps, textbook = ((usable[name] <= level).sum() for name in ("jump_pvalue", "jump_pvalue_asymptotic"))
+    middle, low, high = _volatility(usable)
+    found = [
+        f"The test finds a jump on {jumps:,} of {len(usable):,} days from {table.index[0]:%Y-%m-%d} to "
+        f"{table.index[-1]:%Y-%m-%d}, at the {100 * level:g}% level. Chance alone would flag about "
+        f"{level * len(usable):,.0f}, and the textbook test flags {textbook:,}. "
+        f"{_discoveries(usable['jump_pvalue_adjusted'], settings)}",
+        f"On a typical day, volatility within the trading hours was {middle:.1%} a year, and one day's returns pin "
+        f"that down to between {low:.1%} and {high:.1%} with {confidence} confidence.",
+    ]
+    if "beta" in usable and usable["beta"].count():
+        middle, low, high = usable[["beta", "beta_low", "beta_high"]].median()
+        found.append(
+            f"The typical day's beta on the market was {middle:.2f}, with an interval from {low:.2f} to {high:.2f}."
+        )
+    for finding, column in _OTHER_TESTS.items():
+        if tested := usable[column].count():
+            flagged = (usable[column] <= level).sum()
+            found.append(
+                f"The price tests as {finding} on {flagged:,} of {tested:,} days, where chance would give about "
+                f"{level * tested:,.0f}."
+            )
+    if usable["n"].median() < _RETURNS_FOR_POWER:
+        found.append(
+            f"With {usable['n'].median():,.0f} returns a day, the tests for a diffusion and for Gaussianity can find "
+            "little."
+        )
+    return found
+
+
+def _volatility(usable: pd.DataFrame) -> list[float]:
+    return list(np.sqrt(_TRADING_DAYS * usable[["variance", "variance_low", "variance_high"]].median()))

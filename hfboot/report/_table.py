@@ -1,9 +1,10 @@
 """Run the procedures, and gather a row a day."""
 
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 
 from hfboot._errors import HfbootWarning, InputError
 from hfboot._intraday import IntradayReturns
+from hfboot._version import __version__
 from hfboot.bootstraps._asymptotic import Asymptotic
 from hfboot.data._periodicity import Periodicity
 from hfboot.procedures._activity import ActivityInterval, ActivityTest
@@ -19,8 +21,11 @@ from hfboot.procedures._gaussianity import GaussianityTest
 from hfboot.procedures._jump import JumpTest
 from hfboot.procedures._variance import VarianceInterval
 from hfboot.report._settings import Settings
+from hfboot.report._source import Asset
 
-_DAYS_FOR_PERIODICITY = 100
+# Times the root of the returns a day. With fewer days, the factors' noise raises false alarms.
+_DAYS_FOR_PERIODICITY = 11
+_MANY_ZEROS = 0.2
 
 
 @dataclass(frozen=True)
@@ -31,19 +36,32 @@ class Report:
     days: IntradayReturns
     settings: Settings
     periodicity: Periodicity | None
+    results: dict[str, Any]
+    title: str
+    flags: dict[str, Any]
     notes: list[str]
+    problems: list[str]
+    signature: Callable[..., Any] | None
+
+    def recipe(self) -> dict[str, Any]:
+        """Return what it takes to repeat the report."""
+        flags = {name: str(value) if isinstance(value, Path) else value for name, value in self.flags.items()}
+        settings = {name: value for name, value in asdict(self.settings).items() if name != "workers"}
+        return {"hfboot": __version__, **settings, **flags}
 
 
 def make_report(
-    days: IntradayReturns,
-    market: IntradayReturns | None,
+    asset: Asset,
+    market: Asset | None,
     settings: Settings,
     progress: Callable[[str, int, int], object],
 ) -> Report:
+    days, results = asset.days, {}
+
     def run(label: str, procedure: Any, *assets: IntradayReturns) -> pd.DataFrame:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", HfbootWarning)  # the statuses and the summary tell all of it
-            result = procedure.run(*assets, **settings.run_options, progress=partial(progress, label))
+            result = results[label] = procedure.run(*assets, **settings.run_options, progress=partial(progress, label))
             frame: pd.DataFrame = result.to_pandas()
             return frame.assign(adjusted=result.adjusted_pvalue()) if "pvalue" in frame else frame
 
@@ -79,17 +97,37 @@ def make_report(
         }
     )
     if market is not None:
-        beta = run("Beta", BetaInterval(confidence_level=level), days, market).reindex(table.index)
+        beta = run("Beta", BetaInterval(confidence_level=level), days, market.days).reindex(table.index)
         table[["beta", "beta_low", "beta_high"]] = beta[["estimate", "low", "high"]]
         table["beta_status"] = beta["status"].fillna("no market prices")
-    return Report(table, days, settings, periodicity, [note])
+    if not (table["status"] == "ok").any():
+        raise InputError(f"No day is usable ({_reasons(table)}). Check --every, --hours and --tz against the file.")
+    notes, problems, flags = [*asset.notes, note], [*asset.problems, *_problems(table)], asset.flags
+    if market is not None:
+        notes += [f"Market: {note}" for note in market.notes]
+        problems += [f"Market: {problem}" for problem in market.problems]
+        flags = flags | {"market": market.title, "market_price": market.flags["price"]}
+    return Report(table, days, settings, periodicity, results, asset.title, flags, notes, problems, asset.signature)
+
+
+def _reasons(table: pd.DataFrame) -> str:
+    counts = table["status"][table["status"] != "ok"].value_counts()
+    return ", ".join(f"{count:,} {status}" for status, count in counts.items())
+
+
+def _problems(table: pd.DataFrame) -> Iterator[str]:
+    usable = table[table["status"] == "ok"]
+    if skipped := len(table) - len(usable):
+        yield f"{skipped:,} of {len(table):,} days were skipped ({_reasons(table)})."
+    if (zeros := np.average(usable["zero_share"], weights=usable["n"])) > _MANY_ZEROS:
+        yield f"{zeros:.0%} of the returns are zero, so tests lose power and intervals mislead. Try a coarser grid."
 
 
 def _periodicity(days: IntradayReturns, settings: Settings) -> tuple[Periodicity | None, str]:
     if not settings.periodicity:
         return None, "Intraday periodicity: not allowed for, as asked."
-    if len(days) < _DAYS_FOR_PERIODICITY:
-        return None, f"Intraday periodicity: not allowed for, which takes {_DAYS_FOR_PERIODICITY} days."
+    if len(days) < (needed := max(50, round(_DAYS_FOR_PERIODICITY * np.median(days.lengths) ** 0.5))):
+        return None, f"Intraday periodicity: not allowed for, which takes {needed} days."
     try:
         return Periodicity.fit(days), "Intraday periodicity: fitted on these days, and allowed for in the tests."
     except InputError as error:

@@ -20,6 +20,7 @@ def clock(days, day):
     return days.times(day).strftime("%H:%M").tolist()
 
 
+@pytest.mark.filterwarnings("ignore::hfboot.HfbootWarning")
 @given(st.lists(st.integers(0, 3 * 1440), min_size=30, max_size=300, unique=True), st.sampled_from([1, 7, 30]))
 def test_returns_equal_a_plain_loops(minutes, every):
     times = pd.Timestamp("2024-07-01") + pd.to_timedelta([600, *minutes], "min")
@@ -69,7 +70,7 @@ def test_bars_stamped_at_their_start_are_seen_one_bar_later():
 def test_naive_stamps_in_a_repeated_hour_matter_only_within_the_hours():
     prices = ramp("2024-11-02", "2024-11-05")
     assert hf.intraday_returns(prices, **NEW_YORK).lengths.tolist() == [78] * 3
-    with pytest.raises(hf.InputError, match="skips or repeats"):
+    with pytest.raises(hf.InputError, match="repeats"):
         hf.intraday_returns(prices, tz="America/New_York")
 
 
@@ -89,6 +90,10 @@ PRICES = ramp("2024-07-03 09:30", "2024-07-03 16:00")
         (PRICES, {"hours": "09:30-25:00"}, "hours must be like"),
         (PRICES, {"hours": "01:00-02:00"}, "No price falls within"),
         (PRICES, {"stamp": "middle"}, "stamp must"),
+        (PRICES, {"calendar": "Wall Street"}, "calendar must name"),
+        (PRICES, {"calendar": "XNYS", "hours": "09:30-16:00"}, "not both"),
+        (PRICES, {"ticks": 0}, "ticks must"),
+        (PRICES, {"opens": PRICES}, "needs stamp='start'"),
         (PRICES - 1, {}, "not positive"),
         (PRICES * np.inf, {}, "not positive and finite"),
         (PRICES[:0], {}, "no prices"),
@@ -109,3 +114,48 @@ def test_real_bars(real_data):
     assert (len(days), sum(days.times(day)[-1].hour == 13 for day in range(len(days)))) == (561, 5)
     day = np.argmax([np.abs(returns).max() for returns in days])
     assert str(days.times(day)[np.abs(days[day]).argmax()]) == "2018-12-19 14:05:00-05:00"
+
+
+def test_a_calendar_knows_holidays_half_days_and_lunch_breaks():
+    days = hf.intraday_returns(ramp("2024-07-02", "2024-07-07", tz="UTC"), calendar="XNYS")
+    assert dict(zip(days.dates.astype(str), days.lengths, strict=True)) == {
+        "2024-07-02": 78,
+        "2024-07-03": 42,
+        "2024-07-05": 78,
+    }
+    days = hf.intraday_returns(ramp("2024-12-23", "2024-12-25"), "30min", calendar="XHKG")
+    assert (days.lengths.tolist(), clock(days, 0)[4:6]) == ([11, 5], ["12:00", "13:30"])
+    assert_allclose(days[0], 30e-6)
+
+
+def test_the_first_open_of_each_session_gives_a_day_all_its_returns():
+    bars = (
+        ramp("2024-12-20", "2024-12-24", "5min")
+        .between_time("09:30", "15:55")
+        .drop(ramp("2024-12-23 12:00", "2024-12-23 12:55", "5min").index)
+    )
+    days = hf.intraday_returns(bars * np.exp(1e-6), calendar="XHKG", stamp="start", opens=bars)
+    assert days.lengths.tolist() == [66, 66]
+    assert_allclose(np.concatenate(list(days)), 1e-6)
+
+
+def test_sampling_by_ticks_or_to_a_count():
+    prices = ramp("2024-12-23", "2024-12-25")
+    days = hf.intraday_returns(prices, calendar="XHKG", ticks=40)
+    assert days.lengths.tolist() == [3 + 4, 3]
+    assert_allclose(days[0], 40e-6)
+    days = hf.intraday_returns(prices, calendar="XHKG", count=200)
+    assert (days.lengths.tolist(), days[0].sum(), days[0].max()) == (
+        [200, 150],
+        pytest.approx(330e-6),
+        pytest.approx(2e-6),
+    )
+    with pytest.raises(hf.InputError, match="one grid of times"):
+        hf.BetaInterval().run(days, days)
+
+
+def test_a_grid_finer_than_the_data_and_a_wrong_zone_are_told():
+    with pytest.warns(hf.HfbootWarning, match="finer than the data: 80%"):
+        hf.intraday_returns(PRICES[::5], "1min")
+    with pytest.warns(hf.HfbootWarning, match="catch only 39% of the prices"):
+        hf.intraday_returns(PRICES.tz_localize("UTC"), **NEW_YORK)

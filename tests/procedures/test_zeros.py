@@ -15,7 +15,6 @@ import hfboot as hf
 from hfboot._batch import screen_days
 from hfboot._kernels import zeros
 from hfboot._rounding import rounding
-from hfboot.procedures._zeros import merged
 from hfboot.simulate import with_frictions
 
 TESTS = [hf.JumpTest(), hf.GaussianityTest(), hf.ActivityTest()]
@@ -34,7 +33,6 @@ def test_kernels_equal_their_twins(n, stale, tick, halt, seed):
     day = np.insert(with_frictions(gaussian_days(n, seed=seed), stale=stale, tick=tick, rng=seed), [7] * halt, 0)
     day[0] = day[0] or 0.003
     assert tick_of(day) == pytest.approx(twin.find_tick(day))
-    assert_allclose(np.trim_zeros(merged(day[None])[0]), twin.merge(day))
     chance, span, flat = np.linspace(0, 1, len(day)), np.empty((2, 1, len(day))), np.empty(1, np.uint8)
     zeros.spans((day == 0)[None].view(np.uint8), chance[None], span)
     zeros.flat_runs(day[None], flat)
@@ -145,6 +143,15 @@ def test_a_halt_gets_a_status(procedure):
     with pytest.raises(hf.UnusableDayError, match="flat for 30 returns") as caught:
         run(procedure, day)
     assert caught.value.status == "flat run"
+
+
+def test_the_activity_index_merges_stale_prices_and_survives_a_tick():
+    day = with_frictions(MODEL.returns[0], stale=0.25, rng=1)
+    assert run(hf.ActivityTest(), day).index == pytest.approx(run(hf.ActivityTest(), twin.merge(day)).index)
+    long_days = gaussian_days(200, 5000)
+    for friction in ({"tick": 0.25}, {"tick": 0.5, "stale": 0.1}):
+        index = run(hf.ActivityTest(), with_frictions(long_days, **friction, rng=1), n_resamples=1).index
+        assert abs(index.mean() - 2) < 0.2  # the estimate's spread on a day of 390 returns
 
 
 def test_frictions_keep_the_day_s_move_and_its_variance():

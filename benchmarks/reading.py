@@ -1,0 +1,50 @@
+"""From a file of ticks to five-minute returns, beside pandas."""
+
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+import hfboot as hf
+from benchmarks.timing import duration, peak_memory, race
+from studies.common import table
+
+
+def write_ticks(path: Path, count: int) -> None:
+    random, days = np.random.default_rng(1), count // 50_000
+    opens = pd.bdate_range("2023-01-02", periods=days).to_numpy("M8[ms]") + np.timedelta64(570, "m")
+    times = opens[:, None] + np.sort(random.integers(23_400_000, size=(days, 50_000))).astype("m8[ms]")
+    prices = (400 * np.exp(5e-5 * random.standard_normal(count).cumsum())).round(2)
+    csv.write_csv(pa.table({"time": times.ravel(), "price": prices, "size": random.integers(1, 500, count)}), path)
+
+
+def ours(path: Path) -> object:
+    return hf.intraday_returns(hf.read_prices(path), "5min", hours="09:30-16:00")
+
+
+def with_pandas(path: Path) -> object:
+    prices = pd.read_csv(path, usecols=["time", "price"], parse_dates=["time"], index_col="time")["price"]
+    return np.log(prices.resample("5min").last().dropna()).diff()
+
+
+def page() -> Iterator[str]:
+    yield "# Reading"
+    yield (
+        "A tidy CSV file of ticks becomes five-minute returns, on one thread. The targets are at most 1.5 times "
+        "`pandas.read_csv` with `resample`, and under 1,500 MB for the whole process at ten million."
+    )
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "ticks.csv"
+        for count in (10**6, 3 * 10**6, 10**7):
+            write_ticks(path, count)
+            times = race({job: partial(job, path) for job in (with_pandas, ours)}, 1 if count > 10**6 else 2)
+            total, added = peak_memory("import pandas, pyarrow", f"hf.intraday_returns(hf.read_prices({str(path)!r}))")
+            ratio = f"{times[ours] / times[with_pandas]:.2f}"
+            rows.append([f"{count:,}", *map(duration, times.values()), ratio, f"{total:.0f} MB", f"{added:.0f} MB"])
+    yield table(["Ticks", "pandas", "hfboot", "Ratio", "Peak memory", "Beyond the imports"], rows)
