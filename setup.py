@@ -9,7 +9,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 # Results must not depend on the machine, so the compiler may neither fuse nor reorder arithmetic.
-FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+FLAGS = [os.environ.get("HFBOOT_OPTIMIZE", "-O3"), "-g0", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
 
 # Fast math makes the host process flush subnormals, a native build crashes on older processors,
 # and a run path points into the build machine. CFLAGS and the interpreter's own flags bring them.

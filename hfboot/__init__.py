@@ -8,34 +8,7 @@ from typing import TYPE_CHECKING
 
 from hfboot._config import show_config
 from hfboot._errors import HfbootWarning, InputError, UnusableDayError
-from hfboot._intraday import IntradayReturns
 from hfboot._version import __version__
-from hfboot.bootstraps._asymptotic import Asymptotic
-from hfboot.bootstraps._friction import FrictionBootstrap
-from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
-from hfboot.bootstraps._local_stable import LocalStableBootstrap
-from hfboot.bootstraps._multiplied import DependentWildBootstrap, LocalBlockBootstrap
-from hfboot.bootstraps._rivals import IIDBootstrap, PairsBootstrap, WildBootstrap
-from hfboot.bootstraps._spillover import MoonBootstrap, Permutation
-from hfboot.bootstraps._threshold import ThresholdBootstrap
-from hfboot.data import intraday_returns, read_prices
-from hfboot.data._cleaning import Cleaned, clean_quotes, clean_trades
-from hfboot.data._periodicity import Periodicity
-from hfboot.procedures._activity import (
-    ActivityInterval,
-    ActivityResult,
-    ActivityTest,
-    PowerVariationInterval,
-    PowerVariationResult,
-)
-from hfboot.procedures._beta import BetaInterval
-from hfboot.procedures._gaussianity import GaussianityResult, GaussianityTest
-from hfboot.procedures._intervals import BlockIntervalResult
-from hfboot.procedures._jump import JumpResult, JumpTest
-from hfboot.procedures._local_cdf import LocalCDF, LocalCDFResult
-from hfboot.procedures._spillover import SpilloverResult, SpilloverTest
-from hfboot.procedures._variance import VarianceInterval
-from hfboot.results import IntervalResult, Result, TestResult
 
 __all__ = [
     "ActivityInterval",
@@ -88,13 +61,66 @@ __all__ = [
 
 if TYPE_CHECKING:
     from hfboot import measures, plots, simulate
+    from hfboot._intraday import IntradayReturns
+    from hfboot.bootstraps._asymptotic import Asymptotic
+    from hfboot.bootstraps._friction import FrictionBootstrap
+    from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
+    from hfboot.bootstraps._local_stable import LocalStableBootstrap
+    from hfboot.bootstraps._multiplied import DependentWildBootstrap, LocalBlockBootstrap
+    from hfboot.bootstraps._rivals import IIDBootstrap, PairsBootstrap, WildBootstrap
+    from hfboot.bootstraps._spillover import MoonBootstrap, Permutation
+    from hfboot.bootstraps._threshold import ThresholdBootstrap
+    from hfboot.data import intraday_returns, read_prices
+    from hfboot.data._cleaning import Cleaned, clean_quotes, clean_trades
+    from hfboot.data._periodicity import Periodicity
+    from hfboot.procedures._activity import (
+        ActivityInterval,
+        ActivityResult,
+        ActivityTest,
+        PowerVariationInterval,
+        PowerVariationResult,
+    )
+    from hfboot.procedures._beta import BetaInterval
+    from hfboot.procedures._gaussianity import GaussianityResult, GaussianityTest
+    from hfboot.procedures._intervals import BlockIntervalResult
+    from hfboot.procedures._jump import JumpResult, JumpTest
+    from hfboot.procedures._local_cdf import LocalCDF, LocalCDFResult
+    from hfboot.procedures._spillover import SpilloverResult, SpilloverTest
+    from hfboot.procedures._variance import VarianceInterval
+    from hfboot.results import IntervalResult, Result, TestResult
 else:
+    _HOMES = {
+        "_intraday": "IntradayReturns",
+        "bootstraps._asymptotic": "Asymptotic",
+        "bootstraps._friction": "FrictionBootstrap",
+        "bootstraps._local_gaussian": "LocalGaussianBootstrap",
+        "bootstraps._local_stable": "LocalStableBootstrap",
+        "bootstraps._multiplied": "DependentWildBootstrap LocalBlockBootstrap",
+        "bootstraps._rivals": "IIDBootstrap PairsBootstrap WildBootstrap",
+        "bootstraps._spillover": "MoonBootstrap Permutation",
+        "bootstraps._threshold": "ThresholdBootstrap",
+        "data": "intraday_returns read_prices",
+        "data._cleaning": "Cleaned clean_quotes clean_trades",
+        "data._periodicity": "Periodicity",
+        "procedures._activity": "ActivityInterval ActivityResult ActivityTest PowerVariationInterval "
+        "PowerVariationResult",
+        "procedures._beta": "BetaInterval",
+        "procedures._gaussianity": "GaussianityResult GaussianityTest",
+        "procedures._intervals": "BlockIntervalResult",
+        "procedures._jump": "JumpResult JumpTest",
+        "procedures._local_cdf": "LocalCDF LocalCDFResult",
+        "procedures._spillover": "SpilloverResult SpilloverTest",
+        "procedures._variance": "VarianceInterval",
+        "results": "IntervalResult Result TestResult",
+    }
 
     def __getattr__(name):
-        """Import the submodules on first use, which keeps ``import hfboot`` quick."""
-        if name in __all__:
-            return importlib.import_module(f"hfboot.{name}")
-        raise AttributeError(f"module 'hfboot' has no attribute {name!r}")
+        """Import each name on first use, so that a program pays only for the procedures that it runs."""
+        if name not in __all__:
+            raise AttributeError(f"module 'hfboot' has no attribute {name!r}")
+        home = next((home for home, names in _HOMES.items() if name in names.split()), None)
+        module = importlib.import_module(f"hfboot.{home or name}")
+        return globals().setdefault(name, getattr(module, name) if home else module)
 
     def __dir__():
         return __all__

@@ -37,6 +37,11 @@ class Screened(NamedTuple):
     status: NDArray[np.int8]
 
 
+def _as_float64(returns: NDArray[Any]) -> FloatArray:
+    values = np.ascontiguousarray(returns, dtype=np.float64)
+    return values if values.flags.aligned else values.copy()
+
+
 def screen_days(assets: Sequence[NDArray[Any]], fewest: int, key: bytes) -> Screened:
     """Normalise each asset's matrix, and key each day on the signs of all of them."""
     count = len(assets[0])
@@ -46,7 +51,7 @@ def screen_days(assets: Sequence[NDArray[Any]], fewest: int, key: bytes) -> Scre
         batch = Batch(np.empty(returns.shape), np.empty(count), np.empty(count))
         status = np.empty(count, dtype=np.int8)
         screen(
-            np.require(returns, np.float64, ["C", "A"]),
+            _as_float64(returns),
             fewest,
             keys,
             batch.returns,

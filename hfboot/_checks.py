@@ -30,6 +30,11 @@ def check_number(
         raise InputError(rule)
 
 
+def check_stop(stop_after: object) -> None:
+    if stop_after is not None:
+        check_integer("stop_after", stop_after, 1)
+
+
 def check_flag(name: str, value: object) -> None:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r}.")

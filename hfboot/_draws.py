@@ -11,7 +11,7 @@ from hfboot._config import ISA
 from hfboot._errors import InputError
 from hfboot._kernels.replicates import fill
 from hfboot._pool import INLINE, Pool
-from hfboot._types import Columns, FloatArray
+from hfboot._types import BoolArray, Columns, FloatArray
 
 # Draws in one call of a kernel, which Ctrl-C cannot interrupt: some tens of milliseconds.
 CALL_BUDGET = 2**24
@@ -39,6 +39,11 @@ class Plan(NamedTuple):
     granule: int = _WIDEST_VECTOR  # replicates that the kernel computes at once
     dtype: type[np.floating[Any]] = np.float32
 
+    def take(self, days: NDArray[Any]) -> "Plan":
+        arrays: list[Any] = [self.values, self.options, self.indices]
+        values, options, indices = (each if each is None or len(each) == 1 else each[days] for each in arrays)
+        return self._replace(values=values, options=options, indices=indices)
+
 
 def run_kernel(
     plan: Plan, keys: NDArray[np.uint32], first: int, count: int, isa: str = "", out: NDArray[Any] | None = None
@@ -61,18 +66,19 @@ class Draws(NamedTuple):
     keep: bool = False
     pool: Pool = INLINE
     report: Callable[[int, int], object] | None = None
+    stop_after: int | None = None
 
-    def outputs(self, plan: Plan) -> NDArray[Any]:
+    def outputs(self, plan: Plan, start: int = 0) -> NDArray[Any]:
         """Return every output of every replicate, in slices that are short enough to interrupt and to share."""
         total, cost = self.n_resamples, len(self.keys) * plan.length * plan.step_cost
         slices = -(-total * cost // CALL_BUDGET)
         if total * cost > SMALL_JOB:
             slices = -(-slices // self.pool.size) * self.pool.size
         if slices <= 1 and not self.report:
-            return run_kernel(plan, self.keys, 0, total)
+            return run_kernel(plan, self.keys, start, total)
         step = -(-total // (slices * plan.granule)) * plan.granule
         out = np.empty((len(self.keys), plan.outputs, total), dtype=plan.dtype)
-        tasks = ((first, (plan, self.keys, first, min(step, total - first))) for first in range(0, total, step))
+        tasks = ((first, (plan, self.keys, start + first, min(step, total - first))) for first in range(0, total, step))
         for first, part in self.pool.map(run_kernel, tasks):
             out[:, :, first : first + step] = part
             if self.report:
@@ -86,15 +92,36 @@ class Draws(NamedTuple):
         return {"replicates": replicates} if self.keep else {}
 
     def test(self, plan: Plan, statistic: FloatArray, *, lower_tail: bool = False) -> Columns:
-        """Return p = (1 + replicates at least as extreme) / (B + 1). Ties and undefined replicates count."""
-        replicates = self.replicates(plan)
+        """Ties and undefined replicates count as extreme."""
         slack = _ROUNDING * np.abs(statistic)
-        if lower_tail:
-            milder = replicates > (statistic + slack).astype(np.float32)[:, None]
-        else:
-            milder = replicates < (statistic - slack).astype(np.float32)[:, None]
-        extreme = self.n_resamples - np.add.reduce(milder, axis=1)
-        return {"pvalue": (1 + extreme) / (self.n_resamples + 1), **self.kept(replicates)}
+        bound = (statistic + slack if lower_tail else statistic - slack).astype(np.float32)[:, None]
+        return self.pvalues(plan, bound, np.greater if lower_tail else np.less)
+
+    def pvalues(self, plan: Plan, bound: NDArray[Any], is_milder: Callable[..., BoolArray]) -> Columns:
+        """Return p = (1 + extreme replicates) / (B + 1), or Besag and Clifford's h / L if the h-th is number L."""
+        total = self.n_resamples
+        used = np.empty(len(bound), dtype=np.int64)
+        used[:] = total
+        if self.stop_after is None:
+            replicates = self.replicates(plan)
+            milder = np.add.reduce(is_milder(replicates, bound), axis=1, dtype=np.int64)
+            return {"pvalue": (total + 1 - milder) / (total + 1), "resamples_used": used, **self.kept(replicates)}
+
+        kept = np.full((len(bound), total * self.keep), np.nan, dtype=np.float32)
+        extreme, active, done = np.zeros(len(bound), dtype=np.int64), np.arange(len(bound)), 0
+        while len(active) and done < total:
+            count = min(total - done, -(-max(self.stop_after, done // 2) // _WIDEST_VECTOR) * _WIDEST_VECTOR)
+            drawn = self._replace(keys=self.keys[active], n_resamples=count).outputs(plan.take(active), done)[:, 0]
+            so_far = extreme[active, None] + np.cumsum(~is_milder(drawn, bound[active]), axis=1)
+            stopped, extreme[active] = so_far[:, -1] >= self.stop_after, so_far[:, -1]
+            used[active[stopped]] = done + 1 + (so_far[stopped] < self.stop_after).sum(axis=1)
+            if self.keep:
+                kept[active, done : done + count] = np.where(
+                    done + np.arange(count) < used[active, None], drawn, np.nan
+                )
+            active, done = active[~stopped], done + count
+        pvalue = np.where(extreme >= self.stop_after, self.stop_after / used, (1 + extreme) / (total + 1))
+        return {"pvalue": pvalue, "resamples_used": used, **self.kept(kept)}
 
     def quantile(self, replicates: NDArray[np.float32], level: float) -> FloatArray:
         """Return the order statistic of rank ceil(level (B + 1)). Undefined replicates rank highest."""

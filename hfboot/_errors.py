@@ -1,6 +1,10 @@
 import importlib
+import re
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from types import FrameType, ModuleType
 
@@ -24,8 +28,25 @@ class HfbootWarning(UserWarning):
     """A result was returned, but something about it needs the caller's attention."""
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("hfboot warnings", default=None)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings in a list. The standard library's way is not safe with threads."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn at the first frame outside the package."""
+    if (messages := _collected.get()) is not None:
+        messages.append(message)
+        return
     package = str(Path(__file__).with_name("_"))[:-1]
     frame: FrameType | None = sys._getframe()
     level = 1
@@ -41,3 +62,8 @@ def require(module: str, extra: str) -> ModuleType:
     except ModuleNotFoundError as error:
         message = f"This needs {error.name}, which is not installed. Install hfboot with its extra: hfboot[{extra}]."
         raise ImportError(message, name=error.name) from None
+
+
+def with_flags(message: str) -> str:
+    """Name the library's options as the flags that set them."""
+    return re.sub(r"the option (\w+)", lambda found: "--" + found[1].replace("_", "-"), message)

@@ -1,5 +1,6 @@
 """Apply a function to each day, with the runner's checks, for measures and resampling."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from hfboot._batch import screen_days
 from hfboot._days import Days
 from hfboot._intraday import IntradayReturns
+from hfboot._memory import check_memory
 from hfboot._status import Status, tell_unusable
 
 _CHUNK_VALUES = 2**18
@@ -32,6 +34,8 @@ def map_days(
     """
     days = next(iter(series.values()))
     total = len(days.data)
+    size = math.prod(map(int, shape(int(days.lengths().max()))))
+    check_memory(8 * size * (total + 4), "Draw fewer resamples, or pass fewer days at a time.")
     as_list = ragged and isinstance(days.data, IntradayReturns)
     out: Any = [None] * total if as_list else np.empty((total, *shape(int(days.lengths().max()))))
     codes = np.empty(total, dtype=np.int8)

@@ -12,6 +12,7 @@ from hfboot._checks import check_flag, check_integer
 from hfboot._days import Days, Rows, as_days
 from hfboot._draws import CALL_BUDGET, SMALL_JOB, Draws
 from hfboot._errors import warn
+from hfboot._memory import check_memory
 from hfboot._pool import INLINE, Pool
 from hfboot._progress import as_reporter
 from hfboot._seeds import as_seed, stream_key
@@ -107,6 +108,7 @@ class _Job(NamedTuple):
     n_resamples: int
     keep: bool
     periodic: bool
+    stop_after: int | None
 
 
 def run(
@@ -125,8 +127,13 @@ def run(
     days = next(iter(series.values()))
     factors = procedure._periodic_factors(days)
     count = int(n_resamples) * procedure._simulates()
-    job = _Job(procedure, stream_key(procedure._stream, seed), count, keep_replicates, factors is not None)
+    stop_after = getattr(procedure, "stop_after", None)
+    job = _Job(procedure, stream_key(procedure._stream, seed), count, keep_replicates, factors is not None, stop_after)
     total, done = len(days.data), 0
+    check_memory(
+        count * (16 + 12 * total * keep_replicates) + total * (128 + 32 * procedure._curve_length()),
+        "Use fewer resamples or fewer days at a time, or do not keep the replicates.",
+    )
 
     columns: Columns = {}
     with Pool(workers) as pool:
@@ -140,7 +147,7 @@ def run(
                 report(done, total)
 
     codes = columns.pop("status")
-    if codes.any():
+    if np.count_nonzero(codes):
         tell_unusable(codes, series, procedure._fewest_returns(), procedure._messages)
     if (remedy := procedure._remedy_for_zeros()) and columns["zero_share"].any():
         _warn_of_zeros(columns["zero_share"][codes == Status.OK], days.lengths()[codes == Status.OK], remedy)
@@ -177,14 +184,23 @@ def _computed_chunks(job: _Job, series: Sequence[Days], pool: Pool) -> Iterator[
     if total == 1:
         yield slice(1), _compute_chunk(job, [days.data[0][None] for days in series], pool)
         return
-    day_cost = int(series[0].lengths().max()) * (job.n_resamples + 1)
+    # A null day that stops early draws about h (1 + ln(B / h)) replicates.
+    drawn = 1 + min(job.n_resamples, (job.stop_after or job.n_resamples) * 16)
+    day_cost = int(series[0].lengths().max()) * drawn
     if day_cost * total <= SMALL_JOB:
         pool = INLINE
     for_days, for_replicates = (INLINE, pool) if day_cost > CALL_BUDGET else (pool, INLINE)
 
     def rows_for_length(n: int) -> int:
-        by_time = 2 * CALL_BUDGET // ((n + 1) * (job.n_resamples + 1))
-        return max(1, min(by_time, _CHUNK_VALUES // (n + job.n_resamples + 1), -(-total // for_days.size)))
+        by_time = 2 * CALL_BUDGET // ((n + 1) * drawn)
+        return max(
+            1,
+            min(
+                by_time,
+                _CHUNK_VALUES // (n + max(drawn, job.n_resamples // (1 if job.keep else 32))),
+                -(-total // for_days.size),
+            ),
+        )
 
     chunks = zip(*(days.chunks(rows_for_length) for days in series), strict=True)
     tasks = ((parts[0][0], (job, [matrix for _, matrix in parts], for_replicates)) for parts in chunks)
@@ -199,17 +215,17 @@ def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], pool: Pool) -> C
         assets[0] = assets[0]._replace(periodicity=np.ascontiguousarray(matrices[-1]))
     columns: Columns = {"status": status, "zero_share": assets[0].zero_share}
     usable: Rows = slice(None)
-    if status.any():
+    if np.count_nonzero(status):
         usable = np.flatnonzero(status == Status.OK)
         if not len(usable):
             return columns
         assets, keys = [asset.take(usable) for asset in assets], keys[usable]
 
     with np.errstate(all="ignore"):
-        own = job.procedure._compute(Draws(keys, job.n_resamples, job.keep, pool), *assets)
+        own = job.procedure._compute(Draws(keys, job.n_resamples, job.keep, pool, None, job.stop_after), *assets)
     own_status = own.pop("status", None)
-    finite = np.isfinite([column for column in own.values() if column.ndim == 1]).all(axis=0)
-    if own_status is None and isinstance(usable, slice) and finite.all():
+    finite = np.logical_and.reduce(np.isfinite([column for column in own.values() if column.ndim == 1]))
+    if own_status is None and isinstance(usable, slice) and np.count_nonzero(finite) == len(finite):
         return columns | own
 
     found = np.where(finite, Status.OK, Status.DEGENERATE)

@@ -2,13 +2,12 @@
 
 import argparse
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from hfboot._errors import InputError, require
+from hfboot._errors import InputError, require, with_flags
 from hfboot._version import __version__
 
 
@@ -27,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
     except (InputError, OSError, ImportError) as error:
-        print(f"hfboot: error: {_with_flags(str(error))}", file=sys.stderr)
+        print(f"hfboot: error: {with_flags(str(error))}", file=sys.stderr)
         return 1
     except MemoryError:
         print("hfboot: error: Out of memory. Use fewer resamples, a coarser grid or fewer days.", file=sys.stderr)
@@ -36,11 +35,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("hfboot: interrupted.", file=sys.stderr)
         return 130
     return 0
-
-
-def _with_flags(message: str) -> str:
-    """Name the library's options as the flags that set them."""
-    return re.sub(r"the option (\w+)", lambda found: "--" + found[1].replace("_", "-"), message)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -55,7 +49,10 @@ def _parser() -> argparse.ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
     report = command("report", "Test each day of a price file, and put intervals on its estimates.")
-    report.add_argument("file", type=Path, help="bars, trades or quotes, as text or Parquet")
+    report.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="bars, trades or quotes; or a folder of them"
+    )
+    report.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster, whose workers read the files")
     _add_price_flags(report)
     add = report.add_argument_group("beta").add_argument
     add("--market", type=Path, metavar="FILE", help="the market's prices, which are read and sampled the same way")
@@ -115,6 +112,7 @@ def _add_inference_flags(parser: argparse.ArgumentParser, seed: int | None) -> N
     add("--seed", type=int, default=seed, help=f"repeats a run (default: {seed or 'a fresh one, which is printed'})")
     add("--resamples", type=int, default=999, metavar="N", help="replicates for each test (default: 999)")
     add("--level", type=float, default=0.05, help="at which the summary counts rejections (default: 0.05)")
+    add("--stop-after", type=int, metavar="N", help="stop a test once N replicates exceed its statistic")
     add("--workers", type=int, default=-1, metavar="N", help="threads (default: -1, all cores)")
 
 
@@ -122,4 +120,9 @@ def _add_table_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the daily table").add_argument
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
     add("--no-periodicity", dest="periodicity", action="store_false", help="do not allow for the intraday pattern")
-    add("--out", type=Path, metavar="FILE", help="a row a day as .csv, .parquet or .json, or a page as .html")
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="a row a day as .csv, .parquet or .json, a page as .html, or a folder for many files",
+    )

@@ -92,12 +92,15 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class TestResult(Result):
-    """A test's ``statistic`` and ``pvalue``, with the fields of `Result`."""
+    """A test's ``statistic`` and ``pvalue``, and the ``resamples_used`` for it, with the fields of `Result`."""
 
     __test__ = False  # not for pytest to collect
 
     statistic: PerDay
     pvalue: PerDay
+    resamples_used: PerDay
+
+    _whole_numbers: ClassVar[tuple[str, ...]] = ("resamples_used",)
 
     def reject(self, level: float = 0.05, *, fdr: bool = False) -> PerDay:
         """Return whether ``pvalue <= level``. An unusable day is never rejected.

@@ -12,6 +12,7 @@ BOOTSTRAPPED = [
     hf.JumpTest(),
     hf.JumpTest(form="log", method=hf.ThresholdBootstrap(bias_correction=False)),
     hf.JumpTest(form="ratio", method=hf.ThresholdBootstrap()),
+    hf.JumpTest(stop_after=3),
     hf.VarianceInterval(),
     hf.VarianceInterval(block_size="min-volatility", log=False, symmetric=False),
     hf.VarianceInterval(method=hf.WildBootstrap()),

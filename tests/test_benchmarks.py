@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import assert_same_law
 
@@ -13,6 +14,7 @@ sys.path.append(str(ROOT))  # last, so that an installed hfboot still wins
 from benchmarks.cases import CASES  # noqa: E402
 
 
+@pytest.mark.skipif(not hasattr(np, "vecdot"), reason="the baselines need NumPy 2")
 @pytest.mark.parametrize("name", CASES)
 def test_a_baseline_draws_the_same_law_as_its_kernel(name):
     case = CASES[name]

@@ -15,7 +15,7 @@ from hfboot import _draws
 
 
 def test_import_loads_no_heavy_library(tmp_path):
-    code = "import sys, hfboot; print([name for name in ('pandas', 'scipy', 'pyarrow') if name in sys.modules])"
+    code = "import sys; from hfboot import *; print(sorted({'pandas', 'scipy', 'pyarrow'} & set(sys.modules)))"
     assert python(code, tmp_path) == "[]\n"
 
 

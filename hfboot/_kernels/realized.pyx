@@ -1,7 +1,21 @@
 """Sums over one day's returns, for a row a day, in float64."""
 
-from libc.math cimport M_SQRT1_2, cbrt, erfc, fabs, sqrt
+from libc.math cimport M_SQRT1_2, erfc, fabs, sqrt
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+
+cdef inline double power_four_thirds(double x) noexcept nogil:
+    # The C library's cube root is several times slower. The bits give x^(-1/3) to 4%,
+    # and each of Newton's steps doubles its digits.
+    cdef int64_t bits
+    cdef double y
+    memcpy(&bits, &x, 8)
+    bits = 0x553EF0FF289DD796LL - bits // 3
+    memcpy(&y, &bits, 8)
+    for _ in range(4):
+        y += y * (1 - x * y * y * y) * (1.0 / 3)
+    return (x * y) * (x * y)
 
 
 def jump_sums(const double[:, ::1] returns, double[:, ::1] sums, int64_t[::1] largest):
@@ -19,7 +33,7 @@ def jump_sums(const double[:, ::1] returns, double[:, ::1] sums, int64_t[::1] la
                 last_size = size
                 squares += size * size
                 bipower += last_pair
-                tripower += triple * cbrt(triple)
+                tripower += power_four_thirds(triple)
                 if size > peak:
                     peak, largest[day] = size, i
             sums[0, day], sums[1, day], sums[2, day] = squares, bipower, tripower

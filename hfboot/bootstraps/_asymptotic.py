@@ -1,5 +1,10 @@
 from dataclasses import dataclass
 
+import numpy as np
+
+from hfboot._moments import normal_cdf
+from hfboot._types import Columns, FloatArray
+
 
 @dataclass(frozen=True, kw_only=True)
 class Asymptotic:
@@ -13,3 +18,8 @@ class Asymptotic:
     >>> hf.JumpTest(method=hf.Asymptotic()).run(day).n_resamples
     0
     """
+
+
+def normal_test(statistic: FloatArray) -> Columns:
+    """Reject in the lower tail."""
+    return {"pvalue": normal_cdf(statistic), "resamples_used": np.zeros(len(statistic), dtype=np.int64)}

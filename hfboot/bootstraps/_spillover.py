@@ -11,6 +11,7 @@ from hfboot._arrays import as_numbers
 from hfboot._checks import check_choice, check_integer
 from hfboot._draws import Draws, Plan, run_kernel
 from hfboot._errors import InputError
+from hfboot._memory import check_memory
 from hfboot._seeds import as_seed, stream_key
 from hfboot._triples import Fit, Smoothing, Triples, mid_ranks
 from hfboot._types import FloatArray, IntArray, Seed
@@ -61,9 +62,10 @@ class Permutation:
     def __post_init__(self) -> None:
         check_choice("scheme", self.scheme, ("both", "shift", "local"))
 
-    def _replicates(
+    def _plans(
         self, smoothing: Smoothing, days: Triples, fit: Fit, volatility: FloatArray | None, draws: Draws
-    ) -> dict[str, NDArray[np.float32]]:
+    ) -> list[tuple[Plan, int]]:
+        """Return each scheme's plan, and its number of replicates."""
         n, h = len(days.y), smoothing._bandwidths(len(days.y))[0]
         order = np.lexsort([days.y, days.past])
         _, example, level = np.unique(days.source, return_index=True, return_inverse=True)
@@ -77,15 +79,16 @@ class Permutation:
         shifts = 1 + _random_words(draws.keys, _SHIFTS, n - 1).argsort(kind="stable")
         indices = [order, level, members, cell[members].searchsorted(cell[members]), shifts]
         counts = {"shift": min(draws.n_resamples, n - 1), "local": draws.n_resamples}
-        return {
-            scheme: draws._replace(n_resamples=count).replicates(
+        return [
+            (
                 _plan(
                     "spillover_permuted", n, values, indices, [h, smoothing.ridge, scheme == "shift"], fit.distinct**2
-                )
-            )[0]
+                ),
+                count,
+            )
             for scheme, count in counts.items()
             if self.scheme in (scheme, "both")
-        }
+        ]
 
 
 def _cells(past: FloatArray, volatility: FloatArray | None) -> IntArray:
@@ -129,6 +132,7 @@ class MoonBootstrap:
         if values.ndim == 0 or len(values) < 2 or not np.isfinite(values).all():
             raise InputError("series must hold two or more days of finite numbers. Leave out the days that have none.")
         blocks, length = self._blocks(len(values))
+        check_memory(int(n_resamples) * blocks * length * (8 + values[:1].nbytes), "Draw fewer resamples.")
         keys = np.frombuffer(stream_key("moon", as_seed(rng)), "<u4")[None]
         words = Draws(keys, int(n_resamples)).outputs(Plan("words", blocks, outputs=blocks))[0].view(np.uint32)
         starts = words.T.astype(np.int64) * (len(values) - length + 1) >> 32
@@ -147,12 +151,10 @@ class MoonBootstrap:
         order = np.lexsort((_random_words(keys, _TIES + (asset << 32), len(values)).astype(np.float64), values))
         return (order.argsort() + 0.5) / len(values)
 
-    def _replicates(self, smoothing: Smoothing, days: Triples, draws: Draws) -> NDArray[np.float32]:
+    def _plan(self, smoothing: Smoothing, days: Triples) -> Plan:
         blocks, length = self._blocks(len(days.y))
         h, b = smoothing._bandwidths(blocks * length)
         order, weights = days.past.argsort(), smoothing._weights(days.past, days.source)
         values = [column[order] for column in (days.y, days.past / h, days.source / h, weights)]
         options = [h, smoothing.ridge, b, blocks, length]
-        plan = _plan("spillover_moon", len(order), values, [order.argsort()], options, 2 * (blocks * length) ** 2)
-        replicates: NDArray[np.float32] = draws.replicates(plan)[0]
-        return replicates
+        return _plan("spillover_moon", len(order), values, [order.argsort()], options, 2 * (blocks * length) ** 2)

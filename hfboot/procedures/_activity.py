@@ -8,14 +8,13 @@ import numpy as np
 
 from hfboot._activity import PowerVariations, check_power, power_variations
 from hfboot._batch import Batch
-from hfboot._checks import check_flag, check_method, check_number
+from hfboot._checks import check_flag, check_method, check_number, check_stop
 from hfboot._draws import Draws
-from hfboot._moments import normal_cdf
 from hfboot._runner import OneAssetProcedure
 from hfboot._stable_moments import stable_moments
 from hfboot._status import Status
 from hfboot._types import Columns, PerDay
-from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.bootstraps._asymptotic import Asymptotic, normal_test
 from hfboot.bootstraps._friction import FrictionBootstrap
 from hfboot.bootstraps._local_stable import LocalStableBootstrap
 from hfboot.data._periodicity import Periodicity, check_periodicity
@@ -105,6 +104,8 @@ class ActivityTest(_IndexProcedure[ActivityResult]):
         By default ``LocalStableBootstrap()``, after any zero returns are allowed for.
     periodicity : Periodicity, optional
         The test then sees each return over its time of day's factor.
+    stop_after : int, optional
+        Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
 
     Examples
     --------
@@ -114,11 +115,13 @@ class ActivityTest(_IndexProcedure[ActivityResult]):
     """
 
     null_index: float = 2.0
+    stop_after: int | None = None
 
     _result = ActivityResult
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        check_stop(self.stop_after)
         check_number("null_index", self.null_index, 0, 2, "(]")
         check_power(self.power, null_index=self.null_index)
 
@@ -133,7 +136,7 @@ class ActivityTest(_IndexProcedure[ActivityResult]):
         error = variations.index_error(moments)
         statistic = (estimate - self.null_index) / error
         if isinstance(method, Asymptotic):
-            calibration: Columns = {"pvalue": normal_cdf(statistic)}
+            calibration: Columns = normal_test(statistic)
         else:
             if method.impose_null:
                 index = np.array([float(self.null_index)])

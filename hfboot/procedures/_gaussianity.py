@@ -10,7 +10,7 @@ from hfboot._cdf._distance import DISTANCES, Distance, Weight
 from hfboot._cdf._limit import limit_plan
 from hfboot._cdf._region import PAPER_REGION, as_grid, as_region, region_of
 from hfboot._cdf._sample import NO_SCALE, Layout, Standardization
-from hfboot._checks import check_choice, check_flag, check_method
+from hfboot._checks import check_choice, check_flag, check_method, check_stop
 from hfboot._draws import Draws
 from hfboot._errors import InputError
 from hfboot._runner import OneAssetProcedure
@@ -34,7 +34,10 @@ class GaussianityResult(TestResult):
 
     n_used: PerDay
 
-    _whole_numbers = ("n_used",)
+    _whole_numbers = (
+        "resamples_used",
+        "n_used",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +71,8 @@ class GaussianityTest(Standardization, OneAssetProcedure[GaussianityResult]):
         best. Its law is simulated, with ``n_resamples`` draws.
     periodicity : Periodicity, optional
         The test then sees each return over its time of day's factor.
+    stop_after : int, optional
+        Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
     block_size, used_share, threshold, threshold_exponent
         As in `LocalCDF`.
 
@@ -85,6 +90,7 @@ class GaussianityTest(Standardization, OneAssetProcedure[GaussianityResult]):
     bias_correction: bool | None = None
     method: _Method | None = None
     periodicity: Periodicity | None = None
+    stop_after: int | None = None
 
     _stream = "gaussianity"
     _result = GaussianityResult
@@ -97,6 +103,7 @@ class GaussianityTest(Standardization, OneAssetProcedure[GaussianityResult]):
             check_flag("bias_correction", self.bias_correction)
         check_method(self.method, *get_args(_Method))
         check_periodicity(self.periodicity)
+        check_stop(self.stop_after)
         # As tuples, these keep the procedure frozen and comparable.
         if self.region is not None:
             object.__setattr__(self, "region", as_region(self.region))

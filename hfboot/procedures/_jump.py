@@ -6,13 +6,13 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from hfboot._batch import Batch
-from hfboot._checks import check_choice, check_method
+from hfboot._checks import check_choice, check_method, check_stop
 from hfboot._draws import Draws
-from hfboot._moments import JumpMeasures, jump_measures, normal_cdf
+from hfboot._moments import JumpMeasures, jump_measures
 from hfboot._runner import OneAssetProcedure
 from hfboot._status import Status
 from hfboot._types import Columns, FloatArray, PerDay
-from hfboot.bootstraps._asymptotic import Asymptotic
+from hfboot.bootstraps._asymptotic import Asymptotic, normal_test
 from hfboot.bootstraps._friction import FrictionBootstrap
 from hfboot.bootstraps._threshold import JUMP_FORMS, ThresholdBootstrap
 from hfboot.data._periodicity import Periodicity, check_periodicity
@@ -44,7 +44,10 @@ class JumpResult(TestResult):
     jump_index: PerDay
     jump_return: PerDay
 
-    _whole_numbers = ("jump_index",)
+    _whole_numbers = (
+        "resamples_used",
+        "jump_index",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +69,8 @@ class JumpTest(OneAssetProcedure[JumpResult]):
         By default ``FrictionBootstrap()``, which on a day with no zero return is the paper's ``ThresholdBootstrap()``.
     periodicity : Periodicity, optional
         The test then sees each return over its time of day's factor.
+    stop_after : int, optional
+        Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
 
     Examples
     --------
@@ -79,6 +84,7 @@ class JumpTest(OneAssetProcedure[JumpResult]):
     form: Literal["linear", "log", "ratio"] = "linear"
     method: FrictionBootstrap | ThresholdBootstrap | Asymptotic | None = None
     periodicity: Periodicity | None = None
+    stop_after: int | None = None
 
     _stream = "jump"
     _result = JumpResult
@@ -91,6 +97,7 @@ class JumpTest(OneAssetProcedure[JumpResult]):
         check_choice("form", self.form, JUMP_FORMS)
         check_method(self.method, FrictionBootstrap, ThresholdBootstrap, Asymptotic)
         check_periodicity(self.periodicity)
+        check_stop(self.stop_after)
 
     def _null(self) -> str:
         return "the price did not jump"
@@ -113,7 +120,7 @@ class JumpTest(OneAssetProcedure[JumpResult]):
         measures = jump_measures(days.adjusted)
         statistic = _statistic(measures, days.n, self.form)
         if isinstance(method, Asymptotic):
-            calibration: Columns = {"pvalue": normal_cdf(-statistic)}
+            calibration: Columns = normal_test(-statistic)
         elif isinstance(method, ThresholdBootstrap):
             calibration = draws.test(method._jump_plan(days, measures.bipower, self.form), statistic)
         else:

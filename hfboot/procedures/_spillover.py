@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from hfboot._arrays import read_only
 from hfboot._batch import screen_days
-from hfboot._checks import check_flag, check_integer, check_method, check_number
-from hfboot._draws import Draws
+from hfboot._checks import check_flag, check_integer, check_method, check_number, check_stop
+from hfboot._draws import Draws, Plan
 from hfboot._errors import InputError, require
+from hfboot._memory import check_memory
 from hfboot._pool import Pool
 from hfboot._progress import as_reporter
 from hfboot._seeds import as_seed, stream_key
@@ -71,6 +72,7 @@ class _Outcome(NamedTuple):
     pvalue: float
     statistic: float
     replicates: NDArray[Any]
+    used: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +93,8 @@ class SpilloverTest(Smoothing):
         As in `hfboot.measures.jump_variation`.
     lag : int
         Days by which the source is delayed, for a market that closes later.
+    stop_after : int, optional
+        Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
     bandwidth, bandwidth_exponent, marginal_bandwidth, marginal_bandwidth_exponent : float
         Over T days the fit with the source has ``h = bandwidth T^-bandwidth_exponent``, and the other likewise.
     ridge : float
@@ -110,6 +114,7 @@ class SpilloverTest(Smoothing):
     window: int = 1
     order: int = 3
     lag: int = 0
+    stop_after: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -119,6 +124,7 @@ class SpilloverTest(Smoothing):
         check_integer("window", self.window, 1)
         check_integer("order", self.order, 2)
         check_integer("lag", self.lag, 0)
+        check_stop(self.stop_after)
 
     def run(
         self,
@@ -139,6 +145,7 @@ class SpilloverTest(Smoothing):
         """
         check_integer("n_resamples", n_resamples, 1)
         check_flag("keep_replicates", keep_replicates)
+        check_memory(32 * int(n_resamples), "Use fewer resamples.")
         report, seed, pool = as_reporter(progress), as_seed(rng), Pool(workers)
         first, second, left_out = matched(
             daily_jumps(target, "target", self.window, self.order),
@@ -154,12 +161,14 @@ class SpilloverTest(Smoothing):
         a, b = all_a[start - 1 :], all_b[delayed]
 
         quiet = "target" if not np.ptp(a[1:]) else "source" if not np.ptp(b) else None
-        outcome = _Outcome(1.0, 0.0, np.zeros(n_resamples))
+        outcome = _Outcome(1.0, 0.0, np.zeros(n_resamples), 0)
         if quiet is None:
             keys = screen_days([np.diff(a)[None], np.diff(b)[None]], 1, stream_key("spillover", seed)).keys
             volatility = None if second.continuous is None else second.continuous[delayed]
             with pool:
-                outcome = self._calibrate(a, b, volatility, Draws(keys, int(n_resamples), pool=pool, report=report))
+                outcome = self._calibrate(
+                    a, b, volatility, Draws(keys, int(n_resamples), True, pool, report, self.stop_after)
+                )
         return SpilloverResult(
             procedure=self,
             seed=seed,
@@ -171,6 +180,7 @@ class SpilloverTest(Smoothing):
             status="ok" if quiet is None else f"no jumps in the {quiet}",
             statistic=outcome.statistic,
             pvalue=outcome.pvalue,
+            resamples_used=outcome.used,
             days_used=used,
             days_left_out=left_out,
             target_jump_days=int(np.sum(all_a > 0)),
@@ -185,13 +195,15 @@ class SpilloverTest(Smoothing):
         if isinstance(method, MoonBootstrap):
             days = Triples.of(method._ranks(a, draws.keys, 0), method._ranks(b, draws.keys, 1))
             fit = self._fit(days, draws.pool)
-            return _outcome(fit.distance - fit.bias, method._replicates(self, days, draws))
+            return _outcome(fit.distance - fit.bias, method._plan(self, days), draws)
         days = Triples.of(mid_ranks(a), mid_ranks(b))
         fit = self._fit(days, draws.pool)
-        schemes = method._replicates(self, days, fit, volatility, draws)
-        return max((_outcome(fit.distance, drawn) for drawn in schemes.values()), key=lambda outcome: outcome.pvalue)
+        plans = method._plans(self, days, fit, volatility, draws)
+        outcomes = (_outcome(fit.distance, plan, draws._replace(n_resamples=count)) for plan, count in plans)
+        return max(outcomes, key=lambda outcome: outcome.pvalue)
 
 
-def _outcome(statistic: float, replicates: NDArray[np.float32]) -> _Outcome:
-    milder = np.count_nonzero(np.abs(replicates) < abs(statistic) * (1 - _TIE_SHARE) - _TIE_FLOOR)
-    return _Outcome((1 + len(replicates) - int(milder)) / (1 + len(replicates)), statistic, replicates)
+def _outcome(statistic: float, plan: Plan, draws: Draws) -> _Outcome:
+    bound = np.array([[abs(statistic) * (1 - _TIE_SHARE) - _TIE_FLOOR]])
+    found = draws.pvalues(plan, bound, lambda replicates, bound: np.abs(replicates) < bound)
+    return _Outcome(found["pvalue"].item(), statistic, found["replicates"][0], found["resamples_used"].item())

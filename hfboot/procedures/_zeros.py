@@ -29,7 +29,7 @@ def by_zeros(
 ) -> Columns:
     """Compute the days that have zero returns one way, and the others exactly as if there were no remedy."""
     has_zeros = days.zero_share > 0
-    if not has_zeros.any():
+    if not np.count_nonzero(has_zeros):
         return without_zeros(draws, days)
     if has_zeros.all():
         return with_zeros(draws, days) | flat_run_status(days)

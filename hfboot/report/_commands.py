@@ -3,7 +3,8 @@
 import argparse
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -11,11 +12,12 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
-from hfboot._errors import InputError
+from hfboot._errors import InputError, with_flags
 from hfboot.data import intraday_returns
 from hfboot.procedures._spillover import SpilloverTest
 from hfboot.report._demo import HOURS, demo_prices, score
 from hfboot.report._files import check_output, write_report
+from hfboot.report._market import Job, find_files, run_files, stored_seed
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
 from hfboot.report._spillover import spillover_summary
@@ -27,12 +29,45 @@ def report(options: argparse.Namespace) -> None:
     settings, source = Settings.of(options), Source.of(options)
     if options.market is None and (options.market_price or options.market_symbol):
         raise InputError("--market-price and --market-symbol need --market, which may name the same file.")
-    check_output(options.out, options.file, options.market, options.quotes)
-    asset, market = _load(source, options.file), None
+    path, out = options.files[0], options.out
+    if len(options.files) > 1 or path.is_dir() or options.scheduler or (out is not None and out.is_dir()):
+        _report_on_many(options, settings, source)
+        return
+    check_output(out, path, options.market, options.quotes)
+    asset, market = _load(source, path), None
     if options.market is not None:
         with _blaming("--market"):
             market = _load(source.second(options, "market"), options.market)
     _run_report(asset, market, settings, options.out)
+
+
+def _report_on_many(options: argparse.Namespace, settings: Settings, source: Source) -> None:
+    out: Path | None = options.out
+    if out is None or not (out.is_dir() or (out.suffix in ("", ".parquet") and not out.exists())):
+        raise InputError("With many files or --scheduler, --out must name a folder for the Parquet parts.")
+    if options.quotes:
+        raise InputError("--quotes goes with one file of trades. For many files, use --clean.")
+    files, market = find_files(options.files, out), None
+    if options.market is not None:
+        market = source.second(options, "market"), options.market.resolve()
+    # With a fresh seed, every part of an earlier run would be out of date.
+    seed = stored_seed(out) if options.seed is None else None
+    job = Job(source, replace(settings, seed=settings.seed if seed is None else seed, workers=1), market)
+    made = failed = 0
+    with (
+        _progress_bar() as progress,
+        closing(run_files(job, files, out, settings.workers, options.scheduler)) as outcomes,
+    ):
+        for done, (name, outcome) in enumerate(outcomes, 1):
+            made, failed = made + (outcome.part is not None), failed + bool(outcome.error)
+            _tell([f"{name}: {problem}" for problem in outcome.problems])
+            if outcome.error:
+                print(f"hfboot: error: {name}: {with_flags(outcome.error)}", file=sys.stderr)
+            progress("Files", done, len(files))
+    print(f"Parts in {out}: {made:,} made, {len(files) - made - failed:,} already up to date, {failed:,} failed.")
+    print(f"Seed {job.settings.seed}.")
+    if failed:
+        raise InputError(f"{failed:,} of {len(files):,} files failed. Mend them and run this again: the rest is kept.")
 
 
 def demo(options: argparse.Namespace) -> None:
@@ -46,7 +81,7 @@ def demo(options: argparse.Namespace) -> None:
 
 def spillover(options: argparse.Namespace) -> None:
     settings, source = Settings.of(options), Source.of(options)
-    tests = [SpilloverTest(window=options.window, lag=lag) for lag in (options.lag, 0)]
+    tests = [SpilloverTest(window=options.window, lag=lag, stop_after=settings.stop_after) for lag in (options.lag, 0)]
     names, assets = [], []
     for label, path, own in (("A", options.file_a, source), ("B", options.file_b, source.second(options, "b"))):
         with _blaming(f"FILE_{label}"):

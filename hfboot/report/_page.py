@@ -2,7 +2,6 @@
 
 import base64
 import io
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from html import escape
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hfboot import plots
-from hfboot._errors import HfbootWarning, InputError, require
+from hfboot._errors import InputError, collecting_warnings, require
 from hfboot.procedures._jump import JumpTest
 from hfboot.procedures._local_cdf import LocalCDF
 from hfboot.report._summary import findings, strongest_days
@@ -39,8 +38,7 @@ def page(report: Report) -> str:
         ]
         for date, day in strongest.iterrows()
     ]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", HfbootWarning)  # the section on the data has them already
+    with collecting_warnings():  # the section on the data has them already
         first, *figures = _figures(report, strongest)
     parts = [
         f"<h1>{escape(report.title)}</h1>",

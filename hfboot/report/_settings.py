@@ -26,12 +26,14 @@ class Settings(Flags):
     confidence: float = 0.95
     workers: int = 1
     periodicity: bool = True
+    stop_after: int | None = None
 
     def __post_init__(self) -> None:
         check_integer("--seed", self.seed or 0, 0)
         check_integer("--resamples", self.resamples, 1)
         check_number("--level", self.level, 0, 1)
         check_number("--confidence", self.confidence, 0, 1)
+        check_integer("--stop-after", 1 if self.stop_after is None else self.stop_after, 1)
         Pool(self.workers)
         object.__setattr__(self, "seed", as_seed(self.seed))
 

@@ -1,7 +1,6 @@
 """From a file to days of returns, with an account of what was found on the way."""
 
 import argparse
-import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import partial
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from hfboot import plots
-from hfboot._errors import HfbootWarning, InputError
+from hfboot._errors import InputError, collecting_warnings
 from hfboot._intraday import IntradayReturns
 from hfboot.data import intraday_returns
 from hfboot.data._cleaning import clean_quotes, clean_trades
@@ -54,13 +53,11 @@ class Source(Flags):
 
     def load(self, path: Path) -> Asset:
         sampling: dict[str, Any] = {"hours": self.hours, "tz": self.tz, "calendar": self.calendar, "stamp": self.stamp}
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", HfbootWarning)
+        with collecting_warnings() as problems:
             prices, sampling["opens"], notes = self._prices(path)
             days = intraday_returns(prices, self.every, ticks=self.ticks, count=self.count, **sampling)
         if prices.index.tz is None and (self.tz or self.calendar):
             notes.append("The stamps state no zone, and are taken as the exchange's time. If not, pass --file-tz.")
-        problems = [str(each.message) for each in caught if each.category is HfbootWarning]
         title = " ".join(filter(None, [path.name, self.symbol])).encode(errors="replace").decode()
         return Asset(title, days, asdict(self), notes, problems, partial(plots.signature, prices, **sampling))
 

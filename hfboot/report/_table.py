@@ -1,6 +1,5 @@
 """Run the procedures, and gather a row a day."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hfboot._errors import HfbootWarning, InputError
+from hfboot._errors import InputError, collecting_warnings
 from hfboot._intraday import IntradayReturns
 from hfboot._version import __version__
 from hfboot.bootstraps._asymptotic import Asymptotic
@@ -59,8 +58,7 @@ def make_report(
     days, results = asset.days, {}
 
     def run(label: str, procedure: Any, *assets: IntradayReturns) -> pd.DataFrame:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", HfbootWarning)  # the statuses and the summary tell all of it
+        with collecting_warnings():  # the statuses and the summary tell all of it
             result = results[label] = procedure.run(*assets, **settings.run_options, progress=partial(progress, label))
             frame: pd.DataFrame = result.to_pandas()
             return frame.assign(adjusted=result.adjusted_pvalue()) if "pvalue" in frame else frame
@@ -68,11 +66,11 @@ def make_report(
     periodicity, note = _periodicity(days, settings)
     level = settings.confidence
     variance = run("Variance", VarianceInterval(confidence_level=level), days)
-    jumps = run("Jumps", JumpTest(periodicity=periodicity), days)
+    jumps = run("Jumps", JumpTest(periodicity=periodicity, stop_after=settings.stop_after), days)
     textbook = run("Jumps, asymptotic", JumpTest(method=Asymptotic(), periodicity=periodicity), days)
     index = run("Activity index", ActivityInterval(confidence_level=level, periodicity=periodicity), days)
-    activity = run("Activity test", ActivityTest(periodicity=periodicity), days)
-    gaussianity = run("Gaussianity", GaussianityTest(periodicity=periodicity), days)
+    activity = run("Activity test", ActivityTest(periodicity=periodicity, stop_after=settings.stop_after), days)
+    gaussianity = run("Gaussianity", GaussianityTest(periodicity=periodicity, stop_after=settings.stop_after), days)
     table = pd.DataFrame(
         {
             "n": jumps["n"],

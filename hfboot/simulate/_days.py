@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hfboot._checks import check_integer, check_number
+from hfboot._memory import check_memory
 from hfboot._seeds import as_seed
 from hfboot._types import FloatArray, Seed
 
@@ -49,6 +50,7 @@ def by_chunks(
     for name, value in (("n_days", n_days), ("n", n), ("steps", steps)):
         check_integer(name, value, 1)
     steps = -(-steps // n) * n
+    check_memory(32 * int(n_days) * int(n) + 64 * int(steps), "Simulate fewer days at a time.")
     chunk = max(1, _CHUNK_VALUES // steps)
     parts = [simulate(min(chunk, n_days - start), steps) for start in range(0, n_days, chunk)]
     return [np.concatenate(field) for field in zip(*parts, strict=True)]

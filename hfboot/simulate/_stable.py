@@ -7,6 +7,7 @@ import numpy as np
 
 from hfboot._checks import check_choice, check_integer, check_number
 from hfboot._errors import InputError, warn
+from hfboot._memory import check_memory
 from hfboot._seeds import as_seed
 from hfboot._stable import standard_stable
 from hfboot._types import FloatArray, Seed
@@ -145,7 +146,9 @@ def _count(size: Size) -> int:
     shape = () if size is None else size if isinstance(size, tuple | list) else (size,)
     for length in shape:
         check_integer("size", length, 0)
-    return math.prod(map(int, shape))
+    count = math.prod(map(int, shape))
+    check_memory(8 * count, "Draw fewer at a time.")
+    return count
 
 
 def _shaped(x: FloatArray, size: Size) -> Any:

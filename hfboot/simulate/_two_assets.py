@@ -10,6 +10,7 @@ from hfboot._arrays import as_numbers
 from hfboot._checks import check_flag, check_integer, check_number
 from hfboot._errors import InputError
 from hfboot._kernels import paths
+from hfboot._memory import check_memory
 from hfboot._types import FloatArray, Seed
 from hfboot.simulate._days import SimulatedDays, generator
 from hfboot.simulate._diffusions import diurnal_pattern
@@ -80,6 +81,7 @@ def two_assets(
     """
     check_integer("n_days", n_days, 1)
     check_integer("n", n, 1)
+    check_memory(64 * int(n_days) * int(n), "Simulate fewer days.")
     for name, value in (
         ("jump_variance", jump_variance),
         ("intraday_volatility", intraday_volatility),
