@@ -5,7 +5,7 @@ import importlib
 import os
 from pathlib import Path
 
-BENCHMARKS = ["throughput", "scaling", "spillover", "reading"]
+BENCHMARKS = ["throughput", "overheads", "kernels", "scaling", "spillover", "reading"]
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ from benchmarks import cdf_baselines as cdf
 from benchmarks.baselines import Array, Prepared
 from benchmarks.timing import Job, race
 
-RESAMPLES = 999
+RESAMPLES, FEW = 999, 48
 
 
 class Case(NamedTuple):
@@ -36,6 +36,8 @@ class Case(NamedTuple):
         return (1 + np.count_nonzero(replicates >= statistic)) / (count + 1)
 
     def fastest_plain(self, day: tuple[Array, ...]) -> Job:
+        if len(day[0]) > 5000:  # no chunk but the smallest fits the cache, and a few replicates tell the time
+            return partial(self.plain, day, 2, FEW)
         chunks = [chunk for chunk in (1, 2, 4, 8, 16, 32, 64, 128, 256, 999) if 2_000 < chunk * len(day[0]) < 400_000]
         times = race({chunk: partial(self.plain, day, chunk, min(RESAMPLES, 8 * chunks[-1])) for chunk in chunks}, 3)
         return partial(self.plain, day, min(times, key=times.__getitem__))
@@ -50,14 +52,14 @@ def wild(multiplier: Any) -> hf.GaussianityTest:
 
 
 CASES = {
-    "Jump test": Case(hf.JumpTest(method=hf.ThresholdBootstrap()), baselines.jump, 18),
-    "Variance interval": Case(hf.VarianceInterval(), baselines.variance, 20),
-    "Beta interval": Case(hf.BetaInterval(), baselines.beta, 30),
-    "Activity test, LSB 2": Case(hf.ActivityTest(method=hf.LocalStableBootstrap()), baselines.activity_null, 8),
+    "Jump test": Case(hf.JumpTest(method=hf.ThresholdBootstrap()), baselines.jump, 30),
+    "Variance interval": Case(hf.VarianceInterval(), baselines.variance, 35),
+    "Beta interval": Case(hf.BetaInterval(), baselines.beta, 45),
+    "Activity test, LSB 2": Case(hf.ActivityTest(method=hf.LocalStableBootstrap()), baselines.activity_null, 14),
     "Activity test, LSB 1": Case(
         hf.ActivityTest(method=hf.LocalStableBootstrap(impose_null=False)), baselines.activity_estimated, 12
     ),
-    "Gaussianity, Gaussian multipliers": Case(wild("gaussian"), cdf.gaussian, 35),
+    "Gaussianity, Gaussian multipliers": Case(wild("gaussian"), cdf.gaussian, 55),
     "Gaussianity, Rademacher": Case(wild("rademacher"), cdf.multiplied(cdf.signs, ordered=False), 12),
     "Gaussianity, autoregressive": Case(wild("ar"), cdf.multiplied(cdf.autoregression), 12),
     "Gaussianity, moving average": Case(wild("ma"), cdf.multiplied(cdf.moving_average), 12),

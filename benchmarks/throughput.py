@@ -8,7 +8,7 @@ from scipy import stats
 
 import hfboot as hf
 from benchmarks.baselines import random
-from benchmarks.cases import CASES, Case
+from benchmarks.cases import CASES, FEW, RESAMPLES, Case
 from benchmarks.rivals import RIVALS
 from benchmarks.timing import ISA_NAMES, against, duration, on, race
 from hfboot._config import AVAILABLE_ISAS
@@ -19,14 +19,18 @@ TARGET_SHARE = {"avx512": 1, "avx2": 0.5}
 
 
 def times_a_day(name: str, case: Case, n: int) -> dict[str, float]:
-    counts = {isa: max(1, (8_000 if isa == "baseline" else 200_000) // n) for isa in ISAS}
+    counts = {isa: max(1, (3_000 if isa == "baseline" else 60_000) // n) for isa in ISAS}
     days = case.days(max(counts.values()), n)
-    first = tuple(asset[0] for asset in days)
-    jobs = {"NumPy": case.fastest_plain(first)}
-    jobs |= {rival: partial(job, *first) for rival, job in RIVALS.get(name, {}).items()}
+    first, long = tuple(asset[0] for asset in days), n > 5000
+    jobs = {"NumPy": case.fastest_plain(first), "one day": partial(case.procedure.run, *first, rng=1)}
+    if n == 390:
+        jobs |= {rival: partial(job, *first) for rival, (job, _) in RIVALS.get(name, {}).items()}
     for isa, count in counts.items():
-        jobs[isa] = on(isa, partial(case.procedure.run, *(asset[:count] for asset in days), rng=1))
-    return {job: time / counts.get(job, 1) for job, time in race(jobs).items()}
+        drawn = FEW if long and isa == "baseline" else RESAMPLES
+        jobs[isa] = on(isa, partial(case.procedure.run, *(asset[:count] for asset in days), n_resamples=drawn, rng=1))
+    shares = {"NumPy": FEW / RESAMPLES, "baseline": FEW / RESAMPLES} if long else {}
+    times = race(jobs, 7 if n == 390 else 2)
+    return {job: time / counts.get(job, 1) / shares.get(job, 1) for job, time in times.items()}
 
 
 def stable_variates(size: int = 10**6) -> str:
@@ -62,32 +66,41 @@ def cells(times: dict[str, float], rival: str, target: float | None, count: int 
 def page() -> Iterator[str]:
     yield "# Throughput"
     yield (
-        "Time a day within a batch, on one thread, with 999 replicates: the best of 7 rounds in which the rivals take "
-        "turns. NumPy runs the same algorithm and shortcuts, in float64 with SFC64, in its fastest chunk size."
+        "Time a day within a batch, on one thread, with 999 replicates: the best of several rounds in which the rivals "
+        "take turns. NumPy runs the same algorithm and shortcuts, in float64 with SFC64, in its fastest chunk size. "
+        "The Gaussianity test uses the Kolmogorov-Smirnov distance. `ActivityInterval` and `PowerVariationInterval` "
+        "run the kernel of LSB 1, and `LocalCDF` those of the Gaussianity test. See also [overheads](overheads.md)."
     )
-    measured = {name: times_a_day(name, case, 390) for name, case in CASES.items()}
-    rows = [
-        [name, duration(times["NumPy"]), *cells(times, "NumPy", CASES[name].target)] for name, times in measured.items()
-    ]
-    yield "## 390 returns a day"
-    yield table(["Procedure", "NumPy", *(ISA_NAMES[isa] for isa in ISAS)], rows)
+    measured = {n: {name: times_a_day(name, case, n) for name, case in CASES.items()} for n in (390, 78, 23_400)}
+    for n, cases in measured.items():
+        yield f"## {n:,} returns a day"
+        if n > 5000:
+            yield f"The times of NumPy and of the baseline are scaled up from {FEW} replicates."
+        yield table(
+            ["Procedure", "NumPy", *(ISA_NAMES[isa] for isa in ISAS), "One day alone"],
+            (
+                [
+                    name,
+                    duration(times["NumPy"]),
+                    *cells(times, "NumPy", CASES[name].target if n == 390 else None),
+                    duration(times["one day"]),
+                ]
+                for name, times in cases.items()
+            ),
+        )
+    yield "## Frictions"
     yield frictions()
     yield "## Other libraries"
     yield (
-        "They cannot all do the same job: SciPy's Monte Carlo test does not centre the replicates, and its bootstrap "
-        "draws returns independently and does not studentize."
+        "At 390 returns. They cannot all do the same job: SciPy's Monte Carlo test does not centre the replicates, and "
+        "the two bootstraps draw returns independently and do not studentize."
     )
     yield table(
         ["Procedure", "Rival", "Its time", f"hfboot with {ISA_NAMES[ISAS[0]]} is faster by"],
         (
-            [
-                name,
-                rival,
-                duration(measured[name][rival]),
-                against(measured[name][rival] / measured[name][ISAS[0]], None),
-            ]
-            for name, rivals in RIVALS.items()
-            for rival in rivals
+            [name, rival, duration(times[rival]), against(times[rival] / times[ISAS[0]], target)]
+            for name, times in measured[390].items()
+            for rival, (_, target) in RIVALS.get(name, {}).items()
         ),
     )
     yield "## Stable variates"

@@ -15,7 +15,8 @@ INLINE word_pairs times_low_words(word_pairs x, uint32_t n) {
 /* floor(n word / 2^32): uniform on 0 .. n - 1, to within n / 2^32. */
 INLINE ints position_below(words word, size_t n) {
     word_pairs pairs = (word_pairs)word;
-    return (ints)((times_low_words(pairs, (uint32_t)n) >> 32) | (times_low_words(pairs >> 32, (uint32_t)n) >> 32 << 32));
+    word_pairs low = times_low_words(pairs, (uint32_t)n), high = times_low_words(pairs >> 32, (uint32_t)n);
+    return (ints)((low >> 32) | (high >> 32 << 32));
 }
 
 INLINE floats gather(const float *values, ints position) {

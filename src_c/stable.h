@@ -84,7 +84,8 @@ INLINE void to_stable_less_shift(const stable *law, floats *factor, floats *log_
     const stable local = *law;
     floats shift[TILE];
     for (size_t i = 0; i < count; i++) {
-        floats signed_d = factor[i], d = absolute(signed_d), w = log_size[i], own_shift = ON_SIDE(local.shift, signed_d);
+        floats signed_d = factor[i], d = absolute(signed_d), w = log_size[i];
+        floats own_shift = ON_SIDE(local.shift, signed_d);
         floats level = ON_SIDE(local.level, signed_d), rest = ON_SIDE(local.slope_less_shift, signed_d);
         floats ed = HALF_PI * local.e * d, square = ed * ed; /* below 0.16, where two terms of a series suffice */
         floats sin_ed = ed - ed * square * (1.0f / 6), versine = square * (0.5f - square * (1.0f / 24));

@@ -4,6 +4,7 @@ import doctest
 import importlib
 import pkgutil
 import re
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,11 @@ def test_links_lead_somewhere():
 
 
 def test_the_manual_names_everything_public():
-    manual = "".join(page.read_text() for page in PAGES)
+    manual = "".join(page.read_text() for page in PAGES if page.name != "api.md")
     names = [*hf.__all__, *hf.measures.__all__, *hf.simulate.__all__, *hf.plots.__all__]
     assert [name for name in names if not re.search(rf"\b{name}\b", manual)] == []
+
+
+def test_the_api_reference_is_up_to_date():
+    expected = "\n".join(runpy.run_path(str(ROOT / "tools" / "write_api.py"))["lines"]()) + "\n"
+    assert (ROOT / "docs" / "api.md").read_text() == expected

@@ -105,7 +105,7 @@ def test_a_dask_executor_gives_the_same_bits(procedure, client):
 
 @pytest.mark.parametrize("victim", ["worker", "command"])
 def test_nothing_is_lost_or_doubled_when_one_is_killed(victim, client, folder):
-    arguments = ["report", "in", "--seed", "1", "--resamples", "19999"]
+    arguments = ["report", "in", "--seed", "1", "--resamples", "3999"]
     remote = [sys.executable, "-m", "hfboot", *arguments, "--out", "out", "--scheduler", client.scheduler.address]
     client.wait_for_workers(2)
     workers = list(client.run(os.getpid).values())

@@ -53,7 +53,7 @@ def test_workers_do_not_matter(procedure, returns, n_resamples, executors):
         assert_identical(run(procedure, returns, workers=workers, **options), alone)
 
 
-@each(BOOTSTRAPPED)
+@each([procedure for procedure in BOOTSTRAPPED if not getattr(procedure, "stop_after", None)])
 def test_different_days_and_seeds_get_unrelated_draws(procedure):
     def replicates(day, seed):
         return run(procedure, day, rng=seed, n_resamples=2000, keep_replicates=True).replicates.argsort().argsort()

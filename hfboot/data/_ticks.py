@@ -115,7 +115,7 @@ def _collect(batches: Iterator[_Batch], roles: Roles, symbol: str | None, dayfir
                 keep &= label == symbols.get(str(symbol), -1)
             elif not roles.symbol_is_named:
                 labels.append(label[keep].astype(np.int32))
-        columns = batch if keep.all() else {at: column.filter(keep) for at, column in batch.items()}
+        columns = batch if keep.all() else {at: column.filter(pa.array(keep)) for at, column in batch.items()}
         at = roles.time[-1]
         try:
             stamps.add(*(columns[at] for at in roles.time))

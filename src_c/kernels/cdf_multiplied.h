@@ -39,10 +39,9 @@ static void cdf_bridge(const hf_job *job) {
 /* Fill v with `count` multipliers in time order. It needs room for count + dependence + 3. */
 static void draw_multipliers(generator *g, int kind, size_t dependence, floats *v, size_t count) {
     if (kind == RADEMACHER) {
-        words bits = {0};
-        for (size_t i = 0; i < count; i++, bits <<= 1) {
-            if (i % 32 == 0) bits = next_word(g);
-            v[i] = flip_sign(broadcast(1), bits);
+        for (size_t start = 0; start < count; start += 32) {
+            words bits = next_word(g);
+            for (size_t i = start; i < at_most(start + 32, count); i++, bits <<= 1) v[i] = flip_sign(broadcast(1), bits);
         }
     } else if (kind == BLOCK_COUNTS) {
         for (size_t i = 0; i < count; i++) v[i] = broadcast(-1);
@@ -90,9 +89,13 @@ static void cdf_multiplied(const hf_job *job) {
     const int supremum = job->options[0] != 0;
     floats *v = job->scratch;
     FOR_REPLICATES(job, at, g) {
-        floats sum = {0}, running = {0}, distance = {0};
+        floats part[4] = {0}, running = {0}, distance = {0};
         draw_multipliers(&g, (int)job->options[1], (size_t)job->options[2], v, count);
-        for (size_t i = 0; i < count; i++) sum -= v[i];
+        /* Four sums, so that no addition waits for the one before it. */
+        memset(v + count, 0, 3 * sizeof *v);
+        for (size_t i = 0; i < count; i += 4)
+            UNROLLED for (size_t k = 0; k < 4; k++) part[k] -= v[i + k];
+        const floats sum = (part[0] + part[1]) + (part[2] + part[3]);
         for (size_t i = 0; i < job->length; i++) {
             running = multiply_add(v[job->indices[i]], broadcast(sign[i]), running);
             distance = take_step(distance, multiply_add(sum, broadcast(mean[i]), running), weight[i], supremum);
@@ -117,7 +120,10 @@ static void cdf_limit(const hf_job *job) {
             for (size_t i = start; i < start + count; i++) {
                 walk += z[i - start] * gain[i];
                 floats gap = walk * shrink[i] + (scale_error[0] * shape[i] + drift[i]);
-                distance = job->options[0] != 0 ? larger(distance, absolute(gap) + last[i]) : distance + gap * gap * last[i];
+                if (job->options[0] != 0)
+                    distance = larger(distance, absolute(gap) + last[i]);
+                else
+                    distance += gap * gap * last[i];
             }
         }
         emit(job, at, 0, distance);

@@ -20,8 +20,10 @@ INLINE floats block_cells(const floats *r, floats *cell, const double *options) 
         floats z = r[i] * cells_a_unit * inverse_root(others);
         z = nearest_integer(smaller(larger(z, broadcast(-middle)), broadcast(middle)));
         /* For symmetry the order is by falling size, and the last bit is the sign. */
-        z = options[CDF_DISTANCE] == SYMMETRY ? 2.0f * (middle - absolute(z)) + by_sign(r[i], broadcast(0), broadcast(1))
-                                              : z + middle;
+        if (options[CDF_DISTANCE] == SYMMETRY)
+            z = 2.0f * (middle - absolute(z)) + by_sign(r[i], broadcast(0), broadcast(1));
+        else
+            z += middle;
         floats margin = smaller(limit - r[i] * r[i], others - (1e-6f * bipower + 1e-30f));
         cell[i] = by_sign(margin, z, broadcast(left_out));
         kept += by_sign(margin, broadcast(1), broadcast(0));
@@ -76,8 +78,10 @@ static void cdf_simulated(const hf_job *job) {
         for (size_t j = 0; j < blocks; j++) {
             draw_normals(&g, block, size);
             if (job->options[CDF_TICK] != 0)
-                for (size_t i = 0; i < size; i++)
-                    block[i] = flip_sign(ticked_size(block[i], job->values, job->length, j * size + i), (words)block[i]);
+                for (size_t i = 0; i < size; i++) {
+                    floats ticked = ticked_size(block[i], job->values, job->length, j * size + i);
+                    block[i] = flip_sign(ticked, (words)block[i]);
+                }
             else if (job->values)
                 for (size_t i = 0; i < size; i++) block[i] *= job->values[j * size + i];
             kept += block_cells(block, cell + j * used, job->options);

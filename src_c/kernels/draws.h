@@ -33,7 +33,8 @@ static void functions(const hf_job *job) {
     for (size_t at = 0; at < job->count; at += LANES) {
         floats x = {0};
         memcpy(&x, job->values + at, at_most(job->count - at, LANES) * sizeof(float));
-        floats y[] = {log_2(x), exp_2(x), sine(x), cosine(x), power_four_thirds(absolute(x)), inverse_root(absolute(x))};
+        floats y[] = {log_2(x), exp_2(x), sine(x), cosine(x), power_four_thirds(absolute(x)),
+            inverse_root(absolute(x))};
         for (size_t row = 0; row < COUNT_OF(y); row++) emit(job, at, row, y[row]);
     }
 }

@@ -43,7 +43,8 @@ INLINE floats jump_statistic(const jump_sums *sums, size_t length, const double 
     floats quarticity = n * TRIPOWER_FACTOR * value_of(&sums->tripower);
     /* RV* and BV* nearly cancel, so each loses its centre while still in float64. */
     floats rv_excess = total_minus(&sums->squares, centre_rv);
-    floats bv_excess = (float)boost * BIPOWER_FACTOR * total_minus(&sums->bipower, centre_bv / boost / 1.5707963267948966);
+    const double centre_products = centre_bv / boost / 1.5707963267948966;
+    floats bv_excess = (float)boost * BIPOWER_FACTOR * total_minus(&sums->bipower, centre_products);
     if (form == JUMP_LINEAR) return (rv_excess - bv_excess) * square_root(n / (JUMP_TAU * quarticity));
 
     floats excess = form == JUMP_LOG ? LN_2 * (log_2(rv / (float)centre_rv) - log_2(bv / (float)(centre_bv / boost)))

@@ -51,8 +51,8 @@ static void spillover_fits(const hf_job *job) {
         doubles found[4];
         found[0] = wide_local_cdf(day, n, job->first + at, joint_window, 1, ridge, 1, found + 2);
         found[1] = wide_local_cdf(day, n, job->first + at, window, reach, ridge, 0, found + 2);
-        for (size_t row = 0; row < 4; row++)
-            memcpy((double *)job->out + row * job->count + at, found + row, at_most(width, job->count - at) * sizeof(double));
+        const size_t bytes = at_most(width, job->count - at) * sizeof(double);
+        for (size_t row = 0; row < 4; row++) memcpy((double *)job->out + row * job->count + at, found + row, bytes);
     }
 }
 
@@ -123,7 +123,8 @@ static void spillover_moon(const hf_job *job) {
     const size_t n = job->length;
     const float *y = job->values, *past = y + n, *source = past + n, *weight = source + n;
     const double h = job->options[SPILL_BANDWIDTH], b = job->options[SPILL_OWN_OPTIONS];
-    const size_t blocks = (size_t)job->options[SPILL_OWN_OPTIONS + 1], span = (size_t)job->options[SPILL_OWN_OPTIONS + 2];
+    const size_t blocks = (size_t)job->options[SPILL_OWN_OPTIONS + 1];
+    const size_t span = (size_t)job->options[SPILL_OWN_OPTIONS + 2];
     triples days = triples_in(job);
     const float ridge = (float)job->options[SPILL_RIDGE];
     int32_t *drawn = days.spare, *place = drawn + n;
@@ -131,7 +132,8 @@ static void spillover_moon(const hf_job *job) {
         generator g = seeded(job->key, job->first + replicate);
         memset(drawn, 0, n * sizeof *drawn);
         for (size_t block = 0; block < blocks; block++)
-            for (size_t start = one_position_below(&g, n - span + 1), i = 0; i < span; i++) drawn[job->indices[start + i]]++;
+            for (size_t start = one_position_below(&g, n - span + 1), i = 0; i < span; i++)
+                drawn[job->indices[start + i]]++;
         days.count = 0;
         for (size_t i = 0; i < n; i++) place[days.count] = (int32_t)i, days.count += drawn[i] > 0;
         for (size_t at = 0; at < days.count; at++) {

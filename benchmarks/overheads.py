@@ -1,0 +1,71 @@
+"""What is spent outside the kernels, and what threads and early stopping gain."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from unittest import mock
+
+import numpy as np
+
+import hfboot as hf
+from benchmarks.baselines import Array
+from benchmarks.timing import against, duration, race
+from studies.common import table
+
+
+def plain_statistic(day: Array) -> float:
+    """Return the jump statistic as a user would write it."""
+    n, size = len(day), np.abs(day)
+    bipower = np.pi / 2 * np.sum(size[1:] * size[:-1])
+    quarticity = n * 1.7435 * np.sum((size[2:] * size[1:-1] * size[:-2]) ** (4 / 3))
+    return np.sqrt(n) * (np.sum(day**2) - bipower) / np.sqrt(0.609 * quarticity)
+
+
+def at_most(ratio: float, target: float) -> str:
+    return f"{ratio:.2f}x (target at most {target:g}x{'' if ratio <= target else ', **missed**'})"
+
+
+def import_time(statement: str) -> float:
+    code = f"import time; start = time.perf_counter(); {statement}; print(time.perf_counter() - start)"
+    return float(subprocess.check_output([sys.executable, "-c", code]))
+
+
+def page() -> Iterator[str]:
+    test, days = hf.JumpTest(), hf.simulate.two_factor(1000, 390, steps=390, rng=1).returns
+    yield "# Overheads, threads and early stopping"
+    yield "The jump test, on jump-free days of 390 returns with 999 replicates unless a row says otherwise."
+    rows = []
+    with mock.patch("hfboot._draws.fill", lambda *arguments: arguments[-1].fill(0)):
+        times = race({"ours": partial(test.run, days[0], rng=1), "plain": partial(plain_statistic, days[0])}, 20)
+    ratio = at_most(times["ours"] / times["plain"], 3)
+    rows.append(["One day outside the kernel, against the statistic in NumPy", *map(duration, times.values()), ratio])
+
+    statements = ["import numpy", "import hfboot", "from hfboot import JumpTest"]
+    numpy, *ours = np.min([list(map(import_time, statements)) for _ in range(7)], axis=0)
+    rows.append(["`import hfboot`, against NumPy's", duration(ours[0]), duration(numpy), at_most(ours[0] / numpy, 1.5)])
+    rows.append(["The same with `JumpTest` loaded", duration(ours[1]), duration(numpy), f"{ours[1] / numpy:.2f}x"])
+
+    for name, job in (
+        ("1,000 days", partial(test.run, days)),
+        ("one day with 999,999 replicates", partial(test.run, days[0], n_resamples=999_999)),
+    ):
+        times = race({workers: partial(job, rng=1, workers=workers) for workers in (2, 1)}, 5)
+        rows.append(
+            [f"Two threads against one: {name}", *map(duration, times.values()), against(times[1] / times[2], 1.8)]
+        )
+
+    for count, returns, target in ((999, days, 5), (99_999, days[:40], None)):
+        jobs = {
+            stop: partial(hf.JumpTest(stop_after=stop).run, returns, n_resamples=count, rng=1) for stop in (10, None)
+        }
+        times = race(jobs, 5 if target else 1)
+        each = [duration(time / len(returns)) for time in times.values()]
+        rows.append(
+            [
+                f"`stop_after=10` against none, a day with {count:,} replicates",
+                *each,
+                against(times[None] / times[10], target),
+            ]
+        )
+    yield table(["What", "Time", "Against", "Ratio"], rows)

@@ -1,0 +1,38 @@
+"""Write ``docs/api.md`` from the public names' signatures and the first lines of their docstrings."""
+
+import inspect
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import hfboot as hf
+
+_METHODS = ("run", "resample", "fit", "adjust", "times", "reject", "adjusted_pvalue", "to_pandas")
+_ONLY_RETURNED = (Exception, hf.Result, hf.Cleaned)
+
+
+def entry(name: str, member: Any) -> str:
+    """Return a name, with its arguments if users call it, and its summary."""
+    if not (inspect.isclass(member) and (issubclass(member, _ONLY_RETURNED) or name.endswith("Days"))):
+        parameters = [each for each in inspect.signature(member).parameters.values() if each.name != "self"]
+        name += str(inspect.Signature([each.replace(annotation=each.empty) for each in parameters]))
+    return f"- `{name}`: {inspect.getdoc(member).splitlines()[0].replace('``', '`')}"
+
+
+def lines() -> Iterator[str]:
+    """Yield the page."""
+    yield "# API reference\n\n`help()` on any name gives its formula, options and an example."
+    yield "`python tools/write_api.py` writes this page."
+    for module in (hf, hf.measures, hf.simulate, hf.plots):
+        yield f"\n## `{module.__name__}`\n"
+        for name in module.__all__:
+            if callable(member := getattr(module, name)):
+                yield entry(name, member)
+                inherited = inspect.isclass(member) and issubclass(member, hf.Result)
+                for method in _METHODS:
+                    if callable(own := getattr(member, method, None)) and (not inherited or method in vars(member)):
+                        yield f"  {entry(method, own)}"
+
+
+if __name__ == "__main__":
+    (Path(__file__).parents[1] / "docs" / "api.md").write_text("\n".join(lines()) + "\n")
