@@ -10,7 +10,7 @@ import hfboot as hf
 from benchmarks import baselines
 from benchmarks import cdf_baselines as cdf
 from benchmarks.baselines import Array, Prepared
-from benchmarks.timing import Job, race
+from benchmarks.timing import Job, race, seconds
 
 RESAMPLES, FEW = 999, 48
 
@@ -36,8 +36,9 @@ class Case(NamedTuple):
         return (1 + np.count_nonzero(replicates >= statistic)) / (count + 1)
 
     def fastest_plain(self, day: tuple[Array, ...]) -> Job:
-        if len(day[0]) > 5000:  # no chunk but the smallest fits the cache, and a few replicates tell the time
-            return partial(self.plain, day, 2, FEW)
+        if len(day[0]) > 5000:  # a few replicates tell the time, and the day's own statistic is left out
+            jobs = [partial(baselines.replicates, self.baseline(*day)[1], FEW, chunk) for chunk in (1, 8, FEW)]
+            return min(jobs, key=seconds)
         chunks = [chunk for chunk in (1, 2, 4, 8, 16, 32, 64, 128, 256, 999) if 2_000 < chunk * len(day[0]) < 400_000]
         times = race({chunk: partial(self.plain, day, chunk, min(RESAMPLES, 8 * chunks[-1])) for chunk in chunks}, 3)
         return partial(self.plain, day, min(times, key=times.__getitem__))

@@ -43,6 +43,8 @@ def page() -> Iterator[str]:
     yield (
         "Time for 999 replicates on one thread. A cost of n log n + n B grows about tenfold with each column. "
         "The local Gaussian calibration sorts each replicate with a network, and so grows as B n log² n."
+        " Multipliers other than independent Gaussian ones are stored and read in sorted order, which slows once they "
+        "leave the cache."
     )
     rows = []
     for name, case in CASES.items():

@@ -26,9 +26,8 @@ def times_a_day(name: str, case: Case, n: int) -> dict[str, float]:
     if n == 390:
         jobs |= {rival: partial(job, *first) for rival, (job, _) in RIVALS.get(name, {}).items()}
     for isa, count in counts.items():
-        drawn = FEW if long and isa == "baseline" else RESAMPLES
-        jobs[isa] = on(isa, partial(case.procedure.run, *(asset[:count] for asset in days), n_resamples=drawn, rng=1))
-    shares = {"NumPy": FEW / RESAMPLES, "baseline": FEW / RESAMPLES} if long else {}
+        jobs[isa] = on(isa, partial(case.procedure.run, *(asset[:count] for asset in days), rng=1))
+    shares = {"NumPy": FEW / RESAMPLES} if long else {}
     times = race(jobs, 7 if n == 390 else 2)
     return {job: time / counts.get(job, 1) / shares.get(job, 1) for job, time in times.items()}
 
@@ -75,7 +74,7 @@ def page() -> Iterator[str]:
     for n, cases in measured.items():
         yield f"## {n:,} returns a day"
         if n > 5000:
-            yield f"The times of NumPy and of the baseline are scaled up from {FEW} replicates."
+            yield f"NumPy's times are scaled up from {FEW} replicates."
         yield table(
             ["Procedure", "NumPy", *(ISA_NAMES[isa] for isa in ISAS), "One day alone"],
             (

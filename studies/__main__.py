@@ -4,7 +4,7 @@ import argparse
 import importlib
 from pathlib import Path
 
-STUDIES = ["jumps", "variance", "beta", "activity", "gaussianity", "spillover", "frictions"]
+STUDIES = ["jumps", "variance", "beta", "activity", "gaussianity", "spillover", "frictions", "stopping"]
 
 
 def main() -> None:

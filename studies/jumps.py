@@ -68,14 +68,6 @@ def page(days: int) -> Iterator[str]:
     yield "## Days with no jump"
     yield panel(simulated.returns - simulated.jumps, SIZE)
     jumped = simulated.jump_variation > 0
-    yield "## The same days, stopping early"
-    rows = []
-    for n in (48, 576):
-        results = [
-            run(hf.JumpTest(stop_after=stop), coarsen(simulated.returns - simulated.jumps, n)) for stop in (None, 10)
-        ]
-        rows.append([n, *(cell(result.reject()) for result in results), f"{results[1].resamples_used.mean():.0f}"])
-    yield table(["n", "Boot2", "With `stop_after=10`", "Its mean number of replicates"], rows)
     yield "## Days with a jump"
     yield (
         f"Jumps arrive 0.058 times a day, so these are {jumped.sum():,} days, and the standard error is about "

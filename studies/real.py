@@ -17,7 +17,9 @@ def row(path: Path) -> list[object]:
     place, sign = random.integers(390, size=(len(days), 1)), random.choice([-1, 1], (len(days), 1))
     jumped = days + sign * np.sqrt(0.3 * (days**2).sum(axis=1, keepdims=True)) * (np.arange(390) == place)
     default, published = hf.JumpTest(), hf.JumpTest(method=hf.ThresholdBootstrap())
-    rates = [cell(run(test, returns).reject()) for test, returns in ((published, days), (default, days), (default, jumped))]
+    rates = [
+        cell(run(test, returns).reject()) for test, returns in ((published, days), (default, days), (default, jumped))
+    ]
     return [path.name.split("_")[0], len(days), cell((days == 0).ravel()), *rates]
 
 
@@ -25,9 +27,9 @@ if __name__ == "__main__":
     header = ["Series", "Days", "Zeros", "Flagged, as published", "Flagged, default", "Added jumps found, default"]
     parts = [
         "# The jump test on real prices",
-        "Percentages of the full New York sessions in files of one-minute bars, at the 5% level with 199 replicates and "
-        "no periodicity. The added jump's square is 30% of the day's realized variance. Real days have real jumps, so "
-        "the share flagged is not a size.",
+        "Percentages of the full New York sessions in files of one-minute bars, at the 5% level with 199 replicates "
+        "and no periodicity. The added jump's square is 30% of the day's realized variance. Real days have real "
+        "jumps, so the share flagged is not a size.",
         table(header, [row(Path(name)) for name in sys.argv[1:]]),
         "`python -m studies.real FILE...` writes this page. These are HistData's bars for 2018 and 2019, stamped at "
         "their start in UTC; their licence keeps them out of the repository.",
