@@ -29,7 +29,10 @@ def find_layout(start: bytes, name: str) -> Layout:
     found = [layout for mark in SEPARATORS if (layout := _with_separator(lines, mark))]
     if not found:
         shown = next((line for line in reversed(lines[:3]) if line.strip()), "")[:80]
-        raise InputError(f"{name} has no rows of a time and a price; a line reads {shown!r}. Check the export.")
+        raise InputError(
+            f"{name} has no rows of a time and a price; a line reads {shown!r}. A time needs its date, and may state "
+            "its zone only as a numeric offset. Check the export."
+        )
     # Decimal commas and the space within a stamp split rows too, but leave cells that are neither times nor numbers.
     return max(found, key=lambda layout: (layout.separator != " ", _readable(layout), len(layout.rows)))
 

@@ -95,11 +95,23 @@ def _text(
                 table = csv.read_csv(
                     pa.BufferReader(piece if piece.isascii() else piece.decode(errors="replace").encode()), **options
                 )
+                _check_quotes(piece, table.num_rows, path)
                 yield {at: table[str(at)].combine_chunks() for at in roles.used}
 
     form = f"{encoding.removesuffix('-sig').upper()} text with {SEPARATORS[layout.separator]}"
     form += ", decimal commas" * (roles.decimal == ",") + " and no header" * (not layout.headers)
     return form, roles, batches()
+
+
+def _check_quotes(piece: bytes, rows: int, path: Path) -> None:
+    """Refuse a quotation mark that is left open, which would swallow the rows after it."""
+    if b'"' in piece and rows < max(piece.count(b"\n"), piece.count(b"\r")):
+        lines = [line for line in piece.splitlines() if line.strip(b" \t\x1a,;")]
+        if rows < len(lines):
+            line = next((line for line in lines if line.count(b'"') % 2), lines[0]).decode(errors="replace")
+            raise InputError(
+                f"{path.name} has a quoted cell that runs past the end of the line {line[:80]!r}. Mend it."
+            )
 
 
 def _collect(batches: Iterator[_Batch], roles: Roles, symbol: str | None, dayfirst: bool | None) -> pd.DataFrame:

@@ -183,6 +183,7 @@ def test_dates_are_judged_by_the_whole_file(read):
         ),
         (lambda: zipped("", "[Content_Types].xml"), "is a spreadsheet"),
         (lambda: zipped("", "a.csv", "b.csv"), "one table"),
+        (lambda: b'time,close,note\n2024-07-03 09:30,5.5,"a\n2024-07-03 09:31,5.6,b\n', "runs past the end"),
         (lambda: bytes(range(256)), "neither text nor Parquet"),
         (lambda: b"time,close\n1.63797E+12,5.5\n", "spreadsheet has rounded"),
         (lambda: b"time,close\n2024-07-03 09:30 EST,5.5\n2024-07-03 09:31,5.5\n", "row 1.*numeric offset"),

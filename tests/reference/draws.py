@@ -29,10 +29,6 @@ def chi_square_of_normal(z, degrees):
     return stats.chi2.isf(stats.norm.sf(z), degrees) / degrees
 
 
-def tiles(length):
-    return [min(TILE, length - start) for start in range(0, length, TILE)]
-
-
 class Streams:
     """One xoshiro128++ generator a replicate. Draws have a row a replicate."""
 
