@@ -17,6 +17,11 @@ def read_only(array: _Array) -> _Array:
     return array
 
 
+def aligned(array: Any) -> Any:
+    """Return an array, or None, that C may read. One from a buffer, as Dask sends them, can start at any byte."""
+    return array if array is None or array.flags.aligned else array.copy()
+
+
 def as_numbers(values: Any, name: str) -> NDArray[Any]:
     """Return a real array, with no copy if ``values`` is one already. Missing entries become NaN."""
     if type(values) is not np.ndarray and isinstance(values, np.ma.MaskedArray):

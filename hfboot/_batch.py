@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._arrays import aligned
 from hfboot._kernels.screen import screen
 from hfboot._types import FloatArray
 
@@ -37,11 +38,6 @@ class Screened(NamedTuple):
     status: NDArray[np.int8]
 
 
-def _as_float64(returns: NDArray[Any]) -> FloatArray:
-    values = np.ascontiguousarray(returns, dtype=np.float64)
-    return values if values.flags.aligned else values.copy()
-
-
 def screen_days(assets: Sequence[NDArray[Any]], fewest: int, key: bytes) -> Screened:
     """Normalise each asset's matrix, and key each day on the signs of all of them."""
     count = len(assets[0])
@@ -51,7 +47,7 @@ def screen_days(assets: Sequence[NDArray[Any]], fewest: int, key: bytes) -> Scre
         batch = Batch(np.empty(returns.shape), np.empty(count), np.empty(count))
         status = np.empty(count, dtype=np.int8)
         screen(
-            _as_float64(returns),
+            aligned(np.ascontiguousarray(returns, dtype=np.float64)),
             fewest,
             keys,
             batch.returns,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._arrays import aligned
 from hfboot._config import ISA
 from hfboot._errors import InputError
 from hfboot._kernels.replicates import fill
@@ -52,8 +53,8 @@ def run_kernel(
     if out is None:
         out = np.empty((len(keys), plan.outputs * count), dtype=plan.dtype)
     fill(
-        isa or ISA, plan.kernel, keys, first, count, plan.length,
-        plan.values, plan.indices, plan.options, plan.scratch_vectors, out.view(np.uint8),
+        isa or ISA, plan.kernel, aligned(keys), first, count, plan.length,
+        aligned(plan.values), aligned(plan.indices), aligned(plan.options), plan.scratch_vectors, out.view(np.uint8),
     )  # fmt: skip
     return out.reshape(len(keys), plan.outputs, count)
 
