@@ -57,7 +57,7 @@ class Periodicity:
             if np.asarray(times).dtype.kind != "m":
                 raise TypeError("times must be timedelta64, such as np.timedelta64(575, 'm') for 09:35.")
             self._times = read_only(np.array(times, dtype="m8[ns]"))
-            if self._times.shape != self._factors.shape or not np.all(np.diff(self._times) > np.timedelta64(0)):
+            if self._times.shape != self._factors.shape or not np.all(np.diff(self._times) > np.timedelta64(0, "ns")):
                 raise InputError("times must rise, and hold one time for each factor.")
 
     @property

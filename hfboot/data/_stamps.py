@@ -45,7 +45,7 @@ def localise(stamps: pd.DatetimeIndex, zone: datetime.tzinfo, repeated_hour: str
     summer = np.ones(len(stamps), dtype=bool)
     for date in odd.normalize().unique():
         rows = unclear[odd.normalize() == date]
-        steps_back = np.flatnonzero(np.diff(stamps[rows].to_numpy()) < np.timedelta64(0))
+        steps_back = np.flatnonzero(np.diff(stamps[rows].to_numpy()) < np.timedelta64(0, "ns"))
         if len(steps_back) != 1:
             raise InputError(
                 f"The rows' order does not split the repeated hour of {date:%F}. Set repeated_hour to 'drop'."
