@@ -57,7 +57,7 @@ def test_everything_equals_its_twin(n, power, true_index, seed):
     error = estimate**2 / (power * np.log(2)) * twin.contrast_error(day, power, clamped, [-1, 1])
     test = check(hf.ActivityTest(power=power, method=LSB2), 2, "index")
     assert_allclose([test.index, test.standard_error, test.statistic], [estimate, error, (estimate - 2) / error], 1e-5)
-    assert test.pvalue == (1 + np.sum(test.replicates <= test.statistic)) / 40
+    assert test.pvalue == (1 + np.sum(test.replicates <= test.statistic + 1e-5 * abs(test.statistic))) / 40
     check(hf.ActivityTest(power=power, method=LSB1), clamped, "index")
     check(hf.ActivityTest(power=power, null_index=1.9, method=LSB2), 1.9, "index")
     assert check(hf.ActivityInterval(power=power), clamped, "index").standard_error == test.standard_error

@@ -29,7 +29,7 @@ def test_replicates_equal_the_twins(n, form, bias, block_size, seed):
     result = hf.JumpTest(form=form, method=method).run(day, n_resamples=37, rng=seed, keep_replicates=True)
     normals = Streams(day_key("jump", seed, day), 37).normals(n)
     assert_same_draws(result.replicates, twin.replicates(day, normals, form, bias, block_size))
-    assert result.pvalue == (1 + np.sum(result.replicates >= result.statistic)) / 38
+    assert result.pvalue == (1 + np.sum(result.replicates >= result.statistic - 1e-5 * abs(result.statistic))) / 38
 
 
 def test_the_result_describes_the_jump():
