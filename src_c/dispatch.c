@@ -7,7 +7,8 @@ extern const hf_entry hf_baseline[], hf_avx2[], hf_avx512[];
 const hf_entry *hf_kernels(const char *isa) {
 #if defined(__x86_64__)
     /* These also check that the operating system saves the wide registers. */
-    if (strcmp(isa, "avx512") == 0 && __builtin_cpu_supports("avx512f")) return hf_avx512;
+    if (strcmp(isa, "avx512") == 0 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
+        return hf_avx512;
     if (strcmp(isa, "avx2") == 0 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
         return hf_avx2;
 #endif

@@ -19,21 +19,49 @@ INLINE void normal_pair(floats squared, words sign, words angle, floats *z) {
     z[1] = r * (t * SCALED_POLYNOMIAL(t * t, SINE_FIT, RADIUS_UNIT));
 }
 
-/* Fill z with `count` normals, rounded up to a multiple of four. */
-static void draw_normals(generator *source, floats *z, size_t count) {
-    generator g = *source;
-    words a = next_word(&g), b = next_word(&g);
-    floats squared_a = squared_radius(a), squared_b = squared_radius(b);
-    /* The next group's logarithms overlap this group's square roots. */
-    for (; count > 4; count -= 4, z += 4) {
-        words angles = next_word(&g), next_a = next_word(&g), next_b = next_word(&g);
-        normal_pair(squared_a, a, angles, z);
-        squared_a = squared_radius(a = next_a);
-        normal_pair(squared_b, b, rotate_left(angles, 16), z + 2);
-        squared_b = squared_radius(b = next_b);
+/* A stream of `length` normals. It holds the next group's words and logarithms, which are made early so that they
+   overlap the square roots of the group before. */
+typedef struct {
+    generator g;
+    size_t length;
+    words signs[2], angles;
+    floats squared[2];
+} normal_stream;
+
+INLINE void prepare_group(normal_stream *s) {
+    UNROLLED for (int k = 0; k < 2; k++) s->squared[k] = squared_radius(s->signs[k] = next_word(&s->g));
+    s->angles = next_word(&s->g);
+}
+
+INLINE normal_stream normals_from(generator g, size_t length) {
+    normal_stream s = {.g = g, .length = length};
+    prepare_group(&s);
+    return s;
+}
+
+/* Normals first .. first + 3 of the stream, which is read in order. */
+INLINE void four_normals(normal_stream *s, size_t first, floats z[4]) {
+    normal_pair(s->squared[0], s->signs[0], s->angles, z);
+    normal_pair(s->squared[1], s->signs[1], rotate_left(s->angles, 16), z + 2);
+    if (first + 4 < s->length) prepare_group(s);
+}
+
+/* Run the statements for i = start .. end - 1, with z the stream's normal number i; start is a multiple of four.
+   Work that would wait on itself in a loop of its own is hidden here behind the drawing. */
+#define WITH_NORMALS(stream, start, end, i, z, ...)                 \
+    for (size_t group = (start); group < (end); group += 4) {       \
+        floats four[4];                                             \
+        four_normals(&(stream), group, four);                       \
+        UNROLLED for (size_t k = 0; k < 4; k++) {                   \
+            const size_t i = group + k;                             \
+            const floats z = four[k];                               \
+            if (i < (end)) __VA_ARGS__                              \
+        }                                                           \
     }
-    words angles = next_word(&g);
-    normal_pair(squared_a, a, angles, z);
-    normal_pair(squared_b, b, rotate_left(angles, 16), z + 2);
-    *source = g;
+
+/* Fill z with `count` normals, rounded up to a multiple of four. */
+static void draw_normals(generator *g, floats *z, size_t count) {
+    normal_stream s = normals_from(*g, count);
+    for (size_t first = 0; first < count; first += 4) four_normals(&s, first, z + first);
+    *g = s.g;
 }

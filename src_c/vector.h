@@ -102,6 +102,15 @@ INLINE floats smaller(floats a, floats b) {
 #endif
 }
 
+/* The larger of |a| and |b|, for a >= 0 and no NaN. */
+INLINE floats larger_size(floats a, floats b) {
+#if LANES == 16
+    return _mm512_range_ps(a, b, 0xb);
+#else
+    return larger(a, absolute(b));
+#endif
+}
+
 /* A float64 sum that takes one tile's float32 sum at a time, so that long days stay accurate. */
 typedef double doubles __attribute__((vector_size(4 * LANES)));
 typedef struct {

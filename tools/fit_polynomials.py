@@ -36,8 +36,8 @@ def show(name: str, x: Array, target: Array, terms: int, weight: ArrayLike | Non
     print(f"{name} (error {error:.1e}):", ", ".join(f"{c:.9e}f" for c in coefficients))
 
 
-def show_chi_square(fewest: int = 4, terms: int = 8, inner_terms: int = 4) -> None:
-    """Fit (X/M)^(1/3) - 1 for every M at once, as a polynomial in z/sqrt(M) and 1/M."""
+def show_chi_square(fewest: int, terms: int, inner_terms: int = 4) -> None:
+    """Fit (X/M)^(1/3) - 1 for every M from ``fewest`` on at once, as a polynomial in z/sqrt(M) and 1/M."""
     degrees = [*range(fewest, 13), 15, 20, 30, 50, 100, 300, 1000, 10_000]
     z, m = (a.ravel() for a in np.meshgrid(np.linspace(-6.6, 6.6, 265), degrees))
     x = np.where(z < 0, stats.chi2.ppf(stats.norm.cdf(z), m), stats.chi2.isf(stats.norm.sf(z), m))
@@ -46,7 +46,7 @@ def show_chi_square(fewest: int = 4, terms: int = 8, inner_terms: int = 4) -> No
     # Weighting by the density bounds the error of the CDF; the floor keeps the far tails in shape.
     weight = np.maximum(stats.chi2.pdf(x, m) * 3 * x / root, 2e-4)
     coefficients, error = minimax(basis.reshape(len(z), -1)[:, 1:], root - 1, weight)
-    print(f"chi-square (error {error:.1e}):")
+    print(f"chi-square from {fewest} degrees (error {error:.1e}):")
     for row in np.concatenate([[1.0], coefficients]).reshape(terms, inner_terms):
         print("    {" + ", ".join(f"{c:.12e}" for c in row) + "},")
 
@@ -62,7 +62,8 @@ def main() -> None:
     show("(cos(pi t / 2) - 1) / t^2", t**2, (np.cos(np.pi * t / 2) - 1) / t**2, 3, t**2)
     h = np.linspace(0.89, 1.11, 2000)
     show("h^(-2/3)", h, h ** (-2 / 3), 4)
-    show_chi_square()
+    show_chi_square(4, terms=8)
+    show_chi_square(7, terms=6)
 
 
 if __name__ == "__main__":

@@ -13,29 +13,30 @@ INLINE void add_block(floats sums[2], float share, floats market, floats residua
 }
 
 static void beta(const hf_job *job) {
-    const size_t usual = (size_t)job->options[0], last = (size_t)job->options[1];
-    const chi_square market_law[2] = {chi_square_law(usual), chi_square_law(last)};
-    const chi_square residual_law[2] = {chi_square_law(usual - 1), chi_square_law(last - 1)};
-    floats draws[2 * TILE + 4], *market = draws + 1; /* the normal, then the two rows of chi-squares */
+    const size_t usual = (size_t)job->options[0], last_size = (size_t)job->options[1];
+    const chi_square market_law[2] = {chi_square_law(usual), chi_square_law(last_size)};
+    const chi_square residual_law[2] = {chi_square_law(usual - 1), chi_square_law(last_size - 1)};
+    floats draws[2 * TILE + 4]; /* the normal, then the two rows of the chi-squares' inputs */
     FOR_REPLICATES(job, at, g) {
         total true_variance = {0}, estimated_variance = {0};
         FOR_TILES(job->length, start, count) {
-            floats sums[2] = {0};
             const float *share = job->values + start;
+            const size_t last = count - 1, own = start + count == job->length;
+            floats *market = draws + 1, *residual = market + count, sums[2] = {0};
             if (usual - 1 >= FEWEST_FITTED_DEGREES) {
-                /* One run of normals and one loop, in which the divisions overlap the polynomials. */
                 draw_normals(&g, draws, 2 * count + 1);
-                for (size_t j = 0; j < count; j++) {
-                    const int own = start + j + 1 == job->length;
-                    add_block(sums, share[j], chi_square_of_normal(&market_law[own], market[j]),
-                              chi_square_of_normal(&residual_law[own], market[count + j]));
-                }
             } else {
-                draw_block_chi_squares(&g, market_law, market, start, count, job->length);
-                draw_block_chi_squares(&g, residual_law, market + count, start, count, job->length);
-                for (size_t j = 0; j < count; j++) add_block(sums, share[j], market[j], market[count + j]);
-                draw_normals(&g, draws, 1);
+                draw_block_inputs(&g, market_law, market_law + own, market, count);
+                draw_block_inputs(&g, residual_law, residual_law + own, residual, count);
+                floats normal[4];
+                draw_normals(&g, normal, 1);
+                draws[0] = normal[0];
             }
+            add_block(sums, share[last], chi_square_of(market_law + own, market[last]),
+                      chi_square_of(residual_law + own, residual[last]));
+            for (size_t j = 0; j < last; j++)
+                add_block(sums, share[j], chi_square_of(market_law, market[j]),
+                          chi_square_of(residual_law, residual[j]));
             add_to(&true_variance, sums[0]), add_to(&estimated_variance, sums[1]);
         }
         emit(job, at, 0, draws[0] * square_root(value_of(&true_variance) / value_of(&estimated_variance)));

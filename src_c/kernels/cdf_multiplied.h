@@ -7,32 +7,30 @@
 enum { GAUSSIAN, RADEMACHER, AUTOREGRESSIVE, MOVING_AVERAGE, BLOCK_COUNTS };
 
 INLINE floats take_step(floats so_far, floats gap, float weight, int supremum) {
-    return supremum ? larger(so_far, absolute(gap * weight)) : multiply_add(gap * weight, gap, so_far);
+    return supremum ? larger_size(so_far, gap * weight) : multiply_add(gap * weight, gap, so_far);
 }
 
 /* Independent Gaussian multipliers make the centred sums a Brownian bridge, which is a random walk with
    growing steps, times a shrinking factor. That needs neither their order nor their total.
 
    values: for `length` steps the walk's step sizes, then the weights with that factor taken in. */
+INLINE floats bridge_distance(generator g, const float *gain, size_t length, int supremum) {
+    const float *weight = gain + length;
+    normal_stream stream = normals_from(g, length);
+    floats walk = {0}, distance = {0};
+    WITH_NORMALS(stream, 0, length, i, z, {
+        walk = multiply_add(z, broadcast(gain[i]), walk);
+        distance = take_step(distance, walk, weight[i], supremum);
+    })
+    return distance;
+}
+
 static void cdf_bridge(const hf_job *job) {
-    const float *gain = job->values, *weight = gain + job->length;
-    floats z[TILE];
     FOR_REPLICATES(job, at, g) {
-        floats walk = {0}, distance = {0};
-        FOR_TILES(job->length, start, count) {
-            draw_normals(&g, z, count);
-            if (job->options[0] != 0)
-                for (size_t i = 0; i < count; i++) {
-                    walk = multiply_add(z[i], broadcast(gain[start + i]), walk);
-                    distance = take_step(distance, walk, weight[start + i], 1);
-                }
-            else
-                for (size_t i = 0; i < count; i++) {
-                    walk = multiply_add(z[i], broadcast(gain[start + i]), walk);
-                    distance = take_step(distance, walk, weight[start + i], 0);
-                }
-        }
-        emit(job, at, 0, distance);
+        if (job->options[0] != 0)
+            emit(job, at, 0, bridge_distance(g, job->values, job->length, 1));
+        else
+            emit(job, at, 0, bridge_distance(g, job->values, job->length, 0));
     }
 }
 
@@ -41,7 +39,8 @@ static void draw_multipliers(generator *g, int kind, size_t dependence, floats *
     if (kind == RADEMACHER) {
         for (size_t start = 0; start < count; start += 32) {
             words bits = next_word(g);
-            for (size_t i = start; i < at_most(start + 32, count); i++, bits <<= 1) v[i] = flip_sign(broadcast(1), bits);
+            for (size_t i = start; i < at_most(start + 32, count); i++, bits <<= 1)
+                v[i] = flip_sign(broadcast(1), bits);
         }
     } else if (kind == BLOCK_COUNTS) {
         for (size_t i = 0; i < count; i++) v[i] = broadcast(-1);

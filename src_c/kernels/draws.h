@@ -22,8 +22,8 @@ static void chi_squares(const hf_job *job) {
     const chi_square law = chi_square_law((size_t)job->options[0]);
     FOR_REPLICATES(job, at, g) {
         FOR_TILES(job->length, start, count) {
-            draw_chi_squares(&g, &law, x, count);
-            for (size_t i = 0; i < count; i++) emit(job, at, start + i, x[i]);
+            draw_chi_square_inputs(&g, &law, x, count);
+            for (size_t i = 0; i < count; i++) emit(job, at, start + i, chi_square_of(&law, x[i]));
         }
     }
 }

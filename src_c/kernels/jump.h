@@ -13,26 +13,30 @@ enum { JUMP_LINEAR, JUMP_LOG, JUMP_RATIO };
 
 typedef struct {
     total squares, bipower, tripower;
-    floats last_size, last_power, last_pair;
 } jump_sums;
 
-/* Take in the next `count` <= TILE absolute returns. */
-INLINE void add_returns(jump_sums *sums, const floats *size, size_t count) {
-    floats power[TILE], squares = {0}, bipower = {0}, tripower = {0};
-    floats last_size = sums->last_size, last_power = sums->last_power, last_pair = sums->last_pair;
-    _Pragma("GCC unroll 2") for (size_t i = 0; i < count; i++) power[i] = power_four_thirds(size[i]);
-    _Pragma("GCC unroll 2") for (size_t i = 0; i < count; i++) {
-        squares = multiply_add(size[i], size[i], squares);
-        bipower = multiply_add(size[i], last_size, bipower);
-        tripower = multiply_add(power[i], last_pair, tripower);
-        last_pair = power[i] * last_power;
-        last_power = power[i];
-        last_size = size[i];
+INLINE jump_sums null_day(generator g, const float *values, size_t length, int has_tick) {
+    normal_stream stream = normals_from(g, length);
+    jump_sums sums = {0};
+    floats sizes[TILE], last_size = {0}, last_power = {0}, last_pair = {0};
+    FOR_TILES(length, start, count) {
+        floats squares = {0}, bipower = {0}, tripower = {0};
+        WITH_NORMALS(stream, start, start + count, i, z, {
+            floats size = has_tick ? ticked_size(z, values, length, i) : absolute(z) * values[i];
+            squares = multiply_add(size, size, squares);
+            bipower = multiply_add(size, last_size, bipower);
+            sizes[i - start] = last_size = size;
+        })
+        /* In the loop above, the powers would make a chain too long for the processor to see past. */
+        _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++) {
+            floats power = power_four_thirds(sizes[i]);
+            tripower = multiply_add(power, last_pair, tripower);
+            last_pair = power * last_power;
+            last_power = power;
+        }
+        add_to(&sums.squares, squares), add_to(&sums.bipower, bipower), add_to(&sums.tripower, tripower);
     }
-    sums->last_size = last_size, sums->last_power = last_power, sums->last_pair = last_pair;
-    add_to(&sums->squares, squares);
-    add_to(&sums->bipower, bipower);
-    add_to(&sums->tripower, tripower);
+    return sums;
 }
 
 INLINE floats jump_statistic(const jump_sums *sums, size_t length, const double *options) {
@@ -54,17 +58,9 @@ INLINE floats jump_statistic(const jump_sums *sums, size_t length, const double 
 }
 
 static void jump(const hf_job *job) {
-    floats size[TILE];
     FOR_REPLICATES(job, at, g) {
-        jump_sums sums = {0};
-        FOR_TILES(job->length, start, count) {
-            draw_normals(&g, size, count);
-            if (job->options[3] != 0)
-                for (size_t i = 0; i < count; i++) size[i] = ticked_size(size[i], job->values, job->length, start + i);
-            else
-                for (size_t i = 0; i < count; i++) size[i] = absolute(size[i]) * job->values[start + i];
-            add_returns(&sums, size, count);
-        }
+        jump_sums sums = job->options[3] != 0 ? null_day(g, job->values, job->length, 1)
+                                              : null_day(g, job->values, job->length, 0);
         emit(job, at, 0, jump_statistic(&sums, job->length, job->options));
     }
 }

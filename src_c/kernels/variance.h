@@ -22,15 +22,17 @@ static void variance(const hf_job *job) {
     FOR_REPLICATES(job, at, g) {
         total sum = {0}, error_variance = {0};
         FOR_TILES(job->length, start, count) {
-            draw_block_chi_squares(&g, law, x, start, count, job->length);
-            floats tile_sum = {0}, squares = {0}, block = {0};
-            for (size_t j = 0; j < count; j++) {
-                squares = multiply_add(block, block, squares);
-                block = x[j] * job->values[start + j];
+            const float *share = job->values + start;
+            const size_t last = count - 1, own = start + count == job->length;
+            draw_block_inputs(&g, law, law + own, x, count);
+            floats last_block = chi_square_of(law + own, x[last]) * share[last], tile_sum = last_block, squares = {0};
+            _Pragma("GCC unroll 2") for (size_t j = 0; j < last; j++) {
+                floats block = chi_square_of(law, x[j]) * share[j];
                 tile_sum += block;
+                squares = multiply_add(block, block, squares);
             }
             add_to(&sum, tile_sum);
-            add_to(&error_variance, weight[0] * squares + weight[start + count == job->length] * block * block);
+            add_to(&error_variance, weight[0] * squares + weight[own] * last_block * last_block);
         }
         emit(job, at, 0, variance_statistic(total_minus(&sum, shares), value_of(&error_variance), job->options[0]));
     }

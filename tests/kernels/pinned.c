@@ -20,6 +20,7 @@ static const struct {
     {"words", NULL, NULL, NULL},
     {"functions", values, NULL, NULL},
     {"normals", NULL, NULL, NULL},
+    {"chi_squares", NULL, NULL, (const double[]){5}},
     {"chi_squares", NULL, NULL, (const double[]){7}},
     {"jump", values, NULL, (const double[]){1, 50, 40, 0, 1}},
     {"jump", values, NULL, (const double[]){0, 50, 40, 1, 0.9}},
