@@ -4,6 +4,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 from unittest import mock
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 import hfboot as hf
 from benchmarks.baselines import Array
 from benchmarks.timing import against, duration, race
+from hfboot._kernels.replicates import fill
 from studies.common import table
 
 
@@ -20,6 +22,11 @@ def plain_statistic(day: Array) -> float:
     bipower = np.pi / 2 * np.sum(size[1:] * size[:-1])
     quarticity = n * 1.7435 * np.sum((size[2:] * size[1:-1] * size[:-2]) ** (4 / 3))
     return np.sqrt(n) * (np.sum(day**2) - bipower) / np.sqrt(0.609 * quarticity)
+
+
+def no_replicates(isa: str, kernel: str, keys: Any, first: int, count: int, *others: Any) -> None:
+    """Cross into C with every argument, but draw nothing there."""
+    fill(isa, kernel, keys, first, 0, *others)
 
 
 def at_most(ratio: float, target: float) -> str:
@@ -36,7 +43,7 @@ def page() -> Iterator[str]:
     yield "# Overheads, threads and early stopping"
     yield "The jump test, on jump-free days of 390 returns with 999 replicates unless a row says otherwise."
     rows = []
-    with mock.patch("hfboot._draws.fill", lambda *arguments: arguments[-1].fill(0)):
+    with mock.patch("hfboot._draws.fill", no_replicates):
         times = race({"ours": partial(test.run, days[0], rng=1), "plain": partial(plain_statistic, days[0])}, 20)
     ratio = at_most(times["ours"] / times["plain"], 3)
     rows.append(["One day outside the kernel, against the statistic in NumPy", *map(duration, times.values()), ratio])

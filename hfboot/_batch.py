@@ -8,6 +8,8 @@ from hfboot._arrays import aligned
 from hfboot._kernels.screen import screen
 from hfboot._types import FloatArray
 
+_KEY_WORD = np.dtype("<u4")
+
 
 class Batch(NamedTuple):
     """One asset's days of equal length, each divided by ``scale``, its largest absolute return."""
@@ -39,25 +41,13 @@ class Screened(NamedTuple):
 
 
 def screen_days(assets: Sequence[NDArray[Any]], fewest: int, key: bytes) -> Screened:
-    """Normalise each asset's matrix, and key each day on the signs of all of them."""
+    """Normalise each asset's matrix, and key each day on the signs of all of them. The first fault is its status."""
     count = len(assets[0])
-    keys = np.frombuffer(bytearray(key * count), dtype="<u4").reshape(count, 4)
-    batches, statuses = [], []
+    keys, status = np.ndarray((count, 4), _KEY_WORD, bytearray(key * count)), np.zeros(count, np.int8)
+    batches = []
     for returns in assets:
         batch = Batch(np.empty(returns.shape), np.empty(count), np.empty(count))
-        status = np.empty(count, dtype=np.int8)
-        screen(
-            aligned(np.ascontiguousarray(returns, dtype=np.float64)),
-            fewest,
-            keys,
-            batch.returns,
-            batch.scale,
-            batch.zero_share,
-            status,
-        )
+        given = aligned(np.ascontiguousarray(returns, np.float64))
+        screen(given, fewest, keys, batch.returns, batch.scale, batch.zero_share, status)
         batches.append(batch)
-        statuses.append(status)
-    status = statuses[0]
-    for other in statuses[1:]:
-        status = np.where(status != 0, status, other)
     return Screened(batches, keys, status)

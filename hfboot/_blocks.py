@@ -15,10 +15,9 @@ def block_lengths(n: int, block_size: int) -> IntArray:
     return lengths
 
 
-def block_squares(returns: FloatArray, block_size: int, threshold: FloatArray | None = None) -> FloatArray:
-    """Sum each block's squared returns, leaving out those above the day's threshold."""
+def block_squares(returns: FloatArray, block_size: int) -> FloatArray:
     out = np.empty((len(returns), returns.shape[1] // block_size))
-    realized.block_squares(returns, block_size, threshold, out)
+    realized.block_squares(returns, block_size, out)
     return out
 
 

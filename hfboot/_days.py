@@ -28,6 +28,9 @@ class Days(NamedTuple):
             return self.data.lengths
         return np.full(len(self.data), self.data.shape[1])
 
+    def only_day(self) -> NDArray[Any]:
+        return self.data if isinstance(self.data, np.ndarray) else self.data[0][None]
+
     def chunks(self, rows_for_length: Callable[[int], int]) -> Iterator[tuple[Rows, NDArray[Any]]]:
         """Yield positions and matrices of equally long days. Nothing is copied before it is asked for."""
         if isinstance(self.data, np.ndarray):
@@ -44,7 +47,7 @@ class Days(NamedTuple):
 
 
 def as_days(returns: Returns, name: str = "returns") -> Days:
-    if isinstance(returns, list | tuple) and _is_ragged(returns):
+    if isinstance(returns, (list, tuple)) and _is_ragged(returns):
         returns = IntradayReturns(returns)
     if isinstance(returns, IntradayReturns):
         if not len(returns):

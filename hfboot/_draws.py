@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,9 @@ from hfboot._arrays import aligned
 from hfboot._config import ISA
 from hfboot._errors import InputError
 from hfboot._kernels.replicates import fill
+from hfboot._kernels.tally import tally
 from hfboot._pool import INLINE, Pool
-from hfboot._types import BoolArray, Columns, FloatArray
+from hfboot._types import Columns, FloatArray
 
 # Draws in one call of a kernel, which Ctrl-C cannot interrupt: some tens of milliseconds.
 CALL_BUDGET = 2**24
@@ -20,7 +22,15 @@ CALL_BUDGET = 2**24
 SMALL_JOB = 2**21
 _WIDEST_VECTOR = 16
 # A float32 replicate this close to the statistic is a tie.
-_ROUNDING = 1e-5
+_ROUNDING = (1e-5, 0.0)
+
+
+class Tail(IntEnum):
+    """Which replicates are extreme: the large, the small, or the large in size."""
+
+    UPPER = 0
+    LOWER = 1
+    BOTH = 2
 
 
 class Plan(NamedTuple):
@@ -92,42 +102,37 @@ class Draws(NamedTuple):
     def kept(self, replicates: NDArray[Any]) -> Columns:
         return {"replicates": replicates} if self.keep else {}
 
-    def test(self, plan: Plan, statistic: FloatArray, *, lower_tail: bool = False) -> Columns:
-        """Ties and undefined replicates count as extreme."""
-        slack = _ROUNDING * np.abs(statistic)
-        bound = (statistic + slack if lower_tail else statistic - slack).astype(np.float32)[:, None]
-        return self.pvalues(plan, bound, np.greater if lower_tail else np.less)
-
-    def pvalues(self, plan: Plan, bound: NDArray[Any], is_milder: Callable[..., BoolArray]) -> Columns:
-        """Return p = (1 + extreme replicates) / (B + 1), or Besag and Clifford's h / L if the h-th is number L."""
-        total = self.n_resamples
-        used = np.empty(len(bound), dtype=np.int64)
-        used[:] = total
+    def test(
+        self, plan: Plan, statistic: FloatArray, tail: Tail = Tail.UPPER, ties: tuple[float, float] = _ROUNDING
+    ) -> Columns:
+        """Return the p-values. A replicate ties if it is within ``ties[0] |statistic| + ties[1]``."""
+        total, days = self.n_resamples, len(statistic)
+        counts, pvalue = np.zeros((2, days), np.int64), np.empty(days)
         if self.stop_after is None:
             replicates = self.replicates(plan)
-            milder = np.add.reduce(is_milder(replicates, bound), axis=1, dtype=np.int64)
-            return {"pvalue": (total + 1 - milder) / (total + 1), "resamples_used": used, **self.kept(replicates)}
+            tally(replicates, None, statistic, tail, *ties, 0, counts, pvalue)
+            return {"pvalue": pvalue, "resamples_used": counts[0], **self.kept(replicates)}
 
-        kept = np.full((len(bound), total * self.keep), np.nan, dtype=np.float32)
-        extreme, active, done = np.zeros(len(bound), dtype=np.int64), np.arange(len(bound)), 0
+        used, extreme = counts
+        kept = np.full((days, total * self.keep), np.nan, dtype=np.float32)
+        active, done, stop = np.arange(days), 0, min(self.stop_after, total + 1)
         while len(active) and done < total:
-            count = min(total - done, -(-max(self.stop_after, done // 2) // _WIDEST_VECTOR) * _WIDEST_VECTOR)
+            count = min(total - done, -(-max(stop, done // 2) // _WIDEST_VECTOR) * _WIDEST_VECTOR)
             drawn = self._replace(keys=self.keys[active], n_resamples=count).outputs(plan.take(active), done)[:, 0]
-            so_far = extreme[active, None] + np.cumsum(~is_milder(drawn, bound[active]), axis=1)
-            stopped, extreme[active] = so_far[:, -1] >= self.stop_after, so_far[:, -1]
-            used[active[stopped]] = done + 1 + (so_far[stopped] < self.stop_after).sum(axis=1)
+            tally(drawn, active, statistic, tail, *ties, stop, counts, pvalue)
             if self.keep:
-                kept[active, done : done + count] = np.where(
-                    done + np.arange(count) < used[active, None], drawn, np.nan
-                )
-            active, done = active[~stopped], done + count
-        pvalue = np.where(extreme >= self.stop_after, self.stop_after / used, (1 + extreme) / (total + 1))
+                was_used = done + np.arange(count) < used[active, None]
+                kept[active, done : done + count] = np.where(was_used, drawn, np.nan)
+            active, done = active[extreme[active] < stop], done + count
         return {"pvalue": pvalue, "resamples_used": used, **self.kept(kept)}
 
-    def quantile(self, replicates: NDArray[np.float32], level: float) -> FloatArray:
+    def quantile(self, replicates: NDArray[np.float32], level: float, *, absolute: bool = False) -> FloatArray:
         """Return the order statistic of rank ceil(level (B + 1)). Undefined replicates rank highest."""
         rank = max(1, math.ceil(level * (self.n_resamples + 1) - 1e-9))
         if rank > self.n_resamples:
             needed = math.ceil(level / (1 - level) - 1e-9)
             raise InputError(f"This confidence level needs n_resamples of at least {needed}, not {self.n_resamples}.")
-        return np.partition(replicates, rank - 1, axis=1)[:, rank - 1].astype(np.float64)
+        values = np.abs(replicates) if absolute else replicates.copy()
+        # Floats with no sign are in the order of their bits, which NumPy partitions twice as fast.
+        (values.view(np.int32) if absolute else values).partition(rank - 1, axis=1)
+        return values[:, rank - 1].astype(np.float64)

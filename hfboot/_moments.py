@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfboot._kernels import realized
-from hfboot._types import FloatArray, IntArray
+from hfboot._kernels import jumps, realized
+from hfboot._types import FloatArray
 
 
 def absolute_moment(power: float) -> float:
@@ -26,19 +26,13 @@ def normal_quantile(probability: float) -> float:
     return NormalDist().inv_cdf(probability)
 
 
-_TRIPOWER_FACTOR = absolute_moment(4 / 3) ** -3
-
-
 class JumpMeasures(NamedTuple):
-    variance: FloatArray
     bipower: FloatArray
     quarticity: FloatArray
-    largest: IntArray
 
 
 def jump_measures(returns: FloatArray) -> JumpMeasures:
-    """RV, BV and tripower quarticity with no finite-sample factors, and the largest return's position."""
-    days, n = returns.shape
-    sums, largest = np.empty((3, days)), np.empty(days, dtype=np.int64)
-    realized.jump_sums(returns, sums, largest)
-    return JumpMeasures(sums[0], math.pi / 2 * sums[1], n * _TRIPOWER_FACTOR * sums[2], largest)
+    """BV and tripower quarticity with no finite-sample factors."""
+    out = np.empty((2, len(returns)))
+    jumps.measures(returns, out)
+    return JumpMeasures(*out)

@@ -14,6 +14,7 @@ from hfboot._types import Workers
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
+_RULE = "workers must be a thread count, -1 for all cores, or a concurrent.futures.Executor"
 _Label = TypeVar("_Label")
 _Value = TypeVar("_Value")
 
@@ -28,17 +29,16 @@ class Pool:
     def __init__(self, workers: Workers) -> None:
         self._executor: Executor | None = None
         self._owned = type(workers) is int or (isinstance(workers, Integral) and not isinstance(workers, bool))
-        rule = "workers must be a thread count, -1 for all cores, or a concurrent.futures.Executor"
         if self._owned:
             self.size = usable_cores() if workers == -1 else int(workers)  # type: ignore[arg-type]
             if self.size < 1:
-                raise InputError(f"{rule}, not {workers}.")
+                raise InputError(f"{_RULE}, not {workers}.")
         elif hasattr(workers, "submit"):
             self._executor = workers  # type: ignore[assignment]
             # An executor need not tell its size, and a cluster's may be large.
             self.size = max(2, getattr(workers, "_max_workers", 64))
         else:
-            raise TypeError(f"{rule}, not {workers!r}.")
+            raise TypeError(f"{_RULE}, not {workers!r}.")
 
     def __enter__(self) -> Pool:
         return self

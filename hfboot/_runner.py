@@ -1,6 +1,8 @@
 """The one runner: input checks, seeding, chunking, workers and statuses for every per-day procedure."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -24,6 +26,10 @@ _Result = TypeVar("_Result", bound=Result)
 
 # Returns plus replicates in one chunk: a megabyte or two, whatever the number of days.
 _CHUNK_VALUES = 2**18
+# A null day that stops after h extreme replicates draws about h (1 + ln(B / h)), so fewer than this many times h.
+_DRAWS_A_STOP = 16
+# Under early stopping, about one day in this many runs to the end.
+_DAYS_A_FULL_RUN = 32
 
 
 class Procedure(Generic[_Result]):
@@ -107,7 +113,6 @@ class _Job(NamedTuple):
     key: bytes
     n_resamples: int
     keep: bool
-    periodic: bool
     stop_after: int | None
 
 
@@ -125,10 +130,9 @@ def run(
     check_flag("keep_replicates", keep_replicates)
     report, seed = as_reporter(progress), as_seed(rng)
     days = next(iter(series.values()))
-    factors = procedure._periodic_factors(days)
     count = int(n_resamples) * procedure._simulates()
     stop_after = getattr(procedure, "stop_after", None)
-    job = _Job(procedure, stream_key(procedure._stream, seed), count, keep_replicates, factors is not None, stop_after)
+    job = _Job(procedure, stream_key(procedure._stream, seed), count, keep_replicates, stop_after)
     total, done = len(days.data), 0
     check_memory(
         count * (16 + 12 * total * keep_replicates) + total * (128 + 32 * procedure._curve_length()),
@@ -137,7 +141,7 @@ def run(
 
     columns: Columns = {}
     with Pool(workers) as pool:
-        for rows, part in _computed_chunks(job, [*series.values(), *([] if factors is None else [factors])], pool):
+        for rows, part in _computed_chunks(job, list(series.values()), procedure._periodic_factors(days), pool):
             if len(part["status"]) == total:
                 columns = part
             else:
@@ -178,41 +182,41 @@ def _warn_of_zeros(zero_share: FloatArray, lengths: IntArray, remedy: str) -> No
         )
 
 
-def _computed_chunks(job: _Job, series: Sequence[Days], pool: Pool) -> Iterator[tuple[Rows, Columns]]:
+def _computed_chunks(job: _Job, series: list[Days], factors: Days | None, pool: Pool) -> Iterator[tuple[Rows, Columns]]:
     """Share out whole days where they are light, and each day's replicates where they are heavy."""
     total = len(series[0].data)
     if total == 1:
-        yield slice(1), _compute_chunk(job, [days.data[0][None] for days in series], pool)
+        yield (
+            slice(1),
+            _compute_chunk(
+                job, [days.only_day() for days in series], None if factors is None else factors.only_day(), pool
+            ),
+        )
         return
-    # A null day that stops early draws about h (1 + ln(B / h)) replicates.
-    drawn = 1 + min(job.n_resamples, (job.stop_after or job.n_resamples) * 16)
+    drawn = 1 + min(job.n_resamples, (job.stop_after or job.n_resamples) * _DRAWS_A_STOP)
+    held = max(drawn, job.n_resamples if job.keep else job.n_resamples // _DAYS_A_FULL_RUN)
     day_cost = int(series[0].lengths().max()) * drawn
     if day_cost * total <= SMALL_JOB:
         pool = INLINE
     for_days, for_replicates = (INLINE, pool) if day_cost > CALL_BUDGET else (pool, INLINE)
 
     def rows_for_length(n: int) -> int:
-        by_time = 2 * CALL_BUDGET // ((n + 1) * drawn)
-        return max(
-            1,
-            min(
-                by_time,
-                _CHUNK_VALUES // (n + max(drawn, job.n_resamples // (1 if job.keep else 32))),
-                -(-total // for_days.size),
-            ),
-        )
+        by_time, by_memory = 2 * CALL_BUDGET // ((n + 1) * drawn), _CHUNK_VALUES // (n + held)
+        return max(1, min(by_time, by_memory, math.ceil(total / for_days.size)))
 
     chunks = zip(*(days.chunks(rows_for_length) for days in series), strict=True)
-    tasks = ((parts[0][0], (job, [matrix for _, matrix in parts], for_replicates)) for parts in chunks)
+    factor_chunks = repeat(None) if factors is None else (matrix for _, matrix in factors.chunks(rows_for_length))
+    tasks = (
+        (parts[0][0], (job, [matrix for _, matrix in parts], periodicity, for_replicates))
+        for parts, periodicity in zip(chunks, factor_chunks, strict=False)
+    )
     yield from for_days.map(_compute_chunk, tasks)
 
 
-def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], pool: Pool) -> Columns:
-    assets, keys, status = screen_days(
-        matrices[: len(matrices) - job.periodic], job.procedure._fewest_returns(), job.key
-    )
-    if job.periodic:
-        assets[0] = assets[0]._replace(periodicity=np.ascontiguousarray(matrices[-1]))
+def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], periodicity: FloatArray | None, pool: Pool) -> Columns:
+    assets, keys, status = screen_days(matrices, job.procedure._fewest_returns(), job.key)
+    if periodicity is not None:
+        assets[0] = assets[0]._replace(periodicity=np.ascontiguousarray(periodicity))
     columns: Columns = {"status": status, "zero_share": assets[0].zero_share}
     usable: Rows = slice(None)
     if np.count_nonzero(status):
@@ -224,17 +228,23 @@ def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], pool: Pool) -> C
     with np.errstate(all="ignore"):
         own = job.procedure._compute(Draws(keys, job.n_resamples, job.keep, pool, None, job.stop_after), *assets)
     own_status = own.pop("status", None)
-    finite = np.logical_and.reduce(np.isfinite([column for column in own.values() if column.ndim == 1]))
-    if own_status is None and isinstance(usable, slice) and np.count_nonzero(finite) == len(finite):
+    scalars = [column for column in own.values() if column.ndim == 1]
+    if own_status is None and isinstance(usable, slice) and _all_finite(scalars):
         return columns | own
 
-    found = np.where(finite, Status.OK, Status.DEGENERATE)
+    found = np.where(np.isfinite(scalars).all(axis=0), Status.OK, Status.DEGENERATE)
     status[usable] = found if own_status is None else np.where(own_status != Status.OK, own_status, found)
     good = status[usable] == Status.OK
     _scatter(
         {name: column[good] for name, column in own.items()}, np.flatnonzero(status == Status.OK), columns, len(status)
     )
     return columns
+
+
+def _all_finite(columns: list[NDArray[Any]]) -> bool:
+    if len(columns[0]) == 1:  # Python is quicker than NumPy on one day
+        return all(map(math.isfinite, map(np.ndarray.item, columns)))
+    return bool(np.isfinite(columns).all())
 
 
 def _scatter(part: Columns, rows: Rows, columns: Columns, total: int) -> None:

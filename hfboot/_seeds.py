@@ -14,7 +14,7 @@ def as_seed(rng: Seed) -> int:
     """Return the int that repeats a run. A generator that is passed in advances."""
     if rng is None:
         return int.from_bytes(os.urandom(8)) % _FRESH_SEEDS
-    if isinstance(rng, int | np.integer):
+    if isinstance(rng, (int, np.integer)):
         if rng < 0:
             raise InputError(f"rng must not be negative, not {rng}.")
         return int(rng)

@@ -14,7 +14,7 @@ from hfboot._cdf._sample import Layout, Sample
 from hfboot._checks import evaluated
 from hfboot._kernels import cdf
 from hfboot._moments import normal_cdf
-from hfboot._types import FloatArray
+from hfboot._types import FloatArray, IntArray
 
 DISTANCES = ("ks", "cvm", "ad", "symmetry")
 Weight = Callable[[FloatArray], Any]
@@ -39,8 +39,16 @@ class Steps(NamedTuple):
 
     statistic: FloatArray
     keys: FloatArray
+    sorted_keys: FloatArray
     signs: FloatArray  # in that order, with which each return enters the sum
     weights: NDArray[np.float32]  # of the step that each begins
+
+    def order(self) -> IntArray:
+        # The fast sort orders ties differently on each processor. Those at infinity have no weight, and do not matter.
+        order, ordered = self.keys.argsort(), self.sorted_keys
+        tied = ((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] < np.inf)).any(axis=1)
+        order[tied] = self.keys[tied].argsort(kind="stable")
+        return order
 
 
 @dataclass(frozen=True)
@@ -72,12 +80,12 @@ class Distance:
             # F(-t) + F(t) - 1 counts the returns below -t less those above t, so the largest come first.
             keys = np.where(keys < np.inf, -np.abs(keys), np.inf)
             signs = -np.sign(np.take_along_axis(sample.z, keys.argsort(kind="stable"), axis=1))
-        table = _table(self)
+        table, ordered = _table(self), np.sort(keys)
         if self.name == "ks":
-            cdf.supremum(np.sort(keys), sample.kept, np.array(self.region), table, self.reach, statistic, weights)
+            cdf.supremum(ordered, sample.kept, np.array(self.region), table, self.reach, statistic, weights)
         else:
-            cdf.integral(np.sort(keys), signs.cumsum(axis=1), sample.kept, table, self.reach, statistic, weights)
-        return Steps(statistic * sample.usable, keys, signs, weights)
+            cdf.integral(ordered, signs.cumsum(axis=1), sample.kept, table, self.reach, statistic, weights)
+        return Steps(statistic * sample.usable, keys, ordered, signs, weights)
 
 
 @lru_cache(maxsize=16)

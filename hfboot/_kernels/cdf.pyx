@@ -58,12 +58,21 @@ def standardize(const double[:, ::1] returns, Py_ssize_t size, Py_ssize_t used, 
                     out[day, block * used + i] = r[i] / sqrt(others) if kept else INFINITY
 
 
-cdef inline double look_up(const double[:, ::1] table, double reach, double x, Py_ssize_t column) noexcept nogil:
-    """Interpolate a table whose rows are evenly spaced from -reach to reach."""
-    cdef Py_ssize_t last = table.shape[0] - 1
-    cdef double place = (min(max(x, -reach), reach) + reach) * (0.5 * last / reach)
-    cdef Py_ssize_t row = min(<Py_ssize_t> place, last - 1)
-    return table[row, column] + (place - row) * (table[row + 1, column] - table[row, column])
+cdef struct Place:
+    Py_ssize_t row
+    double fraction
+
+
+cdef inline Place place_of(double x, double reach, Py_ssize_t rows) noexcept nogil:
+    """Where x lies in a table whose rows are evenly spaced from -reach to reach."""
+    cdef double place = (min(max(x, -reach), reach) + reach) * (0.5 * (rows - 1) / reach)
+    cdef Py_ssize_t row = min(<Py_ssize_t> place, rows - 2)
+    return Place(row, place - row)
+
+
+cdef inline double between(const double *column, Py_ssize_t stride, Place place) noexcept nogil:
+    column += stride * place.row
+    return column[0] + place.fraction * (column[stride] - column[0])
 
 
 # Below, `z` is sorted, with its kept values first. Step c runs from z[c - 1] to z[c], and has weight[c - 1].
@@ -73,8 +82,8 @@ def supremum(
     double reach, double[::1] statistic, float[:, ::1] weight,
 ):
     """sup |F - T| over sorted intervals, for the rising T in the table. A step's weight is whether it meets them."""
-    cdef Py_ssize_t day, c, count, first, part
-    cdef double start, end, level, largest
+    cdef Py_ssize_t day, c, count, first, part, rows = table.shape[0]
+    cdef double start, end, level, lowest, highest, largest
     with nogil:
         for day in range(z.shape[0]):
             count, first, largest, end = <Py_ssize_t> kept[day], 0, 0, -INFINITY
@@ -90,8 +99,9 @@ def supremum(
                     part += 1
                 if part == first:
                     continue
-                largest = max(largest, level - look_up(table, reach, max(start, region[first, 0]), 0))
-                largest = max(largest, look_up(table, reach, min(end, region[part - 1, 1]), 0) - level)
+                lowest = between(&table[0, 0], 1, place_of(max(start, region[first, 0]), reach, rows))
+                highest = between(&table[0, 0], 1, place_of(min(end, region[part - 1, 1]), reach, rows))
+                largest = max(largest, level - lowest, highest - level)
                 if c:
                     weight[day, c - 1] = 1
             statistic[day] = sqrt(kept[day]) * largest
@@ -104,6 +114,7 @@ def integral(
     """The integral of (F - T)^2, from running integrals of 1, T and T^2. F is heights[c - 1] / kept on step c."""
     cdef Py_ssize_t day, c, count, power
     cdef double level, total, now
+    cdef Place place
     cdef double so_far[3]
     cdef double gain[3]
     with nogil:
@@ -111,8 +122,9 @@ def integral(
             count, total = <Py_ssize_t> kept[day], 0
             so_far[0] = so_far[1] = so_far[2] = 0
             for c in range(count + 1):
+                place = place_of(z[day, c] if c < count else reach, reach, table.shape[0])
                 for power in range(3):
-                    now = look_up(table, reach, z[day, c] if c < count else reach, power)
+                    now = between(&table[0, power], 3, place)
                     gain[power], so_far[power] = now - so_far[power], now
                 level = heights[day % heights.shape[0], c - 1] / kept[day] if c else 0
                 total += level * (level * gain[0] - 2 * gain[1]) + gain[2]

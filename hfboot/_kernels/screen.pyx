@@ -57,6 +57,8 @@ def screen(
             largest = max(fabs(lowest), fabs(highest))
             scale[day] = largest
             zero_share[day] = <double> zeros / n if n else NAN
+            if status[day] != OK:  # another asset's fault
+                continue
             if n and (has_nan or largest == INFINITY):
                 status[day] = NOT_FINITE
             elif n < fewest:
@@ -68,6 +70,5 @@ def screen(
             elif not 1e-60 < largest < 1e60:
                 status[day] = OUT_OF_RANGE
             else:
-                status[day] = OK
                 for i in range(n):
                     normalised[day, i] = returns[day, i] / largest

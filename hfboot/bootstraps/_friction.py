@@ -18,25 +18,25 @@ from hfboot._rounding import Rounding, rounding
 from hfboot._types import BoolArray, FloatArray, Returns, Seed
 from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
 from hfboot.bootstraps._resample import draw, resample_days
-from hfboot.bootstraps._threshold import JUMP_FORMS, ThresholdBootstrap
+from hfboot.bootstraps._threshold import ThresholdBootstrap
 
 _PLAIN = ThresholdBootstrap()
 
 
 class Frictions(NamedTuple):
-    """A day's returns over the root of the time that each spans, which is ``stretch``, or zero for a zero return."""
+    """A day's returns over the root of the time that each spans, or zero for a zero return."""
 
     returns: FloatArray
     size: FloatArray  # their local root mean square
     tick: FloatArray  # in the same units
-    stretch: FloatArray
+    moved: BoolArray
     span: FloatArray
     stale: FloatArray  # the chance that a zero here is a missed update
     doubt: FloatArray  # the mean square of that time over its squared mean
 
     def values(self) -> NDArray[np.float32]:
         """Return the kernels' values for whole days, in the returns' own units."""
-        return _values(self.size, self.tick, self.stretch, rounding(self.tick / self.size))
+        return _values(self.size, self.tick, np.sqrt(self.span) * self.moved, rounding(self.tick / self.size))
 
 
 def _values(size: FloatArray, tick: FloatArray, stretch: NDArray[Any], law: Rounding) -> NDArray[np.float32]:
@@ -119,28 +119,27 @@ class FrictionBootstrap:
         stretch = np.sqrt(span)
         returns /= stretch
         return Frictions(
-            returns, _local_size(returns) * ~zero, tick / stretch, stretch * ~zero, span, stale, mean_square / span**2
+            returns, _local_size(returns) * ~zero, tick / stretch, ~zero, span, stale, mean_square / span**2
         )
 
-    def _jump_plan(self, days: Batch, form: str) -> tuple[Plan, FloatArray, FloatArray]:
+    def _jump_plan(self, days: Batch, form: int) -> tuple[Plan, FloatArray, FloatArray]:
         """Plan replicates for the non-zero returns alone, which are returned too, with the factor on their BV."""
         frictions = self._frictions(days)
-        returns, size, tick, doubt = _packed(frictions.stretch > 0, *frictions[:3], frictions.doubt)
+        returns, size, tick, doubt = _packed(frictions.moved, *frictions[:3], frictions.doubt)
         scale = np.sqrt((size * size).mean(axis=1, keepdims=True))
         size, tick = size / scale, tick / scale
         law = rounding(tick / size)
 
         # Centres as in Boot2. Non-zero sizes vary less than normal ones, which the factor undoes.
         mean, products = size * law.mean_size, (size[:, 1:] * size[:, :-1]).sum(axis=1)
-        boost = products / (math.pi / 2 * (mean[:, 1:] * mean[:, :-1]).sum(axis=1))
+        boost = products / _bipower(mean)
         last = np.take_along_axis(size, np.count_nonzero(returns, axis=1)[:, None] - 1, axis=1)[:, 0]
         options = np.empty((len(size), 5))
-        options[:, :2] = JUMP_FORMS.index(form), days.n
+        options[:, :2] = form, days.n
         options[:, 2:] = np.transpose([products + (size[:, 0] ** 2 + last**2) / 2, tick[:, 0] > 0, boost])
 
         # Where the time is in doubt, the observed return is a mixture of scales, which lowers its mean size.
-        mean /= np.sqrt(np.sqrt(np.sqrt(doubt)))
-        observed_boost = products / (math.pi / 2 * (mean[:, 1:] * mean[:, :-1]).sum(axis=1))
+        observed_boost = products / _bipower(mean / np.sqrt(np.sqrt(np.sqrt(doubt))))
         return Plan("jump", days.n, _values(size, tick, returns != 0, law), options), returns, observed_boost
 
     def _power_variations(self, days: Batch, power: float) -> PowerVariations:
@@ -148,7 +147,7 @@ class FrictionBootstrap:
         from scipy.special import zeta
 
         frictions = self._frictions(days)
-        moved, has_tick = frictions.stretch > 0, frictions.tick > 0
+        moved, has_tick = frictions.moved, frictions.tick > 0
         # Which zeros are missed updates is unknown, so their expected number is dropped, evenly.
         rounded = (
             np.diff(np.floor(np.cumsum(np.where(moved | ~has_tick, 0, 1 - frictions.stale), axis=1) + 0.5), prepend=0)
@@ -177,6 +176,10 @@ class FrictionBootstrap:
         return plan._replace(values=frictions.values(), options=options)
 
 
+def _bipower(sizes: FloatArray) -> FloatArray:
+    return np.asarray(math.pi / 2 * (sizes[:, 1:] * sizes[:, :-1]).sum(axis=1))
+
+
 def _packed(kept: BoolArray, *arrays: NDArray[Any]) -> list[NDArray[Any]]:
     """Move each day's kept positions to its front."""
     order = (~kept).argsort(axis=1, kind="stable") + kept.shape[1] * np.arange(len(kept))[:, None]
@@ -191,4 +194,4 @@ def _local_size(returns: FloatArray) -> FloatArray:
     lengths = block_lengths(n, math.isqrt(n))
     moved = np.add.reduceat(size > 0, lengths.cumsum() - lengths, axis=1, dtype=np.int64)
     share = (np.maximum(moved, 1) / lengths).repeat(lengths, axis=1)
-    return np.asarray(np.sqrt(_PLAIN._local_variance(returns, bipower) / share) + 0 * bipower[:, None])
+    return np.asarray(np.sqrt(_PLAIN._local_variance(returns, bipower) / share))

@@ -102,7 +102,7 @@ class Multiplied:
         values[:, 0] = steps.weights * (scale if supremum else scale**2)
         values[:, 1] = steps.signs
         values[:, 2] = steps.signs.cumsum(axis=1) / length
-        indices = (steps.keys.argsort(kind="stable") // law.returns_each).astype(np.int32)
+        indices = steps.order().astype(np.int32) // law.returns_each
         options = np.array([[supremum, *law.options]], dtype=np.float64)
         return Plan("cdf_multiplied", length, values.reshape(len(scale), -1), options, indices, law.room)
 

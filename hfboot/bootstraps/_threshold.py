@@ -5,16 +5,13 @@ from typing import Any
 import numpy as np
 
 from hfboot._batch import Batch
-from hfboot._blocks import block_lengths, block_squares
 from hfboot._checks import check_flag, check_integer, check_number
 from hfboot._days import as_days
 from hfboot._draws import Draws, Plan
-from hfboot._kernels.realized import null_volatility
+from hfboot._kernels import jumps
 from hfboot._moments import jump_measures
 from hfboot._types import FloatArray, Returns, Seed
 from hfboot.bootstraps._resample import draw, resample_days
-
-JUMP_FORMS = ("linear", "log", "ratio")  # in the order of src_c/kernels/jump.h
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,21 +76,17 @@ class ThresholdBootstrap:
     def _fewest_returns(self) -> int:
         return max(4, self.block_size or 0)
 
-    def _local_variance(self, returns: FloatArray, bipower: FloatArray) -> FloatArray:
-        n = returns.shape[1]
-        block_size = self.block_size or math.isqrt(n)
-        threshold = self.threshold * n**-self.threshold_exponent * np.sqrt(bipower)
-        lengths = block_lengths(n, block_size)
-        return (block_squares(returns, block_size, threshold) / lengths).repeat(lengths, axis=1)
+    def _tuning(self, n: int) -> tuple[float, int]:
+        """Return the threshold over sqrt(BV), and the block size."""
+        return self.threshold * n**-self.threshold_exponent, self.block_size or math.isqrt(n)
 
-    def _jump_plan(self, days: Batch, bipower: FloatArray, form: str) -> Plan:
-        returns = days.adjusted
-        volatility, moments = np.empty(returns.shape, dtype=np.float32), np.empty((2, len(returns)))
-        null_volatility(self._local_variance(returns, bipower), volatility, moments)
-        options = np.empty((len(returns), 5))
-        options[:] = JUMP_FORMS.index(form), 0, 0, False, 1
-        options[:, 1:3] = moments.T
-        if self.bias_correction:
-            # BV has n - 1 terms. Adding the missing ends to its centre leaves that bias in the replicates.
-            options[:, 2] += (volatility[:, 0] ** 2 + volatility[:, -1] ** 2) / 2
-        return Plan("jump", returns.shape[1], volatility, options)
+    def _local_variance(self, returns: FloatArray, bipower: FloatArray) -> FloatArray:
+        variance = np.empty(returns.shape)
+        jumps.local_variance(returns, bipower, *self._tuning(returns.shape[1]), variance)
+        return variance
+
+    def _jump_plan(self, returns: FloatArray, bipower: FloatArray, form: int) -> Plan:
+        days, n = returns.shape
+        volatility, options = np.empty((days, n), np.float32), np.empty((days, 5))
+        jumps.null_days(returns, bipower, *self._tuning(n), form, self.bias_correction, volatility, options)
+        return Plan("jump", n, volatility, options)

@@ -9,7 +9,7 @@ import numpy as np
 from hfboot._activity import PowerVariations, check_power, power_variations
 from hfboot._batch import Batch
 from hfboot._checks import check_flag, check_method, check_number, check_stop
-from hfboot._draws import Draws
+from hfboot._draws import Draws, Tail
 from hfboot._runner import OneAssetProcedure
 from hfboot._stable_moments import stable_moments
 from hfboot._status import Status
@@ -141,9 +141,7 @@ class ActivityTest(_IndexProcedure[ActivityResult]):
             if method.impose_null:
                 index = np.array([float(self.null_index)])
                 moments = stable_moments(self.power, index)
-            calibration = draws.test(
-                method._plan("index", variations, index, moments, -1, 1), statistic, lower_tail=True
-            )
+            calibration = draws.test(method._plan("index", variations, index, moments, -1, 1), statistic, Tail.LOWER)
         return {"statistic": statistic, **calibration, "index": estimate, "standard_error": error}
 
 

@@ -34,10 +34,7 @@ class GaussianityResult(TestResult):
 
     n_used: PerDay
 
-    _whole_numbers = (
-        "resamples_used",
-        "n_used",
-    )
+    _whole_numbers = ("resamples_used", "n_used")
 
 
 @dataclass(frozen=True, kw_only=True)

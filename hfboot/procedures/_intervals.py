@@ -45,7 +45,7 @@ def interval(
         replicates = draws.replicates(plan)
         kept = draws.kept(replicates)
         if symmetric:
-            below = above = draws.quantile(np.abs(replicates), level)
+            below = above = draws.quantile(replicates, level, absolute=True)
         else:
             below, above = (draws.quantile(tail, (1 + level) / 2) for tail in (replicates, -replicates))
     if not standard_error.all():  # an exact fit, whose replicates are 0 / 0

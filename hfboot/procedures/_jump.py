@@ -1,4 +1,3 @@
-import math
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar, Literal
@@ -8,18 +7,19 @@ import numpy as np
 from hfboot._batch import Batch
 from hfboot._checks import check_choice, check_method, check_stop
 from hfboot._draws import Draws
-from hfboot._moments import JumpMeasures, jump_measures
+from hfboot._kernels import jumps
 from hfboot._runner import OneAssetProcedure
 from hfboot._status import Status
-from hfboot._types import Columns, FloatArray, PerDay
+from hfboot._types import Columns, PerDay
 from hfboot.bootstraps._asymptotic import Asymptotic, normal_test
 from hfboot.bootstraps._friction import FrictionBootstrap
-from hfboot.bootstraps._threshold import JUMP_FORMS, ThresholdBootstrap
+from hfboot.bootstraps._threshold import ThresholdBootstrap
 from hfboot.data._periodicity import Periodicity, check_periodicity
 from hfboot.procedures._zeros import USE_THE_DEFAULT, by_zeros
 from hfboot.results import TestResult
 
-_TAU = math.pi**2 / 4 + math.pi - 5
+_FORMS = ("linear", "log", "ratio")  # in the order of _kernels/jumps.pyx and src_c/kernels/jump.h
+_AS_PUBLISHED = (ThresholdBootstrap, Asymptotic)
 _PAPERS, _FRICTION = ThresholdBootstrap(), FrictionBootstrap()
 
 
@@ -44,10 +44,7 @@ class JumpResult(TestResult):
     jump_index: PerDay
     jump_return: PerDay
 
-    _whole_numbers = (
-        "resamples_used",
-        "jump_index",
-    )
+    _whole_numbers = ("resamples_used", "jump_index")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +91,7 @@ class JumpTest(OneAssetProcedure[JumpResult]):
     }
 
     def __post_init__(self) -> None:
-        check_choice("form", self.form, JUMP_FORMS)
+        check_choice("form", self.form, _FORMS)
         check_method(self.method, FrictionBootstrap, ThresholdBootstrap, Asymptotic)
         check_periodicity(self.periodicity)
         check_stop(self.stop_after)
@@ -109,43 +106,37 @@ class JumpTest(OneAssetProcedure[JumpResult]):
         return not isinstance(self.method, Asymptotic)
 
     def _remedy_for_zeros(self) -> str | None:
-        return USE_THE_DEFAULT if isinstance(self.method, ThresholdBootstrap | Asymptotic) else None
+        return USE_THE_DEFAULT if isinstance(self.method, _AS_PUBLISHED) else None
 
     def _compute(self, draws: Draws, *assets: Batch) -> Columns:
-        if isinstance(self.method, ThresholdBootstrap | Asymptotic):
+        if isinstance(self.method, _AS_PUBLISHED):
             return self._test(self.method, draws, assets[0])
         return by_zeros(draws, assets[0], partial(self._test, _PAPERS), partial(self._test, self.method or _FRICTION))
 
     def _test(self, method: ThresholdBootstrap | FrictionBootstrap | Asymptotic, draws: Draws, days: Batch) -> Columns:
-        measures = jump_measures(days.adjusted)
-        statistic = _statistic(measures, days.n, self.form)
+        form, count, adjusted = _FORMS.index(self.form), len(days.scale), days.adjusted
+        observed, largest = np.empty((6, count)), np.empty(count, np.int64)
+        jumps.observe(days.returns, None if days.periodicity is None else adjusted, days.scale, form, observed, largest)
+        statistic = observed[0]
         if isinstance(method, Asymptotic):
             calibration: Columns = normal_test(-statistic)
         elif isinstance(method, ThresholdBootstrap):
-            calibration = draws.test(method._jump_plan(days, measures.bipower, self.form), statistic)
+            calibration = draws.test(method._jump_plan(adjusted, observed[1], form), statistic)
         else:
             # Zeros add only bias and noise to the statistic, so days are compared by their other returns.
-            plan, moves, boost = method._jump_plan(days, self.form)
-            unbiased = _statistic(jump_measures(moves), days.n, self.form, boost)
+            plan, moves, boost = method._jump_plan(days, form)
+            unbiased = np.empty(count)
+            jumps.boosted_statistics(moves, form, boost, unbiased)
             calibration = draws.test(plan, unbiased)
             calibration["pvalue"][~np.isfinite(unbiased)] = np.nan
             if draws.keep:
                 calibration["replicates"] = calibration["replicates"] + (statistic - unbiased)[:, None]
-        raw, units = measures if days.periodicity is None else jump_measures(days.returns), days.scale * days.scale
         return {
             "statistic": statistic,
             **calibration,
-            "realized_variance": raw.variance * units,
-            "bipower_variation": raw.bipower * units,
-            "jump_share": np.maximum(0.0, 1.0 - raw.bipower / raw.variance),
-            "jump_index": measures.largest,
-            "jump_return": days.returns[np.arange(len(units)), measures.largest] * days.scale,
+            "realized_variance": observed[2],
+            "bipower_variation": observed[3],
+            "jump_share": observed[4],
+            "jump_index": largest,
+            "jump_return": observed[5],
         }
-
-
-def _statistic(measures: JumpMeasures, n: int, form: str, boost: FloatArray | float = 1.0) -> FloatArray:
-    variance, bipower, quarticity, _ = measures
-    if form == "linear":
-        return (variance - boost * bipower) / np.sqrt(_TAU / n * quarticity)
-    excess: FloatArray = np.log(variance / (boost * bipower)) if form == "log" else 1 - boost * bipower / variance
-    return excess / np.sqrt(_TAU / n * np.maximum(1, quarticity / bipower**2))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from hfboot._arrays import read_only
 from hfboot._batch import screen_days
 from hfboot._checks import check_flag, check_integer, check_method, check_number, check_stop
-from hfboot._draws import Draws, Plan
+from hfboot._draws import Draws, Plan, Tail
 from hfboot._errors import InputError, require
 from hfboot._memory import check_memory
 from hfboot._pool import Pool
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 _FEWEST_DAYS = 100
 # Exact ties are common, and the ridge lets float32 magnify a replicate's rounding.
-_TIE_SHARE, _TIE_FLOOR = 1e-3, 1e-9
+_TIES = (1e-3, 1e-9)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -204,6 +204,5 @@ class SpilloverTest(Smoothing):
 
 
 def _outcome(statistic: float, plan: Plan, draws: Draws) -> _Outcome:
-    bound = np.array([[abs(statistic) * (1 - _TIE_SHARE) - _TIE_FLOOR]])
-    found = draws.pvalues(plan, bound, lambda replicates, bound: np.abs(replicates) < bound)
+    found = draws.test(plan, np.array([statistic]), Tail.BOTH, _TIES)
     return _Outcome(found["pvalue"].item(), statistic, found["replicates"][0], found["resamples_used"].item())

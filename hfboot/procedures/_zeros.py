@@ -28,9 +28,9 @@ def by_zeros(
     with_zeros: Callable[[Draws, Batch], Columns],
 ) -> Columns:
     """Compute the days that have zero returns one way, and the others exactly as if there were no remedy."""
-    has_zeros = days.zero_share > 0
-    if not np.count_nonzero(has_zeros):
+    if not np.count_nonzero(days.zero_share):
         return without_zeros(draws, days)
+    has_zeros = days.zero_share > 0
     if has_zeros.all():
         return with_zeros(draws, days) | flat_run_status(days)
     parts = [

@@ -10,6 +10,9 @@ from scipy import stats
 from support import assert_rate, assert_same_draws, assert_same_law, day_key, gaussian_days, rate_error
 
 import hfboot as hf
+from hfboot._cdf._distance import Distance
+from hfboot._cdf._region import PAPER_REGION
+from hfboot._cdf._sample import Layout, Sample
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*likely to mislead")
 
@@ -158,3 +161,10 @@ def test_the_band_holds_the_normal_cdf():
     assert_rate(np.all((result.low <= normal) & (normal <= result.high), axis=1), 0.95)
     table = result.to_pandas()
     assert (len(table), table.loc[(3, 0.0), "cdf"]) == (2000 * 121, result.cdf[3, 60])
+
+
+def test_tied_returns_keep_their_order_in_time():
+    z = np.array([gaussian_days(300), gaussian_days(300).round(1)])
+    z[:, ::50] = np.inf
+    steps = Distance("ks", PAPER_REGION).steps(Sample(Layout(30, 10, 10, 3.0), z))
+    np.testing.assert_array_equal(steps.order()[:, :-6], z.argsort(kind="stable")[:, :-6])

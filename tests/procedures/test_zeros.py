@@ -15,6 +15,7 @@ import hfboot as hf
 from hfboot._batch import screen_days
 from hfboot._kernels import zeros
 from hfboot._rounding import rounding
+from hfboot.procedures._jump import _FORMS
 from hfboot.simulate import with_frictions
 
 TESTS = [hf.JumpTest(), hf.GaussianityTest(), hf.ActivityTest()]
@@ -78,7 +79,9 @@ def test_the_law_of_a_non_zero_return(tick):
 def test_jump_replicates_equal_their_twins(form, friction):
     day = with_frictions(gaussian_days(150), **friction, rng=1)
     with np.errstate(all="ignore"):
-        plan, moves, boost = hf.FrictionBootstrap()._jump_plan(screen_days([day[None]], 1, bytes(16)).assets[0], form)
+        plan, moves, boost = hf.FrictionBootstrap()._jump_plan(
+            screen_days([day[None]], 1, bytes(16)).assets[0], _FORMS.index(form)
+        )
     unit, slope, offset = plan.values.reshape(3, -1).astype(float)
     z = np.abs(Streams(day_key("jump", 1, day), 99).normals(150))
     sizes = unit * (np.maximum(1, np.round(slope * z + offset)) if "tick" in friction else z)
@@ -86,7 +89,8 @@ def test_jump_replicates_equal_their_twins(form, friction):
     result = run(hf.JumpTest(form=form), day, keep_replicates=True)
     assert result.statistic == pytest.approx(jump.statistic(day, form))
     assert_same_draws(result.replicates, result.statistic + gaps)
-    assert result.pvalue == (1 + np.sum(result.replicates >= result.statistic)) / 100
+    beyond = [np.sum(result.replicates >= result.statistic + slack) for slack in (1e-4, -1e-4)]
+    assert 1 + beyond[0] <= round(100 * result.pvalue) <= 1 + beyond[1]
 
 
 @pytest.mark.parametrize("friction", FRICTIONS)
