@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -33,9 +34,10 @@ def at_most(ratio: float, target: float) -> str:
     return f"{ratio:.2f}x (target at most {target:g}x{'' if ratio <= target else ', **missed**'})"
 
 
-def import_time(statement: str) -> float:
+def import_time(statement: str, cache: str) -> float:
+    """Time an import from compiled bytecode, which an installed wheel has."""
     code = f"import time; start = time.perf_counter(); {statement}; print(time.perf_counter() - start)"
-    return float(subprocess.check_output([sys.executable, "-c", code]))
+    return float(subprocess.check_output([sys.executable, "-E", "-X", f"pycache_prefix={cache}", "-c", code]))
 
 
 def page() -> Iterator[str]:
@@ -49,7 +51,8 @@ def page() -> Iterator[str]:
     rows.append(["One day outside the kernel, against the statistic in NumPy", *map(duration, times.values()), ratio])
 
     statements = ["import numpy", "import hfboot", "from hfboot import JumpTest"]
-    numpy, *ours = np.min([list(map(import_time, statements)) for _ in range(7)], axis=0)
+    with tempfile.TemporaryDirectory() as cache:
+        numpy, *ours = np.min([[import_time(each, cache) for each in statements] for _ in range(9)], axis=0)
     rows.append(["`import hfboot`, against NumPy's", duration(ours[0]), duration(numpy), at_most(ours[0] / numpy, 1.5)])
     rows.append(["The same with `JumpTest` loaded", duration(ours[1]), duration(numpy), f"{ours[1] / numpy:.2f}x"])
 

@@ -70,9 +70,10 @@ if TYPE_CHECKING:
     from hfboot.bootstraps._rivals import IIDBootstrap, PairsBootstrap, WildBootstrap
     from hfboot.bootstraps._spillover import MoonBootstrap, Permutation
     from hfboot.bootstraps._threshold import ThresholdBootstrap
-    from hfboot.data import intraday_returns, read_prices
     from hfboot.data._cleaning import Cleaned, clean_quotes, clean_trades
     from hfboot.data._periodicity import Periodicity
+    from hfboot.data._reading import read_prices
+    from hfboot.data._sampling import intraday_returns
     from hfboot.procedures._activity import (
         ActivityInterval,
         ActivityResult,
@@ -99,9 +100,10 @@ else:
         "bootstraps._rivals": "IIDBootstrap PairsBootstrap WildBootstrap",
         "bootstraps._spillover": "MoonBootstrap Permutation",
         "bootstraps._threshold": "ThresholdBootstrap",
-        "data": "intraday_returns read_prices",
         "data._cleaning": "Cleaned clean_quotes clean_trades",
         "data._periodicity": "Periodicity",
+        "data._reading": "read_prices",
+        "data._sampling": "intraday_returns",
         "procedures._activity": "ActivityInterval ActivityResult ActivityTest PowerVariationInterval "
         "PowerVariationResult",
         "procedures._beta": "BetaInterval",

@@ -12,8 +12,8 @@ from hfboot._errors import InputError, require
 from hfboot._intraday import IntradayReturns
 from hfboot._moments import normal_cdf
 from hfboot._types import Returns
-from hfboot.data import intraday_returns
 from hfboot.data._periodicity import Periodicity
+from hfboot.data._sampling import intraday_returns
 from hfboot.procedures._local_cdf import LocalCDFResult
 from hfboot.results import IntervalResult, Result, TestResult
 

@@ -14,6 +14,7 @@ from support import gaussian_days
 
 from hfboot.cli import main
 from hfboot.report._demo import demo_prices
+from hfboot.report._source import Source
 
 PRICES = demo_prices(1)[0].rename("close").rename_axis("time")
 FILES, DAYS = 12, 20
@@ -80,6 +81,18 @@ def test_a_part_for_each_file_and_a_rerun_does_only_what_changed(folder, capsys)
     assert "12 made" in capsys.readouterr().out
 
 
+def test_the_market_is_read_once_and_again_when_it_changes(folder, monkeypatch, capsys):
+    read, load = [], Source.load
+    monkeypatch.setattr(Source, "load", lambda source, path: read.append(path.name) or load(source, path))
+    arguments = ["report", "in/deep", "--market", "market.csv", "--out", "out", "--resamples", "99", "--workers", "1"]
+    for power in (1, 2):
+        (PRICES**power).to_csv("market.csv")
+        assert main(arguments) == 0
+        assert "6 made" in capsys.readouterr().out
+        assert read.count("market.csv") == power
+        assert pd.read_parquet("out")["beta"].to_numpy() == pytest.approx(1 / power)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -87,6 +100,7 @@ def test_a_part_for_each_file_and_a_rerun_does_only_what_changed(folder, capsys)
         ("in --out days.csv", "--out must name a folder"),
         ("in --out in", "folder of prices"),
         ("in/0.csv in/deep/0.csv --out out", "Two files"),
+        ("in --market nowhere.csv --out out", "In --market"),
     ],
 )
 def test_refusals(arguments, message, capsys):

@@ -13,11 +13,11 @@ from rich.console import Console
 from rich.progress import Progress
 
 from hfboot._errors import InputError, with_flags
-from hfboot.data import intraday_returns
+from hfboot.data._sampling import intraday_returns
 from hfboot.procedures._spillover import SpilloverTest
 from hfboot.report._demo import HOURS, demo_prices, score
 from hfboot.report._files import check_output, write_report
-from hfboot.report._market import Job, find_files, run_files, stored_seed
+from hfboot.report._market import Job, Market, find_files, run_files, stored_seed
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
 from hfboot.report._spillover import spillover_summary
@@ -49,7 +49,8 @@ def _report_on_many(options: argparse.Namespace, settings: Settings, source: Sou
         raise InputError("--quotes goes with one file of trades. For many files, use --clean.")
     files, market = find_files(options.files, out), None
     if options.market is not None:
-        market = source.second(options, "market"), options.market.resolve()
+        with _blaming("--market"):
+            market = Market.at(source.second(options, "market"), options.market)
     # With a fresh seed, every part of an earlier run would be out of date.
     seed = stored_seed(out) if options.seed is None else None
     job = Job(source, replace(settings, seed=settings.seed if seed is None else seed, workers=1), market)

@@ -6,8 +6,8 @@ import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
-from dataclasses import asdict
-from functools import partial
+from dataclasses import asdict, replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
@@ -21,7 +21,7 @@ from hfboot._version import __version__
 from hfboot.data._bytes import check_file
 from hfboot.report._files import replacing
 from hfboot.report._settings import Settings
-from hfboot.report._source import Source
+from hfboot.report._source import Asset, Source
 from hfboot.report._table import make_report
 
 FORMAT = 1
@@ -29,12 +29,22 @@ _KEY = b"hfboot"
 _LONGEST_NAME = 200
 
 
+class Market(NamedTuple):
+    source: Source
+    path: Path
+    digest: str
+
+    @classmethod
+    def at(cls, source: Source, path: Path) -> "Market":
+        return cls(source, path.resolve(), _digest(path))
+
+
 class Job(NamedTuple):
     """What all the files share."""
 
     source: Source
     settings: Settings
-    market: tuple[Source, Path] | None
+    market: Market | None
 
 
 class Outcome(NamedTuple):
@@ -81,15 +91,25 @@ def stored_seed(out: Path) -> int | None:
     return next((facts["seed"] for part in sorted(out.glob("part-*.parquet")) if (facts := stored_facts(part))), None)
 
 
-def _fingerprint(job: Job, path: Path) -> str:
-    def digest(file: Path) -> str:
-        check_file(file)
-        with file.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
+def _digest(path: Path) -> str:
+    check_file(path)
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
-    market = job.market and [asdict(job.market[0]), job.market[1]]
-    recipe = [__version__, asdict(job.settings), asdict(job.source), path, market]
-    return hashlib.sha256(json.dumps(recipe, default=digest, sort_keys=True).encode()).hexdigest()
+
+def _fingerprint(job: Job, path: Path) -> str:
+    market = job.market and [asdict(job.market.source), job.market.digest]
+    recipe = [__version__, asdict(job.settings), asdict(job.source), _digest(path), market]
+    return hashlib.sha256(json.dumps(recipe, sort_keys=True).encode()).hexdigest()
+
+
+@lru_cache(maxsize=1)
+def _loaded(market: Market) -> Asset:
+    """Each process reads the market once for all its files, and again if its digest changes."""
+    try:
+        return replace(market.source.load(market.path), signature=None)
+    except InputError as error:
+        raise InputError(f"In --market: {error}") from None
 
 
 def make_part(
@@ -99,7 +119,7 @@ def make_part(
     try:
         if (fingerprint := _fingerprint(job, path)) == known:
             return Outcome()
-        market = job.market and job.market[0].load(job.market[1])
+        market = job.market and _loaded(job.market)
         report = make_report(job.source.load(path), market, job.settings, progress or (lambda *_: None))
     except (InputError, OSError, MemoryError) as error:
         return Outcome(error=str(error) or "Out of memory.")

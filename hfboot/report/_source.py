@@ -10,9 +10,9 @@ from typing import Any, Literal
 from hfboot import plots
 from hfboot._errors import InputError, collecting_warnings
 from hfboot._intraday import IntradayReturns
-from hfboot.data import intraday_returns
 from hfboot.data._cleaning import clean_quotes, clean_trades
 from hfboot.data._reading import closes, read_rows
+from hfboot.data._sampling import intraday_returns
 from hfboot.report._settings import Flags
 
 
