@@ -17,7 +17,7 @@ RESAMPLES, FEW = 999, 48
 
 class Case(NamedTuple):
     procedure: Any
-    baseline: Callable[..., Prepared]
+    baseline: Callable[..., Prepared] | None = None
     target: float | None = None
 
     def days(self, count: int, n: int) -> tuple[Array, ...]:
@@ -66,4 +66,15 @@ CASES = {
     "Gaussianity, moving average": Case(wild("ma"), cdf.multiplied(cdf.moving_average), 12),
     "Gaussianity, blocks": Case(kolmogorov(hf.LocalBlockBootstrap()), cdf.blocks, 12),
     "Gaussianity, local Gaussian": Case(kolmogorov(hf.LocalGaussianBootstrap()), cdf.local_gaussian, 12),
+}
+
+# These have no target, and so no baseline.
+OTHERS = {
+    "Gaussianity, the default": Case(hf.GaussianityTest()),
+    "Local CDF": Case(hf.LocalCDF()),
+    "Activity interval": Case(hf.ActivityInterval()),
+    "Power variation interval": Case(hf.PowerVariationInterval()),
+    "Variance interval, wild": Case(hf.VarianceInterval(method=hf.WildBootstrap())),
+    "Variance interval, independent draws": Case(hf.VarianceInterval(method=hf.IIDBootstrap())),
+    "Beta interval, pairs": Case(hf.BetaInterval(method=hf.PairsBootstrap())),
 }

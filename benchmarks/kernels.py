@@ -10,27 +10,28 @@ from typing import Any
 from unittest import mock
 
 from benchmarks.cases import CASES, RESAMPLES
-from benchmarks.timing import on, race
+from benchmarks.timing import duration, on, race
 from hfboot import _draws
 from studies.common import table
 
 LANES, DAYS, STEPS = 16, 16, 10**6
 
-# 512-bit arithmetic instructions for one vector of draws, counted from the source. Two can start in a cycle.
-WORD, LOG, EXP = 8, 11, 11
-NORMAL = (3 * WORD + 2 * 13 + 2 * 15 + 1) / 4  # three words, two radii with their roots, and two pairs, for four
-CHI_SQUARE = NORMAL + 10
+# 512-bit arithmetic operations for one vector of draws, counted from the source. Two can start in a cycle, and a
+# square root or a division is three of them.
+WORD, LOG, EXP, SLOW = 9, 11, 11, 3
+NORMAL = (3 * WORD + 2 * (13 + SLOW) + 2 * 13 + 1) / 4  # three words, two radii and two pairs make four
+CHI_SQUARE = NORMAL + 7
 INSTRUCTIONS = {
     "Jump test": NORMAL + 2 + 11 + 4,
     "Variance interval": CHI_SQUARE + 3,
-    "Beta interval": 2 * CHI_SQUARE + 5,
+    "Beta interval": 2 * CHI_SQUARE + SLOW + 2,
     "Activity test, LSB 2": NORMAL + 3 + 2 * (LOG + EXP) + 6,
     "Activity test, LSB 1": 2 * WORD + 9 + 16 + 29 + 3 * LOG + 3 * EXP + 18,
-    "Gaussianity, Gaussian multipliers": NORMAL + 4,
-    "Gaussianity, Rademacher": 3 + 5,
-    "Gaussianity, autoregressive": NORMAL + 2 + 5,
-    "Gaussianity, moving average": NORMAL + 4 + 5,
-    "Gaussianity, blocks": 5,
+    "Gaussianity, Gaussian multipliers": NORMAL + 3,
+    "Gaussianity, Rademacher": 3 + 4,
+    "Gaussianity, autoregressive": NORMAL + 2 + 4,
+    "Gaussianity, moving average": NORMAL + 4 + 4,
+    "Gaussianity, blocks": 4,
 }
 
 # A multiplication of integers takes three cycles, and each waits for the last. The vector work sets the clock's speed.
@@ -60,7 +61,8 @@ def page() -> Iterator[str]:
     yield (
         "Cycles for one step of a replicate (a return, a block, or a step of the CDF) at n = 390. The floor is the "
         "step's arithmetic instructions, counted from the source, at two a cycle over 16 lanes. It leaves out seeding, "
-        "the final statistic, loads and stores, and the slow divider. Cycles come from timing a chain of known length."
+        "the final statistic, loads and stores, and waits for the divider. Cycles come from timing a chain of known "
+        "length."
     )
     rows = []
     with tempfile.TemporaryDirectory() as folder:
@@ -70,7 +72,9 @@ def page() -> Iterator[str]:
             times = race(
                 {"kernel": on("avx512", partial(_draws.run_kernel, plan, keys, 0, RESAMPLES)), "clock": spin}, 10
             )
-            cycles = STEPS * times["kernel"] / times["clock"] / (len(keys) * RESAMPLES * plan.length)
+            cycle, steps = times["clock"] / STEPS, RESAMPLES * plan.length
+            cycles = times["kernel"] / cycle / (len(keys) * steps)
             floor = instructions / 2 / LANES
             rows.append([name, f"{instructions:.0f}", f"{floor:.2f}", f"{cycles:.2f}", f"{cycles / floor:.1f}x"])
-    yield table(["Kernel", "Instructions", "Floor", "Measured", "Ratio"], rows)
+            rows[-1].append(duration(floor * steps * cycle))
+    yield table(["Kernel", "Instructions", "Floor", "Measured", "Ratio", "A day at the floor"], rows)

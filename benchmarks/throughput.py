@@ -3,18 +3,20 @@
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 from scipy import stats
 
 import hfboot as hf
 from benchmarks.baselines import random
-from benchmarks.cases import CASES, FEW, RESAMPLES, Case
+from benchmarks.cases import CASES, FEW, OTHERS, RESAMPLES, Case
 from benchmarks.rivals import RIVALS
 from benchmarks.timing import ISA_NAMES, against, duration, on, race
 from hfboot._config import AVAILABLE_ISAS
 from studies.common import table
 
 ISAS = AVAILABLE_ISAS[::-1]
+LENGTHS = (390, 78, 23_400)
 TARGET_SHARE = {"avx512": 1, "avx2": 0.5}
 
 
@@ -22,13 +24,15 @@ def times_a_day(name: str, case: Case, n: int) -> dict[str, float]:
     counts = {isa: max(1, (3_000 if isa == "baseline" else 60_000) // n) for isa in ISAS}
     days = case.days(max(counts.values()), n)
     first, long = tuple(asset[0] for asset in days), n > 5000
-    jobs = {"NumPy": case.fastest_plain(first), "one day": partial(case.procedure.run, *first, rng=1)}
+    jobs = {"one day": partial(case.procedure.run, *first, rng=1)}
+    if case.baseline:
+        jobs["NumPy"] = case.fastest_plain(first)
     if n == 390:
         jobs |= {rival: partial(job, *first) for rival, (job, _) in RIVALS.get(name, {}).items()}
     for isa, count in counts.items():
         jobs[isa] = on(isa, partial(case.procedure.run, *(asset[:count] for asset in days), rng=1))
     shares = {"NumPy": FEW / RESAMPLES} if long else {}
-    times = race(jobs, 7 if n == 390 else 2)
+    times = race(jobs, 15 if n == 390 and case.baseline else 2)
     return {job: time / counts.get(job, 1) / shares.get(job, 1) for job, time in times.items()}
 
 
@@ -41,6 +45,14 @@ def stable_variates(size: int = 10**6) -> str:
         )
         rows.append([index, skewness, duration(times["SciPy"] / size), *cells(times, "SciPy", 50, size)])
     return table(["Index", "Skewness", "`levy_stable.rvs`", *(ISA_NAMES[isa] for isa in ISAS)], rows)
+
+
+def others() -> str:
+    rows = []
+    for (name, case), n in product(OTHERS.items(), sorted(LENGTHS)):
+        times = times_a_day(name, case, n)
+        rows.append([name, f"{n:,}", *(duration(times[job]) for job in (*ISAS, "one day"))])
+    return table(["Procedure", "Returns", *(ISA_NAMES[isa] for isa in ISAS), "One day alone"], rows)
 
 
 def frictions() -> str:
@@ -67,10 +79,10 @@ def page() -> Iterator[str]:
     yield (
         "Time a day within a batch, on one thread, with 999 replicates: the best of several rounds in which the rivals "
         "take turns. NumPy runs the same algorithm and shortcuts, in float64 with SFC64, in its fastest chunk size. "
-        "The Gaussianity test uses the Kolmogorov-Smirnov distance. `ActivityInterval` and `PowerVariationInterval` "
-        "run the kernel of LSB 1, and `LocalCDF` those of the Gaussianity test. See also [overheads](overheads.md)."
+        "The Gaussianity test uses the Kolmogorov-Smirnov distance. See also [overheads](overheads.md), "
+        "[the kernels' floors](kernels.md) and [spillover](spillover.md)."
     )
-    measured = {n: {name: times_a_day(name, case, n) for name, case in CASES.items()} for n in (390, 78, 23_400)}
+    measured = {n: {name: times_a_day(name, case, n) for name, case in CASES.items()} for n in LENGTHS}
     for n, cases in measured.items():
         yield f"## {n:,} returns a day"
         if n > 5000:
@@ -87,6 +99,8 @@ def page() -> Iterator[str]:
                 for name, times in cases.items()
             ),
         )
+    yield "## Other procedures and methods"
+    yield others()
     yield "## Frictions"
     yield frictions()
     yield "## Other libraries"

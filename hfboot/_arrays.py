@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._errors import InputError
+from hfboot._types import IntArray
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
@@ -20,6 +21,11 @@ def read_only(array: _Array) -> _Array:
 def aligned(array: Any) -> Any:
     """Return an array, or None, that C may read. One from a buffer, as Dask sends them, can start at any byte."""
     return array if array is None or array.flags.aligned else array.copy()
+
+
+def places_within(lengths: IntArray) -> IntArray:
+    """Return each item's place within its run, for runs of these lengths."""
+    return np.asarray(np.arange(lengths.sum()) - (lengths.cumsum() - lengths).repeat(lengths))
 
 
 def as_numbers(values: Any, name: str) -> NDArray[Any]:

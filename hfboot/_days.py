@@ -15,6 +15,9 @@ from hfboot._types import IntArray, Returns
 
 Rows = slice | IntArray
 
+# Values in one chunk of days: a megabyte or two, whatever the number of days.
+CHUNK_VALUES = 2**18
+
 
 class Days(NamedTuple):
     """A matrix with a row a day, or days of unequal length."""
@@ -34,13 +37,13 @@ class Days(NamedTuple):
     def chunks(self, rows_for_length: Callable[[int], int]) -> Iterator[tuple[Rows, NDArray[Any]]]:
         """Yield positions and matrices of equally long days. Nothing is copied before it is asked for."""
         if isinstance(self.data, np.ndarray):
-            step = rows_for_length(self.data.shape[1])
+            step = max(1, rows_for_length(self.data.shape[1]))
             for start in range(0, len(self.data), step):
                 yield slice(start, start + step), self.data[start : start + step]
             return
         lengths = self.data.lengths
         for n in np.unique(lengths).tolist():
-            alike, step = np.flatnonzero(lengths == n), rows_for_length(n)
+            alike, step = np.flatnonzero(lengths == n), max(1, rows_for_length(n))
             for start in range(0, len(alike), step):
                 rows = alike[start : start + step]
                 yield rows, self.data._values[self.data._offsets[rows, None] + np.arange(n)]

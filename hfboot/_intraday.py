@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hfboot._arrays import as_dates, as_numbers, read_only
+from hfboot._arrays import as_dates, as_numbers, places_within, read_only
 from hfboot._errors import InputError, require
 from hfboot._types import FloatArray, IntArray
 
@@ -126,7 +126,7 @@ class IntradayReturns:
             raise TypeError(f"Days are indexed by position. Try days[days.dates == np.datetime64({days!r})].")
         rows = np.arange(len(self))[days]
         lengths = self.lengths[rows]
-        positions = np.repeat(self._offsets[rows] - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
+        positions = self._offsets[rows].repeat(lengths) + places_within(lengths)
         return self._from_flat(
             self._values[positions],
             lengths,

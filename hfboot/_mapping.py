@@ -8,12 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._batch import screen_days
-from hfboot._days import Days
+from hfboot._days import CHUNK_VALUES, Days
 from hfboot._intraday import IntradayReturns
 from hfboot._memory import check_memory
 from hfboot._status import Status, tell_unusable
-
-_CHUNK_VALUES = 2**18
 
 
 def map_days(
@@ -41,7 +39,7 @@ def map_days(
     codes = np.empty(total, dtype=np.int8)
 
     def rows_for_length(n: int) -> int:
-        return max(1, _CHUNK_VALUES // (1 + n + int(np.prod(shape(n)))))
+        return CHUNK_VALUES // (1 + n + int(np.prod(shape(n))))
 
     for parts in zip(*(asset.chunks(rows_for_length) for asset in series.values()), strict=True):
         rows, matrices = parts[0][0], [matrix for _, matrix in parts]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from hfboot._arrays import read_only
 from hfboot._batch import Batch, screen_days
 from hfboot._checks import check_flag, check_integer
-from hfboot._days import Days, Rows, as_days
+from hfboot._days import CHUNK_VALUES, Days, Rows, as_days
 from hfboot._draws import CALL_BUDGET, SMALL_JOB, Draws
 from hfboot._errors import warn
 from hfboot._memory import check_memory
@@ -24,8 +24,6 @@ from hfboot.results import Result
 
 _Result = TypeVar("_Result", bound=Result)
 
-# Returns plus replicates in one chunk: a megabyte or two, whatever the number of days.
-_CHUNK_VALUES = 2**18
 # A null day that stops after h extreme replicates draws about h (1 + ln(B / h)), so fewer than this many times h.
 _DRAWS_A_STOP = 16
 # Under early stopping, about one day in this many runs to the end.
@@ -201,8 +199,8 @@ def _computed_chunks(job: _Job, series: list[Days], factors: Days | None, pool: 
     for_days, for_replicates = (INLINE, pool) if day_cost > CALL_BUDGET else (pool, INLINE)
 
     def rows_for_length(n: int) -> int:
-        by_time, by_memory = 2 * CALL_BUDGET // ((n + 1) * drawn), _CHUNK_VALUES // (n + held)
-        return max(1, min(by_time, by_memory, math.ceil(total / for_days.size)))
+        by_time, by_memory = 2 * CALL_BUDGET // ((n + 1) * drawn), CHUNK_VALUES // (n + held)
+        return min(by_time, by_memory, math.ceil(total / for_days.size))
 
     chunks = zip(*(days.chunks(rows_for_length) for days in series), strict=True)
     factor_chunks = repeat(None) if factors is None else (matrix for _, matrix in factors.chunks(rows_for_length))

@@ -20,7 +20,7 @@ INLINE stable stable_law(double index, double skewness) {
     double e = fabs(1 - index) < 1e-10 ? 1e-10 : 1 - index;
     double s = sin((index < 1 ? index : 2 - index) * quarter), c = sin(e * quarter);
     stable law = {.index = (float)index, .e = (float)e, .exponent = (float)(e / index)};
-    law.radius = (float)hypot(1, skewness * s / c);
+    law.radius = (float)sqrt(1 + (skewness * s / c) * (skewness * s / c));
     for (int side = 0; side < 2; side++) {
         double lean = side ? -skewness : skewness, shift = lean * s / c, level = s * (1 + lean);
         law.phase[side] = (float)(atan2(level, shift * s - c) / quarter);

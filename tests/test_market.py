@@ -100,7 +100,7 @@ def test_the_market_is_read_once_and_again_when_it_changes(folder, monkeypatch, 
         ("in --out days.csv", "--out must name a folder"),
         ("in --out in", "folder of prices"),
         ("in/0.csv in/deep/0.csv --out out", "Two files"),
-        ("in --market nowhere.csv --out out", "In --market"),
+        ("in --market nowhere.csv --out out", "no file nowhere.csv"),
     ],
 )
 def test_refusals(arguments, message, capsys):

@@ -50,7 +50,6 @@ def resample_assets(
     return tuple(drawn[..., asset, :] for asset in range(len(given)))
 
 
-def draw(draws: Draws, kernel: str, length: int, *options: float) -> NDArray[np.float32]:
+def draw(draws: Draws, kernel: str, length: int) -> NDArray[np.float32]:
     """Return a kernel's raw draws, of shape (days, n_resamples, length)."""
-    plan = Plan(kernel, length, options=np.array([options], dtype=np.float64) if options else None, outputs=length)
-    return draws.outputs(plan).transpose(0, 2, 1)
+    return draws.outputs(Plan(kernel, length, outputs=length)).transpose(0, 2, 1)

@@ -29,6 +29,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _CHUNK = 2**21
+_SPREADSHEET = "is a spreadsheet. Save its sheet of prices as CSV."
 
 
 def check_file(path: Path) -> None:
@@ -57,7 +58,7 @@ def opened(path: Path) -> Iterator[tuple[Any, str | None]]:
                 archive = stack.enter_context(zipfile.ZipFile(file))
                 yield stack.enter_context(archive.open(_only_member(archive, path))), "zip"
             elif magic.startswith(b"\xd0\xcf\x11\xe0"):
-                raise InputError(f"{path.name} is a spreadsheet. Save its sheet of prices as CSV.")
+                raise InputError(f"{path.name} {_SPREADSHEET}")
             else:
                 yield file, None
         except _DAMAGE as error:
@@ -68,7 +69,7 @@ def opened(path: Path) -> Iterator[tuple[Any, str | None]]:
 
 def _only_member(archive: zipfile.ZipFile, path: Path) -> zipfile.ZipInfo:
     if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-        raise InputError(f"{path.name} is a spreadsheet. Save its sheet of prices as CSV.")
+        raise InputError(f"{path.name} {_SPREADSHEET}")
     files = [each for each in archive.infolist() if not each.is_dir() and not each.filename.startswith("__MACOSX")]
     tables = [each for each in files if each.filename.lower().endswith((".csv", ".tsv"))] or files
     if len(tables) != 1 or tables[0].flag_bits & 1:

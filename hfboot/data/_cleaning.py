@@ -32,12 +32,11 @@ class Cleaned:
 
 class _Rows:
     def __init__(self, table: pd.DataFrame, hours: str | None, tz: Any) -> None:
-        self.table: Any = table
         self.removed: dict[str, int] = {}
         trading, zone = parse_hours(hours), as_zone(tz)
         stamps: Any = table.index
         clock = (stamps if stamps.tz is None or zone is None else stamps.tz_convert(zone)).tz_localize(None).asi8
-        self.table = self.table.assign(day=trading.day_of(clock))
+        self.table: Any = table.assign(day=trading.day_of(clock))
         self.drop("outside the hours", ~trading.hold(clock))
         self.drop("missing", ~np.isfinite(self.table).all(axis=1))
         self.drop("zero", (self.table.drop(columns="day") == 0).any(axis=1))

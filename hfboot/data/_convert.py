@@ -13,8 +13,9 @@ from hfboot._errors import InputError
 from hfboot._types import FloatArray, IntArray
 from hfboot.data import _cells
 from hfboot.data._dates import parse_dates
+from hfboot.data._sessions import DAY
 
-_SECOND, _DAY = 10**9, 86_400 * 10**9
+_SECOND = 10**9
 _SPREADSHEET_1970 = 25_569
 
 
@@ -151,7 +152,7 @@ class Stamps:
         self._keep(since_midnight, "UTC" if stated[0] else None, np.array(codes, np.int32)[np.asarray(dates.indices)])
 
     def index(self, dayfirst: bool | None) -> pd.DatetimeIndex:
-        midnights = np.array(parse_dates(list(self._dates), dayfirst), dtype="datetime64[D]").astype(np.int64) * _DAY
+        midnights = np.array(parse_dates(list(self._dates), dayfirst), dtype="datetime64[D]").astype(np.int64) * DAY
         if not self._parts:
             raise InputError("The file has no rows of prices. Check the export.")
         nanoseconds = np.concatenate(

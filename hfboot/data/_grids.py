@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hfboot._arrays import places_within
 from hfboot._errors import InputError
 from hfboot._types import FloatArray, IntArray
 from hfboot.data._sessions import Sessions
@@ -36,18 +37,13 @@ class Grid(NamedTuple):
     after: IntArray
 
 
-def _places(lengths: IntArray) -> IntArray:
-    """Return each return's place within its session."""
-    return np.asarray(np.arange(lengths.sum()) - (lengths.cumsum() - lengths).repeat(lengths))
-
-
 def by_time(path: Path, sessions: Sessions, step: int) -> Grid:
     first, last = (path.instants[end] for end in path.ends_of(sessions))
     skipped = -((sessions.opens - first) // step)
     lengths = np.maximum(0, (last - sessions.opens) // step - skipped)
     if lengths.sum(dtype=float) > _MOST_GRID_POINTS:
         raise InputError(f"This grid has {lengths.sum(dtype=float):.2g} points. Sample more coarsely, or fewer days.")
-    starts = (sessions.opens + skipped * step).repeat(lengths) + _places(lengths) * step
+    starts = (sessions.opens + skipped * step).repeat(lengths) + places_within(lengths) * step
     before, after = (path.instants.searchsorted(times, side="right") - 1 for times in (starts, starts + step))
     return Grid(lengths, starts, starts + step, before, after)
 
@@ -55,7 +51,7 @@ def by_time(path: Path, sessions: Sessions, step: int) -> Grid:
 def by_ticks(path: Path, sessions: Sessions, ticks: int) -> Grid:
     first, last = path.ends_of(sessions)
     lengths = (last - first) // ticks
-    before = first.repeat(lengths) + _places(lengths) * ticks
+    before = first.repeat(lengths) + places_within(lengths) * ticks
     return Grid(lengths, path.instants[before], path.instants[before + ticks], before, before + ticks)
 
 
@@ -69,5 +65,5 @@ def by_count(path: Path, sessions: Sessions, count: int) -> Grid:
     wanted = np.minimum(count, total)
     lengths = so_far * wanted // total - (so_far - moves) * wanted // total
     start, span, parts = (each.repeat(lengths) for each in (first, moves, lengths))
-    before, after = (start + (_places(lengths) + side) * span // parts for side in (0, 1))
+    before, after = (start + (places_within(lengths) + side) * span // parts for side in (0, 1))
     return Grid(lengths, path.instants[before], path.instants[after], before, after)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hfboot._arrays import as_numbers, read_only
+from hfboot._arrays import as_numbers, places_within, read_only
 from hfboot._batch import screen_days
-from hfboot._days import Days, as_days
+from hfboot._days import CHUNK_VALUES, Days, as_days
 from hfboot._errors import InputError
 from hfboot._intraday import IntradayReturns
 from hfboot._moments import jump_measures
@@ -82,7 +82,7 @@ class Periodicity:
         lengths = days.lengths()
         full = lengths >= _FULL_DAY * np.quantile(lengths, 0.75)
         scaled = np.zeros((len(lengths), lengths.max() if times is None else len(times)))
-        for rows, matrix in days.chunks(lambda n: max(1, 2**18 // (n + 1))):
+        for rows, matrix in days.chunks(lambda n: CHUNK_VALUES // (n + 1)):
             (batch,), _, status = screen_days([matrix], 2, bytes(16))
             usable = (status == Status.OK) & full[rows]
             if usable.any():
@@ -135,7 +135,7 @@ class Periodicity:
                 f"A day has {lengths.max()} returns, and the periodicity {len(self._factors)}. Fit it anew."
             )
         if isinstance(data, IntradayReturns):
-            return Days(data._with_values(self._factors[_positions(data)]))
+            return Days(data._with_values(self._factors[places_within(lengths)]))
         return Days(np.broadcast_to(self._factors[: data.shape[1]], data.shape))
 
     def _identity(self) -> tuple[bytes, bytes]:
@@ -158,10 +158,6 @@ def check_periodicity(periodicity: object) -> None:
         raise TypeError(
             f"periodicity must be None or come from Periodicity.fit(days), not {type(periodicity).__name__}."
         )
-
-
-def _positions(days: IntradayReturns) -> NDArray[np.int64]:
-    return np.arange(len(days._values)) - days._offsets[:-1].repeat(days.lengths)
 
 
 def _times_of_day(days: Days) -> NDArray[np.int64] | None:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from hfboot._arrays import as_dates
 from hfboot._batch import screen_days
-from hfboot._days import as_days
+from hfboot._days import CHUNK_VALUES, as_days
 from hfboot._errors import InputError, warn
 from hfboot._matching import common_rows
 from hfboot._preaveraging import variations
@@ -44,7 +44,7 @@ def daily_jumps(given: Returns, name: str, window: int, order: int) -> DailyJump
     if days.single:
         return _as_given(given, np.asarray(days.data[0], dtype=np.float64), name)
     found, status = np.zeros((3, len(days.data))), np.empty(len(days.data), dtype=np.int8)
-    for rows, matrix in days.chunks(lambda n: max(1, 2**16 // (n + 1))):
+    for rows, matrix in days.chunks(lambda n: CHUNK_VALUES // (n + 1)):
         (batch,), _, status[rows] = screen_days([matrix], order * window, bytes(16))
         if (usable := status[rows] == Status.OK).any():
             batch = batch.take(usable)

@@ -110,6 +110,7 @@ static void cdf_multiplied(const hf_job *job) {
 static void cdf_limit(const hf_job *job) {
     const size_t n = job->length;
     const float *gain = job->values, *shrink = gain + n, *shape = shrink + n, *drift = shape + n, *last = drift + n;
+    const int supremum = job->options[0] != 0;
     floats z[TILE], scale_error[4];
     FOR_REPLICATES(job, at, g) {
         floats walk = {0}, distance = {0};
@@ -117,12 +118,10 @@ static void cdf_limit(const hf_job *job) {
         FOR_TILES(n, start, count) {
             draw_normals(&g, z, count);
             for (size_t i = start; i < start + count; i++) {
-                walk += z[i - start] * gain[i];
-                floats gap = walk * shrink[i] + (scale_error[0] * shape[i] + drift[i]);
-                if (job->options[0] != 0)
-                    distance = larger(distance, absolute(gap) + last[i]);
-                else
-                    distance += gap * gap * last[i];
+                walk = multiply_add(z[i - start], broadcast(gain[i]), walk);
+                floats gap = multiply_add(scale_error[0], broadcast(shape[i]), broadcast(drift[i]));
+                gap = multiply_add(walk, broadcast(shrink[i]), gap);
+                distance = supremum ? larger(distance, absolute(gap) + last[i]) : take_step(distance, gap, last[i], 0);
             }
         }
         emit(job, at, 0, distance);
