@@ -146,12 +146,10 @@ def signature(
     """
     pandas = require("pandas", "data")
     if steps is None:
-        gap, usual = (
-            prices.index.sort_values().to_series().diff().mean(),
-            prices.index.sort_values().to_series().diff().median(),
-        )
+        gaps = prices.index.sort_values().to_series().diff()
+        finest = min(gaps.mean(), gaps.median())
         offered = ["1s", "5s", "15s", "30s", "1min", "2min", "3min", "5min", "10min", "15min", "30min"]
-        steps = [step for step in offered if pandas.Timedelta(step) >= min(gap, usual)] or ["1h"]
+        steps = [step for step in offered if pandas.Timedelta(step) >= finest] or ["1h"]
     sampled = [intraday_returns(prices, step, **sampling) for step in steps]
     seconds = [pandas.Timedelta(step).total_seconds() for step in steps]
     ax = _axes(ax, "Sampling step", "Mean daily variance")

@@ -76,9 +76,8 @@ class IIDBootstrap:
     def resample(self, returns: Returns, *, n_resamples: int = 999, rng: Seed = None) -> Any:
         """Draw days, shaped as those of `LocalGaussianBootstrap.resample`."""
         given = {"returns": returns}
-        return resample_assets(_with_replacement, given, stream="variance", n_resamples=n_resamples, rng=rng, fewest=2)[
-            0
-        ]
+        drawn = resample_assets(_with_replacement, given, stream="variance", n_resamples=n_resamples, rng=rng, fewest=2)
+        return drawn[0]
 
     def _variance_plan(self, shares: FloatArray, lengths: IntArray, log: bool) -> Plan:
         centred = (shares - 1 / len(lengths)).astype(np.float32)
