@@ -5,34 +5,51 @@ import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from unittest import mock
 
 from benchmarks.cases import CASES, RESAMPLES
-from benchmarks.timing import duration, on, race
+from benchmarks.timing import ISA_NAMES, duration, on, race
 from hfboot import _draws
+from hfboot._config import AVAILABLE_ISAS
 from studies.common import table
 
-LANES, DAYS, STEPS = 16, 16, 10**6
+DAYS, STEPS = 16, 10**6
 
-# 512-bit arithmetic operations for one vector of draws, counted from the source. Two can start in a cycle, and a
-# square root or a division is three of them.
-WORD, LOG, EXP, SLOW = 9, 11, 11, 3
-NORMAL = (3 * WORD + 2 * (13 + SLOW) + 2 * 13 + 1) / 4  # three words, two radii and two pairs make four
-CHI_SQUARE = NORMAL + 7
-INSTRUCTIONS = {
-    "Jump test": NORMAL + 2 + 11 + 4,
-    "Variance interval": CHI_SQUARE + 3,
-    "Beta interval": 2 * CHI_SQUARE + SLOW + 2,
-    "Activity test, LSB 2": NORMAL + 3 + 2 * (LOG + EXP) + 6,
-    "Activity test, LSB 1": 2 * WORD + 9 + 16 + 29 + 3 * LOG + 3 * EXP + 18,
-    "Gaussianity, Gaussian multipliers": NORMAL + 3,
-    "Gaussianity, Rademacher": 3 + 4,
-    "Gaussianity, autoregressive": NORMAL + 2 + 4,
-    "Gaussianity, moving average": NORMAL + 4 + 4,
-    "Gaussianity, blocks": 4,
-}
+
+class Vectors(NamedTuple):
+    """An instruction set, and what it needs for the operations in which the sets differ."""
+
+    lanes: int
+    a_cycle: int  # instructions that can start, on the best processors
+    register: str
+    rotation: int
+    joined: int  # two bitwise operations, or a size and a maximum
+    slow: int  # a square root or a division
+
+
+VECTORS = {"avx512": Vectors(16, 2, "zmm", 1, 1, 3), "avx2": Vectors(8, 4, "ymm", 3, 2, 1)}
+
+
+def instructions(v: Vectors) -> dict[str, float]:
+    """Return the arithmetic instructions for one vector of steps, counted from the source."""
+    log, exp, word = 11, 11, 6 + 2 * v.rotation + v.joined
+    radius, pair, distance = 12 + v.joined + v.slow, 12 + v.joined, 3 + v.joined
+    normal = (3 * word + 2 * radius + 2 * pair + v.rotation) / 4
+    chi_square = normal + 7
+    return {
+        "Jump test": normal + 2 + 11 + 4,
+        "Variance interval": chi_square + 3,
+        "Beta interval": 2 * chi_square + v.slow + 2,
+        "Activity test, LSB 2": normal + 3 + 2 * (log + exp) + 6,
+        "Activity test, LSB 1": 2 * word + 9 + 16 + 29 + 3 * log + 3 * exp + 18,
+        "Gaussianity, Gaussian multipliers": normal + distance - 1,
+        "Gaussianity, Rademacher": 2 + v.joined + distance,
+        "Gaussianity, autoregressive": normal + 2 + distance,
+        "Gaussianity, moving average": normal + 4 + distance,
+        "Gaussianity, blocks": distance,
+    }
+
 
 # A multiplication of integers takes three cycles, and each waits for the last. The vector work sets the clock's speed.
 CLOCK = """void spin(long steps) {
@@ -42,9 +59,11 @@ CLOCK = """void spin(long steps) {
 }"""
 
 
-def clock(folder: Path) -> Callable[[], object]:
-    subprocess.run(["cc", "-O2", "-shared", "-xc", "-", "-o", folder / "clock.so"], input=CLOCK, text=True, check=True)
-    return partial(ctypes.CDLL(str(folder / "clock.so")).spin, ctypes.c_long(STEPS // 48))
+def clock(register: str) -> Callable[[], object]:
+    with tempfile.TemporaryDirectory() as folder:
+        library, source = f"{folder}/{register}.so", CLOCK.replace("zmm", register)
+        subprocess.run(["cc", "-O2", "-shared", "-xc", "-", "-o", library], input=source, text=True, check=True)
+        return partial(ctypes.CDLL(library).spin, ctypes.c_long(STEPS // 48))
 
 
 def last_call(name: str) -> Any:
@@ -53,28 +72,27 @@ def last_call(name: str) -> Any:
     return spy.call_args.args
 
 
+def rows(isa: str) -> Iterator[list[str]]:
+    vectors = VECTORS[isa]
+    spin = clock(vectors.register)
+    for name, count in instructions(vectors).items():
+        plan, keys, *_ = last_call(name)
+        times = race({"kernel": on(isa, partial(_draws.run_kernel, plan, keys, 0, RESAMPLES)), "clock": spin}, 10)
+        cycle, steps = times["clock"] / STEPS, RESAMPLES * plan.length
+        cycles, floor = times["kernel"] / cycle / (len(keys) * steps), count / vectors.a_cycle / vectors.lanes
+        at_floor = duration(floor * steps * cycle)
+        yield [name, f"{count:.0f}", f"{floor:.2f}", f"{cycles:.2f}", f"{cycles / floor:.1f}x", at_floor]
+
+
 def page() -> Iterator[str]:
     yield "# Kernels against their floors"
-    if _draws.ISA != "avx512":
-        yield "This page needs AVX-512."
-        return
     yield (
         "Cycles for one step of a replicate (a return, a block, or a step of the CDF) at n = 390. The floor is the "
-        "step's arithmetic instructions, counted from the source, at two a cycle over 16 lanes. It leaves out seeding, "
-        "the final statistic, loads and stores, and waits for the divider. Cycles come from timing a chain of known "
-        "length."
+        "step's arithmetic instructions, counted from the source, at the most that can start in a cycle. It leaves out "
+        "seeding, the final statistic, loads and stores, waits for the divider, and that not every unit can multiply. "
+        "Cycles come from timing a chain of known length."
     )
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        spin = clock(Path(folder))
-        for name, instructions in INSTRUCTIONS.items():
-            plan, keys, *_ = last_call(name)
-            times = race(
-                {"kernel": on("avx512", partial(_draws.run_kernel, plan, keys, 0, RESAMPLES)), "clock": spin}, 10
-            )
-            cycle, steps = times["clock"] / STEPS, RESAMPLES * plan.length
-            cycles = times["kernel"] / cycle / (len(keys) * steps)
-            floor = instructions / 2 / LANES
-            rows.append([name, f"{instructions:.0f}", f"{floor:.2f}", f"{cycles:.2f}", f"{cycles / floor:.1f}x"])
-            rows[-1].append(duration(floor * steps * cycle))
-    yield table(["Kernel", "Instructions", "Floor", "Measured", "Ratio", "A day at the floor"], rows)
+    for isa, vectors in VECTORS.items():
+        if isa in AVAILABLE_ISAS:
+            yield f"## {ISA_NAMES[isa]}: {vectors.lanes} lanes, {vectors.a_cycle} instructions a cycle"
+            yield table(["Kernel", "Instructions", "Floor", "Measured", "Ratio", "A day at the floor"], rows(isa))
