@@ -2,7 +2,11 @@
    result. Only correctly rounded operations appear, so neither can the instruction set. */
 
 #define INLINE static inline __attribute__((always_inline))
+#if defined(__clang__) /* which reads GCC's upper limit as an exact factor, and leaves short loops rolled */
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
 #define UNROLLED _Pragma("GCC unroll 32")
+#endif
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 typedef float floats __attribute__((vector_size(4 * LANES)));
