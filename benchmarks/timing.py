@@ -12,6 +12,7 @@ from unittest import mock
 
 import numpy as np
 
+from hfboot._draws import ISA
 from hfboot._pool import usable_cores
 
 Name = TypeVar("Name")
@@ -56,7 +57,7 @@ def machine() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return (
-        f"{usable_cores()} cores of {model[1] if model else platform.machine()}, "
+        f"{usable_cores()} cores of {model[1] if model else platform.machine()} ({ISA_NAMES[ISA]}), "
         f"with Python {platform.python_version()} and NumPy {np.__version__}"
     )
 
