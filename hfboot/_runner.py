@@ -13,13 +13,12 @@ from hfboot._batch import Batch, screen_days
 from hfboot._checks import check_flag, check_integer
 from hfboot._days import CHUNK_VALUES, Days, Rows, as_days
 from hfboot._draws import CALL_BUDGET, SMALL_JOB, Draws
-from hfboot._errors import warn
 from hfboot._memory import check_memory
 from hfboot._pool import INLINE, Pool
 from hfboot._progress import as_reporter
 from hfboot._seeds import as_seed, stream_key
-from hfboot._status import LABELS, Status, tell_unusable
-from hfboot._types import Columns, FloatArray, IntArray, Progress, Returns, Seed, Workers
+from hfboot._status import LABELS, Status, tell_unusable, warn_of_zeros
+from hfboot._types import Columns, FloatArray, Progress, Returns, Seed, Workers
 from hfboot.results import Result
 
 _Result = TypeVar("_Result", bound=Result)
@@ -152,7 +151,7 @@ def run(
     if np.count_nonzero(codes):
         tell_unusable(codes, series, procedure._fewest_returns(), procedure._messages)
     if (remedy := procedure._remedy_for_zeros()) and columns["zero_share"].any():
-        _warn_of_zeros(columns["zero_share"][codes == Status.OK], days.lengths()[codes == Status.OK], remedy)
+        warn_of_zeros(columns["zero_share"][codes == Status.OK], days.lengths()[codes == Status.OK], remedy)
     replicates = columns.pop("replicates", None)
     if replicates is not None:
         replicates = read_only((replicates[0] if days.single else replicates).astype(np.float64, copy=False))
@@ -169,15 +168,6 @@ def run(
     return procedure._result(
         procedure=procedure, seed=seed, n_resamples=job.n_resamples, dates=days.dates, replicates=replicates, **fields
     )
-
-
-def _warn_of_zeros(zero_share: FloatArray, lengths: IntArray, remedy: str) -> None:
-    # From here on, stale prices move these statistics by about one standard error.
-    if (many := zero_share * np.sqrt(lengths) > 0.5).any():
-        where = f"On {many.sum():,} of {len(many):,} days, up to" if len(many) > 1 else "On this day,"
-        warn(
-            f"{where} {zero_share.max():.0%} of the returns are zero, which is likely to mislead this method. {remedy}"
-        )
 
 
 def _computed_chunks(job: _Job, series: list[Days], factors: Days | None, pool: Pool) -> Iterator[tuple[Rows, Columns]]:

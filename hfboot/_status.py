@@ -1,4 +1,4 @@
-"""Why a day has no result, and how that is told: an error for one day, a warning for a batch."""
+"""Why a day has no result or a doubtful one, and how that is told: an error for one day, a warning for a batch."""
 
 from collections.abc import Mapping
 from enum import IntEnum
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from hfboot._batch import screen_days
 from hfboot._days import Days
 from hfboot._errors import InputError, UnusableDayError, warn
+from hfboot._types import FloatArray, IntArray
 
 
 class Status(IntEnum):
@@ -88,3 +89,12 @@ def tell_unusable(
     warn(
         f"{len(codes) - counts[0]} of {len(codes)} days are unusable and got NaN ({reasons}). First, {where}: {message}"
     )
+
+
+def warn_of_zeros(zero_share: FloatArray, lengths: IntArray, remedy: str) -> None:
+    # From here on, stale prices move these statistics by about one standard error.
+    if (many := zero_share * np.sqrt(lengths) > 0.5).any():
+        where = f"On {many.sum():,} of {len(many):,} days, up to" if len(many) > 1 else "On this day,"
+        warn(
+            f"{where} {zero_share.max():.0%} of the returns are zero, which is likely to mislead this method. {remedy}"
+        )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import hfboot as hf
+from hfboot._errors import collecting_warnings
 from hfboot._pool import usable_cores
 from studies.common import Array, cell, table
 
@@ -44,6 +45,12 @@ DATA: dict[str, tuple[str, dict[str, Any]]] = {
         {"n": 390, "common_volatility": 0.8, "correlation": 0.5, "intraday_volatility": 1},
     ),
 }
+FRICTIONS: dict[str, tuple[str, dict[str, Any]]] = {
+    "390s": ("390r5 with 10% stale prices", {"stale": 0.1}),
+    "390t": ("with a tick of half the typical return", {"tick": 0.5}),
+    "390st": ("with both", {"stale": 0.1, "tick": 0.5}),
+}
+DATA |= {code: (meaning, DATA["390r5"][1]) for code, (meaning, _) in FRICTIONS.items()}
 INDEPENDENT = ["P.1", "P.5", "P2", "H", "Hslow"]
 NULLS = [
     *((jumps, "true") for jumps in [*INDEPENDENT, "Mk"]),
@@ -51,9 +58,11 @@ NULLS = [
     *((jumps, data) for data in ("390n", "390cv", "390r5", "390r8", "390d", "390w") for jumps in ("none", "P.5")),
     ("P.1", "390cv"),
     ("none", "78r8"),
+    *((jumps, data) for data in FRICTIONS for jumps in ("none", "P.5")),
 ]
 LIMITS = [("Mk", "390"), ("Mk", "78")]
 ALTERNATIVES = [(jumps, data) for data in ("true", "390", "78") for jumps in ("C30", "C60", "C30/.1", "X")]
+ALTERNATIVES += [("C30", data) for data in ("390r5", *FRICTIONS)]
 
 
 def markov_jumps(random: np.random.Generator, n: int) -> tuple[Array, Array]:
@@ -74,10 +83,13 @@ def trial(jumps: str, data: str, seed: list[int]) -> tuple[bool, bool]:
     if jumps == "Mk":
         added = markov_jumps(random, DATA[data][1]["n"])[data == "true"]
         assets = [asset + own for asset, own in zip(assets, added, strict=True)]
+    if data in FRICTIONS:
+        assets = [hf.simulate.with_frictions(asset, **FRICTIONS[data][1], rng=random) for asset in assets]
 
     def rejects(n_resamples: int, **options: Any) -> bool:
         test = hf.SpilloverTest(window=10 if data == "390n" else 1, **options)
-        return test.run(*assets, n_resamples=n_resamples, rng=seed).reject()
+        with collecting_warnings():
+            return test.run(*assets, n_resamples=n_resamples, rng=seed).reject()
 
     # The default rejects when both of its schemes do, so the second is seldom needed.
     default = all(rejects(99, method=hf.Permutation(scheme=scheme)) for scheme in ("shift", "local"))

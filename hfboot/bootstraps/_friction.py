@@ -13,7 +13,8 @@ from hfboot._cdf._sample import Layout
 from hfboot._checks import check_number
 from hfboot._days import as_days
 from hfboot._draws import Draws, Plan
-from hfboot._kernels import zeros
+from hfboot._kernels import smoothing, zeros
+from hfboot._moments import absolute_moment
 from hfboot._rounding import Rounding, rounding
 from hfboot._types import BoolArray, FloatArray, Returns, Seed
 from hfboot.bootstraps._local_gaussian import LocalGaussianBootstrap
@@ -37,6 +38,11 @@ class Frictions(NamedTuple):
     def values(self) -> NDArray[np.float32]:
         """Return the kernels' values for whole days, in the returns' own units."""
         return _values(self.size, self.tick, np.sqrt(self.span) * self.moved, rounding(self.tick / self.size))
+
+    def updated(self) -> BoolArray:
+        """Mark all but the missed updates. Which zeros those are is unknown, so their expected number goes, evenly."""
+        rounded = np.where(self.moved | ~(self.tick > 0), 0, 1 - self.stale).cumsum(axis=1)
+        return np.asarray(self.moved | (np.diff(np.floor(rounded + 0.5), prepend=0) > 0))
 
 
 def _values(size: FloatArray, tick: FloatArray, stretch: NDArray[Any], law: Rounding) -> NDArray[np.float32]:
@@ -144,29 +150,26 @@ class FrictionBootstrap:
 
     def _power_variations(self, days: Batch, power: float) -> PowerVariations:
         """Return them with the missed updates taken out, and with what rounding hides in a zero put back."""
-        from scipy.special import zeta
-
         frictions = self._frictions(days)
-        moved, has_tick = frictions.moved, frictions.tick > 0
-        # Which zeros are missed updates is unknown, so their expected number is dropped, evenly.
-        rounded = (
-            np.diff(np.floor(np.cumsum(np.where(moved | ~has_tick, 0, 1 - frictions.stale), axis=1) + 0.5), prepend=0)
-            > 0
-        )
+        updated = frictions.updated()
         # On a lattice the returns stay whole, so that opposite ticks still cancel.
-        stretch = np.where(has_tick, np.sqrt(frictions.span), 1)
-        kept, returns, tick = _packed(
-            moved | rounded, moved | rounded, frictions.returns * stretch, frictions.tick * stretch
-        )
-        # By Euler and Maclaurin's formula, a lattice takes this much from the sum of |r|^p for each zero.
-        hidden = -2 * zeta(-power) * tick**power
-        terms, pairs = (
-            np.where(size <= 0.5 * tick[:, lag - 1 :], hidden[:, lag - 1 :], size**power) * kept[:, lag - 1 :]
-            for lag, size in ((1, np.abs(returns)), (2, np.abs(returns[:, 1:] + returns[:, :-1])))
-        )
+        stretch = np.where(frictions.tick > 0, np.sqrt(frictions.span), 1)
+        kept, returns, tick = _packed(updated, updated, frictions.returns * stretch, frictions.tick * stretch)
+        terms = _lattice_power(returns, tick, power) * kept
+        pairs = _lattice_power(returns[:, 1:] + returns[:, :-1], tick[:, 1:], power) * kept[:, 1:]
         lag_1, lag_2 = terms.sum(axis=1), pairs.sum(axis=1)
         # A price that only bounces between ticks has no index, least of all a low one.
         return PowerVariations(power, terms, lag_1, np.where(lag_2 > lag_1, lag_2, np.nan))
+
+    def _variations(self, days: Batch, order: int) -> list[FloatArray]:
+        """Return realized variance and the multipower variation of this order, with the same two corrections."""
+        frictions = self._frictions(days)
+        updated = frictions.updated()
+        kept, returns, tick = _packed(updated, updated, frictions.returns, frictions.tick)
+        count, products = kept.sum(axis=1), np.empty(len(kept))
+        smoothing.mean_products(_lattice_power(returns, tick, 2 / order) * kept, order, 1, products)
+        products *= np.where(count >= order, (days.n - order + 1) / (count - order + 1), np.nan)
+        return [days.n * (returns**2).sum(axis=1) / count, days.n * products / absolute_moment(2 / order) ** order]
 
     def _gaussianity_plan(self, days: Batch, distance: Distance, layout: Layout) -> Plan:
         plan, frictions = LocalGaussianBootstrap()._gaussianity_plan(days, distance, layout), self._frictions(days)
@@ -174,6 +177,14 @@ class FrictionBootstrap:
         options = plan.options.repeat(len(days.scale), axis=0)
         options[:, -1] = frictions.tick[:, 0] > 0
         return plan._replace(values=frictions.values(), options=options)
+
+
+def _lattice_power(returns: FloatArray, tick: FloatArray, power: float) -> FloatArray:
+    """Return |r|^p, and for a zero what Euler and Maclaurin's formula says that the lattice takes from their sum."""
+    from scipy.special import zeta
+
+    size = np.abs(returns)
+    return np.where(size <= 0.5 * tick, -2 * zeta(-power) * tick**power, size**power)
 
 
 def _bipower(sizes: FloatArray) -> FloatArray:

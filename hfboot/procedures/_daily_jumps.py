@@ -6,13 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._arrays import as_dates
-from hfboot._batch import screen_days
+from hfboot._batch import Batch, screen_days
 from hfboot._days import CHUNK_VALUES, as_days
 from hfboot._errors import InputError, warn
 from hfboot._matching import common_rows
 from hfboot._preaveraging import variations
-from hfboot._status import LABELS, Status, explain
+from hfboot._status import LABELS, Status, explain, warn_of_zeros
 from hfboot._types import FloatArray, Returns
+from hfboot.bootstraps._friction import FrictionBootstrap
+from hfboot.procedures._zeros import flat_run_status
+
+_MESSAGES = {Status.DEGENERATE: "Too few neighbouring returns are non-zero. Sample more coarsely."}
 
 
 class DailyJumps(NamedTuple):
@@ -39,7 +43,7 @@ class DailyJumps(NamedTuple):
         return np.where(self.jumps > floor * spread * unit, self.jumps, 0.0)
 
 
-def daily_jumps(given: Returns, name: str, window: int, order: int) -> DailyJumps:
+def daily_jumps(given: Returns, name: str, window: int, order: int, *, allow_for_zeros: bool) -> DailyJumps:
     days = as_days(given, name)
     if days.single:
         return _as_given(given, np.asarray(days.data[0], dtype=np.float64), name)
@@ -48,13 +52,23 @@ def daily_jumps(given: Returns, name: str, window: int, order: int) -> DailyJump
         (batch,), _, status[rows] = screen_days([matrix], order * window, bytes(16))
         if (usable := status[rows] == Status.OK).any():
             batch = batch.take(usable)
-            total, continuous = np.array(variations(batch.returns, window, None, 1, order)) * batch.scale**2
             places = np.arange(len(status))[rows][usable]
+            both = np.array(variations(batch.returns, window, None, 1, order))
+            if allow_for_zeros and (has_zeros := batch.zero_share > 0).any():
+                both[:, has_zeros], status[places[has_zeros]] = _despite_zeros(batch.take(has_zeros), order)
+            total, continuous = both * batch.scale**2
             found[:, places] = total - continuous, continuous, batch.zero_share
     if status.all():
-        reason = explain(Status(status[0]), days.data[0], order * window, {})
+        reason = explain(Status(status[0]), days.data[0], order * window, _MESSAGES)
         raise InputError(f"No day of {name} is usable. On the first: {reason}")
     return DailyJumps(found[0], found[1], days.lengths(), found[2], status, days.dates)
+
+
+def _despite_zeros(days: Batch, order: int) -> tuple[FloatArray, NDArray[Any]]:
+    """Zeros lower multipower variation, so that every day would seem to jump and none would show the floor."""
+    with np.errstate(all="ignore"):
+        both = np.array(FrictionBootstrap()._variations(days, order))
+    return both, np.where(np.isfinite(both).all(axis=0), flat_run_status(days)["status"], Status.DEGENERATE)
 
 
 def _as_given(given: Any, values: FloatArray, name: str) -> DailyJumps:
@@ -65,6 +79,18 @@ def _as_given(given: Any, values: FloatArray, name: str) -> DailyJumps:
     dated = getattr(getattr(getattr(given, "index", None), "dtype", None), "kind", None) == "M"
     dates = as_dates(given.index, len(values)) if dated else None
     return DailyJumps(values, None, None, 1.0 * (values == 0), np.zeros(len(values), dtype=np.int8), dates)
+
+
+def warn_of_short_windows(assets: list[DailyJumps], window: int) -> None:
+    """Warn once if zeros can mislead estimates that do not allow for them. A long window averages them away."""
+    exposed = [
+        (asset.zero_share * (2 * window < np.sqrt(asset.lengths)), asset.lengths)
+        for asset in assets
+        if asset.lengths is not None
+    ]
+    if exposed:
+        remedy = "Keep the noise floor and a window of 1, which allow for them, or use a window of sqrt(n) / 2 or more."
+        warn_of_zeros(*max(exposed, key=lambda each: each[0].max()), remedy)
 
 
 def matched(target: DailyJumps, source: DailyJumps) -> tuple[DailyJumps, DailyJumps, int]:

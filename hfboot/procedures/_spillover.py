@@ -18,7 +18,7 @@ from hfboot._seeds import as_seed, stream_key
 from hfboot._triples import Smoothing, Triples, mid_ranks
 from hfboot._types import FloatArray, Progress, Returns, Seed, Workers
 from hfboot.bootstraps._spillover import MoonBootstrap, Permutation
-from hfboot.procedures._daily_jumps import daily_jumps, matched
+from hfboot.procedures._daily_jumps import daily_jumps, matched, warn_of_short_windows
 from hfboot.results import TestResult
 
 if TYPE_CHECKING:
@@ -88,7 +88,8 @@ class SpilloverTest(Smoothing):
     method : Permutation or MoonBootstrap, optional
         By default ``Permutation()``. The paper's own test is ``method=MoonBootstrap(), noise_floor=None``.
     noise_floor : float or None
-        Estimates within this many standard errors of zero count as no jump.
+        Estimates within this many standard errors of zero count as no jump. With a floor and a window of one, the
+        estimates also allow for stale prices and ticks, and a day with a long flat run is left out.
     window, order : int
         As in `hfboot.measures.jump_variation`.
     lag : int
@@ -147,15 +148,18 @@ class SpilloverTest(Smoothing):
         check_flag("keep_replicates", keep_replicates)
         check_memory(32 * int(n_resamples), "Use fewer resamples.")
         report, seed, pool = as_reporter(progress), as_seed(rng), Pool(workers)
+        allow_for_zeros = self.noise_floor is not None and self.window == 1
         first, second, left_out = matched(
-            daily_jumps(target, "target", self.window, self.order),
-            daily_jumps(source, "source", self.window, self.order),
+            daily_jumps(target, "target", self.window, self.order, allow_for_zeros=allow_for_zeros),
+            daily_jumps(source, "source", self.window, self.order, allow_for_zeros=allow_for_zeros),
         )
         used, start = len(first.jumps), max(1, self.lag)
         if used - start < _FEWEST_DAYS:
             raise InputError(
                 f"There are {used} usable days, and at least {_FEWEST_DAYS + start} are needed. Pass more."
             )
+        if not allow_for_zeros:
+            warn_of_short_windows([first, second], self.window)
         all_a, all_b = first.above(self.noise_floor), second.above(self.noise_floor)
         delayed = slice(start - self.lag, used - self.lag)
         a, b = all_a[start - 1 :], all_b[delayed]

@@ -9,6 +9,7 @@ from reference.draws import Streams
 from support import assert_mean, assert_rate, day_key, gaussian_days, rate_error
 
 import hfboot as hf
+from hfboot.procedures._daily_jumps import daily_jumps
 
 SHIFT, LOCAL, MOON = hf.Permutation(scheme="shift"), hf.Permutation(scheme="local"), hf.MoonBootstrap()
 PAIR = hf.simulate.two_assets(150, 78, cojump_share=0.3, rng=1)
@@ -106,6 +107,47 @@ def test_shifts_are_exact_for_independent_assets():
 def test_common_volatility_is_not_spillover_but_common_jumps_are():
     assert np.mean(rejections(None, 400, common_volatility=0.8, correlation=0.8)) < 0.05 + rate_error(0.05, 400)
     assert np.mean(rejections(None, 50, cojump_share=0.9)) > 0.8
+
+
+@pytest.mark.parametrize("frictions", [{"stale": 0.1}, {"stale": 0.25}, {"tick": 0.5}, {"stale": 0.1, "tick": 0.5}])
+@pytest.mark.parametrize("order", [2, 3])
+def test_zeros_do_not_pass_for_jumps(frictions, order):
+    days = hf.simulate.with_frictions(gaussian_days(600, 390), **frictions, rng=1)
+    jumped = days[::-1].copy()
+    jumped[::6, 200] += 30 * days.std()
+    result = run(SHIFT, days, jumped, order=order)
+    # Five standard errors are passed by chance far less than once in 100 days; uncorrected zeros do it on most.
+    assert result.target_jump_days <= 6
+    assert 100 <= result.source_jump_days <= 106
+
+
+def test_a_stale_day_has_the_variations_of_its_moves_per_unit_of_time():
+    day = gaussian_days(60)
+    day[[7, 30, 31]] = 0
+    moves = np.delete(day / np.sqrt(np.bincount([8, 32, 32], minlength=60) + 1), [7, 30, 31])
+    found = daily_jumps(day[None], "target", 1, 3, allow_for_zeros=True)
+    assert found.continuous == pytest.approx(60 / 57 * twin.variation(moves, 1, 3))
+    assert found.jumps + found.continuous == pytest.approx(60 * np.mean(moves**2))
+
+
+def test_flat_runs_and_days_with_too_few_moves_are_left_out():
+    target = TARGET.copy()
+    target[3, 20:50] = target[4, 2:] = 0
+    target[4, :2] = 1e-3, -1e-3
+    with pytest.warns(hf.HfbootWarning, match=r"2 of 150 days are left out"):
+        result = run(None, target)
+    assert result.statistic == run(None, *(np.delete(each, [3, 4], 0) for each in (TARGET, SOURCE))).statistic
+    with pytest.raises(hf.InputError, match="No day of target is usable.*Sample more coarsely"):
+        run(None, target[[4] * 150])
+
+
+@pytest.mark.parametrize("options", [{"noise_floor": None}, {"window": 2}])
+def test_estimates_that_do_not_allow_for_zeros_warn_once(options):
+    stale = [hf.simulate.with_frictions(each, stale=0.1, rng=1) for each in (TARGET, SOURCE)]
+    with pytest.warns(hf.HfbootWarning, match="likely to mislead") as caught:
+        run(MOON, *stale, **options)
+    assert len(caught) == 1
+    assert run(MOON, *stale, **options | {"window": 5}).days_used == 150  # and any warning would be an error
 
 
 @pytest.mark.parametrize("lag", [1, 3])
