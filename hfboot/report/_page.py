@@ -105,8 +105,10 @@ def _figures(report: Report, strongest: pd.DataFrame) -> Iterator[str]:
         partial(plots.day_path, one, jump_index=jumps.jump_index[0]),
         f"The price on {named}, the day most like a jump day.",
     )
+    shifted = " They are shifted by what the day's zero returns do to it." if jumps.zero_share[0] else ""
     yield _figure(
-        partial(plots.replicates, jumps, 0), f"The jump statistic of {named}, beside those of jump-free days like it."
+        partial(plots.replicates, jumps, 0),
+        f"The jump statistic of {named}, beside those of jump-free days like it.{shifted}",
     )
     yield _figure(
         lambda ax: plots.local_cdf(LocalCDF().run(one[0], rng=settings.seed), ax=ax),
