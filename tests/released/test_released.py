@@ -1,0 +1,112 @@
+"""What earlier releases offered still works, and what they stored still opens. ``write.py`` made each folder."""
+
+import gzip
+import json
+import pickle
+import shutil
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from pandas.testing import assert_frame_equal, assert_series_equal
+from released.write import MODULES, REPORT_FLAGS, surface
+
+import hfboot as hf
+from hfboot.cli import main
+
+RELEASE = Path(__file__).with_name("4277db6")
+PICKLED = gzip.decompress((RELEASE / "objects.pickle.gz").read_bytes())
+STORED = pickle.loads(PICKLED)
+pytestmark = pytest.mark.filterwarnings("ignore::hfboot.HfbootWarning")
+
+
+def test_every_name_parameter_and_flag_is_still_offered():
+    then, now = json.loads((RELEASE / "surface.json").read_text()), surface()
+    for command, flags in then["flags"].items():
+        assert set(flags) <= set(now["flags"][command])
+    for name, old in then["names"].items():
+        new = now["names"][name]
+        by_position = [each for each in old if each[1] != "KEYWORD_ONLY" and each[1] != "VAR_KEYWORD"]
+        assert new[: len(by_position)] == by_position, name
+        assert [each for each in old if each not in new] == [], name
+        assert [each for each in new if each not in old and each[2] is None] == [], f"{name} needs more arguments"
+
+
+@pytest.mark.parametrize(("assets", "stored"), STORED["runs"], ids=lambda each: type(each).__name__)
+def test_a_stored_procedure_repeats_its_stored_result(assets, stored):
+    assert replace(stored.procedure) == stored.procedure
+    again = stored.procedure.run(*assets, n_resamples=39, rng=stored.seed, keep_replicates=True)
+    assert repr(again) == repr(stored)
+    assert_frame_equal(again.to_pandas(), stored.to_pandas(), rtol=1e-6, atol=0)
+    if stored.replicates is not None:
+        assert_allclose(stored.replicates, again.replicates, rtol=1e-4, atol=1e-6)
+
+
+def test_stored_days_keep_their_returns_dates_and_times():
+    days = STORED["days"]
+    fresh = hf.intraday_returns(STORED["prices"], "10min", hours="09:30-16:00", tz="America/New_York")
+    assert_allclose(list(days), list(fresh), rtol=1e-9)
+    assert_array_equal(days.dates, fresh.dates)
+    assert str(days[[3]].times(0)[0]) == "2024-07-11 09:40:00-04:00"
+    assert [day.tolist() for day in STORED["undated days"]] == [[1, -2], [3]]
+
+
+def test_a_stored_periodicity_adjusts_returns():
+    pattern, day = STORED["periodicity"], STORED["days"][0]
+    assert pattern == hf.Periodicity(pattern.factors)
+    assert_allclose(pattern.adjust(day), day / pattern.factors)
+    assert STORED["timed periodicity"] == hf.Periodicity([2, 1], np.array([580, 960], "m8[m]"))
+
+
+def test_stored_cleaned_prices_models_and_errors_are_whole():
+    fresh = hf.clean_trades(STORED["prices"])
+    assert_series_equal(STORED["cleaned"].prices, fresh.prices)
+    assert STORED["cleaned"].removed.items() <= fresh.removed.items()
+    for model in STORED["models"]:
+        assert type(model) is getattr(hf.simulate, type(model).__name__)
+        assert set(vars(model)) == {field.name for field in fields(model)}
+    assert [type(each) for each in STORED["errors"]] == [hf.InputError, hf.UnusableDayError, hf.HfbootWarning]
+    assert STORED["errors"][1].status == "all zeros"
+
+
+def test_stored_functions_and_classes_are_todays():
+    today = {name: getattr(module, name) for module in MODULES for name in module.__all__}
+    assert STORED["callables"].items() <= today.items()
+
+
+@pytest.fixture
+def copy(tmp_path, monkeypatch):
+    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+def report(source, out):
+    assert main(["report", source, "--every", "10min", *REPORT_FLAGS, "--out", out]) == 0
+
+
+def assert_columns_kept(old, new):
+    assert_frame_equal(new[old.columns], old, rtol=1e-6, atol=0)
+
+
+@pytest.mark.usefixtures("copy")
+def test_the_reports_columns_keep_their_meaning():
+    old_table, old_json = pd.read_csv("days.csv"), json.loads(Path("days.json").read_text())
+    for out in ("days.csv", "days.json"):
+        report("prices/A.csv", out)
+    new_json = json.loads(Path("days.json").read_text())
+    assert_columns_kept(old_table, pd.read_csv("days.csv"))
+    assert_columns_kept(pd.DataFrame(old_json["days"]), pd.DataFrame(new_json["days"]))
+    assert set(old_json) <= set(new_json)
+    assert old_json["settings"].keys() <= new_json["settings"].keys()
+
+
+@pytest.mark.usefixtures("copy")
+def test_a_stored_folder_of_parts_reads_and_takes_a_rerun():
+    old = pd.read_parquet("parts")
+    assert old["file"].value_counts().to_dict() == {"A.csv": 4, "B.csv": 4}
+    Path("parts/part-B.csv.parquet").unlink()
+    report("prices", "parts")
+    assert_columns_kept(old.drop(columns="date"), pd.read_parquet("parts"))
