@@ -30,10 +30,10 @@ class BuildPortably(build_ext):
 
 
 def extension(source: Path) -> Extension:
-    """Describe one ``.pyx`` file's module; only ``replicates`` links the C kernels."""
-    c_files = sorted(Path("src_c").rglob("*.[ch]")) if source.stem == "replicates" else []
+    """Describe one ``.pyx`` file's module; only the engine's ``_kernels`` links the C kernels."""
+    c_files = sorted(Path("src_c").rglob("*.[ch]")) if source.stem == "_kernels" else []
     return Extension(
-        f"hfboot._kernels.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [source.as_posix(), *(path.as_posix() for path in c_files if path.suffix == ".c")],
         depends=[path.as_posix() for path in c_files],
         include_dirs=["src_c"],
@@ -46,7 +46,7 @@ def extension(source: Path) -> Extension:
 
 setup(
     ext_modules=cythonize(
-        [extension(source) for source in sorted(Path("hfboot/_kernels").glob("*.pyx"))],
+        [extension(source) for source in sorted(Path("hfboot").rglob("*.pyx"))],
         build_dir="build/cython-checked" if CHECKED else "build/cython",
         compiler_directives={"language_level": 3, "boundscheck": CHECKED, "wraparound": False, "cdivision": True},
     ),

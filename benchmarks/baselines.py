@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._stable_moments import stable_moments
+from hfboot._nulls.stable_moments import stable_moments
 
 Array = NDArray[np.float64]
 Prepared = tuple[float, Callable[[int], Array]]

@@ -10,8 +10,8 @@ from unittest import mock
 
 from benchmarks.cases import CASES, RESAMPLES
 from benchmarks.timing import ISA_NAMES, duration, on, race
-from hfboot import _draws
-from hfboot._config import AVAILABLE_ISAS
+from hfboot._engine import draws
+from hfboot._engine.config import AVAILABLE_ISAS
 from studies.common import table
 
 DAYS, STEPS = 16, 10**6
@@ -67,7 +67,7 @@ def clock(register: str) -> Callable[[], object]:
 
 
 def last_call(name: str) -> Any:
-    with mock.patch("hfboot._draws.run_kernel", wraps=_draws.run_kernel) as spy:
+    with mock.patch("hfboot._engine.draws.run_kernel", wraps=draws.run_kernel) as spy:
         CASES[name].procedure.run(*CASES[name].days(DAYS, 390), rng=1)
     return spy.call_args.args
 
@@ -77,7 +77,7 @@ def rows(isa: str) -> Iterator[list[str]]:
     spin = clock(vectors.register)
     for name, count in instructions(vectors).items():
         plan, keys, *_ = last_call(name)
-        times = race({"kernel": on(isa, partial(_draws.run_kernel, plan, keys, 0, RESAMPLES)), "clock": spin}, 10)
+        times = race({"kernel": on(isa, partial(draws.run_kernel, plan, keys, 0, RESAMPLES)), "clock": spin}, 10)
         cycle, steps = times["clock"] / STEPS, RESAMPLES * plan.length
         cycles, floor = times["kernel"] / cycle / (len(keys) * steps), count / vectors.a_cycle / vectors.lanes
         at_floor = duration(floor * steps * cycle)

@@ -13,7 +13,7 @@ import numpy as np
 import hfboot as hf
 from benchmarks.baselines import Array
 from benchmarks.timing import against, duration, race
-from hfboot._kernels.replicates import fill
+from hfboot._engine._kernels import fill
 from studies.common import table
 
 
@@ -25,9 +25,10 @@ def plain_statistic(day: Array) -> float:
     return np.sqrt(n) * (np.sum(day**2) - bipower) / np.sqrt(0.609 * quarticity)
 
 
-def no_replicates(isa: str, kernel: str, keys: Any, first: int, count: int, *others: Any) -> None:
+def no_replicates(**arguments: Any) -> None:
     """Cross into C with every argument, but draw nothing there."""
-    fill(isa, kernel, keys, first, 0, *others)
+    arguments["count"] = 0
+    fill(**arguments)
 
 
 def at_most(ratio: float, target: float) -> str:
@@ -45,7 +46,7 @@ def page() -> Iterator[str]:
     yield "# Overheads, threads and early stopping"
     yield "The jump test, on jump-free days of 390 returns with 999 replicates unless a row says otherwise."
     rows = []
-    with mock.patch("hfboot._draws.fill", no_replicates):
+    with mock.patch("hfboot._engine.draws.fill", no_replicates):
         times = race({"ours": partial(test.run, days[0], rng=1), "plain": partial(plain_statistic, days[0])}, 20)
     ratio = at_most(times["ours"] / times["plain"], 3)
     rows.append(["One day outside the kernel, against the statistic in NumPy", *map(duration, times.values()), ratio])

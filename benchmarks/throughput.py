@@ -12,7 +12,7 @@ from benchmarks.baselines import random
 from benchmarks.cases import CASES, FEW, OTHERS, RESAMPLES, Case
 from benchmarks.rivals import RIVALS
 from benchmarks.timing import ISA_NAMES, against, duration, on, race
-from hfboot._config import AVAILABLE_ISAS
+from hfboot._engine.config import AVAILABLE_ISAS
 from studies.common import table
 
 ISAS = AVAILABLE_ISAS[::-1]

@@ -12,8 +12,8 @@ from unittest import mock
 
 import numpy as np
 
-from hfboot._draws import ISA
-from hfboot._pool import usable_cores
+from hfboot._engine.config import ISA
+from hfboot._engine.pool import usable_cores
 
 Name = TypeVar("Name")
 Job = Callable[[], object]
@@ -37,7 +37,7 @@ def race(jobs: Mapping[Name, Job], rounds: int = 7) -> dict[Name, float]:
 
 def on(isa: str, job: Job) -> Job:
     def forced() -> object:
-        with mock.patch("hfboot._draws.ISA", isa):
+        with mock.patch("hfboot._engine.draws.ISA", isa):
             return job()
 
     return forced

@@ -7,8 +7,9 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from hfboot._errors import InputError, require, with_flags
-from hfboot._version import __version__
+from hfboot._base.errors import InputError, with_flags
+from hfboot._base.optional import require
+from hfboot._base.version import __version__
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

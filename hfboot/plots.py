@@ -3,30 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from hfboot._days import as_days
-from hfboot._errors import InputError, require
-from hfboot._intraday import IntradayReturns
-from hfboot._moments import normal_cdf
-from hfboot._types import Returns
-from hfboot.data._periodicity import Periodicity
-from hfboot.data._sampling import intraday_returns
-from hfboot.procedures._local_cdf import LocalCDFResult
+from hfboot._base.errors import InputError
+from hfboot._base.optional import axes, pd, require
+from hfboot._days.days import as_days
+from hfboot._days.intraday import Flat, IntradayReturns, Returns
+from hfboot._days.periodicity import Periodicity
+from hfboot._gaussianity.local_cdf import LocalCDFResult
+from hfboot._realized.moments import normal_cdf
+from hfboot.data.sampling.returns import intraday_returns
 from hfboot.results import IntervalResult, Result, TestResult
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 __all__ = ["daily_variance", "day_path", "local_cdf", "periodicity", "replicates", "signature"]
 
 _INK, _BAND, _ALERT, _QUIET = "#1f4e79", "#a9c6e3", "#c8372d", "#555555"
 
 
-def _axes(ax: Axes | None, x: str, y: str) -> Axes:
+def _axes(ax: axes.Axes | None, x: str, y: str) -> axes.Axes:
     if ax is None:
         _, ax = require("matplotlib.pyplot", "cli").subplots(figsize=(8, 3.6), layout="constrained")
     ax.set(xlabel=x, ylabel=y)
@@ -34,7 +30,7 @@ def _axes(ax: Axes | None, x: str, y: str) -> Axes:
     return ax
 
 
-def _label_times(ax: Axes, pattern: str | None = None) -> None:
+def _label_times(ax: axes.Axes, pattern: str | None = None) -> None:
     dates = require("matplotlib.dates", "cli")
     locator = dates.AutoDateLocator(minticks=3, maxticks=8)
     ax.xaxis.set_major_locator(locator)
@@ -52,9 +48,15 @@ def _of_day(result: Result, day: int | None, *fields: Any) -> Sequence[Any]:
 
 
 def daily_variance(
-    variance: IntervalResult, jumps: TestResult | None = None, *, level: float = 0.05, ax: Axes | None = None
-) -> Axes:
-    """Plot each day's variance and its interval on a log scale, and mark the days that ``jumps`` rejects."""
+    variance: IntervalResult, jumps: TestResult | None = None, *, level: float = 0.05, ax: axes.Axes | None = None
+) -> axes.Axes:
+    """Plot each day's variance and its interval on a log scale, and mark the days that ``jumps`` rejects.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
+    """
     estimate, low, high = (np.atleast_1d(field) for field in (variance.estimate, variance.low, variance.high))
     x: Any = np.arange(len(estimate)) if variance.dates is None else variance.dates
     ax = _axes(ax, "Day" if variance.dates is None else "", "Daily variance")
@@ -77,12 +79,20 @@ def daily_variance(
     return ax
 
 
-def day_path(returns: Returns, day: int = 0, *, jump_index: int | None = None, ax: Axes | None = None) -> Axes:
-    """Plot one day's cumulative log return, and mark the return at ``jump_index``."""
+def day_path(
+    returns: Returns, day: int = 0, *, jump_index: int | None = None, ax: axes.Axes | None = None
+) -> axes.Axes:
+    """Plot one day's cumulative log return, and mark the return at ``jump_index``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
+    """
     data = as_days(returns).data
     path = np.append(0, np.cumsum(data[day]))
     x: Any = np.arange(len(path))
-    clock = data[[day]]._clock if isinstance(data, IntradayReturns) and len(path) > 1 else None
+    clock = Flat.of(data[[day]]).clock if isinstance(data, IntradayReturns) and len(path) > 1 else None
     ax = _axes(ax, "Return" if clock is None else "Time", "Log return since the first price")
     if clock is not None:
         x = clock.local(np.append(clock.starts[:1], clock.ends)).tz_localize(None)
@@ -95,8 +105,14 @@ def day_path(returns: Returns, day: int = 0, *, jump_index: int | None = None, a
     return ax
 
 
-def replicates(result: TestResult, day: int | None = None, *, ax: Axes | None = None) -> Axes:
-    """Plot a histogram of a test's replicates, and its statistic."""
+def replicates(result: TestResult, day: int | None = None, *, ax: axes.Axes | None = None) -> axes.Axes:
+    """Plot a histogram of a test's replicates, and its statistic.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
+    """
     if result.replicates is None or not isinstance(result, TestResult):
         raise InputError("This needs a test's replicates. Run a bootstrap test with keep_replicates=True.")
     drawn, statistic, pvalue = _of_day(result, day, result.replicates, result.statistic, result.pvalue)
@@ -107,8 +123,14 @@ def replicates(result: TestResult, day: int | None = None, *, ax: Axes | None = 
     return ax
 
 
-def local_cdf(result: LocalCDFResult, day: int | None = None, *, ax: Axes | None = None) -> Axes:
-    """Plot the CDF of the standardized returns with its band, beside the normal CDF."""
+def local_cdf(result: LocalCDFResult, day: int | None = None, *, ax: axes.Axes | None = None) -> axes.Axes:
+    """Plot the CDF of the standardized returns with its band, beside the normal CDF.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
+    """
     order = result.grid.argsort()
     cdf, bias, low, high = (
         curve[order] for curve in _of_day(result, day, result.cdf, result.bias, result.low, result.high)
@@ -123,8 +145,14 @@ def local_cdf(result: LocalCDFResult, day: int | None = None, *, ax: Axes | None
     return ax
 
 
-def periodicity(fitted: Periodicity, *, ax: Axes | None = None) -> Axes:
-    """Plot the factor of each time of day."""
+def periodicity(fitted: Periodicity, *, ax: axes.Axes | None = None) -> axes.Axes:
+    """Plot the factor of each time of day.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
+    """
     ax = _axes(ax, "Return" if fitted.times is None else "Time", "Volatility, relative to the day's")
     x: Any = np.arange(1, len(fitted.factors) + 1)
     if fitted.times is not None:
@@ -137,24 +165,37 @@ def periodicity(fitted: Periodicity, *, ax: Axes | None = None) -> Axes:
 
 
 def signature(
-    prices: pd.Series[float], steps: Sequence[str] | None = None, *, ax: Axes | None = None, **sampling: Any
-) -> Axes:
+    prices: pd.Series, steps: Sequence[str] | None = None, *, ax: axes.Axes | None = None, **sampling: Any
+) -> axes.Axes:
     """Plot the mean daily realized variance against the sampling step. A rise at short steps shows noise.
 
     ``steps`` are by default those from a second to half an hour that are no finer than the prices. The other
     options are those of `intraday_returns`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Andersen, Bollerslev, Diebold and Labys (2000).
     """
-    pandas = require("pandas", "data")
     if steps is None:
         gaps = prices.index.sort_values().to_series().diff()
         finest = min(gaps.mean(), gaps.median())
         offered = ["1s", "5s", "15s", "30s", "1min", "2min", "3min", "5min", "10min", "15min", "30min"]
-        steps = [step for step in offered if pandas.Timedelta(step) >= finest] or ["1h"]
+        steps = [step for step in offered if pd.Timedelta(step) >= finest] or ["1h"]
     sampled = [intraday_returns(prices, step, **sampling) for step in steps]
-    seconds = [pandas.Timedelta(step).total_seconds() for step in steps]
+    seconds = [pd.Timedelta(step).total_seconds() for step in steps]
     ax = _axes(ax, "Sampling step", "Mean daily variance")
     ax.plot(
-        seconds, [np.sum(days._values**2) / len(days) for days in sampled], "o-", color=_INK, linewidth=1, markersize=4
+        seconds,
+        [np.sum(Flat.of(days).values ** 2) / len(days) for days in sampled],
+        "o-",
+        color=_INK,
+        linewidth=1,
+        markersize=4,
     )
     ax.set_xscale("log")
     ax.set_xticks(seconds, steps)

@@ -1,26 +1,40 @@
 """What procedures return. Fields are scalars for one day, and read-only arrays for many."""
 
-from __future__ import annotations
-
 import math
-from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import fields
+from typing import Any, Never, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._checks import check_flag, check_number
-from hfboot._errors import require, warn
-from hfboot._types import FloatArray, PerDay
-
-if TYPE_CHECKING:
-    import pandas as pd
+from hfboot._base.checks import check_flag, check_number
+from hfboot._base.errors import warn
+from hfboot._base.optional import pd
+from hfboot._base.spans import Counts, Curves, Floats, Labels, ManyDays, OneDay, Span, Spanning, result_class
+from hfboot._base.types import BoolArray, FloatArray, PerDay
 
 __all__ = ["IntervalResult", "Result", "TestResult"]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result:
+class Described:
+    """What a result needs from the procedure that made it."""
+
+    def _description(self) -> str:
+        """Return the null hypothesis or the estimand, as a sentence."""
+        raise NotImplementedError
+
+
+def _description(procedure: Described) -> str:
+    return procedure._description()  # noqa: SLF001
+
+
+def own_fields(kind: "type[Result]") -> dict[str, object]:
+    """Return the name and annotation of each field that a kind of result adds to those of `Result`."""
+    return {field.name: field.type for field in fields(kind)[len(fields(Result)) :]}
+
+
+@result_class
+class Result(Spanning[Span]):
     """The fields that every per-day result has.
 
     Attributes
@@ -48,30 +62,25 @@ class Result:
     n_resamples: int
     dates: NDArray[np.datetime64] | None
     replicates: FloatArray | None
-    n: PerDay
-    zero_share: PerDay
-    status: PerDay
+    n: Counts
+    zero_share: Floats
+    status: Labels
 
-    _whole_numbers: ClassVar[tuple[str, ...]] = ()
-    _curves: ClassVar[tuple[str, ...]] = ()
+    def to_pandas(self) -> "pd.DataFrame":
+        """Return a row a day, indexed by date where the dates are known.
 
-    @classmethod
-    def _own_fields(cls) -> list[tuple[str, type]]:
-        own = fields(cls)[len(fields(Result)) :]
-        return [(field.name, np.int64 if field.name in cls._whole_numbers else np.float64) for field in own]
-
-    def to_pandas(self) -> pd.DataFrame:
-        """Return a row a day, indexed by date where the dates are known."""
-        pandas = require("pandas", "data")
-        names = ["n", "zero_share", *(name for name, _ in self._own_fields() if name not in self._curves), "status"]
-        table: pd.DataFrame = pandas.DataFrame({name: np.atleast_1d(getattr(self, name)) for name in names})
-        for name in self._whole_numbers:
-            table[name] = table[name].astype("Int64").mask(table["status"] != "ok")
-        table.index = table.index.rename("day") if self.dates is None else pandas.DatetimeIndex(self.dates, name="date")
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each field that has one value a day.
+        """
+        own = {name: kind for name, kind in own_fields(type(self)).items() if kind is not Curves}
+        table = pd.DataFrame({name: np.atleast_1d(getattr(self, name)) for name in ["n", "zero_share", *own, "status"]})
+        for name, kind in own.items():
+            if kind is Counts:
+                table[name] = table[name].astype("Int64").mask(table["status"] != "ok")
+        table.index = table.index.rename("day") if self.dates is None else pd.DatetimeIndex(self.dates, name="date")
         return table
-
-    def _subject(self) -> str:
-        raise NotImplementedError
 
     def _one_day(self) -> str:
         raise NotImplementedError
@@ -87,34 +96,62 @@ class Result:
             findings = f"{len(usable):,} days" + ("" if usable.all() else f", {np.sum(~usable):,} unusable")
             findings += f"; {self._many_days(usable)}" if usable.any() else ""
         draws = f"{self.n_resamples:,} resamples, seed {self.seed}" if self.n_resamples else "asymptotic"
-        return f"{type(self).__name__} ({draws})\n  {self._subject()}\n  {findings}"
+        return f"{type(self).__name__} ({draws})\n  {_description(self.procedure)}\n  {findings}"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class TestResult(Result):
+@result_class
+class TestResult(Result[Span]):
     """A test's ``statistic`` and ``pvalue``, and the ``resamples_used`` for it, with the fields of `Result`."""
 
     __test__ = False  # not for pytest to collect
 
-    statistic: PerDay
-    pvalue: PerDay
-    resamples_used: PerDay
+    statistic: Floats
+    pvalue: Floats
+    resamples_used: Counts
 
-    _whole_numbers: ClassVar[tuple[str, ...]] = ("resamples_used",)
-
+    @overload
+    def reject(self: "TestResult[Never]", level: float = ..., *, fdr: bool = ...) -> PerDay: ...
+    @overload
+    def reject(self: "TestResult[OneDay]", level: float = ..., *, fdr: bool = ...) -> bool: ...
+    @overload
+    def reject(self: "TestResult[ManyDays]", level: float = ..., *, fdr: bool = ...) -> BoolArray: ...
+    @overload
+    def reject(self, level: float = ..., *, fdr: bool = ...) -> PerDay: ...
     def reject(self, level: float = 0.05, *, fdr: bool = False) -> PerDay:
         """Return whether ``pvalue <= level``. An unusable day is never rejected.
 
         With ``fdr`` it is the adjusted p-value, so that on average at most that share of the rejections is false.
+
+        Returns
+        -------
+        bool or numpy.ndarray
+            A value a day.
         """
         check_number("level", level, 0, 1)
         check_flag("fdr", fdr)
         return (self._adjusted(level) if fdr else self.pvalue) <= level
 
+    @overload
+    def adjusted_pvalue(self: "TestResult[Never]") -> PerDay: ...
+    @overload
+    def adjusted_pvalue(self: "TestResult[OneDay]") -> float: ...
+    @overload
+    def adjusted_pvalue(self: "TestResult[ManyDays]") -> FloatArray: ...
+    @overload
+    def adjusted_pvalue(self) -> PerDay: ...
     def adjusted_pvalue(self) -> PerDay:
         """Return Benjamini and Hochberg's p-values over the usable days, which control the false discovery rate.
 
         A warning tells if none reaches 5% and there are too few replicates for a lone day to.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            A value a day; NaN on an unusable one.
+
+        References
+        ----------
+        Benjamini and Hochberg (1995).
 
         Examples
         --------
@@ -140,9 +177,6 @@ class TestResult(Result):
             )
         return adjusted
 
-    def _subject(self) -> str:
-        return f"Null: {self.procedure._null()}."
-
     def _one_day(self) -> str:
         return f"statistic {self.statistic:.4g}, p-value {self.pvalue:.4g}"
 
@@ -150,17 +184,14 @@ class TestResult(Result):
         return f"rejected at 5% on {self.reject().sum():,} ({self.reject()[usable].mean():.1%})"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class IntervalResult(Result):
+@result_class
+class IntervalResult(Result[Span]):
     """An ``estimate``, its ``standard_error`` and the interval ``low`` to ``high``, with the fields of `Result`."""
 
-    estimate: PerDay
-    standard_error: PerDay
-    low: PerDay
-    high: PerDay
-
-    def _subject(self) -> str:
-        return f"{100 * self.procedure.confidence_level:g}% interval for {self.procedure._estimand}."
+    estimate: Floats
+    standard_error: Floats
+    low: Floats
+    high: Floats
 
     def _one_day(self) -> str:
         return f"estimate {self.estimate:.4g}, from {self.low:.4g} to {self.high:.4g}"

@@ -2,34 +2,43 @@
 #ifndef HFBOOT_H
 #define HFBOOT_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 /* Bytes in the widest vector, and so in one slot of a job's scratch space. */
 #define HF_VECTOR_BYTES 64
+#define HF_MOST_INPUTS 20
 
-/* Replicates first .. first + count - 1 of one day. Each kernel's file says what it reads. */
+/* Replicates first .. first + count - 1 of one day. */
 typedef struct {
     const uint32_t *key; /* four words that name the day's stream */
     uint64_t first;
     size_t count;
-    size_t length; /* of the kernel's loop: returns, blocks or steps */
-    const float *values;
-    const int32_t *indices;
-    const double *options;
-    void *scratch; /* aligned to HF_VECTOR_BYTES */
-    void *out;     /* a row of `count` for each output of a replicate */
+    size_t length;      /* of the kernel's loop: returns, blocks or steps */
+    const void *inputs; /* the kernel's own struct */
+    void *scratch;      /* aligned to HF_VECTOR_BYTES */
+    void *out;          /* a row of `count` for each output of a replicate */
 } hf_job;
 
-typedef void hf_kernel(const hf_job *job);
+/* bool, size_t and double; and pointers to float, double and int32_t. */
+typedef enum { HF_FLAG, HF_COUNT, HF_NUMBER, HF_FLOATS, HF_DOUBLES, HF_INDICES } hf_type;
+
+/* One member of a kernel's struct, so that a caller can set it by name. */
+typedef struct {
+    const char *name;
+    hf_type type;
+    size_t offset;
+} hf_input;
 
 typedef struct {
     const char *name;
-    hf_kernel *run;
-} hf_entry;
+    void (*run)(const hf_job *job);
+    hf_input inputs[HF_MOST_INPUTS + 1]; /* ending in one with no name */
+} hf_kernel;
 
-/* The kernels for "baseline", "avx2" or "avx512", ending in a null entry.
+/* The kernels for "baseline", "avx2" or "avx512", ending in NULL.
    NULL if this processor or this build lacks the instruction set. */
-const hf_entry *hf_kernels(const char *isa);
+const hf_kernel *const *hf_kernels(const char *isa);
 
 #endif

@@ -1,56 +1,40 @@
-/* Every kernel, compiled once for each instruction set by the isa_*.c files. */
+/* The one list of kernels. The files in isa/ compile it once for each instruction set. */
 
-#include "vector.h"
-#include "multiply_add.h"
-#include "vector_math.h"
-#include "generator.h"
-#include "normal.h"
-#include "chi_square.h"
-#include "stable.h"
-#include "picks.h"
-#include "sort.h"
-#include "friction.h"
+#include "kernel.h"
 
-/* Run the next statement for each vector of replicates, with `g` seeded for them. */
-#define FOR_REPLICATES(job, at, g)                     \
-    for (size_t at = 0; at < (job)->count; at += LANES) \
-        for (generator g = seeded((job)->key, (job)->first + at), *once = &g; once; once = NULL)
+#include "random/draws.h"
+#include "nulls/stable.h"
+#include "kernels/jumps/bipower.h"
+#include "kernels/variance/local_gaussian.h"
+#include "kernels/variance/rivals.h"
+#include "kernels/covariance/beta.h"
+#include "kernels/covariance/pairs.h"
+#include "kernels/activity/local_stable.h"
+#include "kernels/gaussianity/multiplied.h"
+#include "kernels/gaussianity/limit.h"
+#include "kernels/gaussianity/simulated.h"
+#include "kernels/spillover/replicates.h"
 
-/* Run the next statement for each run of `count` <= TILE steps that begins at `start`. */
-#define FOR_TILES(length, start, count) \
-    for (size_t start = 0, count; (count = at_most((length) - start, TILE)) > 0; start += count)
-
-#include "kernels/draws.h"
-#include "kernels/jump.h"
-#include "kernels/variance.h"
-#include "kernels/beta.h"
-#include "kernels/rivals.h"
-#include "kernels/stable.h"
-#include "kernels/activity.h"
-#include "kernels/cdf_multiplied.h"
-#include "kernels/cdf_simulated.h"
-#include "kernels/spillover.h"
-
-const hf_entry KERNEL_TABLE[] = {
-    {"words", raw_words},
-    {"functions", functions},
-    {"normals", normals},
-    {"chi_squares", chi_squares},
-    {"jump", jump},
-    {"variance", variance},
-    {"beta", beta},
-    {"wild_variance", wild_variance},
-    {"iid_variance", iid_variance},
-    {"pairs_beta", pairs_beta},
-    {"stable", stable_variates},
-    {"activity", activity},
-    {"multipliers", multipliers},
-    {"cdf_bridge", cdf_bridge},
-    {"cdf_multiplied", cdf_multiplied},
-    {"cdf_limit", cdf_limit},
-    {"cdf_simulated", cdf_simulated},
-    {"spillover_fits", spillover_fits},
-    {"spillover_permuted", spillover_permuted},
-    {"spillover_moon", spillover_moon},
-    {NULL, NULL},
+const hf_kernel *const KERNEL_TABLE[] = {
+    &raw_words_kernel,
+    &functions_kernel,
+    &normals_kernel,
+    &chi_squares_kernel,
+    &stable_variates_kernel,
+    &jump_kernel,
+    &variance_kernel,
+    &wild_variance_kernel,
+    &iid_variance_kernel,
+    &beta_kernel,
+    &pairs_beta_kernel,
+    &activity_kernel,
+    &cdf_limit_kernel,
+    &multipliers_kernel,
+    &cdf_bridge_kernel,
+    &cdf_multiplied_kernel,
+    &cdf_simulated_kernel,
+    &spillover_fits_kernel,
+    &spillover_permuted_kernel,
+    &spillover_moon_kernel,
+    NULL,
 };

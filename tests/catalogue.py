@@ -1,5 +1,6 @@
 """One of every procedure and kernel, for the tests of what they all promise."""
 
+import inspect
 from dataclasses import fields
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import hfboot as hf
+from hfboot._engine.procedure import Procedure, TwoAssetProcedure
 
 BOOTSTRAPPED = [
     hf.JumpTest(),
@@ -30,6 +32,12 @@ BOOTSTRAPPED = [
     hf.GaussianityTest(method=hf.LocalGaussianBootstrap()),
     hf.LocalCDF(grid=[0.5], method=hf.DependentWildBootstrap(multiplier="ar")),
 ]
+# A procedure that is not listed above joins with its default options.
+BOOTSTRAPPED += [
+    kind()
+    for kind in (getattr(hf, name) for name in hf.__all__)
+    if inspect.isclass(kind) and issubclass(kind, Procedure) and kind not in map(type, BOOTSTRAPPED)
+]
 ASYMPTOTIC = [
     kind(method=hf.Asymptotic()) for kind in dict.fromkeys(map(type, BOOTSTRAPPED)) if kind is not hf.LocalCDF
 ]
@@ -47,7 +55,7 @@ def market_for(returns):
 
 
 def run(procedure, returns, **options):
-    assets = [returns, market_for(returns)] if isinstance(procedure, hf.BetaInterval) else [returns]
+    assets = [returns, market_for(returns)] if isinstance(procedure, TwoAssetProcedure) else [returns]
     return procedure.run(*assets, **{"rng": 1, "n_resamples": 99, **options})
 
 
@@ -62,3 +70,18 @@ def assert_identical(result, other, rows=...):
     expected = per_day(other)
     for name, values in per_day(result).items():
         assert_array_equal(values, expected[name][rows], err_msg=name)
+
+
+def public_members():
+    """Every public function and class, and each public method under the first class that has it."""
+    found = {}
+    for module in (hf, hf.measures, hf.simulate, hf.plots):
+        for name in module.__all__:
+            if callable(member := getattr(module, name)):
+                found[member] = f"{module.__name__}.{name}"
+                for inner, method in inspect.getmembers(member, inspect.isroutine) if inspect.isclass(member) else ():
+                    if not inner.startswith("_") and inspect.isfunction(
+                        function := getattr(method, "__func__", method)
+                    ):
+                        found.setdefault(function, f"{found[member]}.{inner}")
+    return {name: member for member, name in found.items()}

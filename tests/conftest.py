@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from hfboot._config import AVAILABLE_ISAS
+from hfboot._engine.config import AVAILABLE_ISAS
 
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -21,5 +21,5 @@ def real_data():
 
 @pytest.fixture(params=AVAILABLE_ISAS)
 def isa(request, monkeypatch):
-    monkeypatch.setattr("hfboot._draws.ISA", request.param)
+    monkeypatch.setattr("hfboot._engine.draws.ISA", request.param)
     return request.param

@@ -7,8 +7,8 @@ import textwrap
 
 import numpy as np
 
-from hfboot._batch import screen_days
-from hfboot._seeds import stream_key
+from hfboot._days.batch import screen_days
+from hfboot._engine.seeds import stream_key
 
 # Every Monte Carlo tolerance is this many standard errors: a false alarm in 16,000 for a fresh seed.
 SIGMAS = 4

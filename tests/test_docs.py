@@ -1,25 +1,23 @@
 """Run every example in the docstrings, the README and the manual."""
 
 import doctest
-import importlib
-import pkgutil
+import inspect
 import re
 import runpy
 from pathlib import Path
 
 import numpy as np
 import pytest
+from catalogue import public_members
 
 import hfboot as hf
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-MODULES = [module.name for module in pkgutil.walk_packages(hf.__path__, "hfboot.") if "__main__" not in module.name]
 EXAMPLES = [
-    test
-    for name in MODULES
-    for test in doctest.DocTestFinder().find(importlib.import_module(name), globs={"hf": hf, "np": np})
-    if test.examples
+    doctest.DocTestParser().get_doctest(member.__doc__, {"hf": hf, "np": np}, name, None, 0)
+    for name, member in public_members().items()
+    if ">>>" in (member.__doc__ or "")
 ]
 
 
@@ -52,6 +50,25 @@ def test_the_manual_names_everything_public():
     assert [name for name in names if not re.search(rf"\b{name}\b", manual)] == []
 
 
-def test_the_api_reference_is_up_to_date():
-    expected = "\n".join(runpy.run_path(str(ROOT / "tools" / "write_api.py"))["lines"]()) + "\n"
-    assert (ROOT / "docs" / "api.md").read_text() == expected
+def test_the_api_reference_and_the_stub_are_up_to_date():
+    for path, page in runpy.run_path(str(ROOT / "tools" / "write_api.py"))["PAGES"].items():
+        assert (ROOT / path).read_text() == "\n".join(page()) + "\n"
+
+
+def sections(member, title):
+    return re.findall(rf"^{title}\n-+\n(.*?)(?:\n\n|\Z)", inspect.getdoc(member) or "", re.DOTALL | re.MULTILINE)
+
+
+def test_every_function_says_what_it_returns():
+    functions = {name: member for name, member in public_members().items() if inspect.isfunction(member)}
+    giving = {name for name, member in functions.items() if member.__annotations__["return"] not in (None, "None")}
+    assert [name for name in giving if not sections(functions[name], "Returns")] == []
+
+
+def test_every_reference_is_in_the_bibliography_and_every_statistic_has_one():
+    listed = set(re.findall(r"^- \*\*(.*?)\*\*", (ROOT / "docs" / "bibliography.md").read_text(), re.MULTILINE))
+    references = {name: "".join(sections(member, "References")) for name, member in public_members().items()}
+    assert set(re.findall(r"^\w.*?\(\d{4}[a-z]?\)", "\n".join(references.values()), re.MULTILINE)) <= listed
+    statistics = [f"hfboot.{name}" for name in hf.__all__ if hasattr(getattr(hf, name), "run")]
+    statistics += [f"hfboot.measures.{name}" for name in hf.measures.__all__]
+    assert [name for name in statistics if not references[name]] == []

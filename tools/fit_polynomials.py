@@ -1,4 +1,4 @@
-"""Print the coefficients in ``src_c/vector_math.h`` and ``src_c/chi_square.h``, with their errors.
+"""Print the coefficients in ``src_c/simd/vector_math.h`` and ``src_c/random/chi_square.h``, with their errors.
 
 Each is a weighted minimax fit, found as a linear programme on a dense grid.
 """

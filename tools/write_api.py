@@ -1,4 +1,4 @@
-"""Write ``docs/api.md`` from the public names' signatures and the first lines of their docstrings."""
+"""Write ``docs/api.md`` and ``hfboot/__init__.pyi`` from the public names."""
 
 import inspect
 from collections.abc import Iterator
@@ -34,5 +34,20 @@ def lines() -> Iterator[str]:
                         yield f"  {entry(method, own)}"
 
 
+def stub() -> Iterator[str]:
+    """Yield what type checkers read in place of the lazy imports."""
+    homes = {**hf._HOMES, "__version__": "_base.version", "show_config": "_engine.config"}
+    yield "# `python tools/write_api.py` writes this file.\n"
+    yield from (f"from hfboot import {name} as {name}" for name in hf._MODULES)
+    for name in sorted(homes, key=lambda name: (homes[name], name)):
+        yield f"from hfboot.{homes[name]} import {name} as {name}"
+    yield "\n__all__ = ["
+    yield from (f'    "{name}",' for name in hf.__all__)
+    yield "]"
+
+
+PAGES = {"docs/api.md": lines, "hfboot/__init__.pyi": stub}
+
 if __name__ == "__main__":
-    (Path(__file__).parents[1] / "docs" / "api.md").write_text("\n".join(lines()) + "\n")
+    for path, page in PAGES.items():
+        (Path(__file__).parents[1] / path).write_text("\n".join(page()) + "\n")

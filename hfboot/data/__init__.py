@@ -1,1 +1,1 @@
-"""From files to prices, and from prices to days of returns. The public names are exported by `hfboot`."""
+"""From files to prices, and from prices to days of returns. Nothing here is public: `hfboot` exports what is."""

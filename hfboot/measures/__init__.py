@@ -4,6 +4,7 @@ Each takes what `run` takes. A day that is too short or not finite raises `Unusa
 gets NaN and one warning.
 """
 
+from hfboot._base.public import publish_all
 from hfboot.measures._local import spot_variance, standardized_returns
 from hfboot.measures._noise import preaveraged_variance, realized_kernel, two_scale_variance
 from hfboot.measures._pairs import realized_beta, realized_covariance
@@ -47,3 +48,6 @@ __all__ = [
     "two_scale_variance",
     "upside_semivariance",
 ]
+
+
+publish_all(globals())

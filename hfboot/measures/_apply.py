@@ -1,8 +1,9 @@
 from collections.abc import Callable
 
-from hfboot._days import as_days
-from hfboot._mapping import map_days
-from hfboot._types import FloatArray, PerDay, Returns
+from hfboot._base.types import FloatArray, PerDay
+from hfboot._days.days import as_days
+from hfboot._days.intraday import Returns
+from hfboot._engine.mapping import map_days
 
 
 def measure(function: Callable[[FloatArray], FloatArray], returns: Returns, *, degree: float, fewest: int) -> PerDay:

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from hfboot._batch import Batch
-from hfboot._cdf._sample import NO_SCALE, Standardization
-from hfboot._checks import check_flag
-from hfboot._days import as_days
-from hfboot._kernels import cdf
-from hfboot._mapping import map_days
-from hfboot._types import FloatArray, Returns
+from hfboot._base.checks import check_flag
+from hfboot._base.types import FloatArray
+from hfboot._days.batch import Batch
+from hfboot._days.days import as_days
+from hfboot._days.intraday import Returns
+from hfboot._engine.mapping import map_days
+from hfboot._realized import _standardized
+from hfboot._realized.standardized import NO_SCALE, Standardization, fewest_to_standardize, layout_of, standardize
 
 _LEFT_OUT = np.finfo(np.float64).max
 
@@ -20,7 +21,15 @@ def spot_variance(returns: Returns, *, block_size: int | None = None, leave_one_
 
     Blocks hold ``k = block_size`` returns, by default ``floor(sqrt(n))``, and the remainder is dropped. With
     ``leave_one_out`` there is a value for each return, without its own products and with ``k - 3`` for ``k - 1``.
-    The result is an array for one day, has a row a day for a matrix, and is a list for `IntradayReturns`.
+
+    Returns
+    -------
+    numpy.ndarray or list
+        An array for one day, a row a day for a matrix, and a list for `IntradayReturns`.
+
+    References
+    ----------
+    Hounyo and Varneskov (2018), equations 5 and 6.
 
     Examples
     --------
@@ -31,15 +40,17 @@ def spot_variance(returns: Returns, *, block_size: int | None = None, leave_one_
     options = Standardization(block_size=block_size)
 
     def shape(n: int) -> tuple[int]:
-        layout = options._layout(n)
+        layout = layout_of(options, n)
         return (layout.blocks * (layout.size if leave_one_out else 1),)
 
     def variances(_: object, days: Batch) -> FloatArray:
         out = np.empty((len(days.scale), *shape(days.n)))
-        cdf.spot_variance(days.returns, options._layout(days.n).size, leave_one_out, out)
+        _standardized.spot_variance(
+            days.returns, size=layout_of(options, days.n).size, leave_one_out=leave_one_out, out=out
+        )
         return out * days.scale[:, None] ** 2
 
-    fewest = block_size or options._fewest_returns()
+    fewest = block_size or fewest_to_standardize(options)
     return map_days(variances, {"returns": as_days(returns)}, fewest=fewest, shape=shape, ragged=True, zeros_give=0.0)
 
 
@@ -53,8 +64,16 @@ def standardized_returns(
 ) -> Any:
     """Return the sample behind `hfboot.LocalCDF`, whose options these are, in time order.
 
-    The result is a masked array, shaped as that of `spot_variance`. A return is masked if it is truncated or has
-    no scale, and ``.compressed()`` gives the others.
+    A return is masked if it is truncated or has no scale, and ``.compressed()`` gives the others.
+
+    Returns
+    -------
+    numpy.ma.MaskedArray or list
+        Shaped as the result of `spot_variance`.
+
+    References
+    ----------
+    Hounyo and Varneskov (2018), equations 5 to 8.
 
     Examples
     --------
@@ -69,7 +88,7 @@ def standardized_returns(
     )
 
     def standardized(_: object, days: Batch) -> FloatArray:
-        sample = options._sample(days.returns)
+        sample = standardize(options, days.returns)
         return np.minimum(sample.z, _LEFT_OUT) * sample.usable[:, None]
 
     def masked(z: FloatArray) -> Any:
@@ -78,8 +97,8 @@ def standardized_returns(
     found = map_days(
         standardized,
         {"returns": as_days(returns)},
-        fewest=options._fewest_returns(),
-        shape=lambda n: (options._layout(n).length,),
+        fewest=fewest_to_standardize(options),
+        shape=lambda n: (layout_of(options, n).length,),
         ragged=True,
         degenerate=NO_SCALE,
     )

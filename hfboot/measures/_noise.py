@@ -6,10 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from hfboot._checks import check_choice, check_flag, check_integer
-from hfboot._errors import InputError
-from hfboot._preaveraging import variations, window_weights
-from hfboot._types import FloatArray, PerDay, Returns
+from hfboot._base.checks import check_choice, check_flag, check_integer
+from hfboot._base.errors import InputError
+from hfboot._base.types import FloatArray, PerDay
+from hfboot._days.intraday import Returns
+from hfboot._realized.preaveraging import variations, window_weights
 from hfboot.measures._apply import measure
 
 _KERNELS: dict[str, Callable[[FloatArray], FloatArray]] = {
@@ -46,6 +47,16 @@ def realized_kernel(
         Use the weights ``k((h - 1) / H)``, which remove the bias from noise but can give a negative value.
     adjust : bool
         Multiply each ``g_h`` by ``n / (n - h)``, which can too.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Barndorff-Nielsen, Hansen, Lunde and Shephard (2008).
+    Barndorff-Nielsen, Hansen, Lunde and Shephard (2009).
 
     Examples
     --------
@@ -89,6 +100,15 @@ def two_scale_variance(returns: Returns, *, slow: int | None = None, fast: int =
     ``(N - L + 1) / L`` at the two scales, and ``1 / (1 - q)`` is the finite-sample factor.
     ``slow`` is by default ``fast sqrt(n)``, rounded up.
 
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Zhang, Mykland and Ait-Sahalia (2005).
+
     Examples
     --------
     >>> days = hf.simulate.two_assets(200, 4680, jump_intensity=0, noise=0.03, rng=1).target
@@ -115,6 +135,15 @@ def preaveraged_variance(returns: Returns, *, window: int | None = None) -> PerD
 
     ``V`` is `preaveraged_variation`, and ``q`` is half the sum of the weights' squared differences over the sum of
     their squares. ``1 / (1 - q)`` is the finite-sample factor. ``window`` is by default ``sqrt(n)``, and at least 3.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Jacod, Li, Mykland, Podolskij and Vetter (2009).
 
     Examples
     --------

@@ -2,14 +2,24 @@
 
 import numpy as np
 
-from hfboot._batch import Batch
-from hfboot._mapping import map_days
-from hfboot._matching import matched_days
-from hfboot._types import FloatArray, PerDay, Returns
+from hfboot._base.types import FloatArray, PerDay
+from hfboot._days.batch import Batch
+from hfboot._days.intraday import Returns
+from hfboot._days.matching import matched_days
+from hfboot._engine.mapping import map_days
 
 
 def realized_covariance(y: Returns, x: Returns) -> PerDay:
     """Return ``sum y_i x_i``, for each day that both have.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Barndorff-Nielsen and Shephard (2004b).
 
     Examples
     --------
@@ -21,6 +31,15 @@ def realized_covariance(y: Returns, x: Returns) -> PerDay:
 
 def realized_beta(y: Returns, x: Returns) -> PerDay:
     """Return ``sum y_i x_i / sum x_i^2``: one regression over the whole day, with no intercept.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Barndorff-Nielsen and Shephard (2004b).
 
     Examples
     --------

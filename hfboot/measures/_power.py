@@ -5,16 +5,26 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hfboot._activity import moving_sums
-from hfboot._checks import check_flag, check_integer, check_number
-from hfboot._errors import InputError
-from hfboot._moments import absolute_moment, jump_measures
-from hfboot._types import FloatArray, PerDay, Returns
+from hfboot._base.checks import check_flag, check_integer, check_number
+from hfboot._base.errors import InputError
+from hfboot._base.types import FloatArray, PerDay
+from hfboot._days.intraday import Returns
+from hfboot._realized.blocks import moving_sums
+from hfboot._realized.moments import absolute_moment, jump_measures
 from hfboot.measures._apply import measure, term_factor
 
 
 def realized_variance(returns: Returns) -> PerDay:
     """Return ``RV = sum r_i^2``, with no finite-sample factor.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Barndorff-Nielsen and Shephard (2002).
 
     Examples
     --------
@@ -29,6 +39,15 @@ def bipower_variation(returns: Returns, *, adjust: bool = False) -> PerDay:
 
     It estimates the integrated variance whether or not there are jumps (Barndorff-Nielsen and Shephard 2004).
 
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Barndorff-Nielsen and Shephard (2004a).
+
     Examples
     --------
     >>> round(hf.measures.bipower_variation([1.0, -2.0]), 4)
@@ -41,6 +60,15 @@ def bipower_variation(returns: Returns, *, adjust: bool = False) -> PerDay:
 def tripower_quarticity(returns: Returns, *, adjust: bool = False) -> PerDay:
     """Return ``n sum |r_i r_(i-1) r_(i-2)|^(4/3) / (E|Z|^(4/3))^3``, times ``n / (n - 2)`` if ``adjust``.
 
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Dovonon, Goncalves, Hounyo and Meddahi (2016).
+
     Examples
     --------
     >>> round(hf.measures.tripower_quarticity([1.0, -1.0, 1.0]), 4)
@@ -52,6 +80,15 @@ def tripower_quarticity(returns: Returns, *, adjust: bool = False) -> PerDay:
 
 def power_variation(returns: Returns, power: float, *, lag: int = 1) -> PerDay:
     """Return ``V(p, lag) = sum |r_(i-lag+1) + ... + r_i|^p`` over all ``n - lag + 1`` sums, with no factor.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Hounyo and Varneskov (2015), equation 3.
 
     Examples
     --------
@@ -67,6 +104,15 @@ def multipower_variation(returns: Returns, powers: Sequence[float], *, adjust: b
     """Return ``n^(P/2 - 1) sum prod |r_(i+j)|^(p_j) / prod E|Z|^(p_j)``, for m ``powers`` that sum to ``P``.
 
     It estimates the integral of ``sigma^P``. The factor with ``adjust`` is ``n / (n - m + 1)``.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Barndorff-Nielsen, Shephard and Winkel (2006).
 
     Examples
     --------
@@ -90,6 +136,15 @@ def multipower_variation(returns: Returns, powers: Sequence[float], *, adjust: b
 def realized_quarticity(returns: Returns) -> PerDay:
     """Return ``(n / 3) sum r_i^4``, with no further factor. Jumps inflate it.
 
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Barndorff-Nielsen and Shephard (2002).
+
     Examples
     --------
     >>> round(hf.measures.realized_quarticity([1.0, -1.0, 1.0]), 9)
@@ -100,6 +155,15 @@ def realized_quarticity(returns: Returns) -> PerDay:
 
 def quadpower_quarticity(returns: Returns, *, adjust: bool = False) -> PerDay:
     """Return ``n (pi / 2)^2 sum |r_i r_(i-1) r_(i-2) r_(i-3)|``, times ``n / (n - 3)`` if ``adjust``.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Barndorff-Nielsen and Shephard (2004a).
 
     Examples
     --------

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from hfboot._checks import check_integer
-from hfboot._preaveraging import WeightFunction, variations
-from hfboot._types import PerDay, Returns
+from hfboot._base.checks import check_integer
+from hfboot._base.types import PerDay
+from hfboot._days.intraday import Returns
+from hfboot._realized.preaveraging import WeightFunction, variations
 from hfboot.measures._apply import measure
 
 
@@ -17,6 +18,16 @@ def preaveraged_variation(
     of ``order`` values ``|Y|^(2 / order)`` that are ``window`` apart, each over its normal expectation. The mean
     stands in for a finite-sample factor. ``weight`` is ``g``, by default ``min(u, 1 - u)``, which takes linear time.
     A ``window`` of 1 uses the returns themselves. The bias from noise is not removed.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Corradi, Distaso and Fernandes (2012), equations 11 and 12.
+    Jacod, Li, Mykland, Podolskij and Vetter (2009).
 
     Examples
     --------
@@ -35,6 +46,15 @@ def jump_variation(
 
     Corradi, Distaso and Fernandes (2012), equations 11 to 13. It can be negative, and is somewhat too low on days
     with jumps. With microstructure noise use a ``window`` near ``sqrt(n) / 2``; the noise's bias then cancels.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Corradi, Distaso and Fernandes (2012), equations 11 to 13.
 
     Examples
     --------

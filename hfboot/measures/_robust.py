@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from hfboot._checks import check_flag, check_number
-from hfboot._moments import jump_measures
-from hfboot._types import FloatArray, PerDay, Returns
+from hfboot._base.checks import check_flag, check_number
+from hfboot._base.types import FloatArray, PerDay
+from hfboot._days.intraday import Returns
+from hfboot._realized.moments import jump_measures
 from hfboot.measures._apply import measure, term_factor
 
 _ROOT_3 = math.sqrt(3)
@@ -30,6 +31,15 @@ def _of_neighbours(returns: Returns, width: int, power: int, constant: float, ad
 def min_rv(returns: Returns, *, adjust: bool = True) -> PerDay:
     """Return MinRV, ``pi / (pi - 2) sum min(|r_i|, |r_(i+1)|)^2``, times ``n / (n - 1)`` if ``adjust``.
 
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Andersen, Dobrev and Schaumburg (2012).
+
     Examples
     --------
     >>> round(hf.measures.min_rv([1.0, -9.0]), 4)
@@ -40,6 +50,15 @@ def min_rv(returns: Returns, *, adjust: bool = True) -> PerDay:
 
 def med_rv(returns: Returns, *, adjust: bool = True) -> PerDay:
     """Return MedRV, ``pi / (6 - 4 sqrt(3) + pi) sum median(three neighbours)^2``, times ``n / (n - 2)`` if ``adjust``.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Andersen, Dobrev and Schaumburg (2012).
 
     Examples
     --------
@@ -52,6 +71,15 @@ def med_rv(returns: Returns, *, adjust: bool = True) -> PerDay:
 def min_rq(returns: Returns, *, adjust: bool = True) -> PerDay:
     """Return the quarticity ``n pi / (3 pi - 8) sum min(|r_i|, |r_(i+1)|)^4``, with the factor of `min_rv`.
 
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Andersen, Dobrev and Schaumburg (2012).
+
     Examples
     --------
     >>> round(hf.measures.min_rq([1.0, -9.0]), 2)
@@ -63,6 +91,15 @@ def min_rq(returns: Returns, *, adjust: bool = True) -> PerDay:
 def med_rq(returns: Returns, *, adjust: bool = True) -> PerDay:
     """Return the quarticity ``3 n pi / (9 pi + 72 - 52 sqrt(3)) sum median^4``, with the factor of `med_rv`.
 
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Andersen, Dobrev and Schaumburg (2012).
+
     Examples
     --------
     >>> round(hf.measures.med_rq([1.0, -9.0, 0.5]), 2)
@@ -73,6 +110,16 @@ def med_rq(returns: Returns, *, adjust: bool = True) -> PerDay:
 
 def truncated_variance(returns: Returns, *, threshold: float = 2.3, threshold_exponent: float = 0.4) -> PerDay:
     """Return the sum of the squared returns up to ``threshold sqrt(BV) n^-threshold_exponent``, with no factor.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Mancini (2009).
+    Dovonon, Goncalves, Hounyo and Meddahi (2016), section 3.2, for the constants.
 
     Examples
     --------

@@ -2,12 +2,22 @@
 
 import numpy as np
 
-from hfboot._types import FloatArray, PerDay, Returns
+from hfboot._base.types import FloatArray, PerDay
+from hfboot._days.intraday import Returns
 from hfboot.measures._apply import measure
 
 
 def downside_semivariance(returns: Returns) -> PerDay:
     """Return the sum of the squared negative returns.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Barndorff-Nielsen, Kinnebrock and Shephard (2010).
 
     Examples
     --------
@@ -19,6 +29,15 @@ def downside_semivariance(returns: Returns) -> PerDay:
 
 def upside_semivariance(returns: Returns) -> PerDay:
     """Return the sum of the squared positive returns.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Barndorff-Nielsen, Kinnebrock and Shephard (2010).
 
     Examples
     --------
@@ -35,6 +54,15 @@ def _standardized_moment(r: FloatArray, order: int) -> FloatArray:
 def realized_skewness(returns: Returns) -> PerDay:
     """Return ``sqrt(n) sum r_i^3 / RV^(3/2)``.
 
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Amaya, Christoffersen, Jacobs and Vasquez (2015).
+
     Examples
     --------
     >>> hf.measures.realized_skewness([2.0, -2.0])
@@ -45,6 +73,15 @@ def realized_skewness(returns: Returns) -> PerDay:
 
 def realized_kurtosis(returns: Returns) -> PerDay:
     """Return ``n sum r_i^4 / RV^2``, which is near 3 for normal returns of constant variance.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Amaya, Christoffersen, Jacobs and Vasquez (2015).
 
     Examples
     --------

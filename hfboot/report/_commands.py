@@ -12,9 +12,9 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
-from hfboot._errors import InputError, with_flags
-from hfboot.data._sampling import intraday_returns
-from hfboot.procedures._spillover import SpilloverTest
+from hfboot._base.errors import InputError, with_flags
+from hfboot._spillover.procedure import SpilloverTest
+from hfboot.data.sampling.returns import intraday_returns
 from hfboot.report._demo import HOURS, demo_prices, score
 from hfboot.report._files import check_output, write_report
 from hfboot.report._market import Job, Market, find_files, run_files, stored_seed

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hfboot._errors import InputError, require
+from hfboot._base.errors import InputError
+from hfboot._base.optional import require
 from hfboot.report._page import page
 from hfboot.report._summary import findings
 from hfboot.report._table import Report

@@ -15,10 +15,11 @@ from urllib.parse import quote
 import pyarrow as pa
 from pyarrow import parquet
 
-from hfboot._errors import InputError, require
-from hfboot._pool import Pool
-from hfboot._version import __version__
-from hfboot.data._bytes import check_file
+from hfboot._base.errors import InputError
+from hfboot._base.optional import require
+from hfboot._base.version import __version__
+from hfboot._engine.pool import Pool
+from hfboot.data.reading.streams import check_file
 from hfboot.report._files import replacing
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from hfboot import plots
-from hfboot._errors import InputError, collecting_warnings, require
-from hfboot.procedures._jump import JumpTest
-from hfboot.procedures._local_cdf import LocalCDF
+from hfboot._base.errors import InputError, collecting_warnings
+from hfboot._base.optional import require
+from hfboot._gaussianity.local_cdf import LocalCDF
+from hfboot._jumps.bipower import JumpTest
 from hfboot.report._summary import findings, strongest_days
 from hfboot.report._table import Report
 

@@ -4,9 +4,9 @@ import argparse
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from hfboot._checks import check_integer, check_number
-from hfboot._pool import Pool
-from hfboot._seeds import as_seed
+from hfboot._base.checks import check_integer, check_number
+from hfboot._engine.pool import Pool
+from hfboot._engine.seeds import as_seed
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from hfboot import plots
-from hfboot._errors import InputError, collecting_warnings
-from hfboot._intraday import IntradayReturns
-from hfboot.data._cleaning import clean_quotes, clean_trades
-from hfboot.data._reading import closes, read_rows
-from hfboot.data._sampling import intraday_returns
+from hfboot._base.errors import InputError, collecting_warnings
+from hfboot._days.intraday import IntradayReturns
+from hfboot.data.cleaning import clean_quotes, clean_trades
+from hfboot.data.reading.prices import closes, read_rows
+from hfboot.data.sampling.returns import intraday_returns
 from hfboot.report._settings import Flags
 
 

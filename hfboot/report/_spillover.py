@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-from hfboot.procedures._spillover import SpilloverResult
+from hfboot._spillover.procedure import SpilloverResult
 
 _REJECTED = (
     "A rejection shows that the two assets' jumps are dependent: they come on the same days more, or less, than each "

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hfboot._errors import InputError, collecting_warnings
-from hfboot._intraday import IntradayReturns
-from hfboot._version import __version__
-from hfboot.bootstraps._asymptotic import Asymptotic
-from hfboot.data._periodicity import Periodicity
-from hfboot.procedures._activity import ActivityInterval, ActivityTest
-from hfboot.procedures._beta import BetaInterval
-from hfboot.procedures._gaussianity import GaussianityTest
-from hfboot.procedures._jump import JumpTest
-from hfboot.procedures._variance import VarianceInterval
+from hfboot._activity.procedures import ActivityInterval, ActivityTest
+from hfboot._base.errors import InputError, collecting_warnings
+from hfboot._base.version import __version__
+from hfboot._covariance.beta import BetaInterval
+from hfboot._days.intraday import Flat, IntradayReturns
+from hfboot._days.periodicity import Periodicity
+from hfboot._gaussianity.normality import GaussianityTest
+from hfboot._jumps.bipower import JumpTest
+from hfboot._nulls.asymptotic import Asymptotic
+from hfboot._variance.interval import VarianceInterval
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset
 
@@ -142,7 +142,8 @@ def _first_reason(first: pd.DataFrame, second: pd.DataFrame) -> "pd.Series[str]"
 
 def _jump_times(days: IntradayReturns, positions: "pd.Series[int]") -> "pd.Series[str]":
     """Return the time of day at which each day's largest return ends."""
-    assert days._clock is not None
+    flat = Flat.of(days)
+    assert flat.clock is not None
     known = positions.dropna()
-    ends = days._clock.ends[days._offsets[:-1][positions.notna().to_numpy()] + known.to_numpy(dtype=np.int64)]
-    return pd.Series(days._clock.local(ends).strftime("%H:%M:%S"), known.index).reindex(positions.index)
+    ends = flat.clock.ends[flat.offsets[:-1][positions.notna().to_numpy()] + known.to_numpy(dtype=np.int64)]
+    return pd.Series(flat.clock.local(ends).strftime("%H:%M:%S"), known.index).reindex(positions.index)

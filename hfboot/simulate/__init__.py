@@ -4,6 +4,7 @@ Days are independent and span the unit interval unless a model says otherwise. T
 NumPy's generator or a stream of their own, so they share nothing with the bootstraps' draws.
 """
 
+from hfboot._base.public import publish_all
 from hfboot.simulate._activity import ActivityDays, activity_design, gaussianity_design, locally_stable
 from hfboot.simulate._bivariate import BivariateDays, bivariate
 from hfboot.simulate._days import SimulatedDays
@@ -29,3 +30,6 @@ __all__ = [
     "two_factor",
     "with_frictions",
 ]
+
+
+publish_all(globals())

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hfboot._checks import check_choice, check_number
-from hfboot._errors import InputError
-from hfboot._stable_moments import absolute_stable_moment
-from hfboot._types import FloatArray, Seed
+from hfboot._base.checks import check_choice, check_number
+from hfboot._base.errors import InputError
+from hfboot._base.types import FloatArray, Matrix, Seed
+from hfboot._nulls.stable_moments import absolute_stable_moment
 from hfboot.simulate._days import aggregate, by_chunks, compound_poisson, generator
 from hfboot.simulate._diffusions import TwoFactorVolatility
 from hfboot.simulate._stable import one_sided_mass, stable, tempered_increments, tempered_stable
@@ -31,7 +31,7 @@ class ActivityDays:
         What `PowerVariationInterval` estimates, at the ``power`` that the model was given.
     """
 
-    returns: FloatArray
+    returns: Matrix
     index: float
     integrated_scale: FloatArray
 
@@ -77,6 +77,15 @@ def locally_stable(
 
     ``sigma`` is the volatility of `two_factor`; it has leverage only at index 2, where ``S`` is Brownian.
 
+    Returns
+    -------
+    ActivityDays
+        The returns, with their index and integrated scale.
+
+    References
+    ----------
+    Hounyo and Varneskov (2015).
+
     Examples
     --------
     >>> hf.simulate.locally_stable(10, 78, index=1.8, rng=1)
@@ -93,6 +102,15 @@ def activity_design(
 
     A to F are diffusions with jumps: tempered stable ones in A to D, rare ones in E, and large daily ones in F.
     G to J are driven by a tempered stable process of index 1.51 (G, I) or 1.91 (H, J).
+
+    Returns
+    -------
+    ActivityDays
+        The returns, with their index and integrated scale.
+
+    References
+    ----------
+    Hounyo and Varneskov (2015), Table 1.
 
     Examples
     --------
@@ -112,6 +130,15 @@ def gaussianity_design(
 
     1 and 2 are locally Gaussian, and equal A and F of `activity_design`. 3 is a tempered stable process of index 1.51,
     run on the clock of the two-factor model's integrated variance, and 4 adds the large jumps of 2.
+
+    Returns
+    -------
+    ActivityDays
+        The returns, with their index and integrated scale.
+
+    References
+    ----------
+    Hounyo and Varneskov (2018), section 5.1.
 
     Examples
     --------

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfboot._kernels import paths
-from hfboot._types import FloatArray, Seed
+from hfboot._base.types import FloatArray, Matrix, Seed
+from hfboot.simulate import _paths
 from hfboot.simulate._days import aggregate, by_chunks, generator
 
 
@@ -22,8 +22,8 @@ class BivariateDays:
         In the order ``y``, ``x``.
     """
 
-    y: FloatArray
-    x: FloatArray
+    y: Matrix
+    x: Matrix
     integrated_beta: FloatArray
     integrated_covariance: FloatArray
 
@@ -37,6 +37,16 @@ def bivariate(n_days: int, n: int, *, steps: int = 2340, rng: Seed = None) -> Bi
 
     The variance of ``y`` is the sum of two square-root processes. That of ``x`` is a GARCH diffusion, and so is the
     inverse hyperbolic tangent of their correlation. Each starts the day from its stationary law.
+
+    Returns
+    -------
+    BivariateDays
+        Both assets' returns, with their integrated beta and covariance.
+
+    References
+    ----------
+    Barndorff-Nielsen and Shephard (2004b).
+    Hounyo (2013), section 6.
 
     Examples
     --------
@@ -65,7 +75,9 @@ def _square_root(
 ) -> FloatArray:
     """Simulate dv = speed (mean - v) dt + omega sqrt(speed v) dB."""
     start, path = random.gamma(2 * mean / omega**2, omega**2 / 2, shape[:1]), np.empty(shape)
-    paths.square_root_process(start, random.standard_normal(shape), speed, mean, omega * speed**0.5, path)
+    _paths.square_root_process(
+        start, random.standard_normal(shape), speed=speed, mean=mean, volatility=omega * speed**0.5, out=path
+    )
     return path
 
 
@@ -73,5 +85,7 @@ def _garch(random: np.random.Generator, shape: tuple[int, int], speed: float, me
     """Simulate dv = speed (mean - v) dt + noise v dB."""
     ratio = 2 * speed / noise**2
     start, path = ratio * mean / random.standard_gamma(1 + ratio, shape[:1]), np.empty(shape)
-    paths.linear_process(start, random.standard_normal(shape), speed, mean, 0, noise, path)
+    _paths.linear_process(
+        start, random.standard_normal(shape), speed=speed, mean=mean, volatility=0, feedback=noise, out=path
+    )
     return path

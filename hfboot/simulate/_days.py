@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfboot._checks import check_integer, check_number
-from hfboot._memory import check_memory
-from hfboot._seeds import as_seed
-from hfboot._types import FloatArray, Seed
+from hfboot._base.checks import check_integer, check_number
+from hfboot._base.memory import check_memory
+from hfboot._base.types import FloatArray, Matrix, Seed
+from hfboot._engine.seeds import as_seed
 
 _CHUNK_VALUES = 2**17
 
@@ -29,7 +29,7 @@ class SimulatedDays:
         The sum of the squared jumps; positive on jump days.
     """
 
-    returns: FloatArray
+    returns: Matrix
     integrated_variance: FloatArray
     jumps: FloatArray
     jump_variation: FloatArray

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hfboot._checks import check_flag, check_integer, check_number
-from hfboot._errors import InputError
-from hfboot._kernels import paths
-from hfboot._types import FloatArray, Seed
+from hfboot._base.checks import check_flag, check_integer, check_number
+from hfboot._base.errors import InputError
+from hfboot._base.types import FloatArray, Seed
+from hfboot.simulate import _paths
 from hfboot.simulate._days import SimulatedDays, aggregate, by_chunks, check_jumps, compound_poisson, generator
 
 
@@ -16,6 +16,15 @@ def diurnal_pattern(n: int) -> FloatArray:
     """Return the U-shaped volatility factor at the midpoints of n equal intervals.
 
     It is ``0.88929198 + 0.75 exp(-10 t) + 0.25 exp(-10 (1 - t))``, whose square averages one.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of n factors.
+
+    References
+    ----------
+    Dovonon, Goncalves, Hounyo and Meddahi (2016), section 5.
 
     Examples
     --------
@@ -52,6 +61,15 @@ def heston(
 
     Each day starts from the stationary law of ``v``. The other options are those of `two_factor`.
 
+    Returns
+    -------
+    SimulatedDays
+        The returns, with their integrated variance and their jumps.
+
+    References
+    ----------
+    Hounyo (2013), section 6.
+
     Examples
     --------
     >>> hf.simulate.heston(250, 78, rng=1)
@@ -73,7 +91,9 @@ def heston(
             start = random.gamma(mean_variance / gamma_scale, gamma_scale, days)
         shocks, own = random.standard_normal((2, days, steps))
         variance = np.empty((days, steps))
-        paths.square_root_process(start, shocks, mean_reversion, mean_variance, volatility_of_variance, variance)
+        _paths.square_root_process(
+            start, shocks, speed=mean_reversion, mean=mean_variance, volatility=volatility_of_variance, out=variance
+        )
         if diurnal:
             variance *= diurnal_pattern(steps) ** 2
         price_shocks = leverage * shocks + math.sqrt(1 - leverage**2) * own
@@ -98,10 +118,20 @@ class TwoFactorVolatility:
         _, days, _ = shocks.shape
         slow, fast = np.empty(shocks.shape)
         start = random.standard_normal((len(slow),)) / math.sqrt(2 * self.mean_reversion[0])
-        paths.linear_process(start, shocks[0], self.mean_reversion[0], 0, 1, 0, slow)
-        paths.linear_process(np.zeros(days), shocks[1], self.mean_reversion[1], 0, 1, self.feedback, fast)
+        _paths.linear_process(
+            start, shocks[0], speed=self.mean_reversion[0], mean=0, volatility=1, feedback=0, out=slow
+        )
+        _paths.linear_process(
+            np.zeros(days),
+            shocks[1],
+            speed=self.mean_reversion[1],
+            mean=0,
+            volatility=1,
+            feedback=self.feedback,
+            out=fast,
+        )
         volatility: FloatArray = self.loadings[0] + self.loadings[1] * slow + self.loadings[2] * fast
-        paths.spliced_exp(volatility)
+        _paths.spliced_exp(volatility)
         return volatility
 
 
@@ -145,6 +175,16 @@ def two_factor(
         Euler steps a day, rounded up to a multiple of n. The papers use 23,400.
     rng : optional
         Whatever `numpy.random.default_rng` takes.
+
+    Returns
+    -------
+    SimulatedDays
+        The returns, with their integrated variance and their jumps.
+
+    References
+    ----------
+    Huang and Tauchen (2005).
+    Dovonon, Goncalves, Hounyo and Meddahi (2016), section 5.
 
     Examples
     --------

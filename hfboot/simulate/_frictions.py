@@ -1,10 +1,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hfboot._arrays import as_numbers
-from hfboot._checks import check_number
-from hfboot._errors import InputError
-from hfboot._types import FloatArray, Seed
+from hfboot._base.arrays import as_numbers
+from hfboot._base.checks import check_number
+from hfboot._base.errors import InputError
+from hfboot._base.types import FloatArray, Seed
 from hfboot.simulate._days import generator
 
 
@@ -20,6 +20,11 @@ def with_frictions(returns: ArrayLike, *, stale: ArrayLike = 0.0, tick: float = 
     tick : float
         The grid's spacing, as a multiple of each day's root mean square return. Its offset is random.
     rng : optional
+
+    Returns
+    -------
+    numpy.ndarray
+        Shaped as ``returns``.
 
     Examples
     --------

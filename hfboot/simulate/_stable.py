@@ -5,12 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hfboot._checks import check_choice, check_integer, check_number
-from hfboot._errors import InputError, warn
-from hfboot._memory import check_memory
-from hfboot._seeds import as_seed
-from hfboot._stable import standard_stable
-from hfboot._types import FloatArray, Seed
+from hfboot._base.checks import check_choice, check_integer, check_number
+from hfboot._base.errors import InputError, warn
+from hfboot._base.memory import check_memory
+from hfboot._base.types import FloatArray, Seed
+from hfboot._engine.seeds import as_seed
+from hfboot._nulls.stable import standard_stable
 from hfboot.simulate._days import generator
 
 Size = int | tuple[int, ...] | None
@@ -54,6 +54,15 @@ def stable(
     parameterization : {"S1", "S0"}
     rng : optional
         Whatever `numpy.random.default_rng` takes.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        Of the shape ``size``.
+
+    References
+    ----------
+    Chambers, Mallows and Stuck (1976).
 
     Examples
     --------
@@ -99,6 +108,11 @@ def tempered_stable(
     size : int or tuple, optional
     intensity, tempering, step : float
     rng : optional
+
+    Returns
+    -------
+    float or numpy.ndarray
+        Of the shape ``size``.
 
     Examples
     --------

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hfboot._arrays import as_numbers
-from hfboot._checks import check_flag, check_integer, check_number
-from hfboot._errors import InputError
-from hfboot._kernels import paths
-from hfboot._memory import check_memory
-from hfboot._types import FloatArray, Seed
+from hfboot._base.arrays import as_numbers
+from hfboot._base.checks import check_flag, check_integer, check_number
+from hfboot._base.errors import InputError
+from hfboot._base.memory import check_memory
+from hfboot._base.types import FloatArray, Seed
+from hfboot.simulate import _paths
 from hfboot.simulate._days import SimulatedDays, generator
 from hfboot.simulate._diffusions import diurnal_pattern
 
@@ -73,6 +73,11 @@ def two_assets(
         The standard deviation of independent errors in the log prices.
     rng : optional
         Whatever `numpy.random.default_rng` takes.
+
+    Returns
+    -------
+    TwoAssetDays
+        Each asset's returns, with their integrated variance and their jumps.
 
     Examples
     --------
@@ -139,7 +144,15 @@ def _autoregression(shocks: FloatArray) -> FloatArray:
     """Start from the first shock. Euler's scheme, with these rates, is exactly the autoregression."""
     days = shocks.shape[1] - 1
     path, volatility = np.empty((2, days)), math.sqrt((1 - _PERSISTENCE**2) * days)
-    paths.linear_process(shocks[:, 0].copy(), shocks[:, 1:].copy(), (1 - _PERSISTENCE) * days, 0, volatility, 0, path)
+    _paths.linear_process(
+        shocks[:, 0].copy(),
+        shocks[:, 1:].copy(),
+        speed=(1 - _PERSISTENCE) * days,
+        mean=0,
+        volatility=volatility,
+        feedback=0,
+        out=path,
+    )
     return path
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hfboot._stable_moments import absolute_stable_moment, cross_moment
+from hfboot._nulls.stable_moments import absolute_stable_moment, cross_moment
 from reference import stable
 
 

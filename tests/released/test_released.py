@@ -1,6 +1,7 @@
 """What earlier releases offered still works, and what they stored still opens. ``write.py`` made each folder."""
 
 import gzip
+import io
 import json
 import pickle
 import shutil
@@ -13,6 +14,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal, assert_series_equal
 from released.write import MODULES, REPORT_FLAGS, surface
+from support import python
 
 import hfboot as hf
 from hfboot.cli import main
@@ -110,3 +112,21 @@ def test_a_stored_folder_of_parts_reads_and_takes_a_rerun():
     Path("parts/part-B.csv.parquet").unlink()
     report("prices", "parts")
     assert_columns_kept(old.drop(columns="date"), pd.read_parquet("parts"))
+
+
+def test_new_pickles_name_only_public_paths():
+    modules = set()
+
+    class Spy(pickle.Unpickler):
+        def find_class(self, module, name):
+            modules.add(module)
+            return super().find_class(module, name)
+
+    again = Spy(io.BytesIO(pickle.dumps(STORED))).load()
+    assert {module for module in modules if "hfboot" in module} == {module.__name__ for module in MODULES[:4]}
+    assert again["days"].times(1).equals(STORED["days"].times(1))
+
+
+def test_a_fresh_process_loads_old_pickles_without_importing_hfboot_first(tmp_path):
+    (tmp_path / "objects").write_bytes(PICKLED)
+    assert python("import pickle; print(len(pickle.load(open('objects', 'rb'))))", tmp_path) == f"{len(STORED)}\n"

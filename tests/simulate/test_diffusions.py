@@ -5,7 +5,7 @@ from reference import paths as twin
 from support import assert_mean, assert_rate
 
 import hfboot as hf
-from hfboot._kernels import paths
+from hfboot.simulate import _paths as paths
 
 MODELS = [hf.simulate.heston, hf.simulate.two_factor]
 
@@ -15,7 +15,8 @@ MODELS = [hf.simulate.heston, hf.simulate.two_factor]
 )
 def test_schemes_equal_their_twins(name, options):
     shocks, start, out = np.random.default_rng(0).standard_normal((5, 40)), np.linspace(0, 1, 5), np.empty((5, 40))
-    getattr(paths, name)(start, shocks, *options, out)
+    named = dict(zip(("speed", "mean", "volatility", "feedback"), options, strict=False))
+    getattr(paths, name)(start, shocks, **named, out=out)
     assert_allclose(out, getattr(twin, name)(start, shocks, *options), atol=1e-12)
 
 

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 from support import SIGMAS, assert_mean, assert_rate, assert_same_law
 
 import hfboot as hf
-from hfboot._seeds import stream_key
+from hfboot._engine.seeds import stream_key
 
 INDICES = [0.05, 0.3, 0.8, 0.95, 1 - 1e-7, 1, 1 + 1e-4, 1.2, 1.7, 1.999, 2]
 SKEWNESSES = [-1, 0, 0.4, 1]
@@ -63,7 +63,7 @@ def test_overflow_of_float64_is_told():
 @pytest.mark.parametrize("index", [0.5, 1, 1.6])
 def test_every_instruction_set_gives_the_same_bits(isa, index, monkeypatch):
     found = hf.simulate.stable(index, 50_000, skewness=0.3, rng=1)
-    monkeypatch.setattr("hfboot._draws.ISA", "baseline")
+    monkeypatch.setattr("hfboot._engine.draws.ISA", "baseline")
     assert_array_equal(found, hf.simulate.stable(index, 50_000, skewness=0.3, rng=1))
 
 

@@ -1,0 +1,97 @@
+# `python tools/write_api.py` writes this file.
+
+from hfboot import measures as measures
+from hfboot import plots as plots
+from hfboot import simulate as simulate
+from hfboot._activity.local_stable import LocalStableBootstrap as LocalStableBootstrap
+from hfboot._activity.procedures import ActivityInterval as ActivityInterval
+from hfboot._activity.procedures import ActivityResult as ActivityResult
+from hfboot._activity.procedures import ActivityTest as ActivityTest
+from hfboot._activity.procedures import PowerVariationInterval as PowerVariationInterval
+from hfboot._activity.procedures import PowerVariationResult as PowerVariationResult
+from hfboot._base.errors import HfbootWarning as HfbootWarning
+from hfboot._base.errors import InputError as InputError
+from hfboot._base.errors import UnusableDayError as UnusableDayError
+from hfboot._base.version import __version__ as __version__
+from hfboot._covariance.beta import BetaInterval as BetaInterval
+from hfboot._covariance.pairs import PairsBootstrap as PairsBootstrap
+from hfboot._days.intraday import IntradayReturns as IntradayReturns
+from hfboot._days.periodicity import Periodicity as Periodicity
+from hfboot._engine.config import show_config as show_config
+from hfboot._engine.intervals import BlockIntervalResult as BlockIntervalResult
+from hfboot._gaussianity.local_cdf import LocalCDF as LocalCDF
+from hfboot._gaussianity.local_cdf import LocalCDFResult as LocalCDFResult
+from hfboot._gaussianity.multiplied import DependentWildBootstrap as DependentWildBootstrap
+from hfboot._gaussianity.multiplied import LocalBlockBootstrap as LocalBlockBootstrap
+from hfboot._gaussianity.normality import GaussianityResult as GaussianityResult
+from hfboot._gaussianity.normality import GaussianityTest as GaussianityTest
+from hfboot._jumps.bipower import JumpResult as JumpResult
+from hfboot._jumps.bipower import JumpTest as JumpTest
+from hfboot._nulls.asymptotic import Asymptotic as Asymptotic
+from hfboot._nulls.friction import FrictionBootstrap as FrictionBootstrap
+from hfboot._nulls.local_gaussian import LocalGaussianBootstrap as LocalGaussianBootstrap
+from hfboot._nulls.threshold import ThresholdBootstrap as ThresholdBootstrap
+from hfboot._spillover.methods import MoonBootstrap as MoonBootstrap
+from hfboot._spillover.methods import Permutation as Permutation
+from hfboot._spillover.procedure import SpilloverResult as SpilloverResult
+from hfboot._spillover.procedure import SpilloverTest as SpilloverTest
+from hfboot._variance.interval import VarianceInterval as VarianceInterval
+from hfboot._variance.rivals import IIDBootstrap as IIDBootstrap
+from hfboot._variance.rivals import WildBootstrap as WildBootstrap
+from hfboot.data.cleaning import Cleaned as Cleaned
+from hfboot.data.cleaning import clean_quotes as clean_quotes
+from hfboot.data.cleaning import clean_trades as clean_trades
+from hfboot.data.reading.prices import read_prices as read_prices
+from hfboot.data.sampling.returns import intraday_returns as intraday_returns
+from hfboot.results import IntervalResult as IntervalResult
+from hfboot.results import Result as Result
+from hfboot.results import TestResult as TestResult
+
+__all__ = [
+    "ActivityInterval",
+    "ActivityResult",
+    "ActivityTest",
+    "Asymptotic",
+    "BetaInterval",
+    "BlockIntervalResult",
+    "Cleaned",
+    "DependentWildBootstrap",
+    "FrictionBootstrap",
+    "GaussianityResult",
+    "GaussianityTest",
+    "HfbootWarning",
+    "IIDBootstrap",
+    "InputError",
+    "IntervalResult",
+    "IntradayReturns",
+    "JumpResult",
+    "JumpTest",
+    "LocalBlockBootstrap",
+    "LocalCDF",
+    "LocalCDFResult",
+    "LocalGaussianBootstrap",
+    "LocalStableBootstrap",
+    "MoonBootstrap",
+    "PairsBootstrap",
+    "Periodicity",
+    "Permutation",
+    "PowerVariationInterval",
+    "PowerVariationResult",
+    "Result",
+    "SpilloverResult",
+    "SpilloverTest",
+    "TestResult",
+    "ThresholdBootstrap",
+    "UnusableDayError",
+    "VarianceInterval",
+    "WildBootstrap",
+    "__version__",
+    "clean_quotes",
+    "clean_trades",
+    "intraday_returns",
+    "measures",
+    "plots",
+    "read_prices",
+    "show_config",
+    "simulate",
+]

@@ -1,0 +1,1 @@
+"""Is the price a diffusion? Hounyo and Varneskov (2015)."""

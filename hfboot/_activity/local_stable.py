@@ -1,0 +1,89 @@
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hfboot._activity.variations import check_power, power_variations
+from hfboot._base.checks import check_flag, check_integer, check_number
+from hfboot._base.public import public
+from hfboot._base.types import FloatArray, Seed
+from hfboot._days.batch import Batch
+from hfboot._days.days import as_days
+from hfboot._days.intraday import Returns
+from hfboot._engine.draws import Draws
+from hfboot._engine.resample import resample_days
+from hfboot._nulls.stable import stable_plan
+from hfboot._realized.blocks import moving_sums
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class LocalStableBootstrap:
+    """Each return times independent stable variates (Hounyo and Varneskov 2015, equations 10 to 12).
+
+    The increment over ``lag`` steps is ``r_i (S_i + ... + S_(i+lag-1))``, where ``S`` has the characteristic
+    function ``exp(-|u|^index / 2)``.
+
+    Parameters
+    ----------
+    impose_null : bool
+        Whether `ActivityTest` draws with its null index (the paper's LSB 2) or with the day's estimate (LSB 1).
+        Intervals have no null, and ignore it.
+
+    References
+    ----------
+    Hounyo and Varneskov (2015), equations 10 to 12.
+
+    Examples
+    --------
+    >>> day = hf.simulate.locally_stable(1, 78, index=1.7, rng=1).returns[0]
+    >>> hf.LocalStableBootstrap().resample(day, lag=2, n_resamples=199, rng=1).shape
+    (199, 78)
+    """
+
+    impose_null: bool = True
+
+    def __post_init__(self) -> None:
+        check_flag("impose_null", self.impose_null)
+
+    def resample(
+        self,
+        returns: Returns,
+        *,
+        index: float | None = None,
+        power: float = 0.7,
+        lag: int = 1,
+        n_resamples: int = 999,
+        rng: Seed = None,
+    ) -> Any:
+        """Draw n increments over ``lag`` steps. Calls that differ only in ``lag`` share their stable variates.
+
+        With no ``index``, each day takes its own estimate at this ``power``, clamped to ``[2 power + 0.01, 2]``.
+
+        Returns
+        -------
+        numpy.ndarray or list
+            Of shape (n_resamples, n) for one day and (days, n_resamples, n) for a matrix. For `IntradayReturns`, a list
+            with an array a day.
+        """
+        check_power(power)
+        check_integer("lag", lag, 1)
+        if index is not None:
+            check_number("index", index, 0, 2, "(]")
+
+        def days(draws: Draws, batch: Batch) -> FloatArray:
+            count = len(batch.scale)
+            indices = np.full(count, float(index)) if index else power_variations(batch.returns, power).clamped_index
+            variates = draws.outputs(stable_plan(batch.n + lag - 1, indices)).transpose(0, 2, 1)
+            scale = batch.scale * 2 ** (-1 / indices)  # the sampler's exponent is |u|^index, and ours half of that
+            return (batch.returns * scale[:, None])[:, None] * moving_sums(variates, lag)
+
+        return resample_days(
+            days,
+            {"returns": as_days(returns)},
+            stream="local stable",
+            n_resamples=n_resamples,
+            rng=rng,
+            fewest=3,
+            degenerate="A draw is too large for float64. Choose a larger index.",
+        )

@@ -1,0 +1,276 @@
+"""The three procedures of Hounyo and Varneskov (2015)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from hfboot._activity.local_stable import LocalStableBootstrap
+from hfboot._activity.variations import PowerVariations, check_power, power_variations, variations_despite_zeros
+from hfboot._base.checks import check_flag, check_method, check_number, check_stop
+from hfboot._base.public import public
+from hfboot._base.spans import Floats, ManyDays, OneDay, Span, result_class
+from hfboot._base.types import Columns
+from hfboot._days.batch import Batch
+from hfboot._days.periodicity import Periodicity, check_periodicity
+from hfboot._engine.draws import Draws, Tail
+from hfboot._engine.intervals import describe_interval, interval
+from hfboot._engine.procedure import OneAssetProcedure
+from hfboot._engine.runner import Recipe
+from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
+from hfboot._nulls.asymptotic import Asymptotic, normal_test
+from hfboot._nulls.stable_moments import stable_moments
+from hfboot._realized.frictions import fit_frictions
+from hfboot.results import IntervalResult, Result, TestResult
+
+_OfOne = TypeVar("_OfOne")
+_OfMany = TypeVar("_OfMany")
+_OfEither = TypeVar("_OfEither")
+
+
+@result_class
+class ActivityResult(TestResult[Span]):
+    """The result of `ActivityTest`: a `TestResult` with the estimated ``index`` and its ``standard_error``."""
+
+    index: Floats
+    standard_error: Floats
+
+
+@result_class
+class PowerVariationResult(IntervalResult[Span]):
+    """The result of `PowerVariationInterval`: an `IntervalResult` with the ``index``, given or estimated."""
+
+    index: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PowerProcedure(OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
+    power: float = 0.7
+    method: LocalStableBootstrap | Asymptotic | None = None
+
+    def __post_init__(self) -> None:
+        check_power(self.power)
+        check_method(self.method, LocalStableBootstrap, Asymptotic)
+
+    def _common_recipe(self, result: type[Result], compute: Callable[[Draws, Batch], Columns]) -> Recipe:
+        return Recipe(
+            stream="activity",
+            result=result,
+            compute=compute,
+            fewest_returns=3,
+            degenerate="The returns bounce so much that their power variations at lags 1 and 2 give no index. "
+            "Sample more coarsely, or leave this day out.",
+            simulates=not isinstance(self.method, Asymptotic),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _IndexProcedure(_PowerProcedure[_OfOne, _OfMany, _OfEither]):
+    periodicity: Periodicity | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_periodicity(self.periodicity)
+
+    def _index_recipe(self, result: type[Result]) -> Recipe:
+        remedy = None if self.method is None else USE_THE_DEFAULT
+        return self._common_recipe(result, self._compute)._replace(
+            periodicity=self.periodicity, remedy_for_zeros=remedy
+        )
+
+    def _compute(self, draws: Draws, days: Batch) -> Columns:
+        def as_published(draws: Draws, days: Batch) -> Columns:
+            return self._infer(draws, power_variations(days.adjusted, self.power))
+
+        def merging_zeros(draws: Draws, days: Batch) -> Columns:
+            return self._infer(draws, variations_despite_zeros(fit_frictions(days), self.power))
+
+        return as_published(draws, days) if self.method else by_zeros(draws, days, as_published, merging_zeros)
+
+    def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
+        raise NotImplementedError
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class ActivityTest(_IndexProcedure[ActivityResult[OneDay], ActivityResult[ManyDays], ActivityResult]):
+    """Test whether each day's price is a diffusion, against a pure-jump process of lower activity.
+
+    The index is estimated by ``p ln 2 / ln(V(p, 2) / V(p, 1))``, from the power variations at lags 2 and 1, and is
+    2 for a diffusion with or without jumps. Low values of ``(index - null_index) / standard_error`` reject
+    (Hounyo and Varneskov 2015, equations 5 and C.1). The estimate is reported as it is, even outside (0, 2].
+
+    Parameters
+    ----------
+    power : float
+        ``p``, between 0 and 1.
+    null_index : float
+        At most 2, and at least ``2 power + 0.01``.
+    method : LocalStableBootstrap or Asymptotic, optional
+        By default ``LocalStableBootstrap()``, after any zero returns are allowed for.
+    periodicity : Periodicity, optional
+        The test then sees each return over its time of day's factor.
+    stop_after : int, optional
+        Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
+
+    References
+    ----------
+    Hounyo and Varneskov (2015), equations 5, 15 and C.1.
+    Besag and Clifford (1991), for ``stop_after``.
+
+    Examples
+    --------
+    >>> day = hf.simulate.locally_stable(1, 2000, index=1.5, rng=1).returns[0]
+    >>> hf.ActivityTest().run(day, rng=1).reject()
+    True
+    """
+
+    null_index: float = 2.0
+    stop_after: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_stop(self.stop_after)
+        check_number("null_index", self.null_index, 0, 2, "(]")
+        check_power(self.power, null_index=self.null_index)
+
+    def _description(self) -> str:
+        diffusion = ", as for a diffusion" if self.null_index == 2 else ""
+        return f"Null: the activity index is {self.null_index:g}{diffusion}, and not lower."
+
+    def _recipe(self) -> Recipe:
+        return self._index_recipe(ActivityResult)._replace(stop_after=self.stop_after)
+
+    def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
+        method = self.method or LocalStableBootstrap()
+        estimate, index = variations.index, variations.clamped_index
+        moments = stable_moments(self.power, index)
+        error = variations.index_error(moments)
+        statistic = (estimate - self.null_index) / error
+        if isinstance(method, Asymptotic):
+            calibration: Columns = normal_test(statistic)
+        else:
+            if method.impose_null:
+                index = np.array([float(self.null_index)])
+                moments = stable_moments(self.power, index)
+            calibration = draws.test(variations.plan("index", index, moments, -1, 1), statistic, Tail.LOWER)
+        return {"statistic": statistic, **calibration, "index": estimate, "standard_error": error}
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class ActivityInterval(_IndexProcedure[IntervalResult[OneDay], IntervalResult[ManyDays], IntervalResult]):
+    """A percentile-t confidence interval for each day's activity index (Hounyo and Varneskov 2015, Theorem 3).
+
+    The estimate is that of `ActivityTest`. Neither it nor the interval is cut off at 2.
+
+    Parameters
+    ----------
+    power : float
+        Between 0 and 1. The theory needs it below half the true index.
+    confidence_level : float
+    symmetric : bool
+        Symmetric about the estimate, or else equal-tailed, which covers less well near ``2 power``.
+    method, periodicity
+        As in `ActivityTest`.
+
+    References
+    ----------
+    Hounyo and Varneskov (2015), Theorem 3.
+
+    Examples
+    --------
+    >>> day = hf.simulate.locally_stable(1, 2000, index=1.7, rng=1).returns[0]
+    >>> result = hf.ActivityInterval().run(day, rng=1)
+    >>> result.low < 1.7 < result.high
+    True
+    """
+
+    confidence_level: float = 0.95
+    symmetric: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("confidence_level", self.confidence_level, 0, 1)
+        check_flag("symmetric", self.symmetric)
+
+    def _description(self) -> str:
+        return describe_interval(self.confidence_level, "the activity index")
+
+    def _recipe(self) -> Recipe:
+        return self._index_recipe(IntervalResult)
+
+    def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
+        index = variations.clamped_index
+        moments = stable_moments(self.power, index)
+        plan = None if isinstance(self.method, Asymptotic) else variations.plan("index", index, moments, -1, 1)
+        error = variations.index_error(moments)
+        error[error == 0] = np.nan
+        return interval(variations.index, error, draws, plan, level=self.confidence_level, symmetric=self.symmetric)
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class PowerVariationInterval(
+    _PowerProcedure[PowerVariationResult[OneDay], PowerVariationResult[ManyDays], PowerVariationResult]
+):
+    """A symmetric percentile-t interval for each day's integrated scale, ``E|S|^p`` times the integral of ``sigma^p``.
+
+    The estimate is ``n^(p / index - 1) V(p, 1)`` (Hounyo and Varneskov 2015, Theorem 2). With an estimated index its
+    logarithm is ``(1 - L) ln V(p, 1) + L ln V(p, 2) - ln n`` for ``L = log2 n``. That is studentized as a whole, so
+    the interval allows for the error in the index, which the paper's Remark 4 ignores.
+
+    Parameters
+    ----------
+    power : float
+        ``p``, between 0 and 1.
+    index : float, optional
+        The activity index if it is known: at most 2, and at least ``2 power + 0.01``.
+    confidence_level : float
+    method : LocalStableBootstrap or Asymptotic, optional
+        By default ``LocalStableBootstrap()``.
+
+    References
+    ----------
+    Hounyo and Varneskov (2015), Theorem 2.
+
+    Examples
+    --------
+    >>> days = hf.simulate.locally_stable(1, 390, index=1.8, rng=1)
+    >>> result = hf.PowerVariationInterval(index=1.8).run(days.returns[0], rng=1)
+    >>> bool(result.low < days.integrated_scale[0] < result.high)
+    True
+    """
+
+    index: float | None = None
+    confidence_level: float = 0.95
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_power(self.power, index=self.index)
+        check_number("confidence_level", self.confidence_level, 0, 1)
+
+    def _description(self) -> str:
+        return describe_interval(self.confidence_level, "the integrated scale")
+
+    def _recipe(self) -> Recipe:
+        return self._common_recipe(PowerVariationResult, self._compute)._replace(
+            remedy_for_zeros="Sample more coarsely."
+        )
+
+    def _compute(self, draws: Draws, days: Batch) -> Columns:
+        variations = power_variations(days.returns, self.power)
+        if self.index is None:
+            index, clamped = variations.index, variations.clamped_index
+            form, a, b = "log scale", 1 - math.log2(days.n), math.log2(days.n)
+        else:
+            index = clamped = np.full(len(days.scale), float(self.index))
+            form, a, b = "scale", 1, 0
+        moments = stable_moments(self.power, clamped)
+        estimate = days.n ** (self.power / index - 1) * variations.lag_1 * days.scale**self.power
+        error = estimate * variations.contrast_error(moments, a, b)
+        plan = None if isinstance(self.method, Asymptotic) else variations.plan(form, clamped, moments, a, b)
+        level = self.confidence_level
+        return {**interval(estimate, error, draws, plan, level=level, symmetric=True, log=b != 0), "index": index}

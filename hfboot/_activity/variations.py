@@ -1,0 +1,81 @@
+"""Power variations, and the activity index that they estimate: Hounyo and Varneskov (2015), equations 3 to 5."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hfboot._base.checks import check_number
+from hfboot._base.errors import InputError
+from hfboot._base.types import FloatArray
+from hfboot._engine.draws import Plan
+from hfboot._nulls.stable_moments import StableMoments, lowest_index
+from hfboot._realized.blocks import moving_sums
+from hfboot._realized.frictions import Frictions, lattice_power, packed
+
+_FORMS = ("index", "scale", "log scale")  # in the order of src_c/kernels/activity/local_stable.h
+
+
+@dataclass(frozen=True)
+class PowerVariations:
+    power: float
+    terms: FloatArray  # |r|^p
+    lag_1: FloatArray
+    lag_2: FloatArray
+
+    @property
+    def index(self) -> FloatArray:
+        estimate: FloatArray = self.power * math.log(2) / np.log(self.lag_2 / self.lag_1)
+        return estimate
+
+    @property
+    def clamped_index(self) -> FloatArray:
+        return np.clip(self.index, lowest_index(self.power), 2.0)
+
+    def contrast_error(self, moments: StableMoments, a: float, b: float) -> FloatArray:
+        """Return the standard error of a ln V(p, 1) + b ln V(p, 2)."""
+        variance = sum(moments.contrast_terms(a, b, 1.0)) * (self.terms * self.terms).sum(axis=1)
+        error: FloatArray = np.sqrt(variance) / self.lag_1
+        return error
+
+    def index_error(self, moments: StableMoments) -> FloatArray:
+        """Return the index's standard error: equation C.1."""
+        return self.index**2 / (self.power * math.log(2)) * self.contrast_error(moments, -1, 1)
+
+    def plan(self, form: str, index: FloatArray, moments: StableMoments, a: float, b: float) -> Plan:
+        """Plan replicates of the contrast a ln V(p, 1) + b ln V(p, 2), studentized as in equation 15."""
+        weights = self.terms / (self.lag_1 * moments.mean)[:, None]
+        m11, m12, m22 = moments.contrast_terms(a, b, moments.squared_mean)
+        law = {"weights": weights.astype(np.float32), "index": index, "power": self.power}
+        contrast = {"form": _FORMS.index(form), "a": a, "b": b, "m11": m11, "m12": m12, "m22": m22}
+        return Plan("activity", weights.shape[1], law | contrast, step_cost=3)
+
+
+def power_variations(returns: FloatArray, power: float) -> PowerVariations:
+    terms = np.abs(returns) ** power
+    return PowerVariations(power, terms, terms.sum(axis=1), (np.abs(moving_sums(returns, 2)) ** power).sum(axis=1))
+
+
+def variations_despite_zeros(frictions: Frictions, power: float) -> PowerVariations:
+    """Return them with the missed updates taken out, and with what rounding hides in a zero put back."""
+    updated = frictions.updated()
+    # On a lattice the returns stay whole, so that opposite ticks still cancel.
+    stretch = np.where(frictions.tick > 0, np.sqrt(frictions.span), 1)
+    kept, returns, tick = packed(updated, updated, frictions.returns * stretch, frictions.tick * stretch)
+    terms = lattice_power(returns, tick, power) * kept
+    pairs = lattice_power(returns[:, 1:] + returns[:, :-1], tick[:, 1:], power) * kept[:, 1:]
+    lag_1, lag_2 = terms.sum(axis=1), pairs.sum(axis=1)
+    # A price that only bounces between ticks has no index, least of all a low one.
+    return PowerVariations(power, terms, lag_1, np.where(lag_2 > lag_1, lag_2, np.nan))
+
+
+def check_power(power: float, **indices: float | None) -> None:
+    check_number("power", power, 0, 1)
+    for name, index in indices.items():
+        if index is not None:
+            check_number(name, index, 0, 2, "(]")
+            if index < lowest_index(power) - 1e-12:
+                raise InputError(
+                    f"{name} must be at least {lowest_index(power):g} with power {power:g}, or the power variation "
+                    f"has no variance. For {index:g}, choose a power below {index / 2:g}."
+                )

@@ -1,0 +1,1 @@
+"""Errors, checks and types, which every floor uses."""

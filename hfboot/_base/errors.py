@@ -1,0 +1,65 @@
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from types import FrameType
+
+from hfboot._base.public import public
+
+
+@public
+class InputError(ValueError):
+    """Data or options that hfboot cannot use. The message names the cause and the mend."""
+
+
+@public
+class UnusableDayError(InputError):
+    """A single day gives no result. ``status`` is what the day would get in a batch."""
+
+    def __init__(self, message: str, status: str) -> None:
+        super().__init__(message, status)
+        self.status = status
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+@public
+class HfbootWarning(UserWarning):
+    """A result was returned, but something about it needs the caller's attention."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("hfboot warnings", default=None)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings in a list. The standard library's way is not safe with threads."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
+def warn(message: str) -> None:
+    """Warn at the first frame outside the package."""
+    if (messages := _collected.get()) is not None:
+        messages.append(message)
+        return
+    package = f"{Path(__file__).parents[1]}{os.sep}"
+    frame: FrameType | None = sys._getframe()  # noqa: SLF001
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, HfbootWarning, stacklevel=level)
+
+
+def with_flags(message: str) -> str:
+    """Name the library's options as the flags that set them."""
+    return re.sub(r"the option (\w+)", lambda found: "--" + found[1].replace("_", "-"), message)

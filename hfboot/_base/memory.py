@@ -1,0 +1,22 @@
+"""Refuse a request that cannot fit, before the operating system kills the host for it."""
+
+import os
+from pathlib import Path
+
+from hfboot._base.errors import InputError
+
+_ALWAYS_FITS = 2**27
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def total_memory() -> int:
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    for path in map(Path, _CONTAINER_LIMITS):
+        if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdecimal():
+            limits.append(int(text))
+    return min(limits)
+
+
+def check_memory(size: int, mend: str) -> None:
+    if size > _ALWAYS_FITS and size > (total := total_memory()):
+        raise InputError(f"This needs about {size >> 30:,} GB of memory, and there are {total / 2**30:.0f} GB. {mend}")

@@ -1,0 +1,1 @@
+"""Intervals for how two assets move together."""

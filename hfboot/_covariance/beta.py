@@ -1,0 +1,147 @@
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hfboot._base.checks import check_flag, check_method, check_number
+from hfboot._base.public import public
+from hfboot._base.spans import ManyDays, OneDay
+from hfboot._base.types import Columns, FloatArray
+from hfboot._covariance._beta import block_regressions
+from hfboot._covariance.pairs import PairsBootstrap
+from hfboot._days.batch import Batch
+from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.intervals import (
+    BlockIntervalResult,
+    BlockSize,
+    check_blocks,
+    describe_interval,
+    interval,
+    min_volatility,
+    refuse_blocks,
+)
+from hfboot._engine.procedure import TwoAssetProcedure
+from hfboot._engine.runner import Recipe
+from hfboot._nulls.asymptotic import Asymptotic
+from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._realized.blocks import block_lengths
+
+# With fewer returns a block, a slope has no variance.
+_SMALLEST_BLOCK = 3
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalResult[ManyDays], BlockIntervalResult]):
+    """A confidence interval for each day's integrated beta of one asset on another.
+
+    The estimate is ``sum (M_j / n) b_j`` over the slopes of blocks of ``M_j`` returns, with squared standard error
+    ``sum (M_j / n)^2 RSS_j / ((M_j - 1) Sxx_j)`` (Hounyo 2013, equation 16). A block in which ``x`` did not move has
+    no slope, so it is left out, and ``n`` counts the other blocks' returns.
+
+    Parameters
+    ----------
+    confidence_level : float
+    block_size : int, "min-volatility" or None
+        Returns a block, at least 3. None is ``floor(sqrt(n))``.
+    symmetric : bool
+        Symmetric about the estimate, or else equal-tailed.
+    method : LocalGaussianBootstrap, PairsBootstrap or Asymptotic, optional
+        By default ``LocalGaussianBootstrap()``.
+    max_block_size, neighbours : int
+        For "min-volatility", as in `VarianceInterval`.
+
+    References
+    ----------
+    Hounyo (2013), section 4.
+
+    Examples
+    --------
+    >>> days = hf.simulate.bivariate(1000, 78, rng=1)
+    >>> result = hf.BetaInterval().run(days.y, days.x, rng=1)
+    >>> covered = (result.low <= days.integrated_beta) & (days.integrated_beta <= result.high)
+    >>> bool(0.92 < covered.mean() < 0.98)
+    True
+    """
+
+    confidence_level: float = 0.95
+    block_size: BlockSize = None
+    symmetric: bool = True
+    method: LocalGaussianBootstrap | PairsBootstrap | Asymptotic | None = None
+    max_block_size: int = 12
+    neighbours: int = 2
+
+    def __post_init__(self) -> None:
+        check_number("confidence_level", self.confidence_level, 0, 1)
+        check_blocks(self.block_size, self.max_block_size, self.neighbours, least=_SMALLEST_BLOCK)
+        check_flag("symmetric", self.symmetric)
+        check_method(self.method, LocalGaussianBootstrap, PairsBootstrap, Asymptotic)
+        refuse_blocks(self.block_size, self.method, PairsBootstrap)
+
+    def _description(self) -> str:
+        estimand = "the whole day's slope" if isinstance(self.method, PairsBootstrap) else "the integrated beta"
+        return describe_interval(self.confidence_level, estimand)
+
+    def _recipe(self) -> Recipe:
+        size = self.block_size
+        return Recipe(
+            stream="beta",
+            result=BlockIntervalResult,
+            compute=self._compute,
+            fewest_returns=_SMALLEST_BLOCK if size is None or isinstance(size, str) else size,
+            degenerate="So few returns of x are non-zero that the interval is unbounded. "
+            "Sample more coarsely, or leave this day out.",
+            simulates=not isinstance(self.method, Asymptotic),
+        )
+
+    def _compute(self, draws: Draws, y: Batch, x: Batch) -> Columns:
+        def columns(block_size: int) -> Columns:
+            if isinstance(self.method, PairsBootstrap):
+                slope, error, plan = _whole_day(y.returns, x.returns)
+            else:
+                slope, error, plan = _by_blocks(y.returns, x.returns, block_size)
+            units = y.scale / x.scale
+            ends = interval(
+                slope * units,
+                error * units,
+                draws,
+                None if isinstance(self.method, Asymptotic) else plan,
+                level=self.confidence_level,
+                symmetric=self.symmetric,
+            )
+            return {**ends, "block_size": np.full(len(slope), block_size, dtype=np.int64)}
+
+        if isinstance(self.block_size, str):
+            return min_volatility(columns, y.n, _SMALLEST_BLOCK, self.max_block_size, self.neighbours)
+        if isinstance(self.method, PairsBootstrap):
+            return columns(y.n)
+        return columns(self.block_size or max(_SMALLEST_BLOCK, math.isqrt(y.n)))
+
+
+def _by_blocks(y: FloatArray, x: FloatArray, block_size: int) -> tuple[FloatArray, FloatArray, Plan]:
+    """Return the mean of the blocks' slopes, its standard error (equation 16), and the plan of its replicates."""
+    lengths = block_lengths(y.shape[1], block_size)
+    slope, noise, moved = np.empty((3, len(y), len(lengths)))
+    block_regressions(y, x, block_size=block_size, slope=slope, noise=noise, moved=moved)
+    weight = moved * lengths
+    weight /= weight.sum(axis=1, keepdims=True)
+    weighted_noise = weight * weight * noise
+    error = np.sqrt((weighted_noise / (lengths - 1)).sum(axis=1))
+
+    # The null days have the fitted residual variance RSS / M, and not the unbiased RSS / (M - 1).
+    null_variance = weighted_noise / lengths
+    shares = (null_variance / null_variance.sum(axis=1, keepdims=True)).astype(np.float32)
+    inputs = {"shares": shares, "block_size": lengths[0], "last_block_size": lengths[-1]}
+    return (weight * slope).sum(axis=1), error, Plan("beta", len(lengths), inputs, step_cost=4)
+
+
+def _whole_day(y: FloatArray, x: FloatArray) -> tuple[FloatArray, FloatArray, Plan]:
+    """Return the same for one regression, and the pairs bootstrap."""
+    squares = x * x
+    variance = squares.sum(axis=1)
+    slope = (x * y).sum(axis=1) / variance
+    scores = x * (y - slope[:, None] * x)
+    error = np.sqrt((scores * scores).sum(axis=1) - (scores[:, 1:] * scores[:, :-1]).sum(axis=1)) / variance
+    scaled_scores = scores / np.abs(scores).max(axis=1, keepdims=True)  # a near fit's would underflow in float32
+    inputs = {"scores": scaled_scores.astype(np.float32), "squares": squares.astype(np.float32)}
+    return slope, error, Plan("pairs_beta", y.shape[1], inputs, step_cost=2)

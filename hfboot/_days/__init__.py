@@ -1,0 +1,1 @@
+"""Days of returns: their containers, their screening, and the intraday pattern."""

@@ -1,0 +1,61 @@
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._base.arrays import aligned
+from hfboot._base.types import FloatArray
+from hfboot._days._screen import screen
+
+_KEY_WORD = np.dtype("<u4")
+
+
+class Batch(NamedTuple):
+    """One asset's days of equal length, each divided by ``scale``, its largest absolute return."""
+
+    returns: FloatArray
+    scale: FloatArray
+    zero_share: FloatArray
+    periodicity: FloatArray | None = None
+
+    @property
+    def adjusted(self) -> FloatArray:
+        return self.returns if self.periodicity is None else self.returns / self.periodicity
+
+    @property
+    def n(self) -> int:
+        return int(self.returns.shape[1])
+
+    def in_units(self) -> FloatArray:
+        return self.returns * self.scale[:, None]
+
+    def take(self, rows: NDArray[Any]) -> "Batch":
+        return Batch._make(None if field is None else field[rows] for field in self)
+
+
+class Screened(NamedTuple):
+    assets: list[Batch]
+    keys: NDArray[np.uint32]
+    status: NDArray[np.int8]
+
+
+def screen_days(assets: Sequence[NDArray[Any]], fewest: int, key: bytes) -> Screened:
+    """Normalise each asset's matrix, and key each day on the signs of all of them. The first fault is its status."""
+    count = len(assets[0])
+    keys, status = np.ndarray((count, 4), _KEY_WORD, bytearray(key * count)), np.zeros(count, np.int8)
+    batches = []
+    for returns in assets:
+        batch = Batch(np.empty(returns.shape), np.empty(count), np.empty(count))
+        given = aligned(np.ascontiguousarray(returns, np.float64))
+        screen(
+            given,
+            fewest=fewest,
+            keys=keys,
+            normalised=batch.returns,
+            scale=batch.scale,
+            zero_share=batch.zero_share,
+            status=status,
+        )
+        batches.append(batch)
+    return Screened(batches, keys, status)

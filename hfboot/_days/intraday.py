@@ -1,0 +1,170 @@
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Iterator
+from datetime import tzinfo
+from typing import Any, NamedTuple, SupportsIndex, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hfboot._base.arrays import as_dates, as_numbers, places_within, read_only
+from hfboot._base.errors import InputError
+from hfboot._base.optional import pd
+from hfboot._base.public import public
+from hfboot._base.types import FloatArray, IntArray, Vector
+
+
+class Clock(NamedTuple):
+    """When each return starts and ends: UTC if there is a zone, and the exchange's clock if not."""
+
+    starts: NDArray[np.datetime64]
+    ends: NDArray[np.datetime64]
+    zone: tzinfo | None
+
+    def take(self, positions: NDArray[Any]) -> Clock:
+        return Clock(self.starts[positions], self.ends[positions], self.zone)
+
+    def local(self, stamps: NDArray[np.datetime64]) -> pd.DatetimeIndex:
+        index = pd.DatetimeIndex(stamps)
+        return index if self.zone is None else index.tz_localize("UTC").tz_convert(self.zone)
+
+
+class Flat(NamedTuple):
+    """What an `IntradayReturns` holds, for the library's own use: all days' returns, end to end."""
+
+    values: FloatArray
+    offsets: IntArray  # where each day starts, and where the last ends
+    dates: NDArray[np.datetime64] | None
+    clock: Clock | None
+
+    @classmethod
+    def of(cls, days: IntradayReturns) -> Flat:
+        return days._flat  # noqa: SLF001
+
+    @classmethod
+    def from_lengths(
+        cls, values: FloatArray, lengths: IntArray, dates: NDArray[np.datetime64] | None, clock: Clock | None
+    ) -> Flat:
+        offsets = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
+        return cls(read_only(values), offsets, None if dates is None else read_only(dates), clock)
+
+    def as_days(self) -> IntradayReturns:
+        days = IntradayReturns.__new__(IntradayReturns)
+        days._flat = self  # noqa: SLF001
+        return days
+
+    def with_values(self, values: FloatArray) -> IntradayReturns:
+        return self._replace(values=read_only(values)).as_days()
+
+    def matrix(self, rows: IntArray, n: int) -> FloatArray:
+        """Return these days, each of which has n returns."""
+        return np.asarray(self.values[self.offsets[rows, None] + np.arange(n)])
+
+    def step(self) -> int:
+        """Return the grid's step in nanoseconds, or zero if there is no even grid of times."""
+        steps = np.empty(0) if self.clock is None else (self.clock.ends - self.clock.starts).view(np.int64)
+        return int(steps[0]) if len(steps) and not np.ptp(steps) else 0
+
+
+@public
+class IntradayReturns:
+    """Log returns of many days, which may differ in length.
+
+    `intraday_returns` makes one from prices. ``days[i]`` is one day's read-only array; a slice, a mask
+    or a list of positions gives those days as an `IntradayReturns`.
+
+    Parameters
+    ----------
+    days : iterable of 1-D arrays
+        Each day's returns. They are copied.
+    dates : array_like, optional
+        A distinct date for each day.
+
+    Examples
+    --------
+    >>> days = hf.IntradayReturns([[0.01, -0.02, 0.01], [0.02, -0.01]], dates=["2024-07-02", "2024-07-03"])
+    >>> days
+    IntradayReturns(2 days from 2024-07-02 to 2024-07-03, 2 to 3 returns a day)
+    >>> days[1]
+    array([ 0.02, -0.01])
+    """
+
+    def __init__(self, days: Iterable[ArrayLike], dates: ArrayLike | None = None) -> None:
+        arrays = [as_numbers(day, "Each day") for day in days]
+        if any(day.ndim != 1 for day in arrays):
+            raise InputError("Each day must be a 1-D array of returns. For a single day, pass a list that holds it.")
+        values = np.concatenate([np.empty(0), *arrays], dtype=np.float64)
+        lengths = np.array([len(day) for day in arrays], dtype=np.int64)
+        self._flat = Flat.from_lengths(values, lengths, None if dates is None else as_dates(dates, len(arrays)), None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # These keys are a stored format. The clock goes as a plain tuple, so that no private class is named.
+        values, offsets, dates, clock = self._flat
+        return {"_values": values, "_offsets": offsets, "_dates": dates, "_clock": clock and tuple(clock)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        clock = state["_clock"] and Clock(*state["_clock"])
+        self._flat = Flat.from_lengths(state["_values"], np.diff(state["_offsets"]), state["_dates"], clock)
+
+    @property
+    def dates(self) -> NDArray[np.datetime64] | None:
+        """Each day's date, as ``datetime64[D]``; None if they were not given."""
+        return self._flat.dates
+
+    @property
+    def lengths(self) -> IntArray:
+        """The number of returns in each day."""
+        return np.diff(self._flat.offsets)
+
+    def times(self, day: int) -> pd.DatetimeIndex:
+        """Return the time at which each return of ``days[day]`` ends, on the exchange's clock.
+
+        Returns
+        -------
+        pandas.DatetimeIndex
+            With the exchange's zone, if it is known.
+        """
+        if self._flat.clock is None:
+            raise InputError("These returns carry no times of day. Make them from prices with intraday_returns.")
+        return self._flat.clock.local(self._flat.clock.ends[self._span(day)])
+
+    def _span(self, day: SupportsIndex) -> slice:
+        position = operator.index(day)
+        if not -len(self) <= position < len(self):
+            raise IndexError(f"There is no day {position} among {len(self)} days.")
+        position %= len(self)
+        return slice(self._flat.offsets[position], self._flat.offsets[position + 1])
+
+    def __len__(self) -> int:
+        return len(self._flat.offsets) - 1
+
+    def __iter__(self) -> Iterator[Vector]:
+        return (self[day] for day in range(len(self)))
+
+    @overload
+    def __getitem__(self, days: int | np.integer[Any]) -> Vector: ...
+    @overload
+    def __getitem__(self, days: slice | NDArray[Any] | list[int]) -> IntradayReturns: ...
+    def __getitem__(self, days: Any) -> FloatArray | IntradayReturns:
+        if isinstance(days, int | np.integer):
+            return self._flat.values[self._span(days)]
+        if isinstance(days, str):
+            raise TypeError(f"Days are indexed by position. Try days[days.dates == np.datetime64({days!r})].")
+        rows = np.arange(len(self))[days]
+        lengths = self.lengths[rows]
+        positions = self._flat.offsets[rows].repeat(lengths) + places_within(lengths)
+        values, _, dates, clock = self._flat
+        dates = None if dates is None else dates[rows]
+        return Flat.from_lengths(values[positions], lengths, dates, clock and clock.take(positions)).as_days()
+
+    def __repr__(self) -> str:
+        if not len(self):
+            return "IntradayReturns(0 days)"
+        span = "" if self._flat.dates is None else f" from {self._flat.dates[0]} to {self._flat.dates[-1]}"
+        fewest, most = self.lengths.min(), self.lengths.max()
+        sizes = f"{most}" if fewest == most else f"{fewest} to {most}"
+        return f"IntradayReturns({len(self)} day{'s' * (len(self) != 1)}{span}, {sizes} returns a day)"
+
+
+Returns: TypeAlias = ArrayLike | IntradayReturns

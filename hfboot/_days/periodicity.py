@@ -1,0 +1,209 @@
+"""The intraday pattern of volatility, by Boudt, Croux and Laurent's (2011) weighted standard deviation."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hfboot._base.arrays import as_numbers, places_within, read_only
+from hfboot._base.errors import InputError
+from hfboot._base.public import public
+from hfboot._base.types import FloatArray
+from hfboot._days.batch import screen_days
+from hfboot._days.days import CHUNK_VALUES, Days, as_days
+from hfboot._days.intraday import Flat, IntradayReturns, Returns
+from hfboot._days.status import Status
+
+FEWEST_DAYS = 20
+_FEWEST_RETURNS = 5
+# A day this much shorter than the usual is a half day: its own variance would scale its returns differently.
+_FULL_DAY = 0.9
+_CHI_SQUARE_99 = 6.6348966010212145
+
+
+@public
+class Periodicity:
+    """How large returns usually are at each time of day. `fit` estimates it, and the tests take it as an option.
+
+    Parameters
+    ----------
+    factors : array_like
+        Positive multiples of the day's volatility, in time order.
+    times : array_like of timedelta64, optional
+        When each of those returns ends, from the midnight that begins the day's date. Days from `intraday_returns`
+        are matched on these; any others are matched by position, from the day's start.
+
+    References
+    ----------
+    Boudt, Croux and Laurent (2011).
+
+    Examples
+    --------
+    >>> days = hf.simulate.two_factor(600, 78, diurnal=True, rng=1).returns
+    >>> periodicity = hf.Periodicity.fit(days[:500])
+    >>> bool(periodicity.factors[0] > 1.3 * periodicity.factors[39])
+    True
+    >>> hf.JumpTest(periodicity=periodicity).run(days[500:], rng=1).pvalue.shape
+    (100,)
+    """
+
+    def __init__(self, factors: ArrayLike, times: ArrayLike | None = None) -> None:
+        self._factors = read_only(np.array(as_numbers(factors, "factors"), dtype=np.float64))
+        if (
+            self._factors.ndim != 1
+            or not len(self._factors)
+            or not np.all((self._factors > 1e-6) & (self._factors < 1e6))
+        ):
+            raise InputError("factors must be a 1-D array of numbers between 1e-6 and 1e6. Periodicity.fit makes them.")
+        self._times = None
+        if times is not None:
+            if np.asarray(times).dtype.kind != "m":
+                raise TypeError("times must be timedelta64, such as np.timedelta64(575, 'm') for 09:35.")
+            self._times = read_only(np.array(times, dtype="m8[ns]"))
+            if self._times.shape != self._factors.shape or not np.all(np.diff(self._times) > np.timedelta64(0, "ns")):
+                raise InputError("times must rise, and hold one time for each factor.")
+
+    @property
+    def factors(self) -> FloatArray:
+        """The factor of each time of day. Fitted ones have mean square one."""
+        return self._factors
+
+    @property
+    def times(self) -> NDArray[np.timedelta64] | None:
+        """Those times of day, if they are known."""
+        return self._times
+
+    @classmethod
+    def fit(cls, returns: Returns) -> Periodicity:
+        """Estimate the factors from at least 20 full days, and better from hundreds.
+
+        Half days and unusable days are passed over. A time of day with under 5 non-zero returns gets the typical
+        factor. With few days, the factors' noise makes tests on other days reject too often.
+
+        Returns
+        -------
+        Periodicity
+            Its factors have mean square one.
+        """
+        days = as_days(returns)
+        slots, times = _slots(days)
+        lengths = days.lengths()
+        full = lengths >= _FULL_DAY * np.quantile(lengths, 0.75)
+        scaled = np.zeros((len(lengths), lengths.max() if times is None else len(times)))
+        for rows, matrix in days.chunks(lambda n: CHUNK_VALUES // (n + 1)):
+            (batch,), _, status = screen_days([matrix], 2, bytes(16))
+            usable = (status == Status.OK) & full[rows]
+            if usable.any():
+                values = batch.returns[usable]
+                bipower = np.pi / 2 * np.abs(values[:, 1:] * values[:, :-1]).cumsum(axis=1)[:, -1:]
+                unit = np.sqrt(bipower / batch.n)
+                places = np.arange(len(lengths))[rows][usable, None]
+                columns = np.arange(batch.n) if slots is None else Flat.of(slots).matrix(places[:, 0], batch.n)
+                scaled[places, columns.astype(np.intp)] = np.divide(values, unit, out=0 * values, where=unit > 0)
+        if (count := np.count_nonzero(scaled.any(axis=1))) < FEWEST_DAYS:
+            raise InputError(
+                f"There are {count} full and usable days, and a periodicity needs at least {FEWEST_DAYS}. "
+                "Pass more days, or go without it."
+            )
+        seen = np.asarray(scaled.any(axis=0)) | (times is None)
+        inner = slice(seen.argmax(), len(seen) - seen[::-1].argmax())
+        return cls(_weighted_deviations(scaled[:, inner]), None if times is None else times[inner])
+
+    def adjust(self, returns: Returns) -> Any:
+        """Divide each return by its factor, for a statistic of one's own. An array gives an array.
+
+        For the tests use their ``periodicity`` option instead, which keeps the tick in sight and the variances raw.
+
+        Returns
+        -------
+        numpy.ndarray or IntradayReturns
+            Shaped as the returns.
+        """
+        days = as_days(returns)
+        factors = factors_of(self, days).data
+        if isinstance(days.data, IntradayReturns) and isinstance(factors, IntradayReturns):
+            return Flat.of(days.data).with_values(Flat.of(days.data).values / Flat.of(factors).values)
+        adjusted = np.divide(np.asarray(days.data), np.asarray(factors))
+        return adjusted[0] if days.single else adjusted
+
+    def _identity(self) -> tuple[bytes, bytes]:
+        return self._factors.tobytes(), b"" if self._times is None else self._times.tobytes()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Periodicity) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        return (
+            f"Periodicity({len(self._factors):,} factors from {self._factors.min():.2f} to {self._factors.max():.2f})"
+        )
+
+
+def check_periodicity(periodicity: object) -> None:
+    if periodicity is not None and not isinstance(periodicity, Periodicity):
+        raise TypeError(
+            f"periodicity must be None or come from Periodicity.fit(days), not {type(periodicity).__name__}."
+        )
+
+
+def factors_of(periodicity: Periodicity, days: Days) -> Days:
+    """Return the factor of each return: by its time of day where both have times, and else by its position."""
+    data, clock, factors = days.data, _times_of_day(days), periodicity.factors
+    if isinstance(data, IntradayReturns) and clock is not None and periodicity.times is not None:
+        known, step = periodicity.times.view(np.int64), Flat.of(data).step()
+        if len(known) > 1 and step != np.diff(known).min():
+            fitted, given = (
+                np.timedelta64(each, "ns").astype("m8[ms]").item() for each in (np.diff(known).min(), step)
+            )
+            raise InputError(f"The periodicity has a return every {fitted}, and these days every {given}. Fit it anew.")
+        if len(clock) and np.mean((clock >= known[0]) & (clock <= known[-1])) < 0.5:
+            raise InputError("Most of these returns lie outside the periodicity's hours. Check hours and tz.")
+        return Days(Flat.of(data).with_values(np.interp(clock, known, factors)))
+    lengths = days.lengths()
+    if lengths.max() > len(factors):
+        raise InputError(f"A day has {lengths.max()} returns, and the periodicity {len(factors)}. Fit it anew.")
+    if isinstance(data, IntradayReturns):
+        return Days(Flat.of(data).with_values(factors[places_within(lengths)]))
+    return Days(np.broadcast_to(factors[: data.shape[1]], data.shape))
+
+
+def _times_of_day(days: Days) -> NDArray[np.int64] | None:
+    if not isinstance(days.data, IntradayReturns):
+        return None
+    flat = Flat.of(days.data)
+    if flat.clock is None or flat.dates is None or not flat.step():
+        return None
+    ends = np.asarray(flat.clock.local(flat.clock.ends).tz_localize(None))
+    return np.asarray((ends - flat.dates.repeat(days.data.lengths)).astype("m8[ns]").view(np.int64))
+
+
+def _slots(days: Days) -> tuple[IntradayReturns | None, NDArray[np.timedelta64] | None]:
+    """Return the rank of each return's time of day and the distinct times, if the days have times."""
+    clock = _times_of_day(days)
+    if clock is None or not isinstance(days.data, IntradayReturns):
+        return None, None
+    times, slots = np.unique(clock, return_inverse=True)
+    return Flat.of(days.data).with_values(slots.astype(np.float64)), times.view("m8[ns]")
+
+
+def _weighted_deviations(scaled: FloatArray) -> FloatArray:
+    columns = [np.sort(column[column != 0]) for column in scaled.T]
+    counts = np.array([len(z) for z in columns])
+    if counts.max() < FEWEST_DAYS:
+        raise InputError(f"No time of day has {FEWEST_DAYS} non-zero returns. Pass more days, or sample more coarsely.")
+    enough = counts >= _FEWEST_RETURNS
+    enough[-1] = counts[-1] >= FEWEST_DAYS  # as in the R package highfrequency, so that the two agree
+    columns = [columns[slot] for slot in np.flatnonzero(enough)]
+    shortest_half = np.array([np.min(z[len(z) // 2 :] - z[: len(z) - len(z) // 2]) for z in columns])
+    limits = _CHI_SQUARE_99 * shortest_half**2 / (np.mean(shortest_half**2) or 1)
+    # The usual constants, 0.7413 and 1.081, cancel when each stage is rescaled.
+    variances = np.array(
+        [np.mean(z * z, where=z * z <= max(limit, np.min(z * z))) for z, limit in zip(columns, limits, strict=True)]
+    )
+    factors = np.ones(len(counts))
+    factors[enough] = np.sqrt(variances / variances.mean())
+    return factors

@@ -1,0 +1,18 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+def supports(isa: str) -> bool: ...
+def fill(
+    *,
+    isa: str,
+    kernel: str,
+    keys: NDArray[np.uint32],
+    first: int,
+    count: int,
+    length: int,
+    inputs: dict[str, Any],
+    scratch_vectors: int,
+    out: NDArray[np.uint8],
+) -> None: ...

@@ -1,0 +1,48 @@
+"""From replicates to p-values."""
+
+from libc.math cimport fabs, fabsf
+from libc.stdint cimport int64_t
+
+
+# The members of hfboot._engine.draws.Tail.
+cdef enum:
+    UPPER, LOWER, BOTH
+
+
+cdef inline bint is_milder(float replicate, float bound, int tail) noexcept nogil:
+    return replicate > bound if tail == LOWER else (fabsf(replicate) if tail == BOTH else replicate) < bound
+
+
+def tally(
+    const float[:, ::1] replicates, *, const int64_t[::1] days, const double[::1] statistic, int tail,
+    double tie_share, double tie_floor, int64_t stop_after, int64_t[::1] used_so_far, int64_t[::1] extreme_so_far,
+    double[::1] pvalue,
+):
+    """Add a row of replicates to each of `days`, or to every day.
+
+    Ties and undefined replicates are extreme. The p-value is (1 + extreme) / (1 + used), or Besag and Clifford's
+    extreme / used once `stop_after` are extreme; zero never stops.
+    """
+    cdef Py_ssize_t row, day, i, count = replicates.shape[1]
+    cdef int64_t used, extreme
+    cdef double observed, slack
+    cdef float bound
+    with nogil:
+        for row in range(replicates.shape[0]):
+            day = row if days is None else days[row]
+            observed = fabs(statistic[day]) if tail == BOTH else statistic[day]
+            slack = tie_share * fabs(observed) + tie_floor
+            bound = <float> (observed + slack if tail == LOWER else observed - slack)
+            used, extreme = used_so_far[day], extreme_so_far[day]
+            if stop_after:
+                for i in range(count):
+                    used += 1
+                    extreme += not is_milder(replicates[row, i], bound, tail)
+                    if extreme == stop_after:
+                        break
+            else:
+                used += count
+                for i in range(count):
+                    extreme += not is_milder(replicates[row, i], bound, tail)
+            used_so_far[day], extreme_so_far[day] = used, extreme
+            pvalue[day] = extreme / <double> used if 0 < stop_after == extreme else (1.0 + extreme) / (1.0 + used)

@@ -1,0 +1,88 @@
+"""What the interval procedures share: percentile-t ends, and the minimum-volatility choice of block."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from hfboot._base.checks import check_integer
+from hfboot._base.errors import InputError
+from hfboot._base.spans import Counts, Span, result_class
+from hfboot._base.types import Columns, FloatArray
+from hfboot._engine.draws import Draws, Plan
+from hfboot._realized.moments import normal_quantile
+from hfboot.results import IntervalResult
+
+BlockSize = int | Literal["min-volatility"] | None
+
+
+@result_class
+class BlockIntervalResult(IntervalResult[Span]):
+    """An `IntervalResult` that also gives the ``block_size`` used on each day."""
+
+    block_size: Counts
+
+
+def interval(
+    estimate: FloatArray,
+    standard_error: FloatArray,
+    draws: Draws,
+    plan: Plan | None,
+    *,
+    level: float,
+    symmetric: bool,
+    log: bool = False,
+) -> Columns:
+    """Invert the studentized statistic, whose law is that of the plan's replicates, or normal if there is none."""
+    below: FloatArray | float
+    above: FloatArray | float
+    kept: Columns = {}
+    if plan is None:
+        below = above = normal_quantile((1 + level) / 2)
+    else:
+        replicates = draws.replicates(plan)
+        kept = draws.kept(replicates)
+        if symmetric:
+            below = above = draws.quantile(replicates, level, absolute=True)
+        else:
+            below, above = (draws.quantile(tail, (1 + level) / 2) for tail in (replicates, -replicates))
+    if not standard_error.all():  # an exact fit, whose replicates are 0 / 0
+        below, above = np.where(standard_error == 0, 0.0, below), np.where(standard_error == 0, 0.0, above)
+    if log:
+        relative_error = standard_error / estimate
+        low, high = estimate * np.exp(-below * relative_error), estimate * np.exp(above * relative_error)
+    else:
+        low, high = estimate - below * standard_error, estimate + above * standard_error
+    return {"estimate": estimate, "standard_error": standard_error, "low": low, "high": high, **kept}
+
+
+def describe_interval(confidence_level: float, estimand: str) -> str:
+    return f"{100 * confidence_level:g}% interval for {estimand}."
+
+
+def check_blocks(block_size: BlockSize, max_block_size: int, neighbours: int, least: int) -> None:
+    if isinstance(block_size, str):
+        if block_size != "min-volatility":
+            raise InputError(f"block_size must be a whole number, None or 'min-volatility', not {block_size!r}.")
+    elif block_size is not None:
+        check_integer("block_size", block_size, least)
+    check_integer("neighbours", neighbours, 1)
+    check_integer("max_block_size", max_block_size, least + 2 * neighbours)
+
+
+def refuse_blocks(block_size: BlockSize, method: object, *blockless: type) -> None:
+    if block_size is not None and isinstance(method, blockless):
+        raise InputError(f"block_size must be None with {type(method).__name__}, which uses no blocks.")
+
+
+def min_volatility(interval_for: Callable[[int], Columns], n: int, least: int, most: int, neighbours: int) -> Columns:
+    """Pick, for each day, the block size around which the interval's ends vary least (Hounyo 2013, section 6)."""
+    # Every size above n / 2 gives the same single block, which would win by not varying at all.
+    sizes = range(least, max(least, min(most, n // 2)) + 1)
+    candidates = [interval_for(size) for size in sizes]
+    stacked = {name: np.stack([candidate[name] for candidate in candidates], axis=1) for name in candidates[0]}
+    reach = min(neighbours, (len(sizes) - 1) // 2)
+    windows = np.arange(len(sizes) - 2 * reach)[:, None] + np.arange(2 * reach + 1)
+    volatility = sum(stacked[end].take(windows, axis=1).std(axis=2) for end in ("low", "high"))
+    best = reach + np.argmin(np.nan_to_num(volatility, nan=np.inf), axis=1)
+    return {name: values[np.arange(len(best)), best] for name, values in stacked.items()}

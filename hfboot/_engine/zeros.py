@@ -1,0 +1,41 @@
+"""What the procedures share in the face of zero returns."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hfboot._base.types import Columns
+from hfboot._days.batch import Batch
+from hfboot._days.status import Status
+from hfboot._engine.draws import Draws
+from hfboot._realized import _zeros
+
+USE_THE_DEFAULT = "Leave method at None, which allows for them."
+
+
+def flat_run_status(days: Batch) -> Columns:
+    if not days.zero_share.any():
+        return {}
+    flat = np.empty(len(days.scale), dtype=np.uint8)
+    _zeros.flat_runs(days.returns, flat)
+    return {"status": np.where(flat, Status.FLAT_RUN, Status.OK)}
+
+
+def by_zeros(
+    draws: Draws,
+    days: Batch,
+    without_zeros: Callable[[Draws, Batch], Columns],
+    with_zeros: Callable[[Draws, Batch], Columns],
+) -> Columns:
+    """Compute the days that have zero returns one way, and the others exactly as if there were no remedy."""
+    if not np.count_nonzero(days.zero_share):
+        return without_zeros(draws, days)
+    has_zeros = days.zero_share > 0
+    if has_zeros.all():
+        return with_zeros(draws, days) | flat_run_status(days)
+    parts = [
+        compute(draws._replace(keys=draws.keys[rows]), days.take(rows))
+        for compute, rows in ((without_zeros, ~has_zeros), (with_zeros, has_zeros))
+    ]
+    place = has_zeros.argsort(kind="stable").argsort()
+    return {name: np.concatenate([part[name] for part in parts])[place] for name in parts[0]} | flat_run_status(days)

@@ -1,0 +1,1 @@
+"""Are the returns locally Gaussian? Hounyo and Varneskov (2018)."""

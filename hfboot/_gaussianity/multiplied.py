@@ -1,0 +1,171 @@
+"""The two bootstraps of Hounyo and Varneskov (2018), which reweight the standardized returns."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hfboot._base.checks import check_choice, check_integer
+from hfboot._base.errors import InputError
+from hfboot._base.public import public
+from hfboot._base.types import FloatArray, Seed
+from hfboot._days.batch import Batch
+from hfboot._days.days import as_days
+from hfboot._days.intraday import Returns
+from hfboot._engine.draws import Draws, Plan, shared_rows
+from hfboot._engine.resample import resample_days
+from hfboot._gaussianity.distance import Distance, Steps
+from hfboot._gaussianity.region import as_grid
+from hfboot._realized.standardized import NO_SCALE, Sample, Standardization, fewest_to_standardize, standardize
+
+_KINDS = ("gaussian", "rademacher", "ar", "ma", "block counts")  # in the order of gaussianity/multiplied.h
+
+
+class _Multipliers(NamedTuple):
+    kind: str
+    dependence: int
+    number: int
+    returns_each: int
+    divisor: FloatArray  # turns a day's sum of multiplied indicators into a change in the CDF
+
+    @property
+    def inputs(self) -> dict[str, int]:
+        return {"kind": _KINDS.index(self.kind), "dependence": self.dependence}
+
+    @property
+    def room(self) -> int:
+        return self.number + self.dependence * (self.kind == "ma") + 3
+
+
+class Multiplied:
+    def resample(
+        self,
+        returns: Returns,
+        grid: ArrayLike,
+        *,
+        block_size: int | None = None,
+        used_share: float = 0.7,
+        threshold: float = 3.0,
+        threshold_exponent: float = 0.49,
+        n_resamples: int = 999,
+        rng: Seed = None,
+    ) -> Any:
+        """Draw replicates of the empirical CDF at the points of ``grid``. The other options are those of `LocalCDF`.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (n_resamples, len(grid)) for one day, and (days, n_resamples, len(grid)) for many.
+        """
+        points = as_grid(grid, np.inf)
+        options = Standardization(
+            block_size=block_size, used_share=used_share, threshold=threshold, threshold_exponent=threshold_exponent
+        )
+
+        def curves(draws: Draws, batch: Batch) -> FloatArray:
+            sample = standardize(options, batch.returns)
+            law, counts = _multipliers(self, sample), sample.counts_up_to(points)
+            plan = Plan("multipliers", law.number, law.inputs, scratch_vectors=law.room, outputs=law.number)
+            out = np.empty((len(counts), draws.n_resamples, len(points)))
+            for day, (z, count, divisor) in enumerate(zip(sample.z, counts, law.divisor, strict=True)):
+                drawn = draws._replace(keys=draws.keys[day : day + 1]).outputs(plan)[0]
+                sums = drawn[z.argsort(kind="stable") // law.returns_each].cumsum(axis=0, dtype=np.float64)
+                centred = sums[count - 1].T * (count > 0) - np.outer(sums[-1], count / len(z))
+                out[day] = count / sample.kept[day] + centred / divisor
+            return out * sample.usable[:, None, None]
+
+        return resample_days(
+            curves,
+            {"returns": as_days(returns)},
+            stream="gaussianity",
+            n_resamples=n_resamples,
+            rng=rng,
+            fewest=fewest_to_standardize(options),
+            shape=lambda n: (len(points),),
+            ragged=False,
+            degenerate=NO_SCALE,
+        )
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class DependentWildBootstrap(Multiplied):
+    """Each centred indicator ``1{z_i <= tau} - F(tau)`` times a multiplier (Hounyo and Varneskov 2018, equation 15).
+
+    Parameters
+    ----------
+    multiplier : {"gaussian", "rademacher", "ar", "ma"}
+        Independent normals, independent signs, a normal autoregression with coefficient ``exp(-1 / dependence)``,
+        or a normal moving average of ``dependence`` terms. All have variance one.
+    dependence : int, optional
+        For "ar" and "ma"; by default a third of the returns used in a block.
+
+    References
+    ----------
+    Hounyo and Varneskov (2018), equation 15.
+
+    Examples
+    --------
+    >>> day = hf.simulate.two_factor(1, 390, rng=1).returns[0]
+    >>> hf.DependentWildBootstrap(multiplier="ar").resample(day, [-1, 0, 1], rng=1).shape
+    (999, 3)
+    """
+
+    multiplier: Literal["gaussian", "rademacher", "ar", "ma"] = "gaussian"
+    dependence: int | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("multiplier", self.multiplier, _KINDS[:-1])
+        if self.dependence is not None:
+            check_integer("dependence", self.dependence, 1)
+            if self.multiplier not in ("ar", "ma"):
+                raise InputError("dependence must be None with independent multipliers. Use multiplier='ar' or 'ma'.")
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class LocalBlockBootstrap(Multiplied):
+    """Whole blocks of standardized returns, drawn with replacement (Hounyo and Varneskov 2018, equation 18).
+
+    References
+    ----------
+    Hounyo and Varneskov (2018), equation 18.
+
+    Examples
+    --------
+    >>> day = hf.simulate.two_factor(1, 390, rng=1).returns[0]
+    >>> hf.LocalBlockBootstrap().resample(day, [-1, 0, 1], rng=1).shape
+    (999, 3)
+    """
+
+
+def _multipliers(method: Multiplied, sample: Sample) -> _Multipliers:
+    layout = sample.layout
+    if not isinstance(method, DependentWildBootstrap):
+        return _Multipliers("block counts", 1, layout.blocks, layout.used, sample.kept)
+    dependence = min(method.dependence or max(1, round(layout.used / 3)), layout.length)
+    return _Multipliers(method.multiplier, dependence, layout.length, 1, np.full(len(sample.z), float(layout.length)))
+
+
+def multiplied_plan(method: Multiplied, sample: Sample, distance: Distance, steps: Steps) -> Plan:
+    """Plan the distances of resampled CDFs from the observed one: equations 21 and 25."""
+    law, length, supremum = _multipliers(method, sample), sample.layout.length, distance.name == "ks"
+    scale = (np.sqrt(sample.kept) / law.divisor)[:, None]
+    if law.kind == "gaussian" and distance.name != "symmetry":
+        # With k steps to go, the centred sum is k times a random walk whose step has the variance 1 / (k (k + 1)).
+        remaining = np.arange(length - 1.0, 0, -1)
+        step_size = (remaining * (remaining + 1)) ** -0.5
+        weight = steps.weights[:, :-1] * (scale * remaining if supremum else (scale * remaining) ** 2)
+        bridge = {**shared_rows(np.float32, step_size=step_size), "weight": weight.astype(np.float32)}
+        return Plan("cdf_bridge", length - 1, {**bridge, "supremum": supremum})
+    inputs = {
+        "weight": (steps.weights * (scale if supremum else scale**2)).astype(np.float32),
+        "sign": steps.signs.astype(np.float32),
+        "mean_sign": (steps.signs.cumsum(axis=1) / length).astype(np.float32),
+        "multiplier": (steps.order() // law.returns_each).astype(np.int32),
+        **law.inputs,
+        "number": law.number,
+        "supremum": supremum,
+    }
+    return Plan("cdf_multiplied", length, inputs, scratch_vectors=law.room)

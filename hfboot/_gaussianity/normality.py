@@ -1,0 +1,227 @@
+import math
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hfboot._base.checks import check_choice, check_flag, check_method, check_stop
+from hfboot._base.errors import InputError
+from hfboot._base.public import public
+from hfboot._base.spans import Counts, ManyDays, OneDay, Span, result_class
+from hfboot._base.types import Columns
+from hfboot._days.batch import Batch
+from hfboot._days.periodicity import Periodicity, check_periodicity
+from hfboot._engine.draws import Draws, Plan, shared_rows
+from hfboot._engine.procedure import OneAssetProcedure
+from hfboot._engine.runner import Recipe
+from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
+from hfboot._gaussianity.distance import (
+    DISTANCES,
+    SCALE_NOISE,
+    Distance,
+    Weight,
+    bias_term,
+    cell_tables,
+    normal_density,
+)
+from hfboot._gaussianity.multiplied import DependentWildBootstrap, LocalBlockBootstrap, multiplied_plan
+from hfboot._gaussianity.region import PAPER_REGION, as_grid, as_region, region_of
+from hfboot._nulls.asymptotic import Asymptotic
+from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
+from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._realized.frictions import Frictions, fit_frictions
+from hfboot._realized.moments import normal_cdf
+from hfboot._realized.standardized import NO_SCALE, Layout, Standardization, fewest_to_standardize, standardize
+from hfboot.results import TestResult
+
+_DEFAULT_DISTANCE = "ad"
+_POINTS = 400
+# A Brownian path's maximum exceeds that on a grid by this many standard deviations of a step (Siegmund).
+_OVERSHOOT = 0.5826
+_Method = DependentWildBootstrap | LocalBlockBootstrap | LocalGaussianBootstrap | FrictionBootstrap | Asymptotic
+
+
+@result_class
+class GaussianityResult(TestResult[Span]):
+    """The result of `GaussianityTest`: a `TestResult` with ``n_used``, the number of returns in the CDF."""
+
+    n_used: Counts
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class GaussianityTest(
+    Standardization, OneAssetProcedure[GaussianityResult[OneDay], GaussianityResult[ManyDays], GaussianityResult]
+):
+    """Test whether each day's returns, scaled by their local volatility and without their jumps, are normal.
+
+    With ``F`` the CDF of `LocalCDF` over ``N`` returns, and ``T`` the normal CDF plus the bias term, large values of
+    these reject (Hounyo and Varneskov 2018, equations 11 and 23 and Remark 7)::
+
+        ks         sqrt(N) sup |F - T|
+        cvm        N integral weight (F - T)^2 dPhi
+        ad         N integral (F - T)^2 / (Phi (1 - Phi)) dPhi
+        symmetry   N integral (F(-tau) + F(tau) - 1)^2 dtau
+
+    The test has no power at 78 returns a day, and a moderate one at 390. One long daily series works as a day.
+
+    Parameters
+    ----------
+    distance : {"ks", "cvm", "ad", "symmetry"}, optional
+        By default "ad"; with a ``grid`` it is "ks", and with a ``weight`` "cvm".
+    region : pair or list of pairs, optional
+        The intervals of tau that count. By default the normal quantiles 0.001 to 0.499 and 0.501 to 0.999.
+    grid : array_like, optional
+        Single points of tau, in place of a region.
+    weight : callable, optional
+        Maps an array of tau to weights.
+    bias_correction : bool, optional
+        Whether ``T`` has the bias term. By default as in the paper: the integrals have it, and "ks" does not.
+    method : DependentWildBootstrap, LocalBlockBootstrap, LocalGaussianBootstrap, FrictionBootstrap or Asymptotic
+        By default ``FrictionBootstrap()`` on a day with zero returns, and otherwise ``Asymptotic()``, which measured
+        best. Its law is simulated, with ``n_resamples`` draws.
+    periodicity : Periodicity, optional
+        The test then sees each return over its time of day's factor.
+    stop_after : int, optional
+        Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
+    block_size, used_share, threshold, threshold_exponent
+        As in `LocalCDF`.
+
+    References
+    ----------
+    Hounyo and Varneskov (2018), equations 11 and 23, and Remark 7.
+    Todorov and Tauchen (2014), for the limit.
+    Besag and Clifford (1991), for ``stop_after``.
+
+    Examples
+    --------
+    >>> day = hf.simulate.gaussianity_design(3, 1, 4000, rng=1).returns[0]
+    >>> hf.GaussianityTest().run(day, rng=1).pvalue
+    0.001
+    """
+
+    distance: Literal["ks", "cvm", "ad", "symmetry"] | None = None
+    region: ArrayLike | None = None
+    grid: ArrayLike | None = None
+    weight: Weight | None = None
+    bias_correction: bool | None = None
+    method: _Method | None = None
+    periodicity: Periodicity | None = None
+    stop_after: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("distance", self._name, DISTANCES)
+        if self.bias_correction is not None:
+            check_flag("bias_correction", self.bias_correction)
+        check_method(self.method, *get_args(_Method))
+        check_periodicity(self.periodicity)
+        check_stop(self.stop_after)
+        # As tuples, these keep the procedure frozen and comparable.
+        if self.region is not None:
+            object.__setattr__(self, "region", as_region(self.region))
+        if self.grid is not None:
+            object.__setattr__(self, "grid", tuple(as_grid(self.grid).tolist()))
+            if self.region is not None or self._name != "ks":
+                raise InputError("grid must go with distance='ks' and no region. Leave those two unset.")
+        if self.weight is not None and not (callable(self.weight) and self._name == "cvm"):
+            raise InputError("weight must be a function of tau, and go with distance='cvm'.")
+
+    @property
+    def _name(self) -> str:
+        if self.distance is not None:
+            return self.distance
+        return "ks" if self.grid is not None else "cvm" if self.weight is not None else _DEFAULT_DISTANCE
+
+    def _description(self) -> str:
+        shape = "symmetric" if self._name == "symmetry" else "Gaussian"
+        return f"Null: the returns are locally {shape}, apart from jumps."
+
+    def _recipe(self) -> Recipe:
+        allows_for_zeros = self.method is None or isinstance(self.method, FrictionBootstrap)
+        return Recipe(
+            stream="gaussianity",
+            result=GaussianityResult,
+            compute=self._compute,
+            fewest_returns=fewest_to_standardize(self),
+            degenerate=NO_SCALE,
+            stop_after=self.stop_after,
+            periodicity=self.periodicity,
+            remedy_for_zeros=None if allows_for_zeros else USE_THE_DEFAULT,
+        )
+
+    def _distance(self, layout: Layout) -> Distance:
+        region = region_of(self.grid) if self.grid is not None else self.region or PAPER_REGION
+        assert isinstance(region, tuple)
+        corrected = self._name != "ks" if self.bias_correction is None else self.bias_correction
+        return Distance(self._name, region, layout.size if corrected else None, self.weight)
+
+    def _compute(self, draws: Draws, days: Batch) -> Columns:
+        if self.method is not None and not isinstance(self.method, FrictionBootstrap):
+            return self._test(self.method, draws, days)
+        plain = Asymptotic() if self.method is None else LocalGaussianBootstrap()
+        return by_zeros(
+            draws, days, partial(self._test, plain), partial(self._test, self.method or FrictionBootstrap())
+        )
+
+    def _test(self, method: _Method, draws: Draws, days: Batch) -> Columns:
+        sample = standardize(self, days.adjusted)
+        distance = self._distance(sample.layout)
+        steps = distance.steps(sample)
+        if isinstance(method, Asymptotic):
+            plan = limit_plan(distance, sample.layout, days.n)
+        elif isinstance(method, LocalGaussianBootstrap):
+            plan = _simulated_plan(distance, sample.layout, days.n, None)
+        elif isinstance(method, FrictionBootstrap):
+            plan = _simulated_plan(distance, sample.layout, days.n, fit_frictions(days, method.tick))
+        else:
+            plan = multiplied_plan(method, sample, distance, steps)
+        return {
+            "statistic": steps.statistic,
+            **draws.test(plan, steps.statistic),
+            "n_used": sample.kept.astype(np.int64),
+        }
+
+
+@lru_cache(maxsize=16)
+def limit_plan(distance: Distance, layout: Layout, n: int) -> Plan:
+    """Plan draws of Todorov and Tauchen's limit of the CDF (Lemma 2), which has no closed form."""
+    spacing = sum(high - low for low, high in distance.region) / _POINTS
+    counts = [math.ceil((high - low) / spacing) if spacing else 1 for low, high in distance.region]
+    width = np.repeat(np.diff(distance.region)[:, 0] / counts, counts)
+    tau = np.concatenate(
+        [np.linspace(*ends, 2 * count + 1)[1::2] for ends, count in zip(distance.region, counts, strict=True)]
+    )
+    share = math.sqrt(layout.used / layout.size)
+    if distance.name == "symmetry":
+        # H1(t) + H1(-t) is a Brownian motion in the tails' probability, and H2 and H3 are odd.
+        order = np.argsort(-np.abs(tau), kind="stable")
+        tau, width = tau[order], width[order]
+        clock, shrink, shape, drift = 2 * normal_cdf(-np.abs(tau)), np.ones_like(tau), 0 * tau, 0 * tau
+    else:
+        # A Brownian bridge at p is (1 - p) times a Brownian motion at the time p / (1 - p).
+        shrink = normal_cdf(-tau)
+        clock = normal_cdf(tau) / shrink
+        shape = share * math.sqrt(SCALE_NOISE) / 2 * tau * normal_density(tau)
+        drift = share * math.sqrt(n) * bias_term(tau, layout.size) * (distance.bias_block is None)
+    rows = shared_rows(
+        np.float32,
+        step_size=np.sqrt(np.diff(clock, prepend=0).clip(0)),
+        shrink=shrink,
+        shape=shape,
+        drift=drift,
+        weight=width * distance.density(tau),
+        overshoot=_OVERSHOOT * np.sqrt(width * normal_density(tau)),
+    )
+    return Plan("cdf_limit", len(tau), {**rows, "supremum": distance.name == "ks"})
+
+
+def _simulated_plan(distance: Distance, layout: Layout, n: int, frictions: Frictions | None) -> Plan:
+    """Plan the statistic of simulated days. With no frictions those are plain normals: the local variance cancels."""
+    law: dict[str, Any] = {"unit": None, "slope": None, "offset": None, "on_ticks": False}
+    if frictions is not None:
+        law = whole_day_law(frictions)._asdict() | {"on_ticks": frictions.tick[:, 0] > 0}
+    room = layout.size + 3 + layout.length  # a block of normals, which come in fours, and the day's cells
+    return Plan("cdf_simulated", n, cell_tables(distance, layout) | law, scratch_vectors=room, step_cost=6)

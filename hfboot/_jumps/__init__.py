@@ -1,0 +1,1 @@
+"""The tests of whether and when the price jumped."""

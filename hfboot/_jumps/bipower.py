@@ -1,0 +1,209 @@
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from hfboot._base.checks import check_choice, check_method, check_stop
+from hfboot._base.public import public
+from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
+from hfboot._base.types import Columns, FloatArray
+from hfboot._days.batch import Batch
+from hfboot._days.periodicity import Periodicity, check_periodicity
+from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.procedure import OneAssetProcedure
+from hfboot._engine.runner import Recipe
+from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
+from hfboot._jumps import _bipower
+from hfboot._nulls.asymptotic import Asymptotic, normal_test
+from hfboot._nulls.friction import FrictionBootstrap, size_law
+from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, threshold_and_block
+from hfboot._realized.frictions import Frictions, fit_frictions, packed
+from hfboot._realized.rounding import rounding
+from hfboot.results import TestResult
+
+_FORMS = ("linear", "log", "ratio")  # in the order of _bipower.pyx and src_c/kernels/jumps/bipower.h
+_AS_PUBLISHED = (ThresholdBootstrap, Asymptotic)
+_PAPERS, _FRICTION = ThresholdBootstrap(), FrictionBootstrap()
+
+
+@result_class
+class JumpResult(TestResult[Span]):
+    """The result of `JumpTest`, with the fields of `TestResult`.
+
+    Attributes
+    ----------
+    realized_variance, bipower_variation : float
+        RV and BV of the returns as given, whatever the periodicity.
+    jump_share : float
+        ``max(0, 1 - BV / RV)``: the estimated share of the day's variation that came from jumps.
+    jump_index, jump_return : int, float
+        The position and value of the likeliest jump, which is the largest absolute return, after any periodicity.
+        Every day has one, so read it only where the test rejects.
+    """
+
+    realized_variance: Floats
+    bipower_variation: Floats
+    jump_share: Floats
+    jump_index: Counts
+    jump_return: Floats
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class JumpTest(OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDays], JumpResult]):
+    """Test each day for jumps, by comparing realized variance with bipower variation.
+
+    With tripower quarticity IQ and ``tau = pi^2 / 4 + pi - 5``, large values of these reject::
+
+        linear   sqrt(n) (RV - BV)     / sqrt(tau IQ)
+        log      sqrt(n) ln(RV / BV)   / sqrt(tau max(1, IQ / BV^2))
+        ratio    sqrt(n) (1 - BV / RV) / sqrt(tau max(1, IQ / BV^2))
+
+    Parameters
+    ----------
+    form : {"linear", "log", "ratio"}
+    method : FrictionBootstrap, ThresholdBootstrap or Asymptotic, optional
+        By default ``FrictionBootstrap()``, which on a day with no zero return is the paper's ``ThresholdBootstrap()``.
+    periodicity : Periodicity, optional
+        The test then sees each return over its time of day's factor.
+    stop_after : int, optional
+        Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
+
+    References
+    ----------
+    Dovonon, Goncalves, Hounyo and Meddahi (2016), equations 6 to 9.
+    Huang and Tauchen (2005), for the ratio form.
+    Besag and Clifford (1991), for ``stop_after``.
+
+    Examples
+    --------
+    >>> day = hf.simulate.heston(1, 390, rng=1).returns[0].copy()
+    >>> day[200] += 0.01
+    >>> result = hf.JumpTest().run(day, rng=1)
+    >>> result.pvalue, result.jump_index
+    (0.001, 200)
+    """
+
+    form: Literal["linear", "log", "ratio"] = "linear"
+    method: FrictionBootstrap | ThresholdBootstrap | Asymptotic | None = None
+    periodicity: Periodicity | None = None
+    stop_after: int | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("form", self.form, _FORMS)
+        check_method(self.method, FrictionBootstrap, ThresholdBootstrap, Asymptotic)
+        check_periodicity(self.periodicity)
+        check_stop(self.stop_after)
+
+    def _description(self) -> str:
+        return "Null: the price did not jump."
+
+    def _recipe(self) -> Recipe:
+        return Recipe(
+            stream="jump",
+            result=JumpResult,
+            compute=self._compute,
+            fewest_returns=fewest_returns(self.method if isinstance(self.method, ThresholdBootstrap) else _PAPERS),
+            degenerate="Too few neighbouring returns are non-zero to estimate the variance without jumps. "
+            "Sample more coarsely, or leave this day out.",
+            simulates=not isinstance(self.method, Asymptotic),
+            stop_after=self.stop_after,
+            periodicity=self.periodicity,
+            remedy_for_zeros=USE_THE_DEFAULT if isinstance(self.method, _AS_PUBLISHED) else None,
+        )
+
+    def _compute(self, draws: Draws, days: Batch) -> Columns:
+        if isinstance(self.method, _AS_PUBLISHED):
+            return self._test(self.method, draws, days)
+        return by_zeros(draws, days, partial(self._test, _PAPERS), partial(self._test, self.method or _FRICTION))
+
+    def _test(self, method: ThresholdBootstrap | FrictionBootstrap | Asymptotic, draws: Draws, days: Batch) -> Columns:
+        form = _FORMS.index(self.form)
+        observed = _observe(days, form)
+        statistic = observed["statistic"]
+        if isinstance(method, Asymptotic):
+            return observed | normal_test(-statistic)
+        if isinstance(method, ThresholdBootstrap):
+            return observed | draws.test(threshold_plan(method, days.adjusted, form), statistic)
+
+        # Zeros add only bias and noise to the statistic, so days are compared by their other returns.
+        plan, without_zeros = friction_plan(fit_frictions(days, method.tick), form)
+        calibration = draws.test(plan, without_zeros)
+        calibration["pvalue"][~np.isfinite(without_zeros)] = np.nan
+        if draws.keep:
+            calibration["replicates"] = calibration["replicates"] + (statistic - without_zeros)[:, None]
+        return observed | calibration
+
+
+def _observe(days: Batch, form: int) -> Columns:
+    count = len(days.scale)
+    observed: Columns = {
+        "statistic": np.empty(count),
+        "realized_variance": np.empty(count),
+        "bipower_variation": np.empty(count),
+        "jump_share": np.empty(count),
+        "jump_index": np.empty(count, np.int64),
+        "jump_return": np.empty(count),
+    }
+    adjusted = None if days.periodicity is None else days.adjusted
+    _bipower.observe(days.returns, adjusted=adjusted, scale=days.scale, form=form, **observed)
+    return observed
+
+
+def threshold_plan(method: ThresholdBootstrap, returns: FloatArray, form: int) -> Plan:
+    """Plan the paper's replicates: equations 7 to 9."""
+    count, n = returns.shape
+    factor, block_size = threshold_and_block(method, n)
+    volatility, variance_centre, bipower_centre = np.empty((count, n), np.float32), np.empty(count), np.empty(count)
+    _bipower.null_days(
+        returns, factor=factor, block_size=block_size, bias_correction=method.bias_correction,
+        volatility=volatility, variance_centre=variance_centre, bipower_centre=bipower_centre,
+    )  # fmt: skip
+    no_tick = {"unit": volatility, "slope": None, "offset": None, "on_ticks": False, "bipower_factor": 1.0}
+    return Plan(
+        "jump", n, no_tick | {"form": form, "variance_centre": variance_centre, "bipower_centre": bipower_centre}
+    )
+
+
+def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
+    """Plan replicates of the non-zero returns, set side by side, and return those returns' own statistic."""
+    n = frictions.moved.shape[1]
+    returns, size, tick, doubt = packed(
+        frictions.moved, frictions.returns, frictions.size, frictions.tick, frictions.doubt
+    )
+    root_mean_square = np.sqrt((size * size).mean(axis=1, keepdims=True))  # so that E RV* is n
+    size, tick = size / root_mean_square, tick / root_mean_square
+    rounded = rounding(tick / size)
+
+    # Boot2 centres RV - BV on its exact mean, to which the day's two ends add half a square each.
+    neighbour_products = (size[:, 1:] * size[:, :-1]).sum(axis=1)
+    first = size[:, 0]
+    last = np.take_along_axis(size, np.count_nonzero(returns, axis=1)[:, None] - 1, axis=1)[:, 0]
+    bipower_centre = neighbour_products + (first**2 + last**2) / 2
+
+    # Sizes on a tick grid vary less than normal ones, which raises their BV. A factor undoes that.
+    null_mean_size = size * rounded.mean_size
+    null_factor = neighbour_products / _bipower_of(null_mean_size)
+
+    # An observed return also spans an uncertain time T. If ln T has variance v, then doubt is exp(v), and the mean
+    # size is lower by the factor E sqrt(T) / sqrt(E T) = exp(-v / 8).
+    eighth_root_of_doubt = np.sqrt(np.sqrt(np.sqrt(doubt)))
+    observed_factor = neighbour_products / _bipower_of(null_mean_size / eighth_root_of_doubt)
+    statistic = np.empty(len(returns))
+    _bipower.statistics(returns, form=form, bipower_factor=observed_factor, out=statistic)
+
+    inputs = {
+        **size_law(size, tick, returns != 0, rounded)._asdict(),
+        "on_ticks": tick[:, 0] > 0,
+        "form": form,
+        "variance_centre": n,
+        "bipower_centre": bipower_centre,
+        "bipower_factor": null_factor,
+    }
+    return Plan("jump", n, inputs), statistic
+
+
+def _bipower_of(sizes: FloatArray) -> FloatArray:
+    return np.asarray(math.pi / 2 * (sizes[:, 1:] * sizes[:, :-1]).sum(axis=1))

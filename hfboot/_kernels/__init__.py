@@ -1,9 +1,0 @@
-"""Compiled loops. They release the GIL, and fill arrays that the caller allocates."""
-
-from importlib.util import find_spec
-
-if find_spec(f"{__name__}.replicates") is None:
-    raise ImportError(
-        f"hfboot's extensions are not built in {__path__[0]}. If this is a source checkout, it hides the installed "
-        "package: start Python in another folder, or build in place with `pip install -e .`."
-    )

@@ -1,0 +1,1 @@
+"""Null days that several questions draw. Each question decides what its statistic does with them."""

@@ -1,0 +1,88 @@
+"""Moments of the stable law with characteristic function exp(-|u|^index / 2), for Hounyo and Varneskov (2015)."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hfboot._base.types import FloatArray
+
+_TABLE_DEGREE = 24
+
+
+class StableMoments(NamedTuple):
+    """For independent S1, S2, S3, with X = |S1|^p, and Y and Y' being |S1 + S2|^p and |S2 + S3|^p over 2^(p/index)."""
+
+    mean: FloatArray  # E X
+    # These are over E X^2, which keeps them smooth as the index falls to 2p.
+    squared_mean: FloatArray
+    single_with_pair: FloatArray  # Cov(X, Y)
+    pair_with_pair: FloatArray  # Cov(Y, Y')
+
+    def contrast_terms(self, a: float, b: float, lagged_weight: FloatArray | float) -> list[FloatArray]:
+        """Return the three terms of the long-run variance of a X + b Y, over E X^2.
+
+        Covariances between neighbouring returns get ``lagged_weight``: one in the data, and
+        ``squared_mean`` in the bootstrap, where each return has its own random scale.
+        """
+        variance = 1 - self.squared_mean
+        return [
+            a * a * variance,
+            2 * a * b * (1 + lagged_weight) * self.single_with_pair,
+            b * b * (variance + 2 * lagged_weight * self.pair_with_pair),
+        ]
+
+
+def lowest_index(power: float) -> float:
+    """Return the least index for which constants are taken: E|S|^(2p) is infinite from 2p down."""
+    return min(2 * power + 0.01, power + 1)
+
+
+def stable_moments(power: float, index: FloatArray) -> StableMoments:
+    mean = absolute_stable_moment(power, index)
+    squared_mean = mean * mean / absolute_stable_moment(2 * power, index)
+    single, pair = (table(np.log(index)) - squared_mean for table in _cross_moment_tables(power))
+    return StableMoments(mean, squared_mean, single, pair)
+
+
+def absolute_stable_moment(power: float, index: FloatArray) -> FloatArray:
+    from scipy.special import gamma
+
+    factor = math.gamma((1 + power) / 2) / (math.gamma(1 - power / 2) * math.sqrt(math.pi))
+    moment: FloatArray = factor * 2 ** (power - power / index) * gamma(1 - power / index)
+    return moment
+
+
+@lru_cache(maxsize=16)
+def _cross_moment_tables(power: float) -> list[np.polynomial.Chebyshev]:
+    """Interpolate E[XY] and E[YY'] over E X^2 in the log of the index: a quadrature a day would cost too much."""
+
+    def ratio(log_index: FloatArray, pairs: int) -> FloatArray:
+        index = np.exp(log_index)
+        scale = 2 ** (pairs * power / index) * absolute_stable_moment(2 * power, index)
+        return np.asarray([cross_moment(power, each, pairs) for each in index] / scale)
+
+    domain = np.log([lowest_index(power), 2])
+    return [np.polynomial.Chebyshev.interpolate(ratio, _TABLE_DEGREE, domain, (pairs,)) for pairs in (1, 2)]
+
+
+def cross_moment(power: float, index: float, pairs: int) -> float:
+    """Return E|S1|^p |S1 + S2|^p for one pair, and E|S1 + S2|^p |S2 + S3|^p for two.
+
+    With A(u, v) = (-ln E exp(iuX + ivY))^g and g = 2p / index, it is a constant times the integral over t > 0 of
+    t^(-1-p) [(A(1, t) + A(1, -t)) / 2 - A(1, 0) - A(0, t)]. A is homogeneous, so t > 1 folds onto t < 1.
+    """
+    g = 2 * power / index
+    x = np.arange(-6, 3.01, 1 / 16)  # tanh-sinh nodes, which absorb the singularities at both ends
+    t = 1 / (1 + np.exp(-np.pi * np.sinh(x)))
+    weight = t**-power * (1 - t) * np.pi * np.cosh(x) / 16
+
+    def half(own_first: int, own_second: int) -> float:
+        """Integrate over t < 1, where each variable has this many terms that the other lacks."""
+        growth = np.expm1(index * np.log1p([t, -t])) + own_second * t**index
+        curve = np.expm1(g * np.log1p(growth / (1 + own_first))).mean(axis=0)
+        return float(((1 + own_first) / 2) ** g * (weight @ curve) - ((1 + own_second) / 2) ** g / power)
+
+    constant = 2 / math.pi * math.gamma(1 + power) * math.sin(math.pi * power / 2)
+    return constant**2 * math.gamma(-g) / index * (half(pairs - 1, 1) + half(1, pairs - 1))

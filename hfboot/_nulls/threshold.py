@@ -1,0 +1,95 @@
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hfboot._base.checks import check_flag, check_integer, check_number
+from hfboot._base.public import public
+from hfboot._base.types import FloatArray, Seed
+from hfboot._days.batch import Batch
+from hfboot._days.days import as_days
+from hfboot._days.intraday import Returns
+from hfboot._engine.draws import Draws
+from hfboot._engine.resample import draw, resample_days
+from hfboot._realized.blocks import THRESHOLD, THRESHOLD_EXPONENT, thresholded_variance
+from hfboot._realized.moments import jump_measures
+
+FEWEST_FOR_JUMPS = 4
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class ThresholdBootstrap:
+    """Gaussian days with the observed day's local variance, estimated without its large returns.
+
+    A replicate is ``r*_i = sqrt(v_i) Z_i``, where ``v_i`` is the mean of ``r^2 1{|r| <= u}`` over the
+    block of return ``i``, and ``u = threshold sqrt(BV) n^-threshold_exponent``.
+
+    Parameters
+    ----------
+    bias_correction : bool
+        Whether replicates keep the end effect ``(v_1 + v_n) / 2`` of bipower variation: the paper's
+        Boot2 if so, and Boot1 if not.
+    block_size : int, optional
+        Returns a block; ``floor(sqrt(n))`` by default.
+    threshold, threshold_exponent : float
+        The constants of ``u``.
+
+    References
+    ----------
+    Dovonon, Goncalves, Hounyo and Meddahi (2016), equations 7 to 9 and section 3.2.
+
+    Examples
+    --------
+    >>> day = hf.simulate.two_factor(1, 78, rng=1).returns[0]
+    >>> hf.ThresholdBootstrap().resample(day, n_resamples=199, rng=1).shape
+    (199, 78)
+    """
+
+    bias_correction: bool = True
+    block_size: int | None = None
+    threshold: float = THRESHOLD
+    threshold_exponent: float = THRESHOLD_EXPONENT
+
+    def __post_init__(self) -> None:
+        check_flag("bias_correction", self.bias_correction)
+        if self.block_size is not None:
+            check_integer("block_size", self.block_size, 1)
+        check_number("threshold", self.threshold, 0, math.inf, "(]")
+        check_number("threshold_exponent", self.threshold_exponent, 0, 0.5)
+
+    def resample(self, returns: Returns, *, n_resamples: int = 999, rng: Seed = None) -> Any:
+        """Draw jump-free days: the very ones that `JumpTest` uses with this seed.
+
+        Returns
+        -------
+        numpy.ndarray or list
+            Of shape (n_resamples, n) for one day and (days, n_resamples, n) for a matrix. For `IntradayReturns`, a list
+            with an array a day.
+        """
+
+        def days(draws: Draws, batch: Batch) -> FloatArray:
+            bipower = jump_measures(batch.returns).bipower
+            variance = thresholded_variance(batch.returns, bipower, *threshold_and_block(self, batch.n))
+            variance[~variance.any(axis=1)] = np.nan
+            return (np.sqrt(variance) * batch.scale[:, None])[:, None] * draw(draws, "normals", batch.n)
+
+        return resample_days(
+            days,
+            {"returns": as_days(returns)},
+            stream="jump",
+            n_resamples=n_resamples,
+            rng=rng,
+            fewest=fewest_returns(self),
+            degenerate="Every non-zero return is above the threshold, so no variance is left. Sample more coarsely.",
+        )
+
+
+def fewest_returns(method: ThresholdBootstrap) -> int:
+    return max(FEWEST_FOR_JUMPS, method.block_size or 0)
+
+
+def threshold_and_block(method: ThresholdBootstrap, n: int) -> tuple[float, int]:
+    """Return the threshold over sqrt(BV), and the block size."""
+    return method.threshold * n**-method.threshold_exponent, method.block_size or math.isqrt(n)

@@ -1,0 +1,1 @@
+"""Sums and local scales of observed returns, which several questions use."""

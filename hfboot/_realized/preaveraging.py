@@ -1,0 +1,44 @@
+"""Pre-averaged returns and their power variations: Corradi, Distaso and Fernandes (2012), equations 11 to 13."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hfboot._base.checks import evaluated
+from hfboot._base.types import FloatArray
+from hfboot._realized import _smoothing
+from hfboot._realized.moments import absolute_moment
+
+WeightFunction = Callable[[FloatArray], Any]
+
+
+def window_weights(window: int, weight: WeightFunction | None = None) -> FloatArray:
+    """Return g(l / window) for l = 1 .. window - 1; a window of one leaves the returns as they are."""
+    if window == 1:
+        return np.ones(1)
+    u = np.arange(1, window) / window
+    return np.minimum(u, 1 - u) if weight is None else evaluated("weight", weight, u, signed=True)
+
+
+def preaveraged(returns: FloatArray, window: int, weight: WeightFunction | None = None) -> FloatArray:
+    """Return the weighted sums of neighbouring returns, scaled to the variance of one return."""
+    if window == 1:
+        return returns
+    weights, sums = window_weights(window, weight), np.zeros(returns.shape)
+    if weight is None:
+        _smoothing.triangular_sums(returns, window, sums)
+        weights *= window
+    else:
+        _smoothing.weighted_sums(returns, weights, sums)
+    return sums[:, : returns.shape[1] - window + 2] / np.linalg.norm(weights)
+
+
+def variations(returns: FloatArray, window: int, weight: WeightFunction | None, *orders: int) -> list[FloatArray]:
+    """Return the multipower variation of each order, from windows that do not overlap. Order 1 is realized variance."""
+    size, found = np.abs(preaveraged(returns, window, weight)), []
+    for order in orders:
+        mean = np.empty(len(returns))
+        _smoothing.mean_products(size ** (2 / order), order=order, gap=window, out=mean)
+        found.append(returns.shape[1] * mean / absolute_moment(2 / order) ** order)
+    return found

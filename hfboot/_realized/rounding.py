@@ -1,0 +1,49 @@
+"""The law of a non-zero return of a Gaussian price on a tick grid, in a form that a vector kernel can draw.
+
+A move of x ticks, from a uniform place between two of them, is rounded up or down with mean x. Given that it is not
+zero, its size is nearly ``max(1, round(slope |Z| + offset))`` ticks.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hfboot._base.types import FloatArray
+
+_ROWS = 1024
+
+
+class Rounding(NamedTuple):
+    offset: FloatArray
+    zero_chance: FloatArray
+    # These two are over the root mean square size.
+    slope: FloatArray
+    mean_size: FloatArray
+
+
+def rounding(coarseness: FloatArray) -> Rounding:
+    """Look up the law by the tick over the root mean square of the non-zero returns, which lies in [0, 1]."""
+    row = (np.fmin(coarseness, 1.0) * _ROWS + 0.5).astype(np.intp)
+    return Rounding(*(column.take(row) for column in _table()))
+
+
+@cache
+def _table() -> list[FloatArray]:
+    from scipy.special import ndtr, ndtri
+
+    rows = [(0.0, 0.0, 0.0, 1.0, np.sqrt(2 / np.pi))]
+    for tick in np.geomspace(0.004, 3.5, 200):  # in standard deviations
+        k = np.arange(1, 4 + 8 / tick)
+        edge = tick * np.append(0, k)
+        excess = np.exp(-(edge**2) / 2) / np.sqrt(2 * np.pi) - edge * ndtr(-edge)  # E max(Z - edge, 0)
+        at_least = -2 * np.diff(excess) / tick
+        given = at_least / at_least[0]
+        size = np.sqrt((2 * k - 1) @ given)
+        # Size k begins where |Z| passes a cut. A line through the cuts, weighted by the normal density at each,
+        # leaves the first two moments right to first order.
+        cuts = -ndtri(given[1:] / 2)
+        spacing, intercept = np.polyfit(k[1:] - 0.5, cuts, 1, w=np.exp(-(cuts**2) / 4) + 1e-6)
+        rows.append((1 / size, -intercept / spacing, 1 - at_least[0], 1 / (spacing * size), given.sum() / size))
+    coarseness, *columns = np.transpose(rows)
+    return [np.interp(np.linspace(0, 1, _ROWS + 1), coarseness, column) for column in columns]

@@ -1,0 +1,1 @@
+"""Intervals for the day's variance."""

@@ -1,1 +1,0 @@
-"""The methods: where a statistic's null distribution comes from. Import them from `hfboot`."""

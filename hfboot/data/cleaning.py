@@ -1,0 +1,177 @@
+"""The cleaning rules in appendix A of Hounyo (2013), after Barndorff-Nielsen, Hansen, Lunde and Shephard (2009)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hfboot._base.errors import InputError
+from hfboot._base.optional import pd
+from hfboot._base.public import public
+from hfboot.data.reading.prices import mid_quotes, read_rows, tidy_prices
+from hfboot.data.sessions import parse_hours
+from hfboot.data.zones import as_zone
+
+_NEIGHBOURHOOD = 51
+
+
+@public
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    """Clean ``prices`` for `intraday_returns`, and the number of rows that each rule ``removed``, in their order."""
+
+    prices: pd.Series
+    removed: dict[str, int]
+
+    def __repr__(self) -> str:
+        lines = [f"  {count:>9,}  {rule}" for rule, count in self.removed.items()]
+        return "\n".join([f"Cleaned({len(self.prices):,} prices), after removing", *lines])
+
+
+class _Rows:
+    def __init__(self, table: pd.DataFrame, hours: str | None, tz: Any) -> None:
+        self.removed: dict[str, int] = {}
+        trading, zone = parse_hours(hours), as_zone(tz)
+        stamps: Any = table.index
+        clock = (stamps if stamps.tz is None or zone is None else stamps.tz_convert(zone)).tz_localize(None).asi8
+        self.table: Any = table.assign(day=trading.day_of(clock))
+        self.drop("outside the hours", ~trading.hold(clock))
+        self.drop("missing", ~np.isfinite(self.table).all(axis=1))
+        self.drop("zero", (self.table.drop(columns="day") == 0).any(axis=1))
+        self.drop("negative", (self.table.drop(columns="day") < 0).any(axis=1))
+
+    def drop(self, rule: str, bad: Any) -> None:
+        bad = np.asarray(bad)
+        self.removed[rule] = int(bad.sum())
+        self.table = self.table[~bad]
+        if self.table.empty:
+            raise InputError(f"No row is left after removing those that are {rule}. Check the columns, hours and tz.")
+
+    def daily(self, values: Any, summary: Any) -> Any:
+        return values.groupby(self.table["day"].to_numpy()).transform(summary)
+
+    def local_median(self, values: Any) -> Any:
+        return self.daily(values, lambda day: day.rolling(_NEIGHBOURHOOD, 1, center=True).median().to_numpy())
+
+    def is_outlier(self, values: Any, centre: Any) -> Any:
+        gap = (values - centre).abs()
+        local = self.daily(gap, lambda day: day.rolling(_NEIGHBOURHOOD, 1, center=True).mean().to_numpy())
+        # Where prices sit on one tick the local deviation is zero, and any move at all would be ten times that.
+        return (gap >= 10 * np.maximum(local, self.daily(gap, "mean"))) & (gap > 0)
+
+    def cleaned(self, prices: Any) -> Cleaned:
+        tidy = tidy_prices(prices)
+        return Cleaned(tidy, self.removed | {"not the last at their stamp": len(prices) - len(tidy)})
+
+
+@public
+def clean_quotes(quotes: Any, *, hours: str | None = "09:30-16:00", tz: Any = None, **reading: Any) -> Cleaned:
+    """Remove bad quotes, and return the mid-quotes of the rest.
+
+    Parameters
+    ----------
+    quotes : path or pandas.DataFrame
+        A file, or a frame indexed by time with the columns ``bid`` and ``ask``.
+    hours, tz
+        As in `intraday_returns`; None keeps every hour.
+    **reading
+        For a file, the options of `read_prices` other than ``tz``.
+
+    Returns
+    -------
+    Cleaned
+        The mid-quotes, and the number of rows that each rule removed.
+
+    References
+    ----------
+    Hounyo (2013), appendix A.
+    Barndorff-Nielsen, Hansen, Lunde and Shephard (2009).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> times = pd.date_range("2024-07-03 10:00", periods=3, freq="s")
+    >>> hf.clean_quotes(pd.DataFrame({"bid": [9.0, 0, 12], "ask": 11.0}, times)).prices.tolist()
+    [10.0]
+    """
+    rows = _quotes(_table(quotes, ["bid", "ask"], reading), hours, tz)
+    return rows.cleaned(mid_quotes(rows.table).rename("mid"))
+
+
+def _quotes(table: pd.DataFrame, hours: str | None, tz: Any) -> _Rows:
+    rows = _Rows(table, hours, tz)
+    rows.drop("with a negative spread", rows.table["ask"] < rows.table["bid"])
+    spread = rows.table["ask"] - rows.table["bid"]
+    usual = rows.daily(spread, "median")
+    rows.drop("with 50 times the day's median spread", (spread >= 50 * usual) & (usual > 0))
+    mid = mid_quotes(rows.table)
+    rows.drop("10 deviations from the local median", rows.is_outlier(mid, rows.local_median(mid)))
+    return rows
+
+
+@public
+def clean_trades(
+    trades: Any, quotes: Any = None, *, hours: str | None = "09:30-16:00", tz: Any = None, **reading: Any
+) -> Cleaned:
+    """Remove bad trades, judged by the clean quotes if there are any, and otherwise by their neighbours.
+
+    ``trades`` is a file, or a Series indexed by time. The other arguments are those of `clean_quotes`.
+
+    Returns
+    -------
+    Cleaned
+        The prices, and the number of rows that each rule removed.
+
+    References
+    ----------
+    Hounyo (2013), appendix A.
+    Barndorff-Nielsen, Hansen, Lunde and Shephard (2009).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> trades = pd.Series([10.0, 10.1, 99.0], pd.date_range("2024-07-03 10:00", periods=3, freq="s"))
+    >>> hf.clean_trades(trades).removed["5 times the day's median"]
+    1
+    """
+    rows = _Rows(_table(trades, ["price"], reading), hours, tz)
+    if quotes is None:
+        rows.drop("5 times the day's median", rows.table["price"] >= 5 * rows.daily(rows.table["price"], "median"))
+        centre = rows.local_median(rows.table["price"])
+    else:
+        book = _quotes(_table(quotes, ["bid", "ask"], reading | {"price": None}), hours, tz)
+        if (book.table.index.tz is None) != (rows.table.index.tz is None):
+            raise InputError("Of the trades and the quotes, only one has a time zone. Give both one, or neither.")
+        mid = mid_quotes(book.table)
+        facts = book.table.assign(local=book.local_median(mid), usual=book.daily(mid, "median"))
+        prevailing = facts.iloc[(facts.index.asi8.searchsorted(rows.table.index.asi8, side="right") - 1).clip(0)]
+        known = (prevailing["day"].to_numpy() == rows.table["day"].to_numpy()) & (prevailing.index <= rows.table.index)
+        if not known.any():
+            raise InputError("No trade has an earlier quote on its day. Pass quotes of the same days.")
+        rows.table = rows.table.assign(
+            **{name: np.where(known, prevailing[name], np.nan) for name in facts if name != "day"}
+        )
+        price, bid, ask = (rows.table[name] for name in ("price", "bid", "ask"))
+        rows.drop(
+            "2 spreads outside the quotes", (price - mid_quotes(rows.table)).abs() > 2.5 * (ask - bid) + 1e-12 * price
+        )
+        rows.drop("5 times the day's median", rows.table["price"] >= 5 * rows.table["usual"])
+        centre = rows.table["local"]
+    rows.drop("10 deviations from the local median", rows.is_outlier(rows.table["price"], centre))
+    return rows.cleaned(rows.table["price"])
+
+
+def _table(given: Any, columns: list[str], reading: dict[str, Any]) -> pd.DataFrame:
+    if isinstance(given, pd.Series):
+        given = given.to_frame("price")
+    if not isinstance(given, pd.DataFrame):
+        given = read_rows(given, **reading, quotes="bid" in columns).table
+    table = given.rename(columns=lambda name: str(name).lower())
+    if not isinstance(table.index, pd.DatetimeIndex) or table.index.hasnans or not set(columns) <= set(table):
+        raise InputError(f"These rows need an index of times, and {' and '.join(columns)}, but have {list(table)}.")
+    found: pd.DataFrame = (
+        table[columns].astype(np.float64).set_axis(table.index.as_unit("ns")).sort_index(kind="stable")
+    )
+    return found

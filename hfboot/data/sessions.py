@@ -1,0 +1,117 @@
+"""When each trading day opens and closes."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._base.errors import InputError
+from hfboot._base.optional import require
+from hfboot._base.types import IntArray
+
+if TYPE_CHECKING:
+    from datetime import tzinfo
+
+DAY = 86_400 * 10**9
+_CLOCK = r"(\d\d?):([0-5]\d)(?::([0-5]\d))?"
+
+
+class Hours(NamedTuple):
+    """Nanoseconds on the clock from the midnight that begins the close's date; negative on the day before."""
+
+    open: int
+    close: int
+
+    def hold(self, clock: IntArray) -> NDArray[np.bool_]:
+        return (clock - self.open) % DAY <= self.close - self.open
+
+    def day_of(self, clock: IntArray) -> IntArray:
+        return (clock - self.open) // DAY
+
+
+class Sessions(NamedTuple):
+    """Stretches of trading in time order, with their ends in nanoseconds: UTC if there is a zone.
+
+    A day with a lunch break has two, with the same date.
+    """
+
+    dates: NDArray[np.datetime64]
+    opens: IntArray
+    closes: IntArray
+
+    def hold(self, instants: IntArray) -> NDArray[np.bool_]:
+        """Tell which of the sorted instants lie in a session, its ends included."""
+        change = np.zeros(len(instants) + 1, dtype=np.int8)
+        np.add.at(change, instants.searchsorted(self.opens), 1)
+        np.add.at(change, instants.searchsorted(self.closes, side="right"), -1)
+        return change.cumsum(dtype=np.int8)[:-1] > 0
+
+    def on_clock(self, zone: tzinfo | None) -> Sessions:
+        pandas = require("pandas", "data")
+        ends = (
+            pandas.to_datetime(end, unit="ns", utc=True).tz_convert(zone).tz_localize(None).asi8 for end in self[1:]
+        )
+        return Sessions(self.dates, *ends)
+
+    def traded(self, instants: IntArray) -> Sessions:
+        # Where one day closes as the next opens, the price at that instant does not by itself make a day.
+        touches = self.closes[:-1] == self.opens[1:]
+        first = instants.searchsorted(self.opens + np.append(False, touches))
+        kept = instants.searchsorted(self.closes - np.append(touches, False), side="right") > first
+        if not kept.any():
+            raise InputError("There is at most one price a day. Pass intraday prices, or log returns as one long day.")
+        return Sessions._make(column[kept] for column in self)
+
+
+def parse_hours(hours: str | None) -> Hours:
+    if hours is None:
+        return Hours(0, DAY)
+    match = re.fullmatch(f"{_CLOCK} *- *{_CLOCK}", hours.strip()) if isinstance(hours, str) else None
+    if match:
+        parts = np.array([int(part or 0) for part in match.groups()]).reshape(2, 3)
+        start, end = (parts @ [3600, 60, 1] * 10**9).tolist()
+        if start < DAY and end <= DAY:
+            end = end or DAY
+            return Hours(start if start < end else start - DAY, end)
+    raise InputError(f"hours must be like '09:30-16:00', or '17:00-16:00' across midnight, not {hours!r}.")
+
+
+def daily_sessions(first: int, last: int, hours: Hours, zone: tzinfo | None) -> Sessions:
+    """Return a session for every date that stamps from first to last could belong to."""
+    midnights = np.arange(first // DAY - 2, last // DAY + 3) * DAY
+    dates = midnights.view("datetime64[ns]").astype("datetime64[D]")
+    return Sessions(dates, _instants(midnights + hours.open, zone), _instants(midnights + hours.close, zone))
+
+
+def calendar_sessions(name: str, first: int, last: int) -> tuple[Sessions, tzinfo]:
+    calendars = require("exchange_calendars", "data")
+    try:
+        name = calendars.resolve_alias(name)
+    except (calendars.errors.InvalidCalendarName, TypeError):
+        raise InputError(f"calendar must name an exchange, such as 'XNYS', 'XLON' or 'XTKS', not {name!r}.") from None
+    # A margin makes sure of some sessions, unless the calendar's own range forbids it.
+    for margin in (15, 0):
+        start, end = (str(np.datetime64(int(day), "D")) for day in (first // DAY - margin, last // DAY + margin))
+        try:
+            calendar = calendars.get_calendar(name, start=start, end=end)
+            break
+        except (ValueError, calendars.errors.CalendarError) as error:
+            if not margin:
+                raise InputError(f"The calendar {name} does not cover these dates, so pass hours. {error}") from None
+    times = calendar.schedule[["open", "break_start", "break_end", "close"]]
+    ends = np.stack([times[column].to_numpy("datetime64[ns]") for column in times], axis=1)
+    dates = np.broadcast_to(times.index.to_numpy("datetime64[D]")[:, None], ends.shape)[~np.isnat(ends)]
+    opens, closes = ends[~np.isnat(ends)].view(np.int64).reshape(-1, 2).T
+    return Sessions(dates[::2], opens.copy(), closes.copy()), calendar.tz
+
+
+def _instants(clock: IntArray, zone: tzinfo | None) -> IntArray:
+    """Return the first instant at which the zone's clock reaches each reading."""
+    if zone is None:
+        return clock
+    stamps = require("pandas", "data").DatetimeIndex(clock.view("datetime64[ns]"))
+    instants: IntArray = stamps.tz_localize(zone, ambiguous=np.ones(len(clock), bool), nonexistent="shift_forward").asi8
+    return instants

@@ -1,0 +1,51 @@
+"""From a clock's readings to instants."""
+
+from __future__ import annotations
+
+import datetime
+
+import numpy as np
+
+from hfboot._base.errors import InputError
+from hfboot._base.optional import pd
+
+
+def as_zone(tz: str | datetime.tzinfo | None) -> datetime.tzinfo | None:
+    if tz is None or isinstance(tz, datetime.tzinfo):
+        return tz
+    import zoneinfo
+
+    try:
+        return zoneinfo.ZoneInfo(tz)
+    except (KeyError, ValueError, TypeError, OSError):
+        raise InputError(f"tz must name a time zone, such as 'America/New_York' or 'UTC', not {tz!r}.") from None
+
+
+def localise(stamps: pd.DatetimeIndex, zone: datetime.tzinfo, repeated_hour: str | None = None) -> pd.DatetimeIndex:
+    """Read naive stamps on a zone's clock. Those in a repeated hour become NaT if they are to be dropped."""
+    instants = stamps.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+    if not instants.hasnans:
+        return instants
+    unclear = np.flatnonzero(instants.isna())
+    odd = stamps[unclear]
+    if len(skipped := odd[odd.tz_localize(zone, ambiguous=np.ones(len(odd), bool), nonexistent="NaT").isna()]):
+        raise InputError(
+            f"{len(skipped)} stamps, first {skipped[0]}, are in an hour that {zone} skips. Check the zone."
+        )
+    if repeated_hour == "drop":
+        return instants
+    if repeated_hour is None:
+        raise InputError(
+            f"{len(odd)} stamps, first {odd[0]}, are in an hour that the clock of {zone} repeats. Read the file in "
+            "that zone with the option repeated_hour set to 'order', if its rows are in time order, or else to 'drop'."
+        )
+    summer = np.ones(len(stamps), dtype=bool)
+    for date in odd.normalize().unique():
+        rows = unclear[odd.normalize() == date]
+        steps_back = np.flatnonzero(np.diff(stamps[rows].to_numpy()) < np.timedelta64(0, "ns"))
+        if len(steps_back) != 1:
+            raise InputError(
+                f"The rows' order does not split the repeated hour of {date:%F}. Set repeated_hour to 'drop'."
+            )
+        summer[rows[steps_back[0] + 1 :]] = False
+    return stamps.tz_localize(zone, ambiguous=summer)

@@ -1,1 +1,0 @@
-"""The procedures, one module each. Import them from `hfboot`."""

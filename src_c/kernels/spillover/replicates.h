@@ -1,0 +1,186 @@
+/* Replicates of the spillover statistic: Corradi, Distaso and Fernandes (2012), equations 5 to 9.
+
+   A day is a triple of ranks: y, the target's jumps; its `past`, the day before; and the `source`'s jumps.
+   The last two are in units of the bandwidth h. */
+
+/* The days start .. end - 1. */
+typedef struct {
+    size_t start, end;
+} span;
+
+#define LOCAL_CDF local_cdf
+#define REAL float
+#define VECTOR floats
+#define FUSED multiply_add
+#define POSITIVE_PART(x) larger(x, zero)
+#define ONE_IF_AT_MOST one_if_at_most
+#include "local_cdf.h"
+
+#define LOCAL_CDF wide_local_cdf
+#define REAL double
+#define VECTOR doubles
+#define FUSED(a, b, c) ((a) * (b) + (c))
+#define POSITIVE_PART(x) wide_where_at_most(zero, x, x)
+#define ONE_IF_AT_MOST(a, b) wide_where_at_most(a, b, one)
+#include "local_cdf.h"
+
+/* Distinct triples, sorted by `past`, each standing for `copies` days. */
+typedef struct {
+    size_t count;
+    float *y, *past, *source, *copies, *weight, *marginal;
+    int32_t *spare;
+} triples;
+
+/* Takes six rows of length + 16 floats from the scratch space, and leaves the rest as `spare`. */
+INLINE triples triples_in(const hf_job *job) {
+    const size_t room = job->length + 16;
+    float *row = memset(job->scratch, 0, 6 * room * sizeof(float));
+    return (triples){0, row, row + room, row + 2 * room, row + 3 * room, row + 4 * room, row + 5 * room,
+                     (int32_t *)(row + 6 * room)};
+}
+
+#define COLUMNS_OF(days) (days).y, (days).past, (days).source, (days).copies
+
+typedef struct {
+    const double *y, *past, *source, *copies; /* `length` triples sorted by past, and 16 of padding */
+    double ridge;
+    double marginal_reach; /* b / h */
+} spillover_fits_inputs;
+
+/* Four float64 rows for the days first .. first + count - 1: the joint fit, the marginal fit, and its two masses. */
+static void spillover_fits(const hf_job *job) {
+    const spillover_fits_inputs in = INPUTS_OF(spillover_fits, job);
+    const size_t n = job->length, width = LANES / 2;
+    span joint_window = {0}, window = {0};
+    for (size_t at = 0; at < job->count; at += width) {
+        const size_t day = job->first + at, bytes = at_most(width, job->count - at) * sizeof(double);
+        doubles mass, joint_mass;
+        doubles joint = wide_local_cdf(COLUMNS_OF(in), n, day, &joint_window, 1, in.ridge, true, &mass, &joint_mass);
+        doubles marginal =
+            wide_local_cdf(COLUMNS_OF(in), n, day, &window, in.marginal_reach, in.ridge, false, &mass, &joint_mass);
+        const doubles rows[] = {joint, marginal, mass, joint_mass};
+        for (size_t row = 0; row < 4; row++) memcpy((double *)job->out + row * job->count + at, rows + row, bytes);
+    }
+}
+
+/* D, given each triple's marginal fit. */
+INLINE double squared_gaps(const triples *days, double bandwidth, float ridge) {
+    double sum = 0;
+    span window = {0};
+    for (size_t at = 0; at < days->count; at += LANES) {
+        floats mass, joint_mass;
+        floats gap = local_cdf(COLUMNS_OF(*days), days->count, at, &window, 1, ridge, true, &mass, &joint_mass);
+        gap -= load(days->marginal + at);
+        floats term = gap * gap * load(days->weight + at) * load(days->copies + at);
+        for (size_t lane = 0; lane < at_most(LANES, days->count - at); lane++) sum += term[lane];
+    }
+    return bandwidth * sum;
+}
+
+INLINE size_t one_position_below(generator *g, size_t n) { return (size_t)(next_word(g)[0] * (uint64_t)n >> 32); }
+
+typedef struct {
+    const float *y, *past, *marginal, *past_weight; /* for `length` days, sorted by past and y */
+    const int32_t *day;                             /* their places in time */
+    const int32_t *level;                           /* by time, which of its distinct values the source has */
+    const float *source, *source_weight;            /* by level */
+    const int32_t *member, *cell_start;             /* the days listed cell by cell, and where each one's cell begins */
+    const int32_t *shift;                           /* of each replicate; or none, to shuffle within cells */
+    double bandwidth, ridge;
+} spillover_permuted_inputs;
+
+/* D with the source's days rearranged. */
+static void spillover_permuted(const hf_job *job) {
+    const spillover_permuted_inputs in = INPUTS_OF(spillover_permuted, job);
+    const size_t n = job->length;
+    const float *y = in.y, *past = in.past;
+    const int32_t *level = in.level, *member = in.member, *cell = in.cell_start;
+    triples days = triples_in(job);
+    int32_t *arranged = days.spare, *entry_of = arranged + n;
+    for (size_t replicate = 0; replicate < job->count; replicate++) {
+        const size_t turn = in.shift ? (size_t)in.shift[job->first + replicate] : 0;
+        memcpy(arranged, level + turn, (n - turn) * sizeof *level);
+        memcpy(arranged + n - turn, level, turn * sizeof *level);
+        generator g = seeded(job->key, job->first + replicate);
+        for (size_t i = 0; !turn && i < n; i++) { /* Fisher and Yates */
+            int32_t other = member[(size_t)cell[i] + one_position_below(&g, i + 1 - (size_t)cell[i])];
+            int32_t held = arranged[other];
+            arranged[other] = arranged[member[i]], arranged[member[i]] = held;
+        }
+        memset(entry_of, 0xff, n * sizeof *entry_of);
+        days.count = 0;
+        int32_t group = 0; /* the first entry with this y and past */
+        for (size_t i = 0; i < n; i++) {
+            if (i && (y[i] != y[i - 1] || past[i] != past[i - 1])) group = (int32_t)days.count;
+            const int32_t own = arranged[in.day[i]];
+            if (entry_of[own] >= group) {
+                days.copies[entry_of[own]]++;
+                continue;
+            }
+            const size_t at = days.count++;
+            entry_of[own] = (int32_t)at;
+            days.y[at] = y[i], days.past[at] = past[i], days.source[at] = in.source[own], days.copies[at] = 1;
+            days.marginal[at] = in.marginal[i], days.weight[at] = in.past_weight[i] * in.source_weight[own];
+        }
+        ((float *)job->out)[replicate] = (float)squared_gaps(&days, in.bandwidth, (float)in.ridge);
+    }
+}
+
+typedef struct {
+    const float *y, *past, *source, *weight; /* for `length` days, sorted by past */
+    const int32_t *place;                    /* by time, each day's place in that order */
+    double bandwidth, marginal_bandwidth, ridge;
+    size_t blocks, block_length;
+} spillover_moon_inputs;
+
+/* S of a few blocks of days, drawn with replacement. */
+static void spillover_moon(const hf_job *job) {
+    const spillover_moon_inputs in = INPUTS_OF(spillover_moon, job);
+    const size_t n = job->length;
+    const double h = in.bandwidth, b = in.marginal_bandwidth;
+    const float ridge = (float)in.ridge;
+    /* The kernel's square integrates to 0.6, an indicator's mean variance is 1/6, and a mass lacks the kernel's 3/4:
+       so 0.6^2 / 6 / 0.75^2 for the joint fit, and 0.6 / 6 / 0.75 for the marginal one. */
+    const float joint_bias = (float)(0.06 / 0.5625 * b), marginal_bias = (float)(0.1 / 0.75 * h);
+    triples days = triples_in(job);
+    int32_t *drawn = days.spare, *place = drawn + n;
+    for (size_t replicate = 0; replicate < job->count; replicate++) {
+        generator g = seeded(job->key, job->first + replicate);
+        memset(drawn, 0, n * sizeof *drawn);
+        for (size_t block = 0; block < in.blocks; block++)
+            for (size_t start = one_position_below(&g, n - in.block_length + 1), i = 0; i < in.block_length; i++)
+                drawn[in.place[start + i]]++;
+        days.count = 0;
+        for (size_t i = 0; i < n; i++) place[days.count] = (int32_t)i, days.count += drawn[i] > 0;
+        for (size_t at = 0; at < days.count; at++) {
+            const int32_t i = place[at];
+            days.y[at] = in.y[i], days.past[at] = in.past[i], days.source[at] = in.source[i];
+            days.weight[at] = in.weight[i], days.copies[at] = (float)drawn[i];
+        }
+        double bias = 0;
+        span window = {0};
+        for (size_t at = 0; at < days.count; at += LANES) {
+            floats mass, joint_mass;
+            floats fit =
+                local_cdf(COLUMNS_OF(days), days.count, at, &window, (float)(b / h), ridge, false, &mass, &joint_mass);
+            memcpy(days.marginal + at, &fit, sizeof fit);
+            /* mu1 / h + mu2 h / b, in which the number of days and the kernel's factors cancel. */
+            floats term = joint_bias / joint_mass + marginal_bias / mass;
+            term *= load(days.weight + at) * load(days.copies + at);
+            for (size_t lane = 0; lane < at_most(LANES, days.count - at); lane++) bias += term[lane];
+        }
+        ((float *)job->out)[replicate] = (float)(squared_gaps(&days, h, ridge) - bias);
+    }
+}
+
+KERNEL(spillover_fits, INPUT(spillover_fits, y), INPUT(spillover_fits, past), INPUT(spillover_fits, source),
+       INPUT(spillover_fits, copies), INPUT(spillover_fits, ridge), INPUT(spillover_fits, marginal_reach));
+KERNEL(spillover_permuted, INPUT(spillover_permuted, y), INPUT(spillover_permuted, past),
+       INPUT(spillover_permuted, marginal), INPUT(spillover_permuted, past_weight), INPUT(spillover_permuted, day),
+       INPUT(spillover_permuted, level), INPUT(spillover_permuted, source), INPUT(spillover_permuted, source_weight),
+       INPUT(spillover_permuted, member), INPUT(spillover_permuted, cell_start), INPUT(spillover_permuted, shift),
+       INPUT(spillover_permuted, bandwidth), INPUT(spillover_permuted, ridge));
+KERNEL(spillover_moon, INPUT(spillover_moon, y), INPUT(spillover_moon, past), INPUT(spillover_moon, source),
+       INPUT(spillover_moon, weight), INPUT(spillover_moon, place), INPUT(spillover_moon, bandwidth),
+       INPUT(spillover_moon, marginal_bandwidth), INPUT(spillover_moon, ridge), INPUT(spillover_moon, blocks),
+       INPUT(spillover_moon, block_length));

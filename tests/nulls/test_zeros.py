@@ -1,0 +1,174 @@
+"""Stale prices, ticks and flat runs."""
+
+import numpy as np
+import pytest
+from catalogue import assert_identical, each, run
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from reference import jump
+from reference import zeros as twin
+from reference.draws import Streams
+from support import assert_mean, assert_same_draws, assert_same_law, day_key, gaussian_days, rate_error
+
+import hfboot as hf
+from hfboot._days.batch import screen_days
+from hfboot._jumps._bipower import statistics
+from hfboot._jumps.bipower import _FORMS, friction_plan
+from hfboot._realized import _zeros as zeros
+from hfboot._realized.frictions import fit_frictions
+from hfboot._realized.rounding import rounding
+from hfboot.simulate import with_frictions
+
+TESTS = [hf.JumpTest(), hf.GaussianityTest(), hf.ActivityTest()]
+FRICTIONS = [{"stale": 0.25}, {"tick": 1}, {"stale": 0.1, "tick": 0.5}]
+MODEL = hf.simulate.two_factor(1000, 390, steps=390, rng=1)
+
+
+def tick_of(day):
+    found = np.empty(1)
+    zeros.find_tick(np.sort(np.abs(day))[None], found)
+    return found[0]
+
+
+@given(st.integers(20, 200), st.floats(0, 0.6), st.sampled_from([0, 0.3, 1.5]), st.integers(0, 15), st.integers(0, 999))
+def test_kernels_equal_their_twins(n, stale, tick, halt, seed):
+    day = np.insert(with_frictions(gaussian_days(n, seed=seed), stale=stale, tick=tick, rng=seed), [7] * halt, 0)
+    day[0] = day[0] or 0.003
+    assert tick_of(day) == pytest.approx(twin.find_tick(day))
+    chance, span, flat = np.linspace(0, 1, len(day)), np.empty((2, 1, len(day))), np.empty(1, np.uint8)
+    zeros.spans((day == 0)[None].view(np.uint8), stale=chance[None], mean=span[0], mean_square=span[1])
+    zeros.flat_runs(day[None], flat)
+    assert_allclose(span[:, 0], twin.spans(day == 0, chance))
+    assert flat[0] == twin.has_flat_run(day)
+
+
+PATH = 100 + 0.03 * np.random.default_rng(1).standard_normal(391).cumsum()
+CENTS = PATH.round(2)
+
+
+@pytest.mark.parametrize(
+    ("prices", "tick"),
+    [
+        (CENTS, 1e-4),
+        ((CENTS * 0.8731).round(4), 1e-4),  # adjusted for a split, then rounded again
+        (CENTS + 0.005 * (np.arange(391) % 17 == 0), 1e-4),  # mid-quotes, at times on a half tick
+        (CENTS + 1e-4 * np.random.default_rng(2).integers(2, size=391), 1e-4),  # errors that hide most zeros
+        (np.append(CENTS[:200], CENTS[200:] + 6), 0.97e-4),  # in log terms the tick drifts
+        (PATH, 0),
+    ],
+)
+def test_the_tick_is_found_in_awkward_prices(prices, tick):
+    assert tick_of(np.diff(np.log(prices))) == pytest.approx(tick, rel=0.04)
+
+
+@pytest.mark.parametrize("tick", [0.1, 0.5, 1, 2, 3])
+def test_the_law_of_a_non_zero_return(tick):
+    ticks = np.abs(with_frictions(gaussian_days(2000, 500), tick=tick, rng=1))
+    ticks = np.round(ticks / np.where(ticks > 0, ticks, np.inf).min(axis=1, keepdims=True))
+    moved = ticks[ticks > 0]
+    size = np.sqrt(np.mean(moved**2))
+    law = rounding(np.array([1 / size]))
+    drawn = np.maximum(1, np.round(law.slope * size * np.abs(1e3 * gaussian_days(10**6, seed=1)) + law.offset))
+    expected = [np.mean(ticks == 0), moved.mean(), moved.mean(), size]
+    assert_allclose(
+        [law.zero_chance[0], law.mean_size[0] * size, drawn.mean(), np.sqrt(np.mean(drawn**2))], expected, 0.02
+    )
+
+
+@pytest.mark.parametrize("form", ["linear", "log", "ratio"])
+@pytest.mark.parametrize("friction", FRICTIONS)
+def test_jump_replicates_equal_their_twins(form, friction):
+    day = with_frictions(gaussian_days(150), **friction, rng=1)
+    with np.errstate(all="ignore"):
+        frictions = fit_frictions(screen_days([day[None]], 1, bytes(16)).assets[0])
+        plan, without_zeros = friction_plan(frictions, _FORMS.index(form))
+    unit, slope, offset = (plan.inputs[name].astype(float) for name in ("unit", "slope", "offset"))
+    z = np.abs(Streams(day_key("jump", 1, day), 99).normals(150))
+    sizes = unit * (np.maximum(1, np.round(slope * z + offset)) if "tick" in friction else z)
+    gaps = (
+        jump.statistic(sizes, form, 150, plan.inputs["bipower_centre"], plan.inputs["bipower_factor"]) - without_zeros
+    )
+    result = run(hf.JumpTest(form=form), day, keep_replicates=True)
+    assert result.statistic == pytest.approx(jump.statistic(day, form))
+    assert_same_draws(result.replicates, result.statistic + gaps)
+    beyond = [np.sum(result.replicates >= result.statistic + slack) for slack in (1e-4, -1e-4)]
+    assert 1 + beyond[0] <= round(100 * result.pvalue) <= 1 + beyond[1]
+
+
+@pytest.mark.parametrize("form", ["linear", "log", "ratio"])
+def test_the_statistic_with_a_factor_on_bipower_variation_equals_its_twin(form):
+    days, factor, found = gaussian_days(3, 150), np.array([0.8, 1, 1.1]), np.empty(3)
+    statistics(days, form=_FORMS.index(form), bipower_factor=factor, out=found)
+    assert_allclose(found, jump.statistic(days, form, boost=factor))
+
+
+@pytest.mark.parametrize("friction", FRICTIONS)
+def test_null_days_are_like_the_observed_one(friction):
+    day = with_frictions(gaussian_days(400), **friction, rng=1)
+    days = hf.FrictionBootstrap().resample(day, n_resamples=5000, rng=1)
+    assert np.all((days == 0) == (day == 0))
+    assert np.mean(days**2) == pytest.approx(np.mean(day**2), rel=np.sqrt(2 / 400))
+    if "tick" in friction:
+        assert_allclose(days / tick_of(day), np.round(days / tick_of(day)), atol=1e-4)
+        assert_allclose(hf.FrictionBootstrap(tick=tick_of(day)).resample(day, n_resamples=5000, rng=1), days, rtol=1e-5)
+    test = hf.GaussianityTest(method=hf.FrictionBootstrap())
+    assert_same_law(
+        run(test, day, n_resamples=5000, keep_replicates=True).replicates, run(test, days, n_resamples=1).statistic
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*unusable")
+@pytest.mark.parametrize("friction", FRICTIONS)
+@each(TESTS)
+def test_the_defaults_hold_their_level(procedure, friction):
+    rejected = run(procedure, with_frictions(MODEL.returns, **friction, rng=2)).reject()
+    assert rejected.mean() < 0.08 + rate_error(0.08, 1000)
+
+
+@pytest.mark.filterwarnings("ignore:.*unusable")
+@pytest.mark.parametrize("friction", FRICTIONS)
+def test_the_default_still_finds_jumps(friction):
+    returns = MODEL.returns + np.outer(np.sqrt(0.3 * MODEL.integrated_variance), np.arange(390) == 200)
+    assert run(hf.JumpTest(), with_frictions(returns, **friction, rng=2)).reject().mean() > 0.6
+
+
+@pytest.mark.parametrize(
+    ("default", "method"),
+    [
+        (hf.JumpTest(), hf.ThresholdBootstrap()),
+        (hf.GaussianityTest(), hf.Asymptotic()),
+        (hf.ActivityTest(), hf.LocalStableBootstrap()),
+    ],
+)
+def test_the_papers_methods_warn_once_and_equal_the_defaults_without_zeros(default, method):
+    days = np.vstack([MODEL.returns[:3], with_frictions(MODEL.returns[:2], stale=0.25, rng=1)])
+    named = type(default)(method=method)
+    with pytest.warns(hf.HfbootWarning, match="On 2 of 5 days, up to .* zero") as caught:
+        assert run(named, days).reject()[3:].all()
+    assert len(caught) == 1
+    assert_identical(run(named, days[:3], keep_replicates=True), run(default, days, keep_replicates=True), slice(3))
+
+
+@each([*TESTS, hf.ActivityInterval()])
+def test_a_halt_gets_a_status(procedure):
+    day = MODEL.returns[0].copy()
+    day[130], day[100:130] = day[100:131].sum(), 0
+    with pytest.raises(hf.UnusableDayError, match="flat for 30 returns") as caught:
+        run(procedure, day)
+    assert caught.value.status == "flat run"
+
+
+def test_the_activity_index_merges_stale_prices_and_survives_a_tick():
+    day = with_frictions(MODEL.returns[0], stale=0.25, rng=1)
+    assert run(hf.ActivityTest(), day).index == pytest.approx(run(hf.ActivityTest(), twin.merge(day)).index)
+    long_days = gaussian_days(200, 5000)
+    for friction in ({"tick": 0.25}, {"tick": 0.5, "stale": 0.1}):
+        index = run(hf.ActivityTest(), with_frictions(long_days, **friction, rng=1), n_resamples=1).index
+        assert abs(index.mean() - 2) < 0.2  # the estimate's spread on a day of 390 returns
+
+
+def test_frictions_keep_the_day_s_move_and_its_variance():
+    seen = with_frictions(gaussian_days(20_000, 50) * 1e3, stale=np.where(np.arange(50) < 49, 0.3, 0), rng=1)
+    assert_allclose(seen.sum(1), gaussian_days(20_000, 50).sum(1) * 1e3)
+    assert_mean((seen**2).sum(1), 50)
