@@ -25,8 +25,17 @@ from hfboot._gaussianity.multiplied import DependentWildBootstrap as DependentWi
 from hfboot._gaussianity.multiplied import LocalBlockBootstrap as LocalBlockBootstrap
 from hfboot._gaussianity.normality import GaussianityResult as GaussianityResult
 from hfboot._gaussianity.normality import GaussianityTest as GaussianityTest
+from hfboot._jumps.ait_sahalia_jacod import AitSahaliaJacodTest as AitSahaliaJacodTest
 from hfboot._jumps.bipower import JumpResult as JumpResult
 from hfboot._jumps.bipower import JumpTest as JumpTest
+from hfboot._jumps.jiang_oomen import JiangOomenTest as JiangOomenTest
+from hfboot._jumps.lee_mykland import LeeMyklandResult as LeeMyklandResult
+from hfboot._jumps.lee_mykland import LeeMyklandTest as LeeMyklandTest
+from hfboot._jumps.monitor import JumpMonitor as JumpMonitor
+from hfboot._jumps.monitor import MonitorDay as MonitorDay
+from hfboot._jumps.monitor import MonitorUpdate as MonitorUpdate
+from hfboot._jumps.scan import JumpScan as JumpScan
+from hfboot._jumps.scan import JumpScanResult as JumpScanResult
 from hfboot._nulls.asymptotic import Asymptotic as Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap as FrictionBootstrap
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap as LocalGaussianBootstrap
@@ -51,6 +60,7 @@ __all__ = [
     "ActivityInterval",
     "ActivityResult",
     "ActivityTest",
+    "AitSahaliaJacodTest",
     "Asymptotic",
     "BetaInterval",
     "BlockIntervalResult",
@@ -64,13 +74,21 @@ __all__ = [
     "InputError",
     "IntervalResult",
     "IntradayReturns",
+    "JiangOomenTest",
+    "JumpMonitor",
     "JumpResult",
+    "JumpScan",
+    "JumpScanResult",
     "JumpTest",
+    "LeeMyklandResult",
+    "LeeMyklandTest",
     "LocalBlockBootstrap",
     "LocalCDF",
     "LocalCDFResult",
     "LocalGaussianBootstrap",
     "LocalStableBootstrap",
+    "MonitorDay",
+    "MonitorUpdate",
     "MoonBootstrap",
     "PairsBootstrap",
     "Periodicity",

@@ -29,8 +29,17 @@ def _description(procedure: Described) -> str:
 
 
 def own_fields(kind: "type[Result]") -> dict[str, object]:
-    """Return the name and annotation of each field that a kind of result adds to those of `Result`."""
-    return {field.name: field.type for field in fields(kind)[len(fields(Result)) :]}
+    """Return the name and annotation of each public field that a kind of result adds to those of `Result`."""
+    return {field.name: field.type for field in fields(kind)[len(fields(Result)) :] if field.name[0] != "_"}
+
+
+def false_discovery_pvalues(pvalue: FloatArray) -> FloatArray:
+    """Return Benjamini and Hochberg's adjustment of the p-values that are not NaN."""
+    usable = np.flatnonzero(~np.isnan(pvalue))
+    order = usable[np.argsort(pvalue[usable])][::-1]
+    adjusted = np.full(len(pvalue), np.nan)
+    adjusted[order] = np.minimum.accumulate(pvalue[order] * len(order) / np.arange(len(order), 0, -1))
+    return adjusted
 
 
 @result_class
@@ -165,15 +174,12 @@ class TestResult(Result[Span]):
     def _adjusted(self, level: float) -> PerDay:
         if isinstance(self.status, str):
             return self.pvalue
-        usable = np.flatnonzero(self.status == "ok")
-        order = usable[np.argsort(self.pvalue[usable])][::-1]
-        adjusted = np.full(len(self.pvalue), np.nan)
-        adjusted[order] = np.minimum.accumulate(self.pvalue[order] * len(order) / np.arange(len(order), 0, -1))
-        needed = math.ceil(len(order) / level - 1e-9) - 1
+        adjusted, tested = false_discovery_pvalues(self.pvalue), np.count_nonzero(self.status == "ok")
+        needed = math.ceil(tested / level - 1e-9) - 1
         if 0 < self.n_resamples < needed and not np.any(adjusted <= level):
             warn(
                 f"No day passes a false discovery rate of {100 * level:g}%, and with {self.n_resamples:,} resamples a "
-                f"lone day among {len(order):,} never could. That takes at least {needed:,} resamples."
+                f"lone day among {tested:,} never could. That takes at least {needed:,} resamples."
             )
         return adjusted
 

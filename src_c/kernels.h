@@ -5,6 +5,10 @@
 #include "random/draws.h"
 #include "nulls/stable.h"
 #include "kernels/jumps/bipower.h"
+#include "kernels/jumps/scan.h"
+#include "kernels/jumps/lee_mykland.h"
+#include "kernels/jumps/jiang_oomen.h"
+#include "kernels/jumps/ait_sahalia_jacod.h"
 #include "kernels/variance/local_gaussian.h"
 #include "kernels/variance/rivals.h"
 #include "kernels/covariance/beta.h"
@@ -22,6 +26,10 @@ const hf_kernel *const KERNEL_TABLE[] = {
     &chi_squares_kernel,
     &stable_variates_kernel,
     &jump_kernel,
+    &largest_score_kernel,
+    &lee_mykland_kernel,
+    &jiang_oomen_kernel,
+    &ait_sahalia_jacod_kernel,
     &variance_kernel,
     &wild_variance_kernel,
     &iid_variance_kernel,

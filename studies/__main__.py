@@ -4,7 +4,19 @@ import argparse
 import importlib
 from pathlib import Path
 
-STUDIES = ["jumps", "variance", "beta", "activity", "gaussianity", "spillover", "frictions", "stopping"]
+STUDIES = [
+    "scan",
+    "jump_tests",
+    "monitor",
+    "jumps",
+    "variance",
+    "beta",
+    "activity",
+    "gaussianity",
+    "spillover",
+    "frictions",
+    "stopping",
+]
 
 
 def main() -> None:

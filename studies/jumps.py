@@ -49,7 +49,7 @@ def panel(
 ) -> str:
     rows = []
     for n, *paper in published:
-        fitted = None if past is None else hf.Periodicity.fit(coarsen(past, int(n)))
+        fitted = None if past is None else hf.Periodicity.fit(coarsen(past, int(n)), estimator="published")
         rejected = [
             run(replace(test, periodicity=fitted), coarsen(returns, int(n))).reject() for test in TESTS.values()
         ]
@@ -81,5 +81,5 @@ def page(days: int) -> Iterator[str]:
     )
     diurnal = hf.simulate.two_factor(days, **FINE, diurnal=True, rng=2).returns
     yield panel(diurnal, DIURNAL_SIZE)
-    yield "## The same, with a periodicity fitted on 2,000 other days"
+    yield "## The same, with the published periodicity fitted on 2,000 other days"
     yield panel(diurnal, CORRECTED_SIZE, past=hf.simulate.two_factor(2000, 576, diurnal=True, rng=3).returns)

@@ -1,4 +1,4 @@
-"""The jump test on real days, as they are and with a jump added: ``python -m studies.real FILE...``."""
+"""The jump tests on real days: ``python -m studies.real FILE...``."""
 
 import sys
 from pathlib import Path
@@ -8,6 +8,8 @@ import numpy as np
 import hfboot as hf
 from studies.common import cell, table
 from studies.frictions import run
+
+ANNOUNCEMENT = np.datetime64("2018-12-19")
 
 
 def row(path: Path) -> list[object]:
@@ -23,15 +25,42 @@ def row(path: Path) -> list[object]:
     return [path.name.split("_")[0], len(days), cell((days == 0).ravel()), *rates]
 
 
+def busiest_times(path: Path, every: str) -> list[object]:
+    days = hf.intraday_returns(hf.read_prices(path), every, calendar="XNYS", stamp="start")
+    scan = run(hf.JumpScan(), days)
+    ends = scan.jumps()["time"].dt.strftime("%H:%M")
+    counts = ends.value_counts().sort_index().sort_values(ascending=False, kind="stable")
+    commonest = ", ".join(f"{time} ({count})" for time, count in counts.head(5).items())
+    slots = np.median(days.lengths)
+    on_the_half_hour = ends.str[3:].isin([f"{minute + int(every[0]):02}" for minute in (0, 30)]).to_numpy()
+    clustering = f"{cell(on_the_half_hour)} ({100 * int(every[0]) / 30:.1f})"
+    found = scan.jumps().query("date == @ANNOUNCEMENT and time.dt.hour == 14 and 0 < time.dt.minute <= 5")["pvalue"]
+    totals = [len(days), scan.reject().sum(), scan.reject(fdr=True).sum(), f"{len(ends) / slots:.1f}"]
+    return [path.name.split("_")[0], every, *totals, commonest, clustering, f"{found.min():.2g}" if len(found) else ""]
+
+
 if __name__ == "__main__":
+    paths = [Path(name) for name in sys.argv[1:]]
+    minutes = [path for path in paths if "_1min_" in path.name]
     header = ["Series", "Days", "Zeros", "Flagged, as published", "Flagged, default", "Added jumps found, default"]
+    scan_header = ["Series", "Step", "Days", "Flagged", "At a false discovery rate of 5%", "Jumps a time of day"]
+    scan_header += ["Commonest times", "Just after a half hour, %", "p-value of 2018-12-19"]
     parts = [
-        "# The jump test on real prices",
+        "# Jumps in real prices",
+        "## `JumpTest`",
         "Percentages of the full New York sessions in files of one-minute bars, at the 5% level with 199 replicates "
         "and no periodicity. The added jump's square is 30% of the day's realized variance. Real days have real "
         "jumps, so the share flagged is not a size.",
-        table(header, [row(Path(name)) for name in sys.argv[1:]]),
-        "`python -m studies.real FILE...` writes this page. These are HistData's bars for 2018 and 2019, stamped at "
-        "their start in UTC; their licence keeps them out of the repository.",
+        table(header, map(row, minutes)),
+        "## When the scan's jumps come",
+        "`JumpScan()` at 5% with no periodicity. Times are in New York, and are the ends of the returns. Most "
+        "scheduled news comes on the hour or the half hour, so the next column counts the returns that start then; the "
+        "share that chance would give is in brackets. The last is for the Federal Reserve's announcement at 14:00.",
+        table(
+            scan_header,
+            (busiest_times(path, step) for path in paths for step in ["5min"] + ["1min"] * (path in minutes)),
+        ),
+        "`python -m studies.real FILE...` writes this page. These are Dukascopy's SPY bars for 2017 to 2019 and "
+        "HistData's for 2018 and 2019, stamped at their start in UTC; their licences keep them out of the repository.",
     ]
     (Path(__file__).parents[1] / "docs" / "studies" / "real.md").write_text("\n\n".join(parts) + "\n")

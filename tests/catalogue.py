@@ -15,6 +15,7 @@ BOOTSTRAPPED = [
     hf.JumpTest(form="log", method=hf.ThresholdBootstrap(bias_correction=False)),
     hf.JumpTest(form="ratio", method=hf.ThresholdBootstrap()),
     hf.JumpTest(stop_after=3),
+    hf.JumpScan(method=hf.LocalGaussianBootstrap()),
     hf.VarianceInterval(),
     hf.VarianceInterval(block_size="min-volatility", log=False, symmetric=False),
     hf.VarianceInterval(method=hf.WildBootstrap()),
@@ -62,7 +63,7 @@ def run(procedure, returns, **options):
 def per_day(result):
     shared = ("procedure", "seed", "n_resamples", "dates")
     values = {field.name: getattr(result, field.name) for field in fields(result) if field.name not in shared}
-    return {name: np.asarray(value) for name, value in values.items() if value is not None}
+    return {name: np.asarray(value) for name, value in values.items() if value is not None and name[0] != "_"}
 
 
 def assert_identical(result, other, rows=...):

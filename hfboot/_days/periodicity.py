@@ -1,26 +1,25 @@
-"""The intraday pattern of volatility, by Boudt, Croux and Laurent's (2011) weighted standard deviation."""
+"""The intraday pattern of volatility."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hfboot._base.arrays import as_numbers, places_within, read_only
+from hfboot._base.checks import check_choice
 from hfboot._base.errors import InputError
 from hfboot._base.public import public
-from hfboot._base.types import FloatArray
+from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.batch import screen_days
 from hfboot._days.days import CHUNK_VALUES, Days, as_days
+from hfboot._days.factors import ESTIMATORS, FEWEST_DAYS
 from hfboot._days.intraday import Flat, IntradayReturns, Returns
 from hfboot._days.status import Status
 
-FEWEST_DAYS = 20
-_FEWEST_RETURNS = 5
 # A day this much shorter than the usual is a half day: its own variance would scale its returns differently.
 _FULL_DAY = 0.9
-_CHI_SQUARE_99 = 6.6348966010212145
 
 
 @public
@@ -37,7 +36,7 @@ class Periodicity:
 
     References
     ----------
-    Boudt, Croux and Laurent (2011).
+    Boudt, Croux and Laurent (2011), for the published estimator.
 
     Examples
     --------
@@ -76,22 +75,27 @@ class Periodicity:
         return self._times
 
     @classmethod
-    def fit(cls, returns: Returns) -> Periodicity:
-        """Estimate the factors from at least 20 full days, and better from hundreds.
+    def fit(cls, returns: Returns, *, estimator: Literal["shrunk", "published"] = "shrunk") -> Periodicity:
+        """Estimate the factors from at least 20 full days. Half days and unusable days are passed over.
 
-        Half days and unusable days are passed over. A time of day with under 5 non-zero returns gets the typical
-        factor. With few days, the factors' noise makes tests on other days reject too often.
+        Parameters
+        ----------
+        returns : array_like or IntradayReturns
+        estimator : {"shrunk", "published"}
+            The first draws each factor towards a smooth curve, as far as its own noise warrants. The second is Boudt,
+            Croux and Laurent's, which needs hundreds of days: on fewer, its noise makes tests reject too often.
 
         Returns
         -------
         Periodicity
             Its factors have mean square one.
         """
+        check_choice("estimator", estimator, ESTIMATORS)
         days = as_days(returns)
         slots, times = _slots(days)
         lengths = days.lengths()
-        full = lengths >= _FULL_DAY * np.quantile(lengths, 0.75)
-        scaled = np.zeros((len(lengths), lengths.max() if times is None else len(times)))
+        full = is_full_day(lengths)
+        scaled = np.full((len(lengths), lengths.max() if times is None else len(times)), np.nan)
         for rows, matrix in days.chunks(lambda n: CHUNK_VALUES // (n + 1)):
             (batch,), _, status = screen_days([matrix], 2, bytes(16))
             usable = (status == Status.OK) & full[rows]
@@ -101,15 +105,20 @@ class Periodicity:
                 unit = np.sqrt(bipower / batch.n)
                 places = np.arange(len(lengths))[rows][usable, None]
                 columns = np.arange(batch.n) if slots is None else Flat.of(slots).matrix(places[:, 0], batch.n)
-                scaled[places, columns.astype(np.intp)] = np.divide(values, unit, out=0 * values, where=unit > 0)
-        if (count := np.count_nonzero(scaled.any(axis=1))) < FEWEST_DAYS:
+                scaled[places, columns.astype(np.intp)] = np.divide(values, unit, out=np.nan * values, where=unit > 0)
+        moved = np.abs(scaled) > 0
+        if (count := np.count_nonzero(moved.any(axis=1))) < FEWEST_DAYS:
             raise InputError(
                 f"There are {count} full and usable days, and a periodicity needs at least {FEWEST_DAYS}. "
                 "Pass more days, or go without it."
             )
-        seen = np.asarray(scaled.any(axis=0)) | (times is None)
+        if moved.sum(axis=0).max() < FEWEST_DAYS:
+            raise InputError(
+                f"No time of day has {FEWEST_DAYS} non-zero returns. Pass more days, or sample more coarsely."
+            )
+        seen = np.asarray(moved.any(axis=0)) | (times is None)
         inner = slice(seen.argmax(), len(seen) - seen[::-1].argmax())
-        return cls(_weighted_deviations(scaled[:, inner]), None if times is None else times[inner])
+        return cls(ESTIMATORS[estimator](scaled[:, inner]), None if times is None else times[inner])
 
     def adjust(self, returns: Returns) -> Any:
         """Divide each return by its factor, for a statistic of one's own. An array gives an array.
@@ -143,6 +152,10 @@ class Periodicity:
         )
 
 
+def is_full_day(lengths: IntArray) -> BoolArray:
+    return np.asarray(lengths >= _FULL_DAY * np.quantile(lengths, 0.75))
+
+
 def check_periodicity(periodicity: object) -> None:
     if periodicity is not None and not isinstance(periodicity, Periodicity):
         raise TypeError(
@@ -171,6 +184,16 @@ def factors_of(periodicity: Periodicity, days: Days) -> Days:
     return Days(np.broadcast_to(factors[: data.shape[1]], data.shape))
 
 
+def first_positions(periodicity: Periodicity, days: Days) -> IntArray:
+    """Return the factor at which each day starts: that of its time where both have times, and else the first."""
+    positions, clock = np.zeros(len(days.data), np.int64), _times_of_day(days)
+    if isinstance(days.data, IntradayReturns) and clock is not None and periodicity.times is not None:
+        factors_of(periodicity, days)  # which refuses another grid, and other hours
+        begun = days.data.lengths > 0
+        positions[begun] = periodicity.times.view(np.int64).searchsorted(clock[Flat.of(days.data).offsets[:-1][begun]])
+    return positions
+
+
 def _times_of_day(days: Days) -> NDArray[np.int64] | None:
     if not isinstance(days.data, IntradayReturns):
         return None
@@ -188,22 +211,3 @@ def _slots(days: Days) -> tuple[IntradayReturns | None, NDArray[np.timedelta64] 
         return None, None
     times, slots = np.unique(clock, return_inverse=True)
     return Flat.of(days.data).with_values(slots.astype(np.float64)), times.view("m8[ns]")
-
-
-def _weighted_deviations(scaled: FloatArray) -> FloatArray:
-    columns = [np.sort(column[column != 0]) for column in scaled.T]
-    counts = np.array([len(z) for z in columns])
-    if counts.max() < FEWEST_DAYS:
-        raise InputError(f"No time of day has {FEWEST_DAYS} non-zero returns. Pass more days, or sample more coarsely.")
-    enough = counts >= _FEWEST_RETURNS
-    enough[-1] = counts[-1] >= FEWEST_DAYS  # as in the R package highfrequency, so that the two agree
-    columns = [columns[slot] for slot in np.flatnonzero(enough)]
-    shortest_half = np.array([np.min(z[len(z) // 2 :] - z[: len(z) - len(z) // 2]) for z in columns])
-    limits = _CHI_SQUARE_99 * shortest_half**2 / (np.mean(shortest_half**2) or 1)
-    # The usual constants, 0.7413 and 1.081, cancel when each stage is rescaled.
-    variances = np.array(
-        [np.mean(z * z, where=z * z <= max(limit, np.min(z * z))) for z, limit in zip(columns, limits, strict=True)]
-    )
-    factors = np.ones(len(counts))
-    factors[enough] = np.sqrt(variances / variances.mean())
-    return factors

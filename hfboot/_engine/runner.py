@@ -15,6 +15,7 @@ from hfboot._base.spans import Counts, Curves
 from hfboot._base.types import Columns, FloatArray, Progress, Seed, Workers
 from hfboot._days.batch import screen_days
 from hfboot._days.days import CHUNK_VALUES, Days, Rows
+from hfboot._days.intraday import Flat, IntradayReturns
 from hfboot._days.periodicity import Periodicity, factors_of
 from hfboot._days.status import LABELS, Status, tell_unusable, warn_of_zeros
 from hfboot._engine.draws import CALL_BUDGET, SMALL_JOB, Draws
@@ -27,6 +28,8 @@ from hfboot.results import Described, Result, own_fields
 _DRAWS_A_STOP = 16
 # Under early stopping, about one day in this many runs to the end.
 _DAYS_A_FULL_RUN = 32
+# Returns in a chunk, so that the arrays made from them stay in the processor's cache.
+_CACHED_RETURNS = 2**16
 
 
 class Recipe(NamedTuple):
@@ -44,6 +47,9 @@ class Recipe(NamedTuple):
     periodicity: Periodicity | None = None
     remedy_for_zeros: str | None = None  # what to tell the user, if zero returns can mislead it as it is set
     curve_length: int = 0  # values a day in the result's curves
+    # If the result lists returns within the days: the dtype of that list, with the fields "day" and "index". `compute`
+    # gives it under the name "events", and the result gets it as `_events`, with their times as `_event_times`.
+    event_type: np.dtype[np.void] | None = None
 
 
 class _Job(NamedTuple):
@@ -78,8 +84,11 @@ def run(
 
     factors = None if recipe.periodicity is None else factors_of(recipe.periodicity, days)
     columns: Columns = {}
+    events = []
     with Pool(workers) as pool:
         for rows, part in _computed_chunks(job, list(series.values()), factors, pool):
+            if "events" in part:
+                events.append(_renumbered(part.pop("events"), rows))
             if len(part["status"]) == total:
                 columns = part
             else:
@@ -106,6 +115,8 @@ def run(
                 columns[name] = _blank(shape, np.int64 if kind is Counts else np.float64)
         columns.update(status=LABELS[codes], n=days.lengths())
         fields = {name: read_only(column) for name, column in columns.items()}
+    if recipe.event_type is not None:
+        fields.update(_event_fields(np.concatenate([np.empty(0, recipe.event_type), *events]), days))
     return recipe.result(
         procedure=procedure, seed=seed, n_resamples=job.n_resamples, dates=days.dates, replicates=replicates, **fields
     )
@@ -131,7 +142,7 @@ def _computed_chunks(job: _Job, series: list[Days], factors: Days | None, pool: 
 
     def rows_for_length(n: int) -> int:
         by_time, by_memory = 2 * CALL_BUDGET // ((n + 1) * drawn), CHUNK_VALUES // (n + held)
-        return min(by_time, by_memory, math.ceil(total / for_days.size))
+        return min(by_time, by_memory, _CACHED_RETURNS // (n + 1), math.ceil(total / for_days.size))
 
     chunks = zip(*(days.chunks(rows_for_length) for days in series), strict=True)
     factor_chunks = repeat(None) if factors is None else (matrix for _, matrix in factors.chunks(rows_for_length))
@@ -156,10 +167,10 @@ def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], periodicity: Flo
 
     with np.errstate(all="ignore"):
         own = job.recipe.compute(Draws(keys, job.n_resamples, job.keep, pool, None, job.recipe.stop_after), *assets)
-    own_status = own.pop("status", None)
+    own_status, events = own.pop("status", None), own.pop("events", None)
     scalars = [column for column in own.values() if column.ndim == 1]
     if own_status is None and isinstance(usable, slice) and _all_finite(scalars):
-        return columns | own
+        return columns | own if events is None else columns | own | {"events": events}
 
     found = np.where(np.isfinite(scalars).all(axis=0), Status.OK, Status.DEGENERATE)
     status[usable] = found if own_status is None else np.where(own_status != Status.OK, own_status, found)
@@ -167,7 +178,22 @@ def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], periodicity: Flo
     _scatter(
         {name: column[good] for name, column in own.items()}, np.flatnonzero(status == Status.OK), columns, len(status)
     )
+    if events is not None:
+        columns["events"] = _renumbered(events[good[events["day"]]], usable)
     return columns
+
+
+def _renumbered(events: NDArray[np.void], rows: Rows) -> NDArray[np.void]:
+    """Count each event's day among all the days, and not among these rows of them."""
+    events["day"] = events["day"] + (rows.start or 0) if isinstance(rows, slice) else rows[events["day"]]
+    return events
+
+
+def _event_fields(events: NDArray[np.void], days: Days) -> dict[str, Any]:
+    events, times = events[events["day"].argsort(kind="stable")], None
+    if isinstance(days.data, IntradayReturns) and (flat := Flat.of(days.data)).clock is not None:
+        times = tuple(flat.clock.take(flat.offsets[events["day"]] + events["index"]))
+    return {"_events": read_only(events), "_event_times": times}
 
 
 def _all_finite(columns: list[NDArray[Any]]) -> bool:

@@ -4,5 +4,20 @@ from numpy.typing import NDArray
 from hfboot._base.types import FloatArray
 
 def find_tick(sizes: FloatArray, out: FloatArray) -> None: ...
-def spans(zero: NDArray[np.uint8], *, stale: FloatArray, mean: FloatArray, mean_square: FloatArray) -> None: ...
+def fit(
+    raw: FloatArray,
+    *,
+    periodicity: FloatArray | None,
+    raw_tick: FloatArray,
+    zero_chances: FloatArray,
+    threshold_factor: float,
+    block_size: int,
+    returns: FloatArray,
+    size: FloatArray,
+    tick: FloatArray,
+    moved: NDArray[np.uint8],
+    span: FloatArray,
+    stale: FloatArray,
+    doubt: FloatArray,
+) -> None: ...
 def flat_runs(returns: FloatArray, out: NDArray[np.uint8]) -> None: ...

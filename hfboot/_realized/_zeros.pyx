@@ -1,22 +1,59 @@
-"""What a day's zero returns say: its tick, its flat runs, and how much time each non-zero return spans."""
+"""What a day's zero returns say: its tick, its flat runs, and how much time each non-zero return spans.
 
-from libc.math cimport pow, sqrt
+docs/frictions.md derives each step and constant.
+"""
+
+from libc.math cimport M_PI_2, fabs, fmin, pow, sqrt
 from libc.stdint cimport uint8_t
 
+from hfboot._realized.multipower cimport block_end, block_variance
 
-cdef double lattice_score(const double *size, Py_ssize_t count, double tick) noexcept nogil:
-    """How many standard errors closer than by chance the sorted sizes lie to the first three multiples of `tick`."""
-    cdef Py_ssize_t i, used = 0
-    cdef double ticks, gap, score = 0, per_unit = 1 / tick
+import numpy as np
+
+cdef enum:
+    CANDIDATES = 160
+    MULTIPLES = 3
+
+cdef double SHRINK = 0.97  # from one candidate tick to the next
+cdef double LEAST_SCORE = 3.5
+cdef double LARGEST_ZERO = 0.1  # in ticks: a smaller return is a zero with rounding error in it
+
+
+cdef double lattice_scores(
+    const double *size, Py_ssize_t count, double tick, double *sums, double *squares, double *scores
+) noexcept nogil:
+    """For ever finer ticks, how many standard errors closer than by chance the sorted sizes lie to their multiples.
+
+    A size that is g ticks from one of the first three multiples scores 1 - 12 g^2, and one under half a tick scores -1.
+    Running sums of the sizes and their squares give each multiple's total at once. The best score is returned.
+    """
+    cdef Py_ssize_t i, step, k, within
+    cdef Py_ssize_t below[MULTIPLES + 1]  # the sizes up to k + 1/2 ticks
+    cdef Py_ssize_t zeros = count
+    cdef double score, per_unit, squared_gaps, best = 0
+    sums[0] = squares[0] = 0
     for i in range(count):
-        ticks = size[i] * per_unit
-        if ticks > 3.5:
+        sums[i + 1], squares[i + 1] = sums[i] + size[i], squares[i] + size[i] * size[i]
+    for k in range(MULTIPLES + 1):
+        below[k] = count
+    for step in range(CANDIDATES):
+        while zeros and size[zeros - 1] > LARGEST_ZERO * tick:
+            zeros -= 1
+        for k in range(MULTIPLES + 1):
+            while below[k] and size[below[k] - 1] > (k + 0.5) * tick:
+                below[k] -= 1
+        score, per_unit = zeros - below[0], 1 / tick
+        for k in range(1, MULTIPLES + 1):
+            within = below[k] - below[k - 1]
+            squared_gaps = (squares[below[k]] - squares[below[k - 1]]) * per_unit * per_unit + k * k * within
+            squared_gaps -= 2 * k * (sums[below[k]] - sums[below[k - 1]]) * per_unit
+            score += within - 12 * squared_gaps
+        scores[step] = score / sqrt(0.8 * (below[MULTIPLES] - zeros)) if below[MULTIPLES] > zeros else 0
+        best, tick = max(best, scores[step]), tick * SHRINK
+        # No finer tick has enough sizes within reach to beat this, or to count at all.
+        if below[MULTIPLES] < 0.8 * max(best, LEAST_SCORE) ** 2:
             break
-        if ticks > 0.1:  # anything smaller is a zero with rounding error in it
-            gap = ticks - <int> (ticks + 0.5)
-            score += 1 - 12 * gap * gap if ticks > 0.5 else -1
-            used += 1
-    return score / sqrt(0.8 * used) if used else 0
+    return best
 
 
 def find_tick(const double[:, ::1] sizes, double[::1] out):
@@ -25,45 +62,97 @@ def find_tick(const double[:, ::1] sizes, double[::1] out):
     Only small multiples count, so a tick may drift by a few percent, and some returns may be off the lattice.
     """
     cdef Py_ssize_t day, first, count, i, step
-    cdef double scores[160]
+    cdef double scores[CANDIDATES]
     cdef double top, best, tick, whole, along, squares
     cdef const double *size
+    cdef double[:, ::1] running = np.empty((2, sizes.shape[1] + 1))
     with nogil:
         for day in range(sizes.shape[0]):
             first = 0
             while first < sizes.shape[1] - 1 and sizes[day, first] == 0:
                 first += 1
             size, count = &sizes[day, first], sizes.shape[1] - first
-            top, best, out[day] = 1.25 * size[count * 2 // 3], 0, 0
-            tick = top
-            for step in range(160):
-                scores[step] = lattice_score(size, count, tick)
-                best, tick = max(best, scores[step]), tick * 0.97
-            if best < 3.5:
+            top, out[day] = 1.25 * size[count * 2 // 3], 0
+            best = lattice_scores(size, count, top, &running[0, 0], &running[1, 0], scores)
+            if best < LEAST_SCORE:
                 continue
             step = 0
             while scores[step] < 0.8 * best:
                 step += 1
-            tick, along, squares = top * pow(0.97, step), 0, 0
+            # Least squares on the multiples that this candidate assigns.
+            tick, along, squares = top * pow(SHRINK, step), 0, 0
             for i in range(count):
-                if size[i] > 3.5 * tick:
+                if size[i] > (MULTIPLES + 0.5) * tick:
                     break
                 whole = <int> (size[i] / tick + 0.5)
                 along, squares = along + whole * size[i], squares + whole * whole
             out[day] = along / squares
 
 
-def spans(const uint8_t[:, ::1] zero, *, const double[:, ::1] stale, double[:, ::1] mean, double[:, ::1] mean_square):
-    """The mean and mean square of the steps since the last update, if a zero is a missed one by the chance `stale`."""
-    cdef Py_ssize_t day, i
-    cdef double span, square, chance
+cdef void local_size(const double *r, Py_ssize_t n, double factor, Py_ssize_t block_size, double *out) noexcept nogil:
+    """The root mean square of the non-zero returns in each one's block, thresholded as in the jump paper."""
+    cdef Py_ssize_t i, start, end = 0, moved, pairs = 0
+    cdef double product, products = 0, threshold, size
+    for i in range(1, n):
+        product = fabs(r[i] * r[i - 1])
+        products, pairs = products + product, pairs + (product > 0)
+    threshold = factor * sqrt(M_PI_2 * (n - 1) * products / pairs)
+    while end < n:
+        start, end, moved = end, block_end(end, block_size, n), 0
+        for i in range(start, end):
+            moved += r[i] != 0
+        size = sqrt(block_variance(r + start, end - start, threshold) / (max(moved, 1) / <double> (end - start)))
+        for i in range(start, end):
+            out[i] = size
+
+
+def fit(
+    const double[:, ::1] raw, *, const double[:, ::1] periodicity, const double[::1] raw_tick,
+    const double[::1] zero_chances, double threshold_factor, Py_ssize_t block_size,
+    double[:, ::1] returns, double[:, ::1] size, double[:, ::1] tick, uint8_t[:, ::1] moved, double[:, ::1] span,
+    double[:, ::1] stale, double[:, ::1] doubt,
+):
+    """Fill the fields of Frictions. `zero_chances` is that column of the table in rounding.py."""
+    cdef Py_ssize_t day, i, n = raw.shape[1], rows = zero_chances.shape[0] - 1
+    cdef double factor, rounds_to_zero, unexplained, variance, would_have_moved, miss_chance, steps, square, chance
     with nogil:
-        for day in range(zero.shape[0]):
-            span = square = 1
-            for i in range(zero.shape[1]):
-                mean[day, i], mean_square[day, i] = span, square
-                chance = stale[day, i] if zero[day, i] else 0
-                span, square = 1 + chance * span, 1 + chance * (2 * span + square)
+        for day in range(raw.shape[0]):
+            for i in range(n):
+                factor = 1 if periodicity is None else periodicity[day, i]
+                moved[day, i] = fabs(raw[day, i]) > LARGEST_ZERO * raw_tick[day]
+                returns[day, i] = raw[day, i] / factor if moved[day, i] else 0
+                tick[day, i] = raw_tick[day] / factor
+
+            # The zeros that rounding does not explain are missed updates. Too few of those would raise false alarms,
+            # and too many cost little power, so their number is raised by its standard error.
+            if raw_tick[day] > 0:
+                local_size(&returns[day, 0], n, threshold_factor, block_size, &size[day, 0])
+            unexplained = variance = would_have_moved = rounds_to_zero = 0
+            for i in range(n):
+                if raw_tick[day] > 0:
+                    rounds_to_zero = zero_chances[<Py_ssize_t> (fmin(tick[day, i] / size[day, i], 1) * rows + 0.5)]
+                unexplained += (not moved[day, i]) - rounds_to_zero
+                variance += rounds_to_zero * (1 - rounds_to_zero)
+                would_have_moved += 1 - rounds_to_zero
+                stale[day, i] = rounds_to_zero
+            miss_chance = min(max((unexplained + sqrt(variance)) / would_have_moved, 0), 1)
+
+            # The steps since the last update grow by one with the chance that the zero before was a missed update.
+            steps = square = 1
+            for i in range(n):
+                rounds_to_zero = stale[day, i]
+                stale[day, i] = miss_chance / (miss_chance + (1 - miss_chance) * rounds_to_zero) if miss_chance else 0
+                span[day, i], doubt[day, i] = steps, 1
+                if steps > 1:
+                    doubt[day, i] = square / (steps * steps)
+                    returns[day, i] /= sqrt(steps)
+                    tick[day, i] /= sqrt(steps)
+                chance = 0 if moved[day, i] else stale[day, i]
+                steps, square = 1 + chance * steps, 1 + chance * (2 * steps + square)
+
+            local_size(&returns[day, 0], n, threshold_factor, block_size, &size[day, 0])
+            for i in range(n):
+                size[day, i] *= moved[day, i]
 
 
 def flat_runs(const double[:, ::1] returns, uint8_t[::1] out):

@@ -9,13 +9,11 @@ from numpy.typing import NDArray
 from hfboot._base.types import BoolArray, FloatArray
 from hfboot._days.batch import Batch
 from hfboot._realized import _zeros
-from hfboot._realized.blocks import THRESHOLD, THRESHOLD_EXPONENT, block_lengths, thresholded_variance
-from hfboot._realized.rounding import rounding
+from hfboot._realized.blocks import THRESHOLD, THRESHOLD_EXPONENT
+from hfboot._realized.rounding import rounding_table
 
 # In units of the day's largest return. A finer tick has more steps than float32 can count, and does not matter.
 _FINEST_TICK = 1e-6
-# In ticks. A smaller return is a zero with rounding error in it.
-_LARGEST_ZERO = 0.1
 
 
 class Frictions(NamedTuple):
@@ -36,47 +34,27 @@ class Frictions(NamedTuple):
 
 
 def fit_frictions(days: Batch, known_tick: float | None = None) -> Frictions:
-    raw_tick = _ticks(days, known_tick)[:, None]
-    zero = np.abs(days.returns) <= _LARGEST_ZERO * raw_tick
-    returns = np.where(zero, 0.0, days.adjusted)
-    tick = raw_tick / (np.ones(returns.shape) if days.periodicity is None else days.periodicity)
-
-    # The zeros that rounding does not explain are missed updates. Too few of those would raise false alarms,
-    # and too many cost little power, so their number is raised by its standard error.
-    rounds_to_zero = rounding(tick / _local_size(returns)).zero_chance * (tick > 0)
-    unexplained = (zero - rounds_to_zero).sum(axis=1)
-    standard_error = np.sqrt((rounds_to_zero * (1 - rounds_to_zero)).sum(axis=1))
-    would_have_moved = (1 - rounds_to_zero).sum(axis=1)
-    miss_chance = ((unexplained + standard_error) / would_have_moved).clip(0, 1)[:, None]
-
-    # By Bayes's rule. Where neither cause is possible there is no zero, and the last term only avoids 0 / 0.
-    stale = miss_chance / (miss_chance + (1 - miss_chance) * rounds_to_zero + 1e-300)
-    span, mean_square = np.empty(returns.shape), np.empty(returns.shape)
-    _zeros.spans(zero.view(np.uint8), stale=stale, mean=span, mean_square=mean_square)
-    stretch = np.sqrt(span)
-    returns /= stretch
-    return Frictions(returns, _local_size(returns) * ~zero, tick / stretch, ~zero, span, stale, mean_square / span**2)
+    returns, size, tick, span, stale, doubt = np.empty((6, *days.returns.shape))
+    moved, raw_tick = np.empty(returns.shape, bool), _ticks(days, known_tick)
+    _zeros.fit(
+        days.returns, periodicity=days.periodicity, raw_tick=raw_tick, zero_chances=rounding_table().zero_chance,
+        threshold_factor=THRESHOLD * days.n**-THRESHOLD_EXPONENT, block_size=math.isqrt(days.n),
+        returns=returns, size=size, tick=tick, moved=moved.view(np.uint8), span=span, stale=stale, doubt=doubt,
+    )  # fmt: skip
+    return Frictions(returns, size, tick, moved, span, stale, doubt)
 
 
 def _ticks(days: Batch, known_tick: float | None) -> FloatArray:
-    tick = np.empty(len(days.scale))
+    """Return each day's tick, or zero. One that leaves no zero return is too fine to matter."""
+    has_zeros = days.zero_share > 0
     if known_tick is None:
-        _zeros.find_tick(np.sort(np.abs(days.returns)), tick)
+        found = np.empty(np.count_nonzero(has_zeros))
+        _zeros.find_tick(np.sort(np.abs(days.returns[has_zeros])), found)
     else:
-        tick[:] = known_tick / days.scale
-    return np.where((days.zero_share > 0) & (tick > _FINEST_TICK), tick, 0.0)
-
-
-def _local_size(returns: FloatArray) -> FloatArray:
-    """Return the root mean square of the non-zero returns in each one's block, thresholded as in the jump paper."""
-    n, size = returns.shape[1], np.abs(returns)
-    products = size[:, 1:] * size[:, :-1]
-    bipower = math.pi / 2 * (n - 1) * products.sum(axis=1) / np.count_nonzero(products, axis=1)
-    variance = thresholded_variance(returns, bipower, THRESHOLD * n**-THRESHOLD_EXPONENT, math.isqrt(n))
-    lengths = block_lengths(n, math.isqrt(n))
-    moved = np.add.reduceat(size > 0, lengths.cumsum() - lengths, axis=1, dtype=np.int64)
-    moved_share = (np.maximum(moved, 1) / lengths).repeat(lengths, axis=1)
-    return np.asarray(np.sqrt(variance / moved_share))
+        found = known_tick / days.scale[has_zeros]
+    tick = np.zeros(len(has_zeros))
+    tick[has_zeros] = np.where(found > _FINEST_TICK, found, 0.0)
+    return tick
 
 
 def lattice_power(returns: FloatArray, tick: FloatArray, power: float) -> FloatArray:

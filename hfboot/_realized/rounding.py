@@ -25,11 +25,11 @@ class Rounding(NamedTuple):
 def rounding(coarseness: FloatArray) -> Rounding:
     """Look up the law by the tick over the root mean square of the non-zero returns, which lies in [0, 1]."""
     row = (np.fmin(coarseness, 1.0) * _ROWS + 0.5).astype(np.intp)
-    return Rounding(*(column.take(row) for column in _table()))
+    return Rounding(*(column.take(row) for column in rounding_table()))
 
 
 @cache
-def _table() -> list[FloatArray]:
+def rounding_table() -> Rounding:
     from scipy.special import ndtr, ndtri
 
     rows = [(0.0, 0.0, 0.0, 1.0, np.sqrt(2 / np.pi))]
@@ -46,4 +46,4 @@ def _table() -> list[FloatArray]:
         spacing, intercept = np.polyfit(k[1:] - 0.5, cuts, 1, w=np.exp(-(cuts**2) / 4) + 1e-6)
         rows.append((1 / size, -intercept / spacing, 1 - at_least[0], 1 / (spacing * size), given.sum() / size))
     coarseness, *columns = np.transpose(rows)
-    return [np.interp(np.linspace(0, 1, _ROWS + 1), coarseness, column) for column in columns]
+    return Rounding._make(np.interp(np.linspace(0, 1, _ROWS + 1), coarseness, column) for column in columns)

@@ -8,8 +8,10 @@ from hfboot._base.types import FloatArray, Seed
 from hfboot.simulate._days import generator
 
 
-def with_frictions(returns: ArrayLike, *, stale: ArrayLike = 0.0, tick: float = 0.0, rng: Seed = None) -> FloatArray:
-    """Return the returns that are seen when prices lie on a grid and sometimes fail to update.
+def with_frictions(
+    returns: ArrayLike, *, stale: ArrayLike = 0.0, tick: float = 0.0, noise: float = 0.0, rng: Seed = None
+) -> FloatArray:
+    """Return the returns seen when prices are noisy, lie on a grid and sometimes fail to update, in that order.
 
     Parameters
     ----------
@@ -19,6 +21,8 @@ def with_frictions(returns: ArrayLike, *, stale: ArrayLike = 0.0, tick: float = 
         The chance that a price is the one before it; an array gives it for each time of day.
     tick : float
         The grid's spacing, as a multiple of each day's root mean square return. Its offset is random.
+    noise : float
+        The standard deviation of independent normal errors in the log prices, in the same unit.
     rng : optional
 
     Returns
@@ -38,9 +42,13 @@ def with_frictions(returns: ArrayLike, *, stale: ArrayLike = 0.0, tick: float = 
     if chance.shape not in ((), days.shape[-1:]) or not np.all((chance >= 0) & (chance <= 1)):
         raise InputError(f"stale must be a chance from 0 to 1, or {days.shape[-1]} of them, not {stale!r}.")
     check_number("tick", tick, 0, brackets="[)")
+    check_number("noise", noise, 0, brackets="[)")
     random = generator(rng)
     path = np.insert(days, 0, 0, axis=-1).cumsum(axis=-1)
-    unit = tick * np.sqrt(np.mean(days**2, axis=-1, keepdims=True))
+    typical = np.sqrt(np.mean(days**2, axis=-1, keepdims=True))
+    if noise:
+        path += noise * typical * random.standard_normal(path.shape)
+    unit = tick * typical
     on_grid, unit = unit > 0, np.where(unit > 0, unit, 1)
     path = np.where(on_grid, np.floor(path / unit + random.random(unit.shape)), path)
     updated = np.insert(random.random(days.shape) >= chance, 0, True, axis=-1)

@@ -10,3 +10,10 @@ INLINE floats ticked_size(floats z, size_law law, size_t i) {
     floats ticks = multiply_add(absolute(z), broadcast(law.slope[i]), broadcast(law.offset[i]));
     return larger(nearest_integer(ticks), broadcast(1)) * law.unit[i];
 }
+
+/* Fill r with a null day's n signed returns; it needs room for n + 3. */
+static void draw_null_day(generator *g, size_law law, bool on_ticks, floats *r, size_t n) {
+    draw_normals(g, r, n);
+    for (size_t i = 0; i < n; i++)
+        r[i] = on_ticks ? flip_sign(ticked_size(r[i], law, i), (words)r[i]) : r[i] * law.unit[i];
+}

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from catalogue import assert_identical, run
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from support import assert_rate, gaussian_days, rate_error
 
@@ -24,9 +26,10 @@ def timed(returns, **options):
     return pd.concat(days).tz_localize("America/New_York")
 
 
-def test_the_fit_finds_the_pattern_despite_jumps():
+@pytest.mark.parametrize("estimator", ["shrunk", "published"])
+def test_the_fit_finds_the_pattern_despite_jumps(estimator):
     jumps = hf.simulate.heston(2000, 78, jump_intensity=1, jump_variance=1e-3, steps=78, rng=1).jumps
-    assert_allclose(hf.Periodicity.fit(DAYS[:2000] + jumps).factors, PATTERN, rtol=0.1)
+    assert_allclose(hf.Periodicity.fit(DAYS[:2000] + jumps, estimator=estimator).factors, PATTERN, rtol=0.1)
     assert pickle.loads(pickle.dumps(FITTED)) == FITTED == hf.Periodicity(FITTED.factors)
 
 
@@ -74,7 +77,38 @@ def test_half_days_and_late_starts_are_matched_on_the_time_of_day():
         fitted.adjust(hf.intraday_returns(prices, tz="UTC"))
 
 
+@pytest.mark.parametrize("kind", [hf.JumpTest, hf.JumpScan])
+def test_twenty_days_are_safe(kind):
+    days = hf.simulate.two_factor(20 * 120, 78, diurnal=True, steps=390, rng=2).returns.reshape(20, 120, 78)
+
+    def size(estimator):
+        tests = [kind(periodicity=hf.Periodicity.fit(sample[:20], estimator=estimator)) for sample in days]
+        return np.mean([run(test, sample[20:]).reject() for test, sample in zip(tests, days, strict=True)])
+
+    assert 0.05 - rate_error(0.05, 2000) < size("shrunk") < 0.07 + rate_error(0.07, 2000) < size("published")
+
+
+def test_a_short_history_keeps_a_spike_and_makes_none():
+    pattern = hf.simulate.diurnal_pattern(78) * np.where(np.arange(78) == 54, 2.5, 1)
+    fitted = [hf.Periodicity.fit(days).factors for days in gaussian_days(40, 30, 78) * pattern]
+    errors = np.log(fitted / pattern * np.sqrt(np.mean(pattern**2)))
+    own_error = 1 / np.sqrt(2 * 30)  # of a log factor from its own returns alone
+    assert abs(errors[:, 54].mean()) < own_error
+    assert np.delete(errors, 54, axis=1).std() < own_error / 2
+
+
+@given(st.integers(1, 40), st.floats(0, 0.3), st.integers(0, 999))
+def test_any_history_gives_factors_with_mean_square_one(n, stale, seed):
+    days = gaussian_days(60, n + 9, seed=seed) * (np.random.default_rng(seed).random((60, n + 9)) > stale)
+    days[:, 3] = 0
+    factors = hf.Periodicity.fit(days).factors
+    assert np.mean(factors**2) == pytest.approx(1)
+    assert_allclose(hf.Periodicity.fit(days * 1e6).factors, factors)
+
+
 def test_bad_input():
+    with pytest.raises(hf.InputError, match="estimator must"):
+        hf.Periodicity.fit(DAYS, estimator="median")
     with pytest.raises(hf.InputError, match="19 full and usable days"):
         hf.Periodicity.fit(np.vstack([DAYS[:19], np.full(78, np.nan)]))
     with pytest.raises(hf.InputError, match="79 returns, and the periodicity 78"):

@@ -76,6 +76,8 @@ def test_the_seed_repeats_the_run(rng):
 @each(BOOTSTRAPPED + ASYMPTOTIC)
 @pytest.mark.parametrize("unit", [100, 1e-8, 1e-40, 1e40])
 def test_units_do_not_matter(procedure, unit):
+    if procedure == hf.JiangOomenTest(method=hf.Asymptotic()):
+        pytest.skip("the published formula takes exp(r), and so needs natural units")
     plain, scaled = run(procedure, DAYS), run(procedure, DAYS * unit)
     if isinstance(plain, hf.TestResult):
         assert_allclose(scaled.pvalue, plain.pvalue, rtol=1e-9)

@@ -18,10 +18,9 @@ def test_it_stops_at_the_set_number_of_the_very_same_replicates(procedure):
     full, early = (
         run(replace(procedure, stop_after=stop), DAYS, n_resamples=999, keep_replicates=True) for stop in (None, 7)
     )
-    sign = -1 if isinstance(procedure, hf.ActivityTest) else 1
-    so_far = np.cumsum(
-        sign * (full.replicates - full.statistic[:, None]) >= -1e-5 * np.abs(full.statistic[:, None]), axis=1
-    )
+    tails = {hf.ActivityTest: np.negative, hf.AitSahaliaJacodTest: np.negative, hf.JiangOomenTest: np.abs}
+    turned, statistic = tails.get(type(procedure), np.positive), full.statistic[:, None]
+    so_far = np.cumsum(turned(full.replicates) - turned(statistic) >= -1e-5 * np.abs(statistic), axis=1)
     stopped, used = so_far[:, -1] >= 7, (so_far < 7).sum(1) + 1
     assert_array_equal(early.resamples_used, np.where(stopped, used, 999))
     assert_array_equal(early.pvalue, np.where(stopped, 7 / used, full.pvalue))

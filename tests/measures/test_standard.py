@@ -92,7 +92,7 @@ def test_measures_and_periodicity_equal_those_of_highfrequency(folder, series, m
     for name, values in found.items():
         assert_allclose(values, expected[name], rtol=1e-9, err_msg=name)
     factors = pd.read_csv(folder / "expected_periodicity.csv").query(which)["factor"]
-    assert_allclose(hf.Periodicity.fit(days).factors, factors, rtol=1e-9)
+    assert_allclose(hf.Periodicity.fit(days, estimator="published").factors, factors, rtol=1e-9)
 
 
 @pytest.mark.parametrize("minutes", [1, 5])

@@ -36,10 +36,10 @@ def test_kernels_equal_their_twins(n, stale, tick, halt, seed):
     day = np.insert(with_frictions(gaussian_days(n, seed=seed), stale=stale, tick=tick, rng=seed), [7] * halt, 0)
     day[0] = day[0] or 0.003
     assert tick_of(day) == pytest.approx(twin.find_tick(day))
-    chance, span, flat = np.linspace(0, 1, len(day)), np.empty((2, 1, len(day))), np.empty(1, np.uint8)
-    zeros.spans((day == 0)[None].view(np.uint8), stale=chance[None], mean=span[0], mean_square=span[1])
+    (batch,), flat = screen_days([day[None]], 1, bytes(16)).assets, np.empty(1, np.uint8)
+    fit, expected = fit_frictions(batch), twin.frictions(batch.returns[0], lambda tick: rounding(tick).zero_chance)
+    assert_allclose(np.vstack([fit.returns, fit.size, fit.stale, fit.span, fit.doubt]), expected, atol=1e-12)
     zeros.flat_runs(day[None], flat)
-    assert_allclose(span[:, 0], twin.spans(day == 0, chance))
     assert flat[0] == twin.has_flat_run(day)
 
 
@@ -172,3 +172,9 @@ def test_frictions_keep_the_day_s_move_and_its_variance():
     seen = with_frictions(gaussian_days(20_000, 50) * 1e3, stale=np.where(np.arange(50) < 49, 0.3, 0), rng=1)
     assert_allclose(seen.sum(1), gaussian_days(20_000, 50).sum(1) * 1e3)
     assert_mean((seen**2).sum(1), 50)
+
+
+def test_noise_adds_twice_its_variance_and_a_negative_autocovariance():
+    seen = with_frictions(gaussian_days(20_000, 50) * 1e3, noise=0.5, rng=1)
+    assert_mean((seen**2).mean(1), 1.5)
+    assert_mean((seen[:, 1:] * seen[:, :-1]).mean(1), -0.25)

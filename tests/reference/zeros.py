@@ -2,6 +2,8 @@ import itertools
 
 import numpy as np
 
+from reference.blocks import block_lengths, block_sums
+
 
 def find_tick(day):
     sizes = np.sort(np.abs(day[day != 0]))
@@ -20,6 +22,28 @@ def find_tick(day):
 def spans(zero, stale):
     beyond = [np.cumprod((zero * stale)[:i][::-1]) for i in range(len(zero))]  # P(span > 1), P(span > 2), ...
     return np.array([[1 + tail.sum(), 1 + tail @ (2 * np.arange(len(tail)) + 3)] for tail in beyond]).T
+
+
+def local_size(day):
+    n, size = len(day), np.abs(day)
+    products = size[1:] * size[:-1]
+    kept = size <= 2.3 * n**-0.4 * np.sqrt(np.pi / 2 * (n - 1) * products[products > 0].mean())
+    block = int(np.sqrt(n))
+    return np.sqrt(block_sums(day**2 * kept, block) / block_sums(1 * (size > 0), block).clip(1)).repeat(
+        block_lengths(n, block)
+    )
+
+
+def frictions(day, zero_chance):
+    """The returns over the root of their spans, their local size, the chance of staleness, the spans and doubts."""
+    tick = find_tick(day) * np.any(day == 0)
+    zero = np.abs(day) <= tick / 10
+    day = day * ~zero
+    rounded = zero_chance(tick / local_size(day).clip(1e-300)) if tick else np.zeros(len(day))
+    missed = np.clip((zero.sum() - rounded.sum() + np.sqrt(rounded @ (1 - rounded))) / np.sum(1 - rounded), 0, 1)
+    stale = missed / (missed + (1 - missed) * rounded) if missed else 0 * rounded
+    span, square = spans(zero, stale)
+    return day / np.sqrt(span), local_size(day / np.sqrt(span)) * ~zero, stale, span, square / span**2
 
 
 def merge(day):

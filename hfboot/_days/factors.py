@@ -1,0 +1,96 @@
+"""Estimates of each time of day's factor.
+
+They take a row a day of returns over that day's bipower volatility, with NaN where a day has no return.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._base.types import FloatArray, IntArray
+
+FEWEST_DAYS = 20
+_FEWEST_RETURNS = 5
+_CHI_SQUARE_99 = 6.6348966010212145
+_UPPER_QUARTILE = 1.1503493803760079  # of |Z|
+_LARGEST = 4  # in a time of day's robust standard deviations: a larger return passes for a jump
+# The standard deviations that a factor's true gap from the smooth curve may have, in its standard errors.
+_GAP_SCALES = np.array([0, 0.5, 1, 2, 4, 8, 16, 32, 64])
+_DOUBT_OF_GAPS = 5  # times of day that are added to those with no gap, so that noise alone makes few spikes
+
+
+def shrunk_factors(scaled: FloatArray) -> FloatArray:
+    """Return a smooth curve, plus what is credible of each time of day's gap from it."""
+    size, seen = np.abs(np.nan_to_num(scaled)), ~np.isnan(scaled)
+    quartile = np.sort(size, axis=0)[len(size) - 1 - seen.sum(axis=0) // 4, np.arange(size.shape[1])]
+    kept = seen & (size <= _LARGEST * np.maximum(quartile / _UPPER_QUARTILE, 1))
+
+    # Zeros count: what a stale price or a tick hides in one return shows in another.
+    squares = size * size * kept
+    live = np.flatnonzero(squares.any(axis=0))
+    squares, days = squares[:, live], kept.sum(axis=0)[live]
+    variance = squares.sum(axis=0) / days
+    log_factor = np.log(variance) / 2
+    # A square's relative variance, pooled over the times of day, gives the noise in each log factor.
+    relative_variance = np.average((squares * squares).sum(axis=0) / days / variance**2 - 1, weights=days)
+    noise = max(relative_variance, 0.1) / (4 * days)
+
+    # The usual rate for a kernel's width. A spike must not bend the curve, so the two are fitted in turns.
+    width = max(1.5, len(live) / 15 * (FEWEST_DAYS / days.max()) ** 0.2)
+    gap = np.zeros(len(live))
+    for _ in range(3):
+        curve = _local_line(log_factor - gap, days, width)
+        gap = _credible_part(log_factor - curve, noise)
+    factors = np.exp(np.interp(np.arange(scaled.shape[1]), live, curve + gap))
+    return np.asarray(factors / np.sqrt(np.mean(factors**2)))
+
+
+def _local_line(values: FloatArray, weights: IntArray, width: float) -> FloatArray:
+    """Fit a line at each place under Gaussian weights. Unlike a mean, it follows a steep start."""
+    reach = math.ceil(3 * width)
+    offset = np.arange(-reach, reach + 1) / width
+
+    def moment(series: NDArray[Any], power: int) -> FloatArray:
+        return np.asarray(np.convolve(series, np.exp(-(offset**2) / 2) * offset**power)[reach:-reach])
+
+    mass, first, second = (moment(weights, power) for power in range(3))
+    second += 1e-9 * mass  # a lone place has no slope
+    level, tilt = (moment(weights * values, power) for power in range(2))
+    return (second * level - first * tilt) / (second * mass - first * first)
+
+
+def _credible_part(gap: FloatArray, noise: FloatArray) -> FloatArray:
+    """Return each true gap's posterior mean, under the mixture of normal laws that fits all the gaps best."""
+    signal = _GAP_SCALES[:, None] ** 2 * np.median(noise)
+    log_likelihood = -(gap**2 / (signal + noise) + np.log(signal + noise)) / 2
+    likelihood = np.exp(log_likelihood - log_likelihood.max(axis=0))
+    shares = np.ones(len(signal))
+    for _ in range(50):  # expectation and maximization
+        posterior = shares[:, None] * likelihood
+        posterior /= posterior.sum(axis=0)
+        shares = posterior.sum(axis=1) + _DOUBT_OF_GAPS * (_GAP_SCALES == 0)
+    return np.asarray(gap * (posterior * signal / (signal + noise)).sum(axis=0))
+
+
+def published_factors(scaled: FloatArray) -> FloatArray:
+    """Return Boudt, Croux and Laurent's (2011) weighted standard deviations."""
+    scaled = np.nan_to_num(scaled)
+    columns = [np.sort(column[column != 0]) for column in scaled.T]
+    counts = np.array([len(z) for z in columns])
+    enough = counts >= _FEWEST_RETURNS
+    enough[-1] = counts[-1] >= FEWEST_DAYS  # as in the R package highfrequency, so that the two agree
+    columns = [columns[slot] for slot in np.flatnonzero(enough)]
+    shortest_half = np.array([np.min(z[len(z) // 2 :] - z[: len(z) - len(z) // 2]) for z in columns])
+    limits = _CHI_SQUARE_99 * shortest_half**2 / (np.mean(shortest_half**2) or 1)
+    # The usual constants, 0.7413 and 1.081, cancel when each stage is rescaled.
+    variances = np.array(
+        [np.mean(z * z, where=z * z <= max(limit, np.min(z * z))) for z, limit in zip(columns, limits, strict=True)]
+    )
+    factors = np.ones(len(counts))
+    factors[enough] = np.sqrt(variances / variances.mean())
+    return factors
+
+
+ESTIMATORS = {"shrunk": shrunk_factors, "published": published_factors}

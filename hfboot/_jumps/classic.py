@@ -1,0 +1,91 @@
+"""What the classic jump tests share: their options, and the null days that calibrate them."""
+
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hfboot._base.checks import check_method, check_stop
+from hfboot._base.types import Columns
+from hfboot._days.batch import Batch
+from hfboot._days.periodicity import Periodicity, check_periodicity
+from hfboot._engine.draws import Draws
+from hfboot._engine.procedure import OneAssetProcedure
+from hfboot._engine.runner import Recipe
+from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
+from hfboot._nulls.asymptotic import Asymptotic
+from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
+from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, threshold_and_block
+from hfboot._realized.blocks import thresholded_variance
+from hfboot._realized.frictions import fit_frictions
+from hfboot._realized.moments import jump_measures
+from hfboot.results import Result
+
+_OfOne = TypeVar("_OfOne")
+_OfMany = TypeVar("_OfMany")
+_OfEither = TypeVar("_OfEither")
+
+_PAPERS = ThresholdBootstrap()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassicTest(OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
+    method: FrictionBootstrap | ThresholdBootstrap | Asymptotic | None = None
+    periodicity: Periodicity | None = None
+    stop_after: int | None = None
+
+    def __post_init__(self) -> None:
+        check_method(self.method, FrictionBootstrap, ThresholdBootstrap, Asymptotic)
+        check_periodicity(self.periodicity)
+        check_stop(self.stop_after)
+
+    def _description(self) -> str:
+        return "Null: the price did not jump."
+
+    def _as_published(self, days: Batch) -> Columns:
+        """Return the statistic and its asymptotic p-value."""
+        raise NotImplementedError
+
+    def _bootstrapped(self, draws: Draws, days: Batch, null_days: dict[str, Any]) -> Columns:
+        """Return the statistic and its p-value. ``null_days`` are the first inputs of its kernel."""
+        raise NotImplementedError
+
+    def _classic_recipe(self, stream: str, result: type[Result], fewest: int) -> Recipe:
+        return Recipe(
+            stream=stream,
+            result=result,
+            compute=self._compute,
+            fewest_returns=max(
+                fewest, fewest_returns(self.method) if isinstance(self.method, ThresholdBootstrap) else 0
+            ),
+            degenerate="Too few neighbouring returns are non-zero, or the returns are too large to be log returns. "
+            "Sample more coarsely, or leave this day out.",
+            simulates=not isinstance(self.method, Asymptotic),
+            stop_after=self.stop_after,
+            periodicity=self.periodicity,
+            remedy_for_zeros=USE_THE_DEFAULT if isinstance(self.method, ThresholdBootstrap | Asymptotic) else None,
+        )
+
+    def _compute(self, draws: Draws, days: Batch) -> Columns:
+        if isinstance(self.method, Asymptotic):
+            return self._as_published(days)
+        method = self.method or FrictionBootstrap()
+
+        def without_zeros(draws: Draws, days: Batch) -> Columns:
+            options, returns = method if isinstance(method, ThresholdBootstrap) else _PAPERS, days.adjusted
+            variance = thresholded_variance(
+                returns, jump_measures(returns).bipower, *threshold_and_block(options, days.n)
+            )
+            unit = np.sqrt(variance / variance.mean(axis=1, keepdims=True)).astype(np.float32)
+            return self._bootstrapped(draws, days, {"unit": unit, "slope": None, "offset": None, "on_ticks": False})
+
+        if isinstance(method, ThresholdBootstrap):
+            return without_zeros(draws, days)
+
+        def with_zeros(draws: Draws, days: Batch) -> Columns:
+            frictions = fit_frictions(days, method.tick)
+            law, typical = whole_day_law(frictions), np.sqrt((frictions.size**2).mean(axis=1, keepdims=True))
+            law = law._replace(unit=(law.unit / typical).astype(np.float32))  # high powers must fit in float32
+            return self._bootstrapped(draws, days, law._asdict() | {"on_ticks": frictions.tick[:, 0] > 0})
+
+        return by_zeros(draws, days, without_zeros, with_zeros)

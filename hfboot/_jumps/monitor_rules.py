@@ -1,0 +1,99 @@
+"""What the live monitor learns from earlier days: the rules of its scores, and their threshold."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hfboot._base.errors import InputError
+from hfboot._base.types import FloatArray
+from hfboot._days.batch import Batch, screen_days
+from hfboot._days.days import CHUNK_VALUES, Days
+from hfboot._days.factors import FEWEST_DAYS
+from hfboot._days.periodicity import Periodicity, factors_of, is_full_day
+from hfboot._days.status import Status
+from hfboot._engine.zeros import flat_run_status
+from hfboot._jumps import _monitor
+from hfboot._realized.frictions import fit_frictions
+from hfboot._realized.scores import FEWEST_TO_SCORE, candidates, decay_for, local_scales, whole_day_pvalues
+from hfboot.results import false_discovery_pvalues
+
+_MEMORY = 0.55  # of the exponential weights, in roots of the day's number of returns
+_MOST_OPENING_WEIGHT = 4  # in returns: today may well be unlike every day of the history
+_TAIL_SHARE = 0.3  # of the days, whose largest scores give the shape of the tail
+_FALSE_DISCOVERY_RATE = 0.05  # at which the history's jumps are taken out
+
+Rules = dict[str, float]  # the struct of that name in _monitor.pyx
+
+
+def fit_rules(history: Days, periodicity: Periodicity, level: float) -> tuple[Rules, float]:
+    batches, n = list(_full_days(history, periodicity)), len(periodicity.factors)
+    if (count := sum(len(batch.scale) for batch in batches)) < FEWEST_DAYS:
+        raise InputError(
+            f"There are {count} full and usable days of at least {FEWEST_TO_SCORE} returns, and a monitor needs "
+            f"{FEWEST_DAYS}. Pass more days, or sample more finely."
+        )
+    with np.errstate(all="ignore"):
+        adjusted, stale_share = _without_jumps(batches)
+    rules = {"decay": decay_for(_MEMORY, n), "stale_share": stale_share, **_opening(adjusted, n)}
+    largest = np.concatenate([live_scores(matrix, rules).max(axis=1, initial=0) for matrix in adjusted])
+    return rules, _threshold(largest, level)
+
+
+def live_scores(adjusted: FloatArray, rules: Rules) -> FloatArray:
+    out = np.empty(adjusted.shape)
+    _monitor.scores(np.ascontiguousarray(adjusted), rules=rules, out=out)
+    return out
+
+
+def _full_days(history: Days, periodicity: Periodicity) -> Iterator[Batch]:
+    full = is_full_day(history.lengths())
+    chunks = (days.chunks(lambda n: CHUNK_VALUES // (n + 1)) for days in (history, factors_of(periodicity, history)))
+    for (rows, matrix), (_, factors) in zip(*chunks, strict=True):
+        (batch,), _, status = screen_days([matrix], FEWEST_TO_SCORE, bytes(16))
+        batch = batch._replace(periodicity=factors).take(np.flatnonzero((status == Status.OK) & full[rows]))
+        if halts := flat_run_status(batch):
+            batch = batch.take(halts["status"] == Status.OK)
+        if len(batch.scale):
+            yield batch
+
+
+def _without_jumps(batches: list[Batch]) -> tuple[list[FloatArray], float]:
+    """Return the adjusted returns with each jump cut to an ordinary size, and the share of zeros that are stale."""
+    scanned, stale, zeros = [], 0.0, 0
+    for batch in batches:
+        frictions = fit_frictions(batch)
+        scales = local_scales(frictions)
+        found = candidates(frictions, scales)
+        scanned.append((found, whole_day_pvalues(frictions, scales, found)))
+        stale, zeros = stale + frictions.stale[~frictions.moved].sum(), zeros + int(np.sum(~frictions.moved))
+    daily = np.concatenate(
+        [np.minimum.reduceat(pvalue, np.unique(found.day, return_index=True)[1]) for found, pvalue in scanned]
+    )
+    cut = np.max(daily, where=false_discovery_pvalues(daily) <= _FALSE_DISCOVERY_RATE, initial=0)
+    adjusted = [batch.adjusted * batch.scale[:, None] for batch in batches]
+    for returns, (found, pvalue) in zip(adjusted, scanned, strict=True):
+        is_jump = pvalue <= cut
+        returns[found.day[is_jump], found.position[is_jump]] /= found.score[is_jump]
+    return adjusted, float(stale / max(zeros, 1))
+
+
+def _opening(adjusted: list[FloatArray], n: int) -> dict[str, float]:
+    """Return the variance with which a day starts, and how many returns that guess is worth."""
+    count = math.isqrt(n)
+    variance = np.concatenate([(matrix[:, :count] ** 2).mean(axis=1) for matrix in adjusted])
+    if np.count_nonzero(variance) < len(variance) / 2:  # the price seldom moves so early
+        variance = np.concatenate([(matrix**2).mean(axis=1) for matrix in adjusted])
+    logs = np.log(variance[variance > 0])
+    # The log of a mean of k squared normals has a variance near 2 / (k - 1). What is left is that of the days' levels.
+    spread = max(logs.var() - 2 / (count - 1), 2 / (_MOST_OPENING_WEIGHT - 1))
+    return {"opening_variance": math.exp(logs.mean()), "opening_weight": 1 + 2 / float(spread)}
+
+
+def _threshold(largest: FloatArray, level: float) -> float:
+    """Return what a new day's largest score exceeds with this chance, if squared scores have an exponential tail."""
+    squares, days = np.sort(largest)[::-1] ** 2, len(largest)
+    count = min(days - 1, math.ceil(max(_TAIL_SHARE, 1.5 * level) * (days + 1)))
+    base, total_excess = squares[count], np.sum(squares[:count] - squares[count])
+    # This allows for the error in the tail's fitted mean, which makes the excess Pareto and not exponential.
+    return math.sqrt(base + total_excess * ((count / (days + 1) / level) ** (1 / count) - 1))

@@ -1,0 +1,257 @@
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._base.checks import check_integer, check_method
+from hfboot._base.errors import InputError
+from hfboot._base.optional import pd
+from hfboot._base.public import public
+from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
+from hfboot._base.types import BoolArray, Columns, FloatArray
+from hfboot._days.batch import Batch
+from hfboot._days.intraday import Clock
+from hfboot._days.periodicity import Periodicity, check_periodicity
+from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.procedure import OneAssetProcedure
+from hfboot._engine.runner import Recipe
+from hfboot._engine.zeros import flat_run_status
+from hfboot._nulls.asymptotic import Asymptotic
+from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._realized.frictions import Frictions, fit_frictions
+from hfboot._realized.scores import (
+    AFTER,
+    BEFORE,
+    FEWEST_TO_SCORE,
+    MEMORY,
+    Candidates,
+    Scales,
+    candidates,
+    decay_for,
+    local_scales,
+    neighbour_sums,
+    one_side,
+    whole_day_pvalues,
+)
+from hfboot.results import TestResult
+
+# A larger p-value is given as one, unless it is the day's smallest. So a result keeps about one return a day.
+_LARGEST_KEPT = 0.5
+# Two moves that cancel leave the sum of two ordinary returns, which is within this many of its standard deviations.
+_REVERSAL_REACH = 4
+
+_EVENT = np.dtype(
+    [
+        ("day", np.int64),
+        ("index", np.int64),
+        ("return", np.float64),
+        ("score", np.float64),
+        ("pvalue", np.float64),
+        ("reverted", np.bool_),
+        ("volatility_before", np.float64),
+        ("volatility_after", np.float64),
+    ]
+)
+
+
+@result_class
+class JumpScanResult(TestResult[Span]):
+    """The result of `JumpScan`, with the fields of `TestResult`. `jumps` lists what it found.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+        The score of the day's likeliest jump, and its p-value, which is the smallest of the day's.
+    jump_index, jump_return : int, float
+        That return's position and value. Every day has one, so read it only where the scan rejects.
+    """
+
+    jump_index: Counts
+    jump_return: Floats
+    _events: NDArray[np.void]
+    _event_times: tuple[Any, ...] | None
+
+    def jumps(self, level: float = 0.05, fdr: bool = False) -> "pd.DataFrame":
+        """List the returns whose p-value is at most ``level``, in time order.
+
+        With ``fdr`` the days are those of ``reject(level, fdr=True)``, and each of their returns must meet the
+        same stricter level as they did.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a jump: ``day`` (its position), ``index`` (within the day), ``return``, ``score``, ``pvalue``,
+            ``reverted``, ``volatility_before`` and ``volatility_after``; and where they are known, ``date`` and the
+            ``time`` at which the return ends. The volatilities are standard deviations of one return, and NaN on a
+            side that has no return. ``reverted`` marks both moves of a price that came back at once, like a bad tick.
+
+        Examples
+        --------
+        >>> days = hf.simulate.heston(3, 390, rng=1).returns
+        >>> days[1, 200] += 0.01
+        >>> hf.JumpScan().run(days).jumps(0.001)[["day", "index", "reverted"]]
+           day  index  reverted
+        0    1    200     False
+        """
+        rejected = np.atleast_1d(self.reject(level, fdr=fdr))
+        if fdr:
+            level *= int(rejected.sum()) / max(1, int(np.sum(self.status == "ok")))
+        # The second term keeps a day that passes by the last bit of its adjusted p-value.
+        limit = np.maximum(level, np.atleast_1d(self.pvalue))
+        rows = np.flatnonzero((self._events["pvalue"] <= limit[self._events["day"]]) & rejected[self._events["day"]])
+        table = pd.DataFrame(self._events[rows])
+        if self._event_times is not None:
+            clock = Clock(*self._event_times)
+            table.insert(0, "time", clock.local(clock.ends[rows]))
+        if self.dates is not None:
+            table.insert(0, "date", pd.DatetimeIndex(self.dates[self._events["day"][rows]]))
+        return table
+
+    def return_pvalues(self, day: int = 0) -> FloatArray:
+        """Give a p-value for each return of the day at this position. They hold for the whole day at once.
+
+        Returns
+        -------
+        numpy.ndarray
+            A value a return, all NaN on an unusable day. Those above a half are given as one, except the smallest.
+        """
+        lengths, usable = np.atleast_1d(self.n), np.atleast_1d(self.status) == "ok"
+        check_integer("day", day, -len(lengths))
+        if day >= len(lengths):
+            raise InputError(f"There is no day {day} among {len(lengths):,} days. Count them from 0.")
+        day %= len(lengths)
+        own = self._events[slice(*self._events["day"].searchsorted([day, day + 1]))]
+        pvalues = np.full(lengths[day], 1.0 if usable[day] else np.nan)
+        pvalues[own["index"]] = own["pvalue"]
+        return pvalues
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class JumpScan(OneAssetProcedure[JumpScanResult[OneDay], JumpScanResult[ManyDays], JumpScanResult]):
+    """Find each day's jumps, their times and their sizes.
+
+    A return's score is its size over the volatility of its neighbours on both sides, with other jumps left out. Its
+    p-value is the chance that a jump-free day has any return so surprising. Stale prices and ticks are allowed for.
+
+    Parameters
+    ----------
+    periodicity : Periodicity, optional
+        The scan then sees each return over its time of day's factor.
+    method : Asymptotic or LocalGaussianBootstrap, optional
+        By default ``Asymptotic()``, which takes Student's law with the day's own degrees of freedom, draws nothing, and
+        reaches the far tail. The bootstrap draws days with the observed path of volatility, and compares scores alone.
+
+    References
+    ----------
+    Lee and Mykland (2008), for the largest locally standardized return. The scales and the calibration are ours.
+
+    Examples
+    --------
+    >>> day = hf.simulate.heston(1, 390, rng=1).returns[0]
+    >>> day[200] += 0.01
+    >>> result = hf.JumpScan().run(day)
+    >>> result.pvalue < 1e-8, result.jump_index
+    (True, 200)
+    """
+
+    periodicity: Periodicity | None = None
+    method: Asymptotic | LocalGaussianBootstrap | None = None
+
+    def __post_init__(self) -> None:
+        check_periodicity(self.periodicity)
+        check_method(self.method, Asymptotic, LocalGaussianBootstrap)
+
+    def _description(self) -> str:
+        return "Null: the price did not jump."
+
+    def _recipe(self) -> Recipe:
+        return Recipe(
+            stream="scan",
+            result=JumpScanResult,
+            compute=self._compute,
+            fewest_returns=FEWEST_TO_SCORE,
+            degenerate="Too few returns are non-zero to tell the volatility around each. "
+            "Sample more coarsely, or leave this day out.",
+            simulates=isinstance(self.method, LocalGaussianBootstrap),
+            periodicity=self.periodicity,
+            event_type=_EVENT,
+        )
+
+    def _compute(self, draws: Draws, days: Batch) -> Columns:
+        frictions, count = fit_frictions(days), len(days.scale)
+        scales = local_scales(frictions)
+        found, drawn = candidates(frictions, scales), {}
+        if draws.n_resamples:
+            replicates = draws.replicates(_plan(scales))
+            milder = [
+                np.count_nonzero(replicates[day] < score) for day, score in zip(found.day, found.score, strict=True)
+            ]
+            pvalue, drawn = 1 - np.array(milder) / (1 + draws.n_resamples), draws.kept(replicates)
+        else:
+            pvalue = whole_day_pvalues(frictions, scales, found)
+
+        by_surprise = np.lexsort((-found.score, pvalue, found.day))
+        likeliest = by_surprise[found.day.searchsorted(np.arange(count))]
+        kept = pvalue <= _LARGEST_KEPT
+        kept[likeliest] = True
+        events = _describe(days, frictions, scales, Candidates._make(each[kept] for each in found), pvalue[kept])
+        position = found.position[likeliest]
+        return {
+            "statistic": found.score[likeliest],
+            "pvalue": np.where(np.isfinite(scales.roughness), pvalue[likeliest], np.nan),
+            "resamples_used": np.full(count, draws.n_resamples, np.int64),
+            "jump_index": position,
+            "jump_return": days.returns[np.arange(count), position] * days.scale,
+            "events": events,
+            **drawn,
+            **flat_run_status(days),
+        }
+
+
+def _plan(scales: Scales) -> Plan:
+    """Plan the largest scores of Gaussian days. Their volatility is a closer mean, in which each return counts too."""
+    n = scales.squares.shape[1]
+    close = decay_for(MEMORY / 2, n)
+    variance = (scales.squares + close * neighbour_sums(scales.squares, close)) / (
+        scales.weights + close * neighbour_sums(scales.weights, close)
+    )
+    decay, is_tested = decay_for(MEMORY, n), scales.weights > 0
+    inputs = {
+        "variance": (is_tested * variance / variance.mean(axis=1, keepdims=True)).astype(np.float32),
+        "weight": scales.weights.astype(np.float32),
+        "mass": neighbour_sums(scales.weights, decay).astype(np.float32),
+        "decay": decay,
+    }
+    return Plan("largest_score", n, inputs, scratch_vectors=2 * n + 4, step_cost=2)
+
+
+def _describe(
+    days: Batch, frictions: Frictions, scales: Scales, at: Candidates, pvalue: FloatArray
+) -> NDArray[np.void]:
+    here, units = (at.day, at.position), days.scale[at.day]
+    raw_squares = scales.squares if days.periodicity is None else scales.squares * days.periodicity**2
+    events = np.empty(len(pvalue), _EVENT)
+    events["day"], events["index"] = here
+    events["return"], events["score"], events["pvalue"] = days.returns[here] * units, at.score, pvalue
+    for name, side in (("volatility_before", BEFORE), ("volatility_after", AFTER)):
+        events[name] = np.sqrt(one_side(raw_squares, scales.weights, at, side, MEMORY)[0]) * units
+    events["reverted"] = _reverted(days, frictions, scales, at)
+    return events
+
+
+def _reverted(days: Batch, frictions: Frictions, scales: Scales, at: Candidates) -> BoolArray:
+    """Tell whether the price's next move, or its last, cancels this one."""
+    here, moves = (at.day, at.position), np.flatnonzero(frictions.moved)
+    own, place = days.returns[here], moves.searchsorted(at.day * days.n + at.position)
+    factor = 1 if days.periodicity is None else days.periodicity[here]
+    reverted = np.zeros(len(own), bool)
+    for side in (BEFORE, AFTER):
+        day, position = np.divmod(moves.take(place + side, mode="clip"), days.n)
+        other, steps = days.returns[day, position], 1 + np.abs(position - at.position)
+        ordinary = _REVERSAL_REACH * factor * np.sqrt(steps * scales.variance[here])
+        reverted |= (day == at.day) & (
+            np.abs(own + other) <= np.minimum(np.maximum(abs(own), abs(other)) / 2, ordinary)
+        )
+    return reverted

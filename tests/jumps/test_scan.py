@@ -1,0 +1,176 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from pandas.testing import assert_frame_equal
+from reference import scan as twin
+from reference.draws import Streams
+from support import assert_mean, assert_rate, assert_same_draws, day_key, gaussian_days, rate_error
+
+import hfboot as hf
+from hfboot._days.batch import screen_days
+from hfboot._realized.frictions import fit_frictions
+from hfboot.simulate import with_frictions
+
+SCAN = hf.JumpScan()
+MODEL = hf.simulate.two_factor(10_000, 78, steps=390, rng=5)
+FRICTIONS = [{}, {"stale": 0.25}, {"tick": 1}, {"stale": 0.1, "tick": 0.5}]
+pytestmark = pytest.mark.filterwarnings("ignore:.*unusable")
+
+
+def with_jumps(days, **sizes_at):
+    days = days.copy()
+    for name, size in sizes_at.items():
+        days[..., int(name[2:])] += size * 1e-3
+    return days
+
+
+@given(
+    st.integers(30, 150),
+    st.sampled_from(FRICTIONS[:2] + FRICTIONS[3:]),
+    st.floats(0, 30),
+    st.floats(1, 5),
+    st.integers(0, 999),
+)
+def test_scores_and_pvalues_equal_their_twins(n, friction, jump, surge, seed):
+    day = with_jumps(gaussian_days(n, seed=seed) * np.where(np.arange(n) > 20, surge, 1), at20=jump)
+    day = with_frictions(day, **friction, rng=seed)
+    result, fit = SCAN.run([day, day]), fit_frictions(screen_days([day[None]], 1, bytes(16)).assets[0])
+    if result.status[0] == "ok":
+        scores, pvalues = twin.scan(fit.returns[0], fit.stale[0], fit.span[0], fit.tick[0])
+        found, listed = result.return_pvalues(1), result.return_pvalues(1) < 1
+        assert_allclose(found[listed], pvalues[listed], rtol=1e-5)
+        assert np.all(pvalues[~listed] > 0.2)
+        assert result.pvalue[0] == found.min()
+        assert result.statistic[0] == pytest.approx(scores[result.jump_index[0]])
+
+
+@pytest.mark.parametrize("n", [12, 78, 131])
+def test_bootstrap_replicates_equal_their_twins(n):
+    day = gaussian_days(n) * np.linspace(1, 2, n)
+    result = hf.JumpScan(method=hf.LocalGaussianBootstrap()).run(day, n_resamples=99, rng=1, keep_replicates=True)
+    assert_same_draws(result.replicates, twin.largest_scores(day, Streams(day_key("scan", 1, day), 99).normals(n)))
+    assert result.pvalue == pytest.approx((1 + np.sum(result.replicates >= result.statistic)) / 100)
+
+
+@pytest.mark.parametrize("friction", FRICTIONS)
+def test_it_holds_its_level_into_the_tail(friction):
+    result = SCAN.run(with_frictions(MODEL.returns, **friction, rng=1))
+    for level, most in ((0.05, 0.06), (0.01, 0.015), (0.001, 0.002)):
+        assert result.reject(level).mean() < most + rate_error(most, 10_000)
+    assert result.reject().mean() > 0.03 - rate_error(0.03, 10_000)
+
+
+def test_at_constant_volatility_students_law_is_nearly_exact():
+    assert_rate(SCAN.run(gaussian_days(4000, 1000)).reject(), 0.05)
+
+
+@pytest.mark.parametrize(("friction", "least"), list(zip(FRICTIONS, [0.58, 0.48, 0.48, 0.48], strict=True)))
+def test_it_finds_the_jump(friction, least):
+    place = np.arange(4000) % 78
+    jumps = np.sqrt(0.3 * MODEL.integrated_variance[:4000, None]) * (np.arange(78) == place[:, None])
+    result = SCAN.run(with_frictions(MODEL.returns[:4000] + jumps, **friction, rng=1))
+    assert result.reject().mean() > least - rate_error(least, 4000)
+    if "stale" not in friction:  # which delays the jump
+        assert np.mean((result.jump_index == place)[result.reject()]) > 0.93
+
+
+@pytest.mark.parametrize(
+    "jumps", [{"at0": 12}, {"at389": -12}, {"at200": 60, "at201": 9}, {"at9": 9, "at11": -200, "at300": 9}]
+)
+def test_jumps_are_found_at_the_ends_and_beside_larger_ones(jumps):
+    found = SCAN.run(with_jumps(gaussian_days(200, 390), **jumps)).jumps()
+    for name in jumps:
+        own = found[found["index"] == int(name[2:])]
+        assert len(own) >= 190
+        assert own["reverted"].mean() < 0.02
+
+
+def test_a_jump_that_a_surge_follows_is_found_and_the_surge_is_measured():
+    days = gaussian_days(500, 390) * np.where(np.arange(390) >= 200, 3, 1)
+    assert SCAN.run(days).reject().mean() < 0.15
+    found = SCAN.run(with_jumps(days, at200=18)).jumps().query("index == 200")
+    assert len(found) > 450
+    assert_mean(found["volatility_before"] ** 2, 1e-6)
+    assert found["volatility_after"].median() == pytest.approx(3e-3, rel=0.1)
+
+
+def test_both_moves_of_a_bad_tick_are_marked():
+    day = with_jumps(gaussian_days(390), at100=20, at101=-20, at300=20)
+    assert SCAN.run(day).jumps(1e-3)[["index", "reverted"]].to_numpy().tolist() == [[100, 1], [101, 1], [300, 0]]
+    stuck = np.insert(day, 101, 0)
+    assert SCAN.run(stuck).jumps(1e-3)["reverted"].tolist() == [True, True, False]
+
+
+def test_pvalues_fall_smoothly_into_the_far_tail():
+    day = gaussian_days(78)
+    pvalues = SCAN.run([np.where(np.arange(78) == 40, size, day) for size in np.geomspace(5e-3, 0.1, 60)]).pvalue
+    assert pvalues[0] > 1e-3
+    assert pvalues[-1] < 1e-10
+    assert np.all((pvalues[1:] < pvalues[:-1]) & (pvalues[1:] > pvalues[:-1] / 100))
+
+
+def test_false_discovery_control_finds_days_among_thousands():
+    days = MODEL.returns.copy()
+    days[:200, 30] += np.sqrt(MODEL.integrated_variance[:200])
+    result = SCAN.run(days)
+    found, rejected = result.jumps(fdr=True), np.flatnonzero(result.reject(fdr=True))
+    assert_array_equal(found["day"].unique(), rejected)
+    assert np.sum(rejected < 200) >= 80
+    assert np.mean(rejected >= 200) < 0.05 + rate_error(0.05, len(rejected))
+    assert found["pvalue"].max() <= 0.05 * len(rejected) / len(days)
+
+
+def test_the_list_has_dates_and_times_and_survives_chunks_workers_and_unusable_days():
+    returns = [
+        with_jumps(day[: 78 - 30 * (at % 3 == 1)], **{f"at{at % 40}": 40})
+        for at, day in enumerate(gaussian_days(1500, 78))
+    ]
+    returns[2], returns[3][20:40] = 0 * returns[2], 0
+    opens = (pd.bdate_range("2020-01-01", periods=1500) + pd.Timedelta("9.5h")).tz_localize("America/New_York")
+    prices = pd.concat(
+        pd.Series(np.exp(np.append(0, day).cumsum()), pd.date_range(start, periods=len(day) + 1, freq="5min"))
+        for start, day in zip(opens, returns, strict=True)
+    )
+    result = SCAN.run(hf.intraday_returns(prices, hours="09:30-16:00"))
+    found, usable = result.jumps(1e-4), np.delete(np.arange(1500), [2, 3])
+    found = found[found["return"] > 0.03]
+    assert result.status[2:4].tolist() == ["all zeros", "flat run"]
+    assert_array_equal(found[["day", "index"]].T, [usable, usable % 40])
+    assert list(found["time"]) == list(opens[usable] + pd.to_timedelta(5 * (1 + usable % 40), unit="min"))
+    assert_array_equal(found["date"], result.dates[usable])
+    assert np.isnan(result.return_pvalues(2)).all()
+    assert np.isnan(found["volatility_before"][found["index"] == 0]).all()
+    assert_frame_equal(pickle.loads(pickle.dumps(result)).jumps(), result.jumps())
+    drawn = hf.JumpScan(method=hf.LocalGaussianBootstrap())
+    assert_frame_equal(*(drawn.run(returns, n_resamples=99, rng=1, workers=workers).jumps() for workers in (1, 3)))
+    with pytest.raises(hf.InputError, match="no day 1500"):
+        result.return_pvalues(1500)
+
+
+def test_with_no_jump_or_no_usable_day_the_list_is_empty_and_has_its_columns():
+    columns = list(SCAN.run(with_jumps(gaussian_days(78), at9=50)).jumps())
+    for days in (gaussian_days(78), np.zeros((2, 78))):
+        found = SCAN.run(days).jumps(1e-9, fdr=True)
+        assert (len(found), list(found)) == (0, columns)
+
+
+def test_a_periodicity_explains_a_spike_and_the_list_stays_in_raw_units():
+    pattern = hf.Periodicity(np.where(np.arange(78) == 54, 8.0, 1))
+    days = with_jumps(gaussian_days(300, 78) * pattern.factors, at20=30)
+    assert np.sum(SCAN.run(days).jumps()["index"] == 54) > 100
+    found = hf.JumpScan(periodicity=pattern).run(days).jumps()
+    assert np.sum(found["index"] == 54) < 5
+    assert_allclose(found.query("index == 20")["return"], days[:, 20])
+
+
+@pytest.mark.parametrize("name", ["spy_ask_5min_2017_2019", "spx500cfd_1min_2018_2019", "nasdaq100cfd_1min_2018_2019"])
+def test_it_finds_the_federal_reserves_announcement(name, real_data):
+    days = hf.intraday_returns(hf.read_prices(real_data / "long" / f"{name}.csv.gz"), calendar="XNYS", stamp="start")
+    for periodicity in (None, hf.Periodicity.fit(days)):
+        times = hf.JumpScan(periodicity=periodicity).run(days).jumps()["time"]
+        assert pd.Timestamp("2018-12-19 14:05", tz="America/New_York") in list(times)
