@@ -7,6 +7,8 @@ import importlib
 import sys
 from types import ModuleType
 
+from hfboot._base import memory
+
 _OLD_HOMES = {
     "bootstraps": "",
     "procedures": "",
@@ -47,3 +49,4 @@ class _OldModule(ModuleType):
 def keep_old_paths() -> None:
     for path in _OLD_HOMES:
         sys.modules[f"hfboot.{path}"] = _OldModule(f"hfboot.{path}")
+    sys.modules["hfboot._memory"] = memory  # the module itself, so that a limit patched under either name holds

@@ -6,10 +6,12 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, NoReturn
 
-from hfboot._base.errors import InputError, with_flags
+from hfboot._base.errors import InputError
 from hfboot._base.optional import require
 from hfboot._base.version import __version__
+from hfboot.report._terminal import escaped, tell
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,16 +23,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from hfboot.report import _commands
 
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(f"hfboot: warning: {message}", file=sys.stderr)
+            warnings.showwarning = lambda message, *_, **__: tell("warning", str(message))
             getattr(_commands, options.command)(options)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
     except (InputError, OSError, ImportError) as error:
-        print(f"hfboot: error: {with_flags(str(error))}", file=sys.stderr)
+        for note in getattr(error, "__notes__", []):
+            tell("note", note)
+        tell("error", str(error))
         return 1
     except MemoryError:
-        print("hfboot: error: Out of memory. Use fewer resamples, a coarser grid or fewer days.", file=sys.stderr)
+        tell("error", "Out of memory. Use fewer resamples, a coarser grid or fewer days.")
         return 1
     except KeyboardInterrupt:
         print("hfboot: interrupted.", file=sys.stderr)
@@ -38,11 +39,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(escaped(message))
+
+
+def _path(text: str) -> Path:
+    """Expand a ~ that the shell has left, as in --market=~/spy.csv, so that every check sees the same file."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (Path's raises at a name like ~x)
+
+
+class _Out(argparse.Action):
+    """Keeps the closing slash that marks a folder, which a Path drops."""
+
+    def __call__(self, parser: object, options: argparse.Namespace, text: Any, flag: str | None = None) -> None:
+        options.out, options.out_is_folder = _path(text), text.endswith(os.sep)
+
+
 def _parser() -> argparse.ArgumentParser:
     # Abbreviated flags would break as soon as a new flag shares their start.
-    parser = argparse.ArgumentParser(
-        prog="hfboot", description="Bootstrap inference on high-frequency prices.", allow_abbrev=False
-    )
+    parser = _Parser(prog="hfboot", description="Bootstrap inference on high-frequency prices.", allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"hfboot {__version__}")
     commands = parser.add_subparsers(required=True, dest="command", metavar="COMMAND")
 
@@ -51,20 +67,26 @@ def _parser() -> argparse.ArgumentParser:
 
     report = command("report", "Test each day of a price file, and put intervals on its estimates.")
     report.add_argument(
-        "files", nargs="+", type=Path, metavar="FILE", help="bars, trades or quotes; or a folder of them"
+        "files",
+        nargs="+",
+        type=_path,
+        metavar="FILE",
+        help="bars, trades or quotes; a folder of them; or - for standard input",
     )
+    report.add_argument("--join", action="store_true", help="read all the files as one asset")
+    report.add_argument("--prune", action="store_true", help="remove the parts in --out that have no file in this run")
     report.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster, whose workers read the files")
     _add_price_flags(report)
     add = report.add_argument_group("beta").add_argument
-    add("--market", type=Path, metavar="FILE", help="the market's prices, which are read and sampled the same way")
+    add("--market", type=_path, metavar="FILE", help="the market's prices, which are read and sampled the same way")
     add("--market-price", metavar="COLUMN", help="its column of prices (default: as --price)")
     add("--market-symbol", metavar="SYMBOL", help="its symbol, if the file holds several")
     _add_inference_flags(report, seed=None)
     _add_table_flags(report)
 
     spillover = command("spillover", "Test whether two assets' jumps are dependent, in both directions.")
-    spillover.add_argument("file_a", type=Path, metavar="FILE_A")
-    spillover.add_argument("file_b", type=Path, metavar="FILE_B")
+    spillover.add_argument("file_a", type=_path, metavar="FILE_A")
+    spillover.add_argument("file_b", type=_path, metavar="FILE_B")
     _add_price_flags(spillover)
     add = spillover.add_argument_group("where B differs from A").add_argument
     for flag, value in (
@@ -89,23 +111,26 @@ def _add_price_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading").add_argument
     add("--time", metavar="COLUMN", help="the column of stamps, if its name does not tell")
     add("--price", metavar="COLUMN", help="the column of prices, if its name does not tell")
+    add("--bid", metavar="COLUMN", help="the column of bids, to take mid-quotes")
+    add("--ask", metavar="COLUMN", help="the column of asks")
     add("--symbol", help="the asset, if the file holds several")
+    add("--date", help="such as 2024-07-03, for times of day with no date (default: that in the file's name)")
     add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 03/07/2024 is in July")
     add("--file-tz", metavar="ZONE", help="the zone of stamps that carry none (default: the exchange's)")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , if the file does not tell")
     add("--repeated-hour", choices=["order", "drop"], help="how to read the hour that --file-tz repeats in autumn")
     add("--clean", action="store_true", help="remove bad trades or quotes first")
-    add("--quotes", type=Path, metavar="FILE", help="clean the trades, and judge them by these quotes")
+    add("--quotes", type=_path, metavar="FILE", help="clean the trades, and judge them by these quotes")
     sampling = parser.add_argument_group("sampling")
     add = sampling.add_mutually_exclusive_group().add_argument
-    add("--every", default="5min", metavar="STEP", help="the grid's step (default: 5min)")
+    add("--every", metavar="STEP", help="the grid's step (default: 5min, or the step of coarser bars)")
     add("--ticks", type=int, metavar="N", help="sample every N prices instead")
     add("--count", type=int, metavar="N", help="sample by ticks so that each day has N returns")
     add = sampling.add_argument
     add("--calendar", metavar="EXCHANGE", help="such as XNYS, for its hours, holidays and breaks")
-    add("--hours", metavar="OPEN-CLOSE", help="such as 09:30-16:00 (default: midnight to midnight)")
+    add("--hours", metavar="OPEN-CLOSE", help="such as 09:30-16:00 or 09:30-11:30,13:00-15:00 (default: all day)")
     add("--tz", metavar="ZONE", help="the exchange's zone, such as America/New_York (default: the stamps')")
-    add("--stamp", choices=["end", "start"], default="end", help="which end of its bar a stamp marks (default: end)")
+    add("--stamp", choices=["end", "start"], help="which end of its bar a stamp marks (default: end)")
 
 
 def _add_inference_flags(parser: argparse.ArgumentParser, seed: int | None) -> None:
@@ -118,12 +143,13 @@ def _add_inference_flags(parser: argparse.ArgumentParser, seed: int | None) -> N
 
 
 def _add_table_flags(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(out_is_folder=False)
     add = parser.add_argument_group("the daily table").add_argument
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
     add("--no-periodicity", dest="periodicity", action="store_false", help="do not allow for the intraday pattern")
     add(
         "--out",
-        type=Path,
+        action=_Out,
         metavar="FILE",
         help="a row a day as .csv, .parquet or .json, a page as .html, or a folder for many files",
     )

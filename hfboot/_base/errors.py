@@ -2,7 +2,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -60,6 +60,19 @@ def warn(message: str) -> None:
     warnings.warn(message, HfbootWarning, stacklevel=level)
 
 
+@contextmanager
+def noting(notes: Callable[[], Iterable[str]]) -> Iterator[None]:
+    """Add what is known so far to an error on its way out."""
+    try:
+        yield
+    except InputError as error:
+        for note in notes():
+            if note not in getattr(error, "__notes__", []):
+                error.add_note(note)
+        raise
+
+
 def with_flags(message: str) -> str:
     """Name the library's options as the flags that set them."""
-    return re.sub(r"the option (\w+)", lambda found: "--" + found[1].replace("_", "-"), message)
+    pattern = r"the option (\w+)(?: \((--[\w-]+)\))?"  # a flag of another name follows in brackets
+    return re.sub(pattern, lambda found: found[2] or "--" + found[1].replace("_", "-"), message)

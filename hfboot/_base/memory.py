@@ -1,6 +1,7 @@
 """Refuse a request that cannot fit, before the operating system kills the host for it."""
 
 import os
+import resource
 from pathlib import Path
 
 from hfboot._base.errors import InputError
@@ -14,9 +15,15 @@ def total_memory() -> int:
     for path in map(Path, _CONTAINER_LIMITS):
         if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdecimal():
             limits.append(int(text))
+    if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        limits.append(cap)
     return min(limits)
 
 
 def check_memory(size: int, mend: str) -> None:
     if size > _ALWAYS_FITS and size > (total := total_memory()):
-        raise InputError(f"This needs about {size >> 30:,} GB of memory, and there are {total / 2**30:.0f} GB. {mend}")
+        raise InputError(f"This needs about {_amount(size)} of memory, and there are {_amount(total)}. {mend}")
+
+
+def _amount(size: int) -> str:
+    return f"{size >> 30:,} GB" if size >= 10 * 2**30 else f"{size >> 20:,} MB"

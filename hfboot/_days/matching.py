@@ -12,6 +12,9 @@ from hfboot._base.errors import InputError, warn
 from hfboot._days.days import Days, as_days
 from hfboot._days.intraday import Clock, Flat, IntradayReturns, Returns
 
+_SHIFTS = np.arange(-14 * 60, 14 * 60 + 1, 30).astype("timedelta64[m]")
+_MOST_COMPARED, _SURE = 5000, 5
+
 
 def matched_days(given: Mapping[str, Returns]) -> dict[str, Days]:
     """Match on times where all have them, else on dates where all have them, else on position."""
@@ -59,6 +62,9 @@ def _on_times(assets: Sequence[Flat], names: str) -> list[Days]:
         raise InputError(f"{names} are sampled every {' and '.join(sorted(steps))}. Sample them on the same grid.")
     zoned = all(clock.zone is not None for clock in clocks)
     ends = [clock.ends if zoned else _wall_clock(clock) for clock in clocks]
+    for other, clock, own_ends in zip(assets[1:], clocks[1:], ends[1:], strict=True):
+        if not zoned:
+            _check_clocks((assets[0].values, other.values), (ends[0], own_ends), clocks[0].zone or clock.zone, names)
     shared = np.isin(ends[0], reduce(np.intersect1d, ends))
     if not shared.any():
         raise InputError(f"{names} share no date and time of day. Check their periods, hours and zones.")
@@ -83,6 +89,33 @@ def _wall_clock(clock: Clock) -> NDArray[Any]:
     if len(np.unique(ends)) < len(ends):
         raise InputError("One asset has no zone, and the other's clock repeats an hour. Pass tz for both.")
     return ends
+
+
+def _check_clocks(returns: Sequence[NDArray[Any]], ends: Sequence[NDArray[Any]], zone: Any, names: str) -> None:
+    """Refuse to pair by the clock's readings, where one asset has no zone, if those seem to be of different clocks."""
+    if not all(map(len, ends)):
+        return
+    recent = ends[0] <= ends[1].max()
+    times, signs = ends[0][recent][-_MOST_COMPARED:], np.sign(returns[0][recent][-_MOST_COMPARED:])
+    order = np.argsort(ends[1])
+    other_times, other_signs = ends[1][order], np.sign(returns[1][order])
+
+    def comovement(shift: np.timedelta64) -> float:
+        """Return the standard errors by which the two move together."""
+        places = other_times.searchsorted(times + shift).clip(max=len(order) - 1)
+        products = np.nan_to_num(signs * other_signs[places] * (other_times[places] == times + shift))
+        return float(abs(products.sum()) / max(1, np.count_nonzero(products)) ** 0.5)
+
+    if comovement(np.timedelta64(0, "m")) > _SURE:
+        return
+    mend = "Give each its zone with the option tz (--file-tz), and the exchange's with --tz or a calendar."
+    if comovement(best := max(_SHIFTS, key=comovement)) > _SURE:
+        raise InputError(f"{names} move together {abs(best)} apart, so their stamps are on different clocks. {mend}")
+    hours = [np.unique(each - each.astype("datetime64[D]")) for each in ends]
+    # Stamps in UTC, such as epochs, say nothing of the exchange's clock. So their hours must match, not just contain.
+    compared = max(map(len, hours)) if str(zone) == "UTC" else min(map(len, hours))
+    if zone is not None and len(np.intersect1d(*hours)) < 0.9 * compared:
+        raise InputError(f"Of {names}, one is in {zone} and one states no zone, and their hours differ. {mend}")
 
 
 def _counting_losses(before: Sequence[Days], after: list[Days], names: str) -> list[Days]:

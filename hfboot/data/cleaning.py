@@ -11,6 +11,7 @@ from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot.data.reading.prices import mid_quotes, read_rows, tidy_prices
+from hfboot.data.reading.wanted import Wanted
 from hfboot.data.sessions import parse_hours
 from hfboot.data.zones import as_zone
 
@@ -73,7 +74,7 @@ def clean_quotes(quotes: Any, *, hours: str | None = "09:30-16:00", tz: Any = No
     Parameters
     ----------
     quotes : path or pandas.DataFrame
-        A file, or a frame indexed by time with the columns ``bid`` and ``ask``.
+        A file or a Polars frame, or a pandas frame indexed by time with the columns ``bid`` and ``ask``.
     hours, tz
         As in `intraday_returns`; None keeps every hour.
     **reading
@@ -117,7 +118,7 @@ def clean_trades(
 ) -> Cleaned:
     """Remove bad trades, judged by the clean quotes if there are any, and otherwise by their neighbours.
 
-    ``trades`` is a file, or a Series indexed by time. The other arguments are those of `clean_quotes`.
+    ``trades`` is a file, a Polars frame, or a Series indexed by time. The other arguments are those of `clean_quotes`.
 
     Returns
     -------
@@ -136,7 +137,7 @@ def clean_trades(
     >>> hf.clean_trades(trades).removed["5 times the day's median"]
     1
     """
-    rows = _Rows(_table(trades, ["price"], reading), hours, tz)
+    rows = _Rows(_table(trades, ["price"], reading | ({} if quotes is None else {"bid": None, "ask": None})), hours, tz)
     if quotes is None:
         rows.drop("5 times the day's median", rows.table["price"] >= 5 * rows.daily(rows.table["price"], "median"))
         centre = rows.local_median(rows.table["price"])
@@ -167,7 +168,7 @@ def _table(given: Any, columns: list[str], reading: dict[str, Any]) -> pd.DataFr
     if isinstance(given, pd.Series):
         given = given.to_frame("price")
     if not isinstance(given, pd.DataFrame):
-        given = read_rows(given, **reading, quotes="bid" in columns).table
+        given = read_rows(given, Wanted(**reading, quotes="bid" in columns)).table
     table = given.rename(columns=lambda name: str(name).lower())
     if not isinstance(table.index, pd.DatetimeIndex) or table.index.hasnans or not set(columns) <= set(table):
         raise InputError(f"These rows need an index of times, and {' and '.join(columns)}, but have {list(table)}.")

@@ -22,14 +22,19 @@ _CLOCK = r"(\d\d?):([0-5]\d)(?::([0-5]\d))?"
 class Hours(NamedTuple):
     """Nanoseconds on the clock from the midnight that begins the close's date; negative on the day before."""
 
-    open: int
-    close: int
+    opens: tuple[int, ...]
+    closes: tuple[int, ...]
+
+    @property
+    def longest(self) -> int:
+        return max(close - start for start, close in zip(*self, strict=True))
 
     def hold(self, clock: IntArray) -> NDArray[np.bool_]:
-        return (clock - self.open) % DAY <= self.close - self.open
+        held = [(clock - start) % DAY <= close - start for start, close in zip(*self, strict=True)]
+        return np.asarray(np.any(held, axis=0))
 
     def day_of(self, clock: IntArray) -> IntArray:
-        return (clock - self.open) // DAY
+        return (clock - self.opens[0]) // DAY
 
 
 class Sessions(NamedTuple):
@@ -68,38 +73,47 @@ class Sessions(NamedTuple):
 
 def parse_hours(hours: str | None) -> Hours:
     if hours is None:
-        return Hours(0, DAY)
-    match = re.fullmatch(f"{_CLOCK} *- *{_CLOCK}", hours.strip()) if isinstance(hours, str) else None
-    if match:
-        parts = np.array([int(part or 0) for part in match.groups()]).reshape(2, 3)
-        start, end = (parts @ [3600, 60, 1] * 10**9).tolist()
-        if start < DAY and end <= DAY:
-            end = end or DAY
-            return Hours(start if start < end else start - DAY, end)
-    raise InputError(f"hours must be like '09:30-16:00', or '17:00-16:00' across midnight, not {hours!r}.")
+        return Hours((0,), (DAY,))
+    spans = [re.fullmatch(f" *{_CLOCK} *- *{_CLOCK} *", span) for span in str(hours).strip().split(",")]
+    if all(spans):
+        parts = np.array([int(part or 0) for span in spans if span for part in span.groups()]).reshape(-1, 3)
+        readings = parts @ [3600, 60, 1] * 10**9
+        steps = np.diff(readings) % DAY  # each reading is the next time that the clock shows it
+        steps[::2][steps[::2] == 0] = DAY
+        if readings[::2].max() < DAY and readings.max() <= DAY and steps.sum() <= DAY:
+            ends = (readings[-1] or DAY) - steps.sum() + np.append(0, steps.cumsum())
+            return Hours(tuple(ends[::2].tolist()), tuple(ends[1::2].tolist()))
+    raise InputError(
+        "hours must be like '09:30-16:00', '17:00-16:00' across midnight, or '09:30-11:30,13:00-15:00' with a break, "
+        f"not {hours!r}."
+    )
 
 
 def daily_sessions(first: int, last: int, hours: Hours, zone: tzinfo | None) -> Sessions:
-    """Return a session for every date that stamps from first to last could belong to."""
+    """Return the sessions of every date that stamps from first to last could belong to."""
     midnights = np.arange(first // DAY - 2, last // DAY + 3) * DAY
-    dates = midnights.view("datetime64[ns]").astype("datetime64[D]")
-    return Sessions(dates, _instants(midnights + hours.open, zone), _instants(midnights + hours.close, zone))
+    dates = midnights.view("datetime64[ns]").astype("datetime64[D]").repeat(len(hours.opens))
+    return Sessions(dates, *(_instants(np.add.outer(midnights, ends).ravel(), zone) for ends in hours))
+
+
+def calendar_name(name: str) -> str:
+    calendars = require("exchange_calendars", "data")
+    try:
+        return str(calendars.resolve_alias(name))
+    except (calendars.errors.InvalidCalendarName, TypeError):
+        raise InputError(f"calendar must name an exchange, such as 'XNYS', 'XLON' or 'XTKS', not {name!r}.") from None
 
 
 def calendar_sessions(name: str, first: int, last: int) -> tuple[Sessions, tzinfo]:
-    calendars = require("exchange_calendars", "data")
-    try:
-        name = calendars.resolve_alias(name)
-    except (calendars.errors.InvalidCalendarName, TypeError):
-        raise InputError(f"calendar must name an exchange, such as 'XNYS', 'XLON' or 'XTKS', not {name!r}.") from None
-    # A margin makes sure of some sessions, unless the calendar's own range forbids it.
-    for margin in (15, 0):
-        start, end = (str(np.datetime64(int(day), "D")) for day in (first // DAY - margin, last // DAY + margin))
+    calendars, name = require("exchange_calendars", "data"), calendar_name(name)
+    # A margin makes sure of some sessions, on whichever sides the calendar's own range allows it.
+    for before, after in ((15, 15), (15, 1), (1, 15), (15, 0), (0, 15), (0, 0)):
+        start, end = (str(np.datetime64(int(day), "D")) for day in (first // DAY - before, last // DAY + after))
         try:
             calendar = calendars.get_calendar(name, start=start, end=end)
             break
         except (ValueError, calendars.errors.CalendarError) as error:
-            if not margin:
+            if not before + after:
                 raise InputError(f"The calendar {name} does not cover these dates, so pass hours. {error}") from None
     times = calendar.schedule[["open", "break_start", "break_end", "close"]]
     ends = np.stack([times[column].to_numpy("datetime64[ns]") for column in times], axis=1)

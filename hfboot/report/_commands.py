@@ -12,77 +12,137 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
-from hfboot._base.errors import InputError, with_flags
+from hfboot._base.errors import InputError, noting
 from hfboot._spillover.procedure import SpilloverTest
+from hfboot.data.reading.folders import are_periods, named_files
+from hfboot.data.reading.names import listed
+from hfboot.data.reading.streams import STANDARD_INPUT
 from hfboot.data.sampling.returns import intraday_returns
 from hfboot.report._demo import HOURS, demo_prices, score
-from hfboot.report._files import check_output, write_report
-from hfboot.report._market import Job, Market, find_files, run_files, stored_seed
+from hfboot.report._files import Output, check_outputs, write_report
+from hfboot.report._market import Job, Market, find_files, run_files
+from hfboot.report._parts import only_writer, stored_seed, strays
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
 from hfboot.report._spillover import spillover_summary
 from hfboot.report._summary import summary
 from hfboot.report._table import make_report
+from hfboot.report._terminal import escaped, say, tell
 
 
 def report(options: argparse.Namespace) -> None:
     settings, source = Settings.of(options), Source.of(options)
     if options.market is None and (options.market_price or options.market_symbol):
         raise InputError("--market-price and --market-symbol need --market, which may name the same file.")
-    path, out = options.files[0], options.out
-    if len(options.files) > 1 or path.is_dir() or options.scheduler or (out is not None and out.is_dir()):
+    inputs = [*options.files, options.market, options.quotes]
+    _check_standard_input(inputs)
+    if _is_market_run(options):
         _report_on_many(options, settings, source)
         return
-    check_output(out, path, options.market, options.quotes)
-    asset, market = _load(source, path), None
+    if options.prune:
+        raise InputError("--prune goes with a folder of parts as --out.")
+    check_outputs([Output("--out", options.out)], inputs)
+    asset, market = _load(source, *options.files), None
     if options.market is not None:
         with _blaming("--market"):
-            market = _load(source.second(options, "market"), options.market)
+            market = _load(source.second(options, "market").on_grid_of(asset), options.market)
     _run_report(asset, market, settings, options.out)
+
+
+def _check_standard_input(inputs: list[Path | None]) -> None:
+    if inputs.count(STANDARD_INPUT) > 1:
+        raise InputError("Standard input can be read only once. Save it to a file.")
+
+
+def _is_market_run(options: argparse.Namespace) -> bool:
+    """Whether each file is an asset of its own. Files named by date are one asset, unless --out is a folder."""
+    files, out = options.files, options.out
+    needs_parts = bool(options.scheduler or options.out_is_folder or (out is not None and out.is_dir()))
+    if options.join and needs_parts:
+        raise InputError("--join makes one report, so it takes neither --scheduler nor a folder as --out.")
+    if options.join or needs_parts or (len(files) == 1 and not files[0].is_dir()):
+        return needs_parts
+    could_be_folder = out is not None and out.suffix in ("", ".parquet") and not out.is_file()
+    return could_be_folder or not are_periods(list(named_files(files).values()))
 
 
 def _report_on_many(options: argparse.Namespace, settings: Settings, source: Source) -> None:
     out: Path | None = options.out
-    if out is None or not (out.is_dir() or (out.suffix in ("", ".parquet") and not out.exists())):
-        raise InputError("With many files or --scheduler, --out must name a folder for the Parquet parts.")
+    if out is None or not (
+        out.is_dir() or ((options.out_is_folder or out.suffix in ("", ".parquet")) and not out.exists())
+    ):
+        raise InputError(
+            "With many files or --scheduler, --out must name a folder for the Parquet parts; end a new one's name "
+            "with a slash. If the files are of one asset, pass --join."
+        )
     if options.quotes:
         raise InputError("--quotes goes with one file of trades. For many files, use --clean.")
     files, market = find_files(options.files, out), None
     if options.market is not None:
         with _blaming("--market"):
             market = Market.at(source.second(options, "market"), options.market)
-    # With a fresh seed, every part of an earlier run would be out of date.
-    seed = stored_seed(out) if options.seed is None else None
-    job = Job(source, replace(settings, seed=settings.seed if seed is None else seed, workers=1), market)
-    made = failed = 0
-    with (
-        _progress_bar() as progress,
-        closing(run_files(job, files, out, settings.workers, options.scheduler)) as outcomes,
-    ):
-        for done, (name, outcome) in enumerate(outcomes, 1):
-            made, failed = made + (outcome.part is not None), failed + bool(outcome.error)
-            _tell([f"{name}: {problem}" for problem in outcome.problems])
-            if outcome.error:
-                print(f"hfboot: error: {name}: {with_flags(outcome.error)}", file=sys.stderr)
-            progress("Files", done, len(files))
-    print(f"Parts in {out}: {made:,} made, {len(files) - made - failed:,} already up to date, {failed:,} failed.")
-    print(f"Seed {job.settings.seed}.")
+    with only_writer(out):
+        # With a fresh seed, every part of an earlier run would be out of date.
+        seed = stored_seed(out, files) if options.seed is None else None
+        job = Job(source, replace(settings, seed=settings.seed if seed is None else seed, workers=1), market)
+        failed = _make_parts(job, files, out, settings.workers, options.scheduler)
+        _account_for_strays(out, files, options.prune)
     if failed:
         raise InputError(f"{failed:,} of {len(files):,} files failed. Mend them and run this again: the rest is kept.")
 
 
+def _make_parts(job: Job, files: dict[str, Path], out: Path, workers: int, scheduler: str | None) -> int:
+    made = failed = short = 0
+    with _progress_bar() as progress, closing(run_files(job, files, out, workers, scheduler)) as outcomes:
+        for done, (name, outcome) in enumerate(outcomes, 1):
+            made, failed = made + (outcome.part is not None), failed + bool(outcome.error)
+            short += outcome.part is not None and outcome.part.num_rows <= 2
+            _tell([f"{name}: {problem}" for problem in outcome.problems])
+            if outcome.error:
+                tell("error", f"{name}: {outcome.error}")
+            progress("Files", done, len(files))
+    say(
+        f"Parts in {escaped(str(out))}: {made:,} made, {len(files) - made - failed:,} already up to date, {failed:,} failed."
+    )
+    say(f"Seed {job.settings.seed}.")
+    if len(files) > 1 and (short == made > 1 or are_periods(list(files))):
+        tell(
+            "warning",
+            "Each file was taken for an asset of its own, but they look like the days or parts of one. If so, pass "
+            "--join and a file as --out: adjusted p-values, the periodicity and sessions that span files need that.",
+        )
+    return failed
+
+
+def _account_for_strays(out: Path, files: dict[str, Path], prune: bool) -> None:
+    if not (found := strays(out, files)):
+        return
+    names = listed([part.name for part in found], 50)
+    if not prune:
+        tell(
+            "warning",
+            f"{len(found):,} part(s) in {out} have no file in this run, and may have other settings: {names}. They are "
+            "still read with the rest. Pass --prune to remove them.",
+        )
+        return
+    for part in found:
+        part.unlink()
+    say(f"Removed {len(found):,} part(s) that have no file in this run: {names}.")
+
+
 def demo(options: argparse.Namespace) -> None:
     settings = Settings.of(options)
-    check_output(options.out)
+    check_outputs([Output("--out", options.out)])
     prices, truth = demo_prices(settings.seed)
-    print("Simulated five-minute prices, with stochastic volatility and a jump on one day in ten.\n")
+    say("Simulated five-minute prices, with stochastic volatility and a jump on one day in ten.\n")
     table = _run_report(Asset("Simulated prices", intraday_returns(prices, hours=HOURS)), None, settings, options.out)
-    print(f"\n{score(table, truth, settings.level)}")
+    say(f"\n{score(table, truth, settings.level)}")
 
 
 def spillover(options: argparse.Namespace) -> None:
     settings, source = Settings.of(options), Source.of(options)
     tests = [SpilloverTest(window=options.window, lag=lag, stop_after=settings.stop_after) for lag in (options.lag, 0)]
+    _check_standard_input([options.file_a, options.file_b, options.quotes])
     names, assets = [], []
     for label, path, own in (("A", options.file_a, source), ("B", options.file_b, source.second(options, "b"))):
         with _blaming(f"FILE_{label}"):
@@ -90,16 +150,17 @@ def spillover(options: argparse.Namespace) -> None:
         names.append("\n   ".join([asset.title, *asset.notes]))
         assets.append(asset.days)
         _tell([f"In FILE_{label}: {problem}" for problem in asset.problems])
-    with _progress_bar() as progress:
+    with _progress_bar() as progress, noting(lambda: names):
         results = [
             test.run(*pair, **settings.run_options, progress=partial(progress, "Permutations"))
             for test, pair in zip(tests, (assets, assets[::-1]), strict=True)
         ]
-    print(spillover_summary(names, results, settings.level))
+    say(spillover_summary(names, results, settings.level))
 
 
 def _run_report(asset: Asset, market: Asset | None, settings: Settings, out: Path | None) -> pd.DataFrame:
-    with _progress_bar() as progress:
+    notes = [*asset.notes, *(f"Market: {note}" for note in (market.notes if market else []))]
+    with _progress_bar() as progress, noting(lambda: notes):
         try:
             found = make_report(asset, market, settings, progress)
         except InputError:
@@ -107,22 +168,21 @@ def _run_report(asset: Asset, market: Asset | None, settings: Settings, out: Pat
             raise
     if out is not None:
         write_report(found, out)
-    print(summary(found))
+    say(summary(found))
     if out is not None:
-        print(f"Wrote {len(found.table):,} days to {out}.")
+        say(f"Wrote {len(found.table):,} days to {escaped(str(out))}.")
     _tell(found.problems)
     return found.table
 
 
 def _tell(problems: list[str]) -> None:
-    sys.stdout.flush()
     for problem in problems:
-        print(f"hfboot: warning: {problem}", file=sys.stderr)
+        tell("warning", problem)
 
 
-def _load(source: Source, path: Path) -> Asset:
+def _load(source: Source, *paths: Path) -> Asset:
     with _progress_bar("Reading"):
-        return source.load(path)
+        return source.load(*paths)
 
 
 @contextmanager
@@ -130,7 +190,8 @@ def _blaming(argument: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"In {argument}: {error}") from None
+        error.args = (f"In {argument}: {error}",)
+        raise
 
 
 @contextmanager

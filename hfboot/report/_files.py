@@ -2,9 +2,14 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
+
+import pyarrow as pa
+from pyarrow import parquet
 
 from hfboot._base.errors import InputError
 from hfboot._base.optional import require
@@ -30,20 +35,59 @@ _WRITERS: dict[str, Callable[[Report, Path], object]] = {
 }
 
 
-def check_output(path: Path | None, *inputs: Path | None) -> None:
+class Output(NamedTuple):
+    """A file to write, and the columns by which an earlier one of its kind is known."""
+
+    flag: str
+    path: Path | None
+    columns: Collection[str] = ("date", "n", "variance", "jump_pvalue", "status")
+    suffixes: Collection[str] = tuple(_WRITERS)
+
+
+def check_outputs(outputs: Sequence[Output], inputs: Sequence[Path | None] = ()) -> None:
     """Refuse, before any work is done, a path that cannot or must not be written."""
-    if path is None:
-        return
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"--out must end in {' or '.join(_WRITERS)}, and {path.name} does not.")
+    flags: dict[Path, str] = {}
+    for output in outputs:
+        if (path := output.path) is not None:
+            _check_output(output, path, [each for each in inputs if each and each.exists()])
+            if (other := flags.setdefault(path.resolve(), output.flag)) != output.flag:
+                raise InputError(f"{other} and {output.flag} name the same file. Change one.")
+
+
+def _check_output(output: Output, path: Path, inputs: list[Path]) -> None:
+    flag = output.flag
+    if path.suffix.lower() not in output.suffixes:
+        raise InputError(f"{flag} must end in {' or '.join(output.suffixes)}, and {path.name} does not.")
     if not path.parent.is_dir():
-        raise InputError(f"There is no folder {path.parent} to write into. Create it, or change --out.")
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path} is not a plain file. Change --out.")
-    if path.exists() and any(source and source.exists() and path.samefile(source) for source in inputs):
-        raise InputError(f"--out would overwrite the prices in {path}. Choose another name.")
+        raise InputError(f"There is no folder {path.parent} to write into. Create it, or change {flag}.")
+    if (path.exists() or path.is_symlink()) and not path.is_file():
+        raise InputError(f"{path} is not a plain file. Change {flag}.")
+    if any(source.is_dir() and path.resolve().is_relative_to(source.resolve()) for source in inputs):
+        raise InputError(f"{flag} is within the folder of prices, and would be read as one of them. Put it elsewhere.")
+    if path.exists() and any(map(path.samefile, inputs)):
+        raise InputError(f"{flag} would overwrite the prices in {path}. Choose another name.")
+    if path.exists() and path.stat().st_size and not _is_report(path, output.columns):
+        raise InputError(
+            f"{flag} would overwrite {path}, which is not such a report. Choose another name, or delete it."
+        )
     if path.suffix.lower() == ".html":
         require("matplotlib", "cli")
+
+
+def _is_report(path: Path, columns: Collection[str]) -> bool:
+    with path.open("rb") as file:
+        start = file.read(2**16).decode(errors="replace")
+    try:
+        if path.suffix.lower() == ".parquet":
+            schema = parquet.read_schema(path)
+            return set(columns) <= set(schema.names) and b"hfboot" not in (schema.metadata or {})  # nor a part
+        if path.suffix.lower() == ".json":
+            return bool(re.match(r'\s*\{\s*"title":.*?"settings":\s*\{\s*"hfboot":', start, re.DOTALL))
+    except pa.ArrowException:
+        return False
+    if path.suffix.lower() == ".html":
+        return "</h1>\n<h2>Findings</h2>" in start
+    return set(columns) <= set(re.findall(r"\w+", start.partition("\n")[0]))
 
 
 def write_report(report: Report, path: Path) -> None:
@@ -64,6 +108,6 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
-        raise OSError(f"{path} could not be written: {error.strerror or error}. Change --out.") from None
+        raise OSError(f"{path} could not be written: {error.strerror or error}. Choose another place.") from None
     finally:
         draft.unlink(missing_ok=True)

@@ -2,32 +2,21 @@
 
 import hashlib
 import json
-import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Generator, Sequence
 from dataclasses import asdict, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
-import pyarrow as pa
-from pyarrow import parquet
-
-from hfboot._base.errors import InputError
-from hfboot._base.optional import require
+from hfboot._base.errors import InputError, noting
 from hfboot._base.version import __version__
-from hfboot._engine.pool import Pool
-from hfboot.data.reading.streams import check_file
-from hfboot.report._files import replacing
+from hfboot.data.reading.folders import files_within
+from hfboot.data.reading.streams import STANDARD_INPUT, check_file
+from hfboot.report import _parts as parts
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
 from hfboot.report._table import make_report
-
-FORMAT = 1
-_KEY = b"hfboot"
-_LONGEST_NAME = 200
+from hfboot.report._workers import cluster, local
 
 
 class Market(NamedTuple):
@@ -37,7 +26,9 @@ class Market(NamedTuple):
 
     @classmethod
     def at(cls, source: Source, path: Path) -> "Market":
-        return cls(source, path.resolve(), _digest(path))
+        market = cls(source, path.resolve(), _digest(path))
+        _loaded(market)  # so that it fails once, and not for every file
+        return market
 
 
 class Job(NamedTuple):
@@ -60,57 +51,40 @@ def find_files(paths: Sequence[Path], out: Path) -> dict[str, Path]:
     """Name each file by its path within the folder that was given, so that a moved folder keeps its parts."""
     files: dict[str, Path] = {}
     for given in paths:
+        if given == STANDARD_INPUT:
+            raise InputError("Standard input makes one report, so --out must name a file.")
         if given.is_dir() and given.resolve() == out.resolve():
             raise InputError("--out is the folder of prices. Choose another.")
-        for path in sorted(given.rglob("*")) if given.is_dir() else [given]:
-            name = path.relative_to(given) if given.is_dir() else Path(path.name)
-            hidden = given.is_dir() and any(part.startswith(".") for part in name.parts)
-            if path.is_dir() or hidden or (path.name.startswith("part-") and path.parent.resolve() == out.resolve()):
+        for path in files_within(given) if given.is_dir() else [given]:
+            if path.name.startswith("part-") and path.parent.resolve() == out.resolve():
                 continue
+            name = path.relative_to(given) if given.is_dir() else Path(path.name)
             label = name.as_posix().encode(errors="backslashreplace").decode()
             if path.resolve() != files.setdefault(label, path.resolve()):
-                raise InputError(f"Two files are named {label}. Pass a folder that holds both.")
+                raise InputError(f"Two files are named {label}. Pass a folder that holds both, or --join.")
     if not files:
         raise InputError(f"There are no files in {paths[0]}. Check the folder.")
     return {name: path for path, name in {path: name for name, path in files.items()}.items()}
 
 
-def part_path(out: Path, name: str) -> Path:
-    stem = quote(name, safe="")
-    return out / f"part-{stem if len(stem) <= _LONGEST_NAME else hashlib.sha256(name.encode()).hexdigest()}.parquet"
-
-
-def stored_facts(part: Path) -> dict[str, Any]:
-    """Return what a part says of its making, or nothing if it is missing or damaged."""
-    try:
-        return dict(json.loads(parquet.read_schema(part).metadata[_KEY]))
-    except (OSError, pa.ArrowException, KeyError, TypeError, ValueError):
-        return {}
-
-
-def stored_seed(out: Path) -> int | None:
-    return next((facts["seed"] for part in sorted(out.glob("part-*.parquet")) if (facts := stored_facts(part))), None)
-
-
 def _digest(path: Path) -> str:
+    if path.is_dir():
+        return hashlib.sha256(" ".join(map(_digest, files_within(path))).encode()).hexdigest()
     check_file(path)
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _fingerprint(job: Job, path: Path) -> str:
+def _fingerprint(job: Job, digest: str) -> str:
     market = job.market and [asdict(job.market.source), job.market.digest]
-    recipe = [__version__, asdict(job.settings), asdict(job.source), _digest(path), market]
+    recipe = [__version__, parts.FORMAT, asdict(job.settings), asdict(job.source), digest, market]
     return hashlib.sha256(json.dumps(recipe, sort_keys=True).encode()).hexdigest()
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _loaded(market: Market) -> Asset:
     """Each process reads the market once for all its files, and again if its digest changes."""
-    try:
-        return replace(market.source.load(market.path), signature=None)
-    except InputError as error:
-        raise InputError(f"In --market: {error}") from None
+    return replace(market.source.load(market.path), signature=None)
 
 
 def make_part(
@@ -118,69 +92,67 @@ def make_part(
 ) -> Outcome:
     """Do one file, wherever this runs."""
     try:
-        if (fingerprint := _fingerprint(job, path)) == known:
+        digest = _digest(path)
+        if (fingerprint := _fingerprint(job, digest)) == known:
             return Outcome()
-        market = job.market and _loaded(job.market)
-        report = make_report(job.source.load(path), market, job.settings, progress or (lambda *_: None))
+        asset = job.source.load(path)
+        with noting(lambda: asset.notes + asset.problems):
+            market = job.market and _loaded(job.market._replace(source=job.market.source.on_grid_of(asset)))
+            report = make_report(asset, market, job.settings, progress or (lambda *_: None))
     except (InputError, OSError, MemoryError) as error:
-        return Outcome(error=str(error) or "Out of memory.")
+        return Outcome(error=" ".join([str(error) or "Out of memory.", *getattr(error, "__notes__", [])]))
     table = report.table.reset_index()
     table.insert(0, "file", name)
+    first, last = (f"{date:%Y-%m-%d}" for date in report.table.index[[0, -1]])
+    origin = {"path": str(path), "digest": digest, "asset": asset.identity, "first": first, "last": last}
     facts = {
-        "format": FORMAT,
         "fingerprint": fingerprint,
         **report.recipe(),
+        **origin,
         "notes": report.notes,
         "problems": report.problems,
     }
-    part = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata({_KEY: json.dumps(facts)})
-    return Outcome(part, report.problems)
+    return Outcome(parts.as_part(table, facts), report.problems)
 
 
 def run_files(
-    job: Job, files: dict[str, Path], out: Path, workers: int, scheduler: str | None
+    job: Job, files: dict[str, Path], out: Path, count: int, scheduler: str | None
 ) -> Generator[tuple[str, Outcome], None, None]:
     """Yield each file's outcome once its part is on the disk. Workers write nothing, so a lost one leaves nothing."""
-    with _local(workers) if scheduler is None else _cluster(scheduler) as (executor, task):
-        out.mkdir(exist_ok=True)
-        for draft in out.glob(".hfboot-*.tmp"):  # left by a killed run
-            draft.unlink(missing_ok=True)
-        known = {name: stored_facts(part_path(out, name)).get("fingerprint") for name in files}
-        names = {executor.submit(task, job, name, path, known[name]): name for name, path in files.items()}
-        for future in as_completed(names):
+    inputs = {*files.values(), *([job.market.path] if job.market else [])}
+    with local(count) if scheduler is None else cluster(scheduler) as workers:
+        try:
+            names = {
+                workers.executor.submit(make_part, job, name, path, _known(out, name), workers.progress): name
+                for name, path in files.items()
+            }
+        except Exception:
+            workers.check()
+            raise
+        for future in workers.finished(names):
             name = names.pop(future)
             try:
                 outcome = future.result()
             except Exception as error:  # such as a file that kills each worker that reads it
                 outcome = Outcome(error=f"{type(error).__name__}: {error}")
-            if outcome.part is not None:
-                with replacing(part_path(out, name)) as draft:
-                    parquet.write_table(outcome.part, draft)
-            elif outcome.error and known[name]:
-                outcome = outcome._replace(error=f"{outcome.error} Its part from an earlier run is still there.")
-            yield name, outcome
+            yield name, _stored(outcome, parts.part_path(out, name), inputs)
 
 
-@contextmanager
-def _local(workers: int) -> Iterator[tuple[Executor, Callable[..., Outcome]]]:
-    executor, stopping = ThreadPoolExecutor(Pool(workers).size), threading.Event()
+def _known(out: Path, name: str) -> str | None:
+    """Return the fingerprint of a file's part, if that is whole."""
+    path = parts.part_path(out, name)
+    fingerprint = parts.stored_facts(path).get("fingerprint")
+    return fingerprint if fingerprint and parts.is_whole(path) else None
 
-    def stop_if_asked(*_: object) -> None:
-        if stopping.is_set():
-            raise InterruptedError
 
+def _stored(outcome: Outcome, path: Path, inputs: Collection[Path]) -> Outcome:
+    if outcome.error and path.exists():
+        return outcome._replace(error=f"{outcome.error} Its part from an earlier run is still there.")
+    if outcome.part is None:
+        return outcome
     try:
-        yield executor, partial(make_part, progress=stop_if_asked)
-    finally:
-        stopping.set()
-        executor.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[tuple[Executor, Callable[..., Outcome]]]:
-    try:
-        client = require("distributed", "dask").Client(address, set_as_default=False, timeout="10s")
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}: {error}. Check --scheduler.") from None
-    with client:
-        yield client.get_executor(pure=False), make_part
+        problems = parts.check_replaceable(path, parts.facts_of(outcome.part), inputs)
+    except InputError as error:
+        return Outcome(error=str(error))
+    parts.write_part(outcome.part, path)
+    return outcome._replace(problems=[*outcome.problems, *problems])

@@ -1,10 +1,13 @@
 """What the command was asked for, apart from its files."""
 
 import argparse
+import math
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from hfboot._base.checks import check_integer, check_number
+from hfboot._base.errors import InputError
+from hfboot._base.memory import check_memory
 from hfboot._engine.pool import Pool
 from hfboot._engine.seeds import as_seed
 
@@ -34,6 +37,9 @@ class Settings(Flags):
         check_number("--level", self.level, 0, 1)
         check_number("--confidence", self.confidence, 0, 1)
         check_integer("--stop-after", 1 if self.stop_after is None else self.stop_after, 1)
+        if self.resamples < (needed := math.ceil(1 / (1 - self.confidence) - 1e-9) - 1):
+            raise InputError(f"This --confidence needs --resamples of at least {needed}, not {self.resamples}.")
+        check_memory(8 * self.resamples, "Use fewer --resamples.")
         Pool(self.workers)
         object.__setattr__(self, "seed", as_seed(self.seed))
 

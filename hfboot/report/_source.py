@@ -7,13 +7,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from hfboot import plots
-from hfboot._base.errors import InputError, collecting_warnings
-from hfboot._days.intraday import IntradayReturns
+from hfboot._base.errors import InputError, collecting_warnings, noting
+from hfboot._days.intraday import Flat, IntradayReturns
 from hfboot.data.cleaning import clean_quotes, clean_trades
 from hfboot.data.reading.prices import closes, read_rows
-from hfboot.data.sampling.returns import intraday_returns
+from hfboot.data.reading.ticks import Ticks
+from hfboot.data.reading.wanted import Wanted
+from hfboot.data.sampling.returns import check_sampling, intraday_returns
+from hfboot.data.sessions import DAY
 from hfboot.report._settings import Flags
+from hfboot.report._terminal import escaped
+
+_USUAL_STEP = "5min"
 
 
 @dataclass(frozen=True)
@@ -24,52 +32,79 @@ class Asset:
     notes: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     signature: Callable[..., Any] | None = None
+    identity: dict[str, Any] = field(default_factory=dict)  # what tells it from another asset
 
 
 @dataclass(frozen=True, kw_only=True)
 class Source(Flags):
     time: str | None = None
     price: str | None = None
+    bid: str | None = None
+    ask: str | None = None
     symbol: str | None = None
+    date: str | None = None
     dayfirst: bool | None = None
     decimal: str | None = None
     file_tz: str | None = None
     repeated_hour: str | None = None
     clean: bool = False
     quotes: Path | None = None
-    every: str = "5min"
+    every: str | None = None
     ticks: int | None = None
     count: int | None = None
     hours: str | None = None
     tz: str | None = None
     calendar: str | None = None
-    stamp: Literal["start", "end"] = "end"
+    stamp: Literal["start", "end"] | None = None
+
+    def __post_init__(self) -> None:
+        """Refuse a bad flag before any file is read."""
+        self._wanted()
+        check_sampling(self.every, self.hours, self.tz, self.calendar, self.stamp or "end", self.ticks, self.count)
 
     def second(self, options: argparse.Namespace, prefix: str) -> "Source":
         """Return these settings for a second file, whose own flags begin with the prefix."""
         own: dict[str, Any] = {each.name: getattr(options, f"{prefix}_{each.name}", None) for each in fields(self)}
         reset = {"symbol", "quotes"} | ({"hours", "calendar", "tz"} if own["calendar"] else set())
+        reset |= ({"calendar"} if own["hours"] else set()) | ({"bid", "ask"} if own["price"] else set())
         return replace(self, **{name: value for name, value in own.items() if value is not None or name in reset})
 
-    def load(self, path: Path) -> Asset:
-        sampling: dict[str, Any] = {"hours": self.hours, "tz": self.tz, "calendar": self.calendar, "stamp": self.stamp}
-        with collecting_warnings() as problems:
-            prices, sampling["opens"], notes = self._prices(path)
+    def on_grid_of(self, asset: Asset) -> "Source":
+        """Return these settings with the step of an asset's coarse bars, so that the two can be paired."""
+        return self if self.every or asset.flags["every"] == _USUAL_STEP else replace(self, every=asset.flags["every"])
+
+    def load(self, *paths: Path) -> Asset:
+        """Read one asset from files and folders."""
+        sampling: dict[str, Any] = {"hours": self.hours, "tz": self.tz, "calendar": self.calendar}
+        sampling["stamp"] = self.stamp or "end"
+        notes: list[str] = []
+        with collecting_warnings() as problems, noting(lambda: notes + problems):
+            ticks = read_rows(paths, self._wanted())
+            notes.append(f"Detected: {ticks.detected}.")
+            prices, sampling["opens"] = self._prices(ticks, notes), self._opens(ticks.table)
             days = intraday_returns(prices, self.every, ticks=self.ticks, count=self.count, **sampling)
         if prices.index.tz is None and (self.tz or self.calendar):
             notes.append("The stamps state no zone, and are taken as the exchange's time. If not, pass --file-tz.")
-        title = " ".join(filter(None, [path.name, self.symbol])).encode(errors="replace").decode()
-        return Asset(title, days, asdict(self), notes, problems, partial(plots.signature, prices, **sampling))
+        every = self.every or _step_of(days)
+        if not self.every and every != _USUAL_STEP:
+            notes.append(f"The bars are coarser than {_USUAL_STEP}, and are used at their own step of {every}.")
+        name = paths[0].name or paths[0].resolve().name
+        title = " ".join(filter(None, [name, len(paths) > 1 and f"and {len(paths) - 1:,} more", self.symbol]))
+        flags = asdict(self) | {"every": every, "stamp": sampling["stamp"]}
+        identity = {"symbol": ticks.symbol, "column": ticks.name, "first_price": float(prices.iloc[0])}
+        signature = partial(plots.signature, prices, **sampling)
+        return Asset(escaped(title), days, flags, notes, problems + _breaks(days), signature, identity)
 
-    def _prices(self, path: Path) -> tuple[Any, Any, list[str]]:
-        reading: dict[str, Any] = {
-            name: getattr(self, name) for name in ("symbol", "dayfirst", "decimal", "repeated_hour")
-        }
-        ticks = read_rows(path, time=self.time, price=self.price, tz=self.file_tz, **reading)
-        table, notes = ticks.table, [f"Detected: {ticks.detected}."]
+    def _wanted(self) -> Wanted:
+        shared = ("time", "price", "bid", "ask", "symbol", "date", "dayfirst", "decimal", "repeated_hour")
+        return Wanted(**{name: getattr(self, name) for name in shared}, tz=self.file_tz)
+
+    def _prices(self, ticks: Ticks, notes: list[str]) -> Any:
+        table = ticks.table
         if self.clean or self.quotes:
             if "price" in table:
-                quotes = self.quotes and read_rows(self.quotes, tz=self.file_tz, quotes=True, **reading).table
+                wanted = replace(self._wanted(), time=None, price=None, quotes=True)
+                quotes = self.quotes and read_rows(self.quotes, wanted).table
                 cleaned = clean_trades(table["price"], quotes, hours=self.hours, tz=self.tz)
             elif self.quotes:
                 raise InputError("--quotes judges trades, but the file holds quotes itself. Use --clean alone.")
@@ -84,5 +119,35 @@ class Source(Flags):
             }
         counts = "; ".join(f"{count:,} {rule}" for rule, count in dropped.items() if count)
         notes.append(f"Rows: {len(table):,}" + (f", of which these were left out: {counts}." if counts else "."))
-        opens = table["open"][table["open"] > 0] if "open" in table and self.stamp == "start" else None
-        return prices, opens, notes
+        return prices
+
+    def _opens(self, table: Any) -> Any:
+        """Return the opens, if something tells where a day's first bar begins."""
+        if "open" not in table or not (self.stamp or self.hours or self.calendar) or table.index[0] == table.index[-1]:
+            return None
+        opens = table["open"]
+        return opens[(opens > 0) & np.isfinite(opens)]
+
+
+def _step_of(days: IntradayReturns) -> str:
+    seconds = Flat.of(days).step() // 10**9
+    return _USUAL_STEP if seconds <= 300 else f"{seconds}s" if seconds % 60 else f"{seconds // 60}min"
+
+
+def _breaks(days: IntradayReturns) -> list[str]:
+    """Name the longest stretch of the day in which the price never moves, since that is a break in trading."""
+    flat = Flat.of(days)
+    if flat.clock is None or not flat.step() or not flat.values.any() or flat.values.all():
+        return []
+    ends = flat.clock.local(flat.clock.ends).tz_localize(None).to_numpy().view(np.int64) % DAY
+    times, slots, counts = np.unique(ends, return_inverse=True, return_counts=True)
+    is_still = (np.bincount(slots, flat.values != 0) == 0) & (counts > max(1, len(days) / 2))
+    edges = np.flatnonzero(np.diff(is_still, prepend=False, append=False)).reshape(-1, 2)
+    first, last = max(edges.tolist(), key=lambda edge: edge[1] - edge[0], default=(0, 0))
+    if last - first < 3 or (last - first) * flat.step() < DAY // 48:
+        return []
+    start, end = (str(np.datetime64(int(at), "ns"))[11:16] for at in (times[first] - flat.step(), times[last - 1]))
+    return [
+        f"The price never moves from {start} to {end}. If that is a break, pass --calendar, or --hours with its "
+        "breaks, as in 09:30-11:30,13:00-15:00."
+    ]

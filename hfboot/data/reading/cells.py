@@ -6,16 +6,23 @@ from collections.abc import Iterable, Sequence
 from hfboot._base.errors import InputError
 
 _DATE = (
-    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)|(?:19|20)\d\d[01]\d[0-3]\d"
+    r"\d{4}[-/.年]\d\d?[-/.月]\d\d?日?|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)|(?:19|20)\d\d[01]\d[0-3]\d"
     r"|\d\d?[- ]?[A-Za-z]{3,9}\.?[- ,]*(?:\d{4}|\d\d)|[A-Za-z]{3,9}\.? \d\d?,? \d{4}"
 )
+HALF = r"[AaPp]\.?[Mm]\.?"
+ZONE_NAME = r"[A-Za-z]+(?:/[A-Za-z][A-Za-z0-9_+-]*)+|[A-Z]{1,4}T|UTC|MSK"
 _CLOCK = (
     r"(?P<hour>\d\d?)[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:[.,: ]?(?P<fraction>\d{1,9}))?)?"
-    r" ?(?P<half>[AaPp]\.?[Mm]\.?)? ?(?P<zone>Z|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?|UTC|GMT)?"
+    rf" ?(?P<half>{HALF})? ?(?P<offset>Z|(?:UTC|GMT)? ?[+-]\d\d?(?::?\d\d)?)? ?[\[(]?(?P<zone>{ZONE_NAME})?[\])]?"
 )
-STAMP = rf"^(?:[A-Za-z]{{3,9}}, )?(?P<date>{_DATE})(?:(?:[T_;-]|,? +)?{_CLOCK})?$"
+CLOCK = rf"^(?:0D|0 days )?{_CLOCK}$"
+# Something must part the date from the time, or a year's last digits could pass for the hour.
+STAMP = rf"^(?:[A-Za-z]{{3,9}},? )?(?P<date>{_DATE})(?:(?:[TD_;:-]|,? +){_CLOCK})?$"
+COMPACT = r"^((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d[0-5]\d(?:[0-5]\d(?:\d{3}|\.\d+)?)?)$"
+SERIAL = r"^[2-6]\d{4}(?:[.,]\d+)?$"
+ROUNDED = r"^\d[.,]\d+E\+\d\d$"
 EPOCH = r"^\d{9,19}(?:\.\d+)?$"
-MISSING = ("", "na", "n/a", "nan", "null", "none", "#n/a", "-", "--", ".", "\\n")
+MISSING = ("", "na", "n/a", "nan", "null", "none", "#n/a", "#na", "nat", "-", "--", ".", "\\n")
 
 _CURRENCY = r"^[$€£¥] ?| ?[$€£¥]$"
 _NUMBER = {
@@ -24,6 +31,7 @@ _NUMBER = {
 }
 NOISE = f'{_CURRENCY}|^\'|^"|"$'
 ODD_SPACES = "[\u00a0\u202f\u2009]"
+_NOISE, _ANY_NUMBER = re.compile(NOISE), re.compile("|".join(_NUMBER.values()), re.ASCII)
 
 
 def number_pattern(decimal: str) -> str:
@@ -35,7 +43,7 @@ def grouping_pattern(decimal: str) -> str:
 
 
 def plain(cell: str) -> str:
-    return re.sub(NOISE, "", re.sub(ODD_SPACES, " ", cell).strip())
+    return _NOISE.sub("", (cell if cell.isascii() else re.sub(ODD_SPACES, " ", cell)).strip())
 
 
 def is_stamp(cell: str) -> bool:
@@ -44,7 +52,7 @@ def is_stamp(cell: str) -> bool:
         whole = int(cell.split(".")[0])
         if any(8e8 < whole / 1000**power < 3e9 for power in range(4)):
             return True
-    return bool(re.match(STAMP, cell))
+    return bool(re.match(STAMP, cell) or re.match(COMPACT, cell))
 
 
 def is_date(cell: str) -> bool:
@@ -54,23 +62,17 @@ def is_date(cell: str) -> bool:
 
 
 def is_clock(cell: str) -> bool:
-    return ":" in cell and bool(re.fullmatch(_CLOCK, cell))
+    return ":" in cell and bool(re.match(CLOCK, cell))
 
 
 def is_number(cell: str) -> bool:
-    return any(re.match(pattern, cell) for pattern in _NUMBER.values())
-
-
-def as_number(cell: str, decimal: str) -> float:
-    return (
-        float(re.sub(grouping_pattern(decimal), "", cell).replace(",", "."))
-        if re.match(_NUMBER[decimal], cell)
-        else 0.0
-    )
+    return bool(_ANY_NUMBER.match(cell))
 
 
 def decimal_mark(own: Sequence[str], others: Iterable[str]) -> str:
     """Tell the decimal mark from the prices, or where they read both ways from the file's other numbers."""
+    if not any("," in cell for cell in own) and not all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}|\d+", cell) for cell in own):
+        return "."
     for cells in (own, others):
         votes = [[bool(re.match(pattern, cell)) for pattern in _NUMBER.values()] for cell in cells]
         dots, commas = sum(dot and not comma for dot, comma in votes), sum(comma and not dot for dot, comma in votes)

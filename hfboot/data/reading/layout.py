@@ -1,40 +1,61 @@
-"""Where a text file's table starts, and what separates its cells."""
+"""Where a text file's table starts and ends, and what separates its cells."""
 
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 from hfboot._base.errors import InputError
-from hfboot.data.reading.cells import is_clock, is_number, is_stamp, plain
+from hfboot.data.reading.cells import MISSING, ROUNDED, SERIAL, is_clock, is_number, is_stamp, plain
 from hfboot.data.reading.streams import MOST_COLUMNS
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_SAMPLE_LINES = 500
+_MOST_LINES, _ENOUGH_ROWS = 500, 30
+_SUMMARY = r"(?i)(?:grand )?(?:totals?|sum|average|mean|count|rows|records|source|min|max)\b|合计|总计"
+
+
+class NoTableError(InputError):
+    """The text holds nothing like rows of prices."""
 
 
 class Layout(NamedTuple):
     separator: str
-    skipped: int  # lines before the first row of data
+    above: list[bytes]  # the lines before the first row of data
     headers: list[list[str]]  # those of them that are as wide as the table
-    rows: list[list[str]]  # a sample
+    rows: list[list[str]]  # the first few
+    time_place: int
+
+    def split(self, line: str) -> list[str]:
+        return _split(line, self.separator)
+
+    def is_row(self, line: str) -> bool:
+        """Whether a line may be a row of the table, however damaged, and not a remark or a total."""
+        row = self.split(line)
+        if re.match(_SUMMARY, next(filter(None, row), "")) and not any(map(is_stamp, row[self.time_place :][:1])):
+            return False
+        if len(row) == len(self.rows[0]) and any(map(is_number, row)):
+            return True
+        return any(cell[:1].isdigit() and not re.search("[^\\W\\d]{4}", cell) for cell in row[: self.time_place + 1])
 
 
 def find_layout(start: bytes, name: str) -> Layout:
-    lines = [line.decode(errors="replace") for line in start.splitlines()[:_SAMPLE_LINES]]
+    raw = start[: 2**22].splitlines(keepends=True)[:_MOST_LINES]
+    lines = [line.decode(errors="replace").rstrip("\r\n") for line in raw]
     if "\0" in "".join(lines[:20]):
-        raise InputError(f"{name} is neither text nor Parquet. Export the prices as CSV.")
+        raise InputError(f"{name} is neither text nor Parquet, Feather or a workbook. Export the prices as CSV.")
     if max((line.count(mark) for line in lines for mark in SEPARATORS if mark != " "), default=0) >= MOST_COLUMNS:
         raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns. Export fewer.")
-    found = [layout for mark in SEPARATORS if (layout := _with_separator(lines, mark))]
-    if not found:
-        shown = next((line for line in reversed(lines[:3]) if line.strip()), "")[:80]
-        raise InputError(
-            f"{name} has no rows of a time and a price; a line reads {shown!r}. A time needs its date, and may state "
-            "its zone only as a numeric offset. Check the export."
-        )
     # Decimal commas and the space within a stamp split rows too, but leave cells that are neither times nor numbers.
-    return max(found, key=lambda layout: (layout.separator != " ", _readable(layout), len(layout.rows)))
+    for is_time in (is_stamp, _is_undated_time):
+        for marks in ("\t;|,", " "):
+            if found := [layout for mark in marks if (layout := _with_separator(raw, lines, mark, is_time))]:
+                return max(found, key=lambda layout: (_readable(layout), len(layout.rows)))
+    shown = next((line for line in reversed(lines[:3]) if line.strip()), "")[:80]
+    raise NoTableError(
+        f"{name} has no rows of a time, such as 2024-07-03 09:30:00, and a price; a line reads {shown!r}. "
+        "Check the export."
+    )
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -46,25 +67,37 @@ def _split(line: str, separator: str) -> list[str]:
         return []
 
 
-def _is_data(row: list[str]) -> bool:
-    stamps = [cell for cell in row if is_stamp(cell) or re.fullmatch(r"[2-6]\d{4}[.,]\d{4,}|\d\.\d+E\+\d\d", cell)]
-    return bool(stamps) and sum(map(is_number, row)) > is_number(stamps[0])
+def _is_undated_time(cell: str) -> bool:
+    return bool(is_clock(cell) or re.match(rf"{SERIAL}|{ROUNDED}|\d{{3,14}}(?:\.\d+)?$", cell))
 
 
-def _with_separator(lines: list[str], separator: str) -> Layout | None:
-    rows = [_split(line, separator) if separator in line else [] for line in lines]
-    data = [at for at, row in enumerate(rows) if _is_data(row)]
-    if not data:
-        return None
-    width = Counter(len(rows[at]) for at in data).most_common(1)[0][0]
-    first = data[0]
-    # Rows with a missing or unreadable cell are data too, and are reported as such.
-    while (
-        first and len(rows[first - 1]) == width and any(is_stamp(cell) or is_number(cell) for cell in rows[first - 1])
-    ):
-        if not any(is_stamp(cell) or re.search(r"\d\.\d|\d,\d", cell) for cell in rows[first - 1]):
+def _time_place(row: list[str], is_time: Callable[[str], bool]) -> int | None:
+    """Return where the time is, if the row has one, and a number or a missing one beside it."""
+    place = next((at for at, cell in enumerate(row) if is_time(cell)), None)
+    return place if place is not None and any(map(is_number, row[:place] + row[place + 1 :])) else None
+
+
+def _with_separator(raw: list[bytes], lines: list[str], mark: str, is_time: Callable[[str], bool]) -> Layout | None:
+    rows: list[list[str]] = []
+    shapes: dict[int, tuple[int, int]] = {}
+    for at, line in enumerate(lines):
+        rows.append(_split(line, mark) if mark in line else [])
+        if (place := _time_place(rows[at], is_time)) is not None:
+            shapes[at] = len(rows[at]), place
+        if len(shapes) == _ENOUGH_ROWS:
             break
-        first -= 1
+    if not shapes:
+        return None
+    width, place = shape = Counter(shapes.values()).most_common(1)[0][0]
+    first = next(at for at in shapes if shapes[at] == shape)
+    # Rows with a missing or unreadable cell are data too, and are reported as such.
+    for at in reversed(range(first)):
+        if not any(rows[at]):
+            continue
+        has_header = any(len(row) == width and all(row[1:]) for row in rows[:at])
+        if shapes.get(at, (0, -1))[1] != place and not _is_damaged_row(rows[at], width, place, has_header):
+            break
+        first = at
     headers = [
         [*row, ""][:width]
         for row in rows[:first]
@@ -72,7 +105,18 @@ def _with_separator(lines: list[str], separator: str) -> Layout | None:
     ]
     if headers and len(rows[first - 1]) == width - 1 and any(row[-1] for row in rows[first:] if row):
         headers[-1] = ["", *headers[-1][:-1]]  # R names every column but that of the row labels
-    return Layout(separator, first, headers, [row for row in rows[first:] if len(row) == width and any(row)])
+    return Layout(mark, raw[:first], headers, [row for row in rows[first:] if len(row) == width and any(row)], place)
+
+
+def _is_damaged_row(row: list[str], width: int, place: int, has_header: bool) -> bool:
+    if len(row) != width:
+        return False
+    if re.match(r"\d\S*\d", row[place]) or is_stamp(row[place]):
+        return True
+    numbers = [cell for cell in row if is_number(cell)]
+    # Whole numbers may be a header's names, unless there is a header above them and no word beside them.
+    is_nameless = row[place].lower() in MISSING or not row[place].replace(" ", "").isalpha()
+    return not all(map(str.isdecimal, numbers)) or (bool(numbers) and has_header and is_nameless)
 
 
 def _readable(layout: Layout) -> float:

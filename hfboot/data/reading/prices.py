@@ -1,18 +1,17 @@
 from __future__ import annotations
 
+import datetime
 import os
-from datetime import tzinfo
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from hfboot._base.checks import check_choice, check_flag
 from hfboot._base.errors import InputError, warn
 from hfboot._base.optional import pd, require
 from hfboot._base.public import public
-from hfboot.data.reading.columns import Wanted
-from hfboot.data.zones import as_zone, localise
+from hfboot.data.reading.wanted import Wanted
 
 if TYPE_CHECKING:
     from hfboot.data.reading.ticks import Ticks
@@ -20,30 +19,37 @@ if TYPE_CHECKING:
 
 @public
 def read_prices(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Any,
     *,
     time: str | int | None = None,
     price: str | int | None = None,
+    bid: str | int | None = None,
+    ask: str | int | None = None,
     symbol: str | None = None,
-    tz: str | tzinfo | None = None,
+    date: str | datetime.date | None = None,
+    tz: str | datetime.tzinfo | None = None,
     dayfirst: bool | None = None,
     decimal: Literal[".", ","] | None = None,
     repeated_hour: Literal["order", "drop"] | None = None,
 ) -> pd.Series:
-    """Read one asset's closes, trades or mid-quotes from a text or Parquet file, plain or compressed.
+    """Read one asset's closes, trades or mid-quotes from a file, from many files or from a frame.
 
-    The separator, encoding, header and columns are detected. An option is needed only where the file is ambiguous,
+    The format, layout, columns and clock are detected. An option is needed only where the file is ambiguous,
     and the error then names it.
 
     Parameters
     ----------
-    path : path
-    time, price : str or int, optional
-        The columns of stamps and of prices, by name, or by number from 1.
+    path : path, list of paths or frame
+        Text, Parquet, Feather, JSON records or a workbook; ``"-"`` for standard input; a folder or a list of one
+        asset's files; or a frame of Polars, pandas or Arrow.
+    time, price, bid, ask : str or int, optional
+        The columns of stamps, and of prices or else of quotes, by name, or by number from 1.
     symbol : str, optional
         Which asset to read, where the file holds several.
+    date : str or date, optional
+        The date of stamps that give only the time of day. By default it is taken from the file's name.
     tz : str, optional
-        The zone of stamps that carry none. Without it they stay naive.
+        The zone of stamps that carry none. Without it they stay naive. Stamps that state a zone keep its clock.
     dayfirst : bool, optional
         Whether 03/07/2024 is in July.
     decimal : {".", ","}, optional
@@ -64,46 +70,30 @@ def read_prices(
     >>> hf.read_prices("prices.csv").tolist()
     [101.5]
     """
-    options: dict[str, Any] = {"tz": tz, "dayfirst": dayfirst, "decimal": decimal, "repeated_hour": repeated_hour}
-    return closes(read_rows(path, time=time, price=price, symbol=symbol, **options))
+    columns: dict[str, Any] = {"time": time, "price": price, "bid": bid, "ask": ask, "symbol": symbol}
+    wanted = Wanted(**columns, date=date, tz=tz, dayfirst=dayfirst, decimal=decimal, repeated_hour=repeated_hour)
+    return closes(read_rows(path, wanted))
 
 
-def read_rows(
-    path: Any,
-    *,
-    time: Any = None,
-    price: Any = None,
-    symbol: Any = None,
-    tz: Any = None,
-    dayfirst: Any = None,
-    decimal: Any = None,
-    repeated_hour: Any = None,
-    quotes: bool = False,
-) -> Ticks:
-    """Return all of an asset's rows in time order, with the options of `read_prices`."""
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a file's path, not {type(path).__name__}. A Series needs no reading.")
-    if dayfirst is not None:
-        check_flag("dayfirst", dayfirst)
-    for name, value, choices in (("decimal", decimal, (".", ",")), ("repeated_hour", repeated_hour, ("order", "drop"))):
-        if value is not None:
-            check_choice(name, value, choices)
-    zone = as_zone(tz)
+def read_rows(source: Any, wanted: Wanted) -> Ticks:
+    """Return all of an asset's rows in time order."""
+    if not is_frame(source):
+        paths = source if isinstance(source, list | tuple) and source else [source]
+        if not all(isinstance(path, str | os.PathLike) for path in paths):
+            kind = f"{type(source).__module__.partition('.')[0]} {type(source).__name__}".removeprefix("builtins ")
+            raise TypeError(
+                f"path must be a file's path, a list of paths, or a frame of times and prices, not a {kind}."
+            )
+        source = [Path(os.path.expanduser(path)) for path in paths]  # noqa: PTH111 (Path's raises at a name like ~x)
     for module in ("pandas", "pyarrow"):
         require(module, "data")
     from hfboot.data.reading.ticks import read_ticks
 
-    ticks = read_ticks(Path(path).expanduser(), Wanted(time, price, symbol, decimal), dayfirst, quotes)
-    table: Any = ticks.table
-    steps = np.diff(table.index.asi8)
-    if np.count_nonzero(steps < 0) > 3 * np.count_nonzero(steps > 0):  # newest first, within each stamp too
-        table = table.iloc[::-1]
-    if zone is not None and table.index.tz is None:
-        table = table.set_axis(localise(table.index, zone, repeated_hour))
-        if table.index.hasnans:
-            warn(f"{table.index.isna().sum():,} rows in a repeated hour were left out.")
-            table = table[table.index.notna()]
-    return ticks._replace(table=table if table.index.is_monotonic_increasing else table.sort_index(kind="stable"))
+    return read_ticks(source, wanted)
+
+
+def is_frame(given: Any) -> bool:
+    return type(given).__name__ in ("DataFrame", "LazyFrame", "Table", "RecordBatch")
 
 
 def closes(ticks: Ticks) -> pd.Series:
@@ -112,7 +102,21 @@ def closes(ticks: Ticks) -> pd.Series:
     tidy, missing = tidy_prices(prices).rename(ticks.name), int(prices.isna().sum())
     tidy.attrs = {"detected": ticks.detected, "rows": len(table), "without_price": missing}
     tidy.attrs["repeated"] = len(table) - missing - len(tidy)
+    if 20 * tidy.attrs["repeated"] > len(table):
+        _warn_of_mixed_assets(prices)
     return tidy
+
+
+def _warn_of_mixed_assets(prices: Any) -> None:
+    values, instants = prices.to_numpy(), prices.index.asi8
+    repeats = np.flatnonzero(instants[1:] == instants[:-1])
+    with np.errstate(all="ignore"):
+        apart = repeats[np.abs(values[repeats + 1] - values[repeats]) > 0.01 * values[repeats]]
+    if 2 * len(apart) > len(repeats) >= 10:
+        warn(
+            f"{len(apart):,} rows repeat a stamp with a price over 1% away, first at {prices.index[apart[0]]}. The "
+            "file may mix assets that no column tells apart; only the last price at each stamp was kept."
+        )
 
 
 def mid_quotes(quotes: pd.DataFrame) -> pd.Series:

@@ -5,15 +5,21 @@ import codecs
 import gzip
 import io
 import lzma
+import re
+import shutil
+import sys
+import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hfboot._base.errors import InputError
+from hfboot._base.memory import check_memory
 from hfboot._base.optional import require
+from hfboot.data.reading.names import KNOWN, key_of
 
 LONGEST_LINE = 2**20
 MOST_COLUMNS = 10_000
@@ -30,38 +36,68 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _CHUNK = 2**21
-_SPREADSHEET = "is a spreadsheet. Save its sheet of prices as CSV."
+_CODE_PAGES = ("cp1252", "gb18030", "cp950", "cp932", "cp949", "cp1251")
+STANDARD_INPUT = Path("-")
 
 
 def check_file(path: Path) -> None:
     if not path.exists():
         raise FileNotFoundError(f"There is no file {path}. Check its name and the working folder.")
     if not path.is_file():
-        raise InputError(f"{path} is a folder or a device. Name a CSV or Parquet file.")
+        raise InputError(f"{path} is a folder or a device. Name a file of prices.")
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[tuple[Any, str | None]]:
-    """Yield the decompressed bytes, and the compression's name. The content tells it, and not the file's name."""
+def on_disk(path: Path) -> Iterator[Path]:
+    """Yield the path, or a copy of what a pipe brings, since some formats are read from their end."""
+    if path != STANDARD_INPUT and not path.is_fifo():
+        check_file(path)
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        source = sys.stdin.buffer if path == STANDARD_INPUT else stack.enter_context(path.open("rb"))
+        copy = Path(folder, "standard input" if path == STANDARD_INPUT else path.name)
+        with copy.open("wb") as file:
+            shutil.copyfileobj(source, file)
+        yield copy
+
+
+def most_unpacked(path: Path) -> int:
+    return min(LARGEST_FILE, FREE_EXPANSION + MOST_EXPANSION * path.stat().st_size)
+
+
+class Opened(NamedTuple):
+    stream: Any  # of decompressed bytes
+    packing: str | None  # a compression, or "workbook"
+    member: str = ""
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Opened]:
+    """Tell the compression by the content, and not by the file's name."""
     with ExitStack() as stack:
         file = stack.enter_context(path.open("rb"))
-        magic = file.peek(6)[:6]
+        magic, enter = file.peek(6)[:6], stack.enter_context
         try:
             if magic.startswith(b"\x1f\x8b"):
-                yield stack.enter_context(gzip.open(file)), "gzip"
+                yield Opened(enter(gzip.open(file)), "gzip")
             elif magic.startswith(b"BZh") and magic[4:] == b"1A":
-                yield stack.enter_context(bz2.open(file)), "bzip2"
+                yield Opened(enter(bz2.open(file)), "bzip2")
             elif magic.startswith(b"\xfd7zXZ"):
-                yield stack.enter_context(lzma.open(file)), "xz"
+                yield Opened(enter(lzma.open(file)), "xz")
             elif magic.startswith(b"\x28\xb5\x2f\xfd"):
-                yield stack.enter_context(require("pyarrow", "data").CompressedInputStream(file, "zstd")), "zstd"
+                yield Opened(enter(require("pyarrow", "data").CompressedInputStream(file, "zstd")), "zstd")
             elif magic.startswith(b"PK\x03\x04"):
-                archive = stack.enter_context(zipfile.ZipFile(file))
-                yield stack.enter_context(archive.open(_only_member(archive, path))), "zip"
+                archive = enter(zipfile.ZipFile(file))
+                if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+                    yield Opened(archive, "workbook")
+                else:
+                    member = _only_member(archive, path)
+                    yield Opened(enter(archive.open(member)), "zip", member.filename)
             elif magic.startswith(b"\xd0\xcf\x11\xe0"):
-                raise InputError(f"{path.name} {_SPREADSHEET}")
+                yield Opened(None, "workbook")
             else:
-                yield file, None
+                yield Opened(file, None)
         except _DAMAGE as error:
             raise InputError(
                 f"{path.name} cannot be read: {error}. Check that it is whole, or export it again."
@@ -69,19 +105,17 @@ def opened(path: Path) -> Iterator[tuple[Any, str | None]]:
 
 
 def _only_member(archive: zipfile.ZipFile, path: Path) -> zipfile.ZipInfo:
-    if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-        raise InputError(f"{path.name} {_SPREADSHEET}")
     files = [each for each in archive.infolist() if not each.is_dir() and not each.filename.startswith("__MACOSX")]
     tables = [each for each in files if each.filename.lower().endswith((".csv", ".tsv"))] or files
     if len(tables) != 1 or tables[0].flag_bits & 1:
         raise InputError(
-            f"{path.name} must hold one table and have no password. Unpack it, and name the file of prices."
+            f"{path.name} must hold one table and have no password. Unpack it, and name the file or the folder."
         )
     return tables[0]
 
 
 def chunks(stream: Any, path: Path) -> Iterator[bytes]:
-    limit, total = min(LARGEST_FILE, FREE_EXPANSION + MOST_EXPANSION * path.stat().st_size), 0
+    limit, total = most_unpacked(path), 0
     while chunk := stream.read(_CHUNK):
         total += len(chunk)
         if total > limit:
@@ -89,26 +123,31 @@ def chunks(stream: Any, path: Path) -> Iterator[bytes]:
         yield chunk
 
 
-def encoding_of(start: bytes) -> str:
-    """Numbers and times are ASCII in every code page, so which one a file has can change only its names."""
+def encoding_of(start: bytes, expected: Collection[str] = ()) -> str:
+    """Numbers and times are ASCII in every code page, so take the one that spells the most known or expected names."""
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
     if marked is None and max(start[:400:2].count(0), start[1:400:2].count(0)) > len(start[:400]) // 4:
         return "utf-16-le" if start[1:400:2].count(0) > start[:400:2].count(0) else "utf-16-be"
     try:
         return marked or (codecs.getincrementaldecoder("utf-8")().decode(start) and "utf-8") or "utf-8"
     except UnicodeDecodeError:
-        return "cp1252"
+        return max(_CODE_PAGES, key=lambda page: _names_spelt(start.decode(page, "replace"), expected))
+
+
+def _names_spelt(text: str, expected: Collection[str]) -> int:
+    cells = set(re.split(r"[,;|\t\r\n]", text[:4096]))
+    return sum(key_of(cell) in KNOWN for cell in cells) + sum(name in text for name in expected)
 
 
 def whole_lines(parts: Iterator[bytes], encoding: str, path: Path) -> Iterator[bytes]:
-    """Yield UTF-8 in pieces that end where lines do."""
-    decoder = codecs.getincrementaldecoder(encoding)("replace" if encoding in ("cp1252", "utf-8-sig") else "strict")
+    """Yield UTF-8 in pieces that end where lines do, but for the last if the file does not."""
+    decoder = codecs.getincrementaldecoder(encoding)("strict" if encoding[:6] in ("utf-16", "utf-32") else "replace")
     rest = b""
     for part in parts:
         text = rest + (part if encoding == "utf-8" else decoder.decode(part).encode())
         end = max(text.rfind(b"\n"), text.rfind(b"\r")) + 1
-        stretches = (text[at : at + LONGEST_LINE] for at in range(0, len(text) - LONGEST_LINE + 1, LONGEST_LINE // 2))
-        if any(b"\n" not in stretch and b"\r" not in stretch for stretch in stretches):
+        starts = range(0, len(text) - LONGEST_LINE + 1, LONGEST_LINE // 2)
+        if any(all(text.find(mark, at, at + LONGEST_LINE) < 0 for mark in (b"\n", b"\r")) for at in starts):
             raise InputError(
                 f"{path.name} has a line longer than the limit of {LONGEST_LINE >> 20} MB. Is it a CSV file?"
             )
@@ -116,8 +155,13 @@ def whole_lines(parts: Iterator[bytes], encoding: str, path: Path) -> Iterator[b
         if end:
             yield text[:end]
     if rest := rest + decoder.decode(b"", final=True).encode():
-        yield rest + b"\n"
+        yield rest
 
 
 def as_file(parts: Iterator[bytes]) -> io.BytesIO:
-    return io.BytesIO(b"".join(parts))
+    file = io.BytesIO()
+    for part in parts:
+        check_memory(3 * file.tell(), "Unpack or split the file.")
+        file.write(part)
+    file.seek(0)
+    return file

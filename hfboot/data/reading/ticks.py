@@ -1,175 +1,157 @@
-"""Read every row of one asset from a file, in the file's order."""
+"""Every row of one asset, in time order: pick its rows, then its stamps, then its prices, and check that it is one."""
 
-import itertools
-import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-from pyarrow import csv, parquet
 
-from hfboot._base.errors import InputError
-from hfboot._base.types import IntArray
-from hfboot.data.reading import streams
-from hfboot.data.reading.columns import Roles, Wanted, find_roles, listed
-from hfboot.data.reading.convert import BadCellError, Stamps, numbers, tidied
-from hfboot.data.reading.layout import SEPARATORS, find_layout
+from hfboot._base.errors import InputError, noting, warn
+from hfboot.data.reading import assets
+from hfboot.data.reading import names as usual
+from hfboot.data.reading.assets import Key, Moves
+from hfboot.data.reading.folders import read_files
+from hfboot.data.reading.formats import read_frame
+from hfboot.data.reading.names import key_of, listed
+from hfboot.data.reading.order import in_time_order
+from hfboot.data.reading.table import Table, as_cells
+from hfboot.data.reading.times import find_time, read_stamps
+from hfboot.data.reading.values import Values
+from hfboot.data.reading.wanted import Wanted
 
-_SAMPLE_ROWS = 500
-_Batch = dict[int, Any]
+_LEAP = 10  # times the usual move
+_PAUSE = 30 * 60 * 10**9
 
 
 class Ticks(NamedTuple):
     table: pd.DataFrame  # indexed by time, with a price, or a bid and an ask, and perhaps an open
     name: str
     detected: str
+    symbol: str | None = None
 
 
-def read_ticks(path: Path, wanted: Wanted, dayfirst: bool | None, quotes: bool = False) -> Ticks:
-    streams.check_file(path)
-    with streams.opened(path) as (stream, compression):
-        parts = streams.chunks(stream, path)
-        start = next(parts, b"")
-        parts = itertools.chain([start], parts)
-        try:
-            if start.startswith(b"PAR1"):
-                form, roles, batches = _parquet(streams.as_file(parts) if compression else path, wanted, quotes)
-            else:
-                form, roles, batches = _text(parts, streams.encoding_of(start), path, wanted, quotes)
-            table = _collect(batches, roles, wanted.symbol, dayfirst)
-        except pa.ArrowException as error:
-            if isinstance(error, MemoryError):
-                raise
-            reason = re.sub(r"Row #\d+: ", "", str(error))[:300]
+def read_ticks(source: Any, wanted: Wanted) -> Ticks:
+    """Read a list of paths, or a frame."""
+    paths: Sequence[Path] | None = source if isinstance(source, list) else None
+    tables = [read_frame(source, wanted)] if paths is None else read_files(paths, wanted)
+    return _joined([ticks_of(table, wanted) for table in tables])
+
+
+def ticks_of(table: Table, wanted: Wanted) -> Ticks:
+    found: dict[str, list[int]] = {}
+    with noting(lambda: [f"Detected: {_described(table, found)}."]), np.errstate(all="ignore"):
+        table, symbols = _picked(table, wanted, found)
+        time = find_time(table, wanted)
+        found["time"] = time.places
+        stamps = read_stamps(table, time, wanted)
+        instants = stamps.index.to_numpy("datetime64[ns]").view(np.int64)
+        taken = [*time.places, *found.get("symbol", [])]
+        values = Values(table, [at for at in table.columns if at not in taken], instants, wanted)
+        found |= {role: [at] for role, at in values.roles.items()}
+        rows = pd.DataFrame(values.read(), stamps.index, copy=False)
+        _check_one_asset(table, [*taken, *values.roles.values()], rows, symbols)
+        _check_last_price(table, next(iter(values.roles.values())), rows)
+        rows = in_time_order(rows, stamps.clock_zone, wanted.repeated_hour)
+    name = table.header.names[values.roles["price"]] if "price" in values.roles else "mid"
+    detected = _described(table, found, ", decimal commas" * (values.decimal == ","))
+    if time.stamp is None:
+        detected += f", date from the {'option' if wanted.date else 'name'}"
+    if rows.index.tz is not None:  # type: ignore[attr-defined]
+        detected += f"; clock {rows.index.tz}"  # type: ignore[attr-defined]
+    return Ticks(rows, name, detected, "::".join(symbols) or None)
+
+
+def _described(table: Table, found: dict[str, list[int]], more: str = "") -> str:
+    names = table.header.names
+    roles = [f"{role} in {' and '.join(repr(names[at]) for at in places)}" for role, places in found.items() if places]
+    return f"{table.form}{more}; {', '.join(roles) or f'columns {listed(names)}'}"
+
+
+def _picked(table: Table, wanted: Wanted, found: dict[str, list[int]]) -> tuple[Table, list[str]]:
+    """Return the rows of the symbol that was asked for, or of the only one that the file names."""
+    if not len(table):
+        raise InputError("The file has no rows of prices. Check the export.")
+    header, given = table.header, list(table.header.given(wanted).values())
+    is_in_header = bool(header.owners) or wanted.symbol in [header.names[at] for at in given]
+    symbols: list[str] = []
+    for symbol in [] if is_in_header else wanted.picks:
+        key = assets.key_holding(table, symbol, given + found.get("symbol", []))
+        if key is None and (other := assets.named_key(table) or next(assets.candidate_keys(table, given), None)):
+            raise InputError(f"{symbol!r} is not found. {assets.several(other, table, symbols)}")
+        if key is None:
             raise InputError(
-                f"{path.name} cannot be read: {reason}. Check that it is whole, or mend that row."
-            ) from None
-    name = roles.names[roles.values["price"]] if "price" in roles.values else "mid"
-    return Ticks(table, name, f"{form}{f' in {compression}' if compression else ''}; {roles.describe()}")
-
-
-def _parquet(source: Any, wanted: Wanted, quotes: bool) -> tuple[str, Roles, Iterator[_Batch]]:
-    file = parquet.ParquetFile(source)
-    names, size = file.schema_arrow.names, 16 * file.metadata.num_rows
-    if len(names) > streams.MOST_COLUMNS or size > streams.LARGEST_FILE:
-        raise InputError(
-            f"The file is beyond the limit of {streams.MOST_COLUMNS:,} columns or 4 billion rows. Split it."
-        )
-    sample = next(file.iter_batches(_SAMPLE_ROWS), None)
-    if sample is None or len(set(names)) < len(names):
-        raise InputError("The file has no rows of prices, or has two columns of one name. Check the export.")
-    cells = [["" if value is None else str(value) for value in column.to_pylist()] for column in sample.columns]
-    roles = find_roles(
-        [names], [list(row) for row in zip(*cells, strict=True)], wanted._replace(decimal=wanted.decimal or "."), quotes
-    )
-    batches = file.iter_batches(2**18, columns=[names[at] for at in roles.used])
-    return "Parquet", roles, ({at: batch[names[at]] for at in roles.used} for batch in batches)
-
-
-def _text(
-    parts: Iterator[bytes], encoding: str, path: Path, wanted: Wanted, quotes: bool
-) -> tuple[str, Roles, Iterator[_Batch]]:
-    pieces = streams.whole_lines(parts, encoding, path)
-    start = next(pieces, b"")
-    layout = find_layout(start[: 4 * streams.LONGEST_LINE], path.name)
-    roles = find_roles(layout.headers, layout.rows, wanted, quotes)
-    used = [str(at) for at in roles.used]
-    options = {
-        "read_options": csv.ReadOptions(
-            use_threads=False, block_size=2**24, column_names=[str(at) for at in range(len(roles.names))]
-        ),
-        "parse_options": csv.ParseOptions(
-            delimiter=layout.separator,
-            invalid_row_handler=lambda row: "error" if row.text.strip(" \t\x1a,;") else "skip",
-        ),
-        "convert_options": csv.ConvertOptions(column_types=dict.fromkeys(used, pa.string()), include_columns=used),
-    }
-
-    def batches() -> Iterator[_Batch]:
-        for piece in itertools.chain([b"".join(start.splitlines(keepends=True)[layout.skipped :])], pieces):
-            if piece.strip():
-                table = csv.read_csv(
-                    pa.BufferReader(piece if piece.isascii() else piece.decode(errors="replace").encode()), **options
-                )
-                _check_quotes(piece, table.num_rows, path)
-                yield {at: table[str(at)].combine_chunks() for at in roles.used}
-
-    form = f"{encoding.removesuffix('-sig').upper()} text with {SEPARATORS[layout.separator]}"
-    form += ", decimal commas" * (roles.decimal == ",") + " and no header" * (not layout.headers)
-    return form, roles, batches()
-
-
-def _check_quotes(piece: bytes, rows: int, path: Path) -> None:
-    """Refuse a quotation mark that is left open, which would swallow the rows after it."""
-    if b'"' in piece and rows < max(piece.count(b"\n"), piece.count(b"\r")):
-        lines = [line for line in piece.splitlines() if line.strip(b" \t\x1a,;")]
-        if rows < len(lines):
-            line = next((line for line in lines if line.count(b'"') % 2), lines[0]).decode(errors="replace")
-            raise InputError(
-                f"{path.name} has a quoted cell that runs past the end of the line {line[:80]!r}. Mend it."
+                f"No column holds symbols, so {symbol!r} cannot be picked. The columns are {listed(header.names)}."
             )
+        table, symbols = table.take(key.rows_of(symbol)), [*symbols, symbol]
+        found.setdefault("symbol", []).extend([] if key.place is None else [key.place])
+    if (key := assets.named_key(table)) and key.place not in given and key.place is not None:
+        if len(key.names) > 1:
+            raise assets.several(key, table, symbols)
+        found.setdefault("symbol", [key.place])
+        symbols = symbols or list(filter(None, key.names))
+    return table, wanted.picks if is_in_header else symbols
 
 
-def _collect(batches: Iterator[_Batch], roles: Roles, symbol: str | None, dayfirst: bool | None) -> pd.DataFrame:
-    stamps, rows_before = Stamps(), 0
-    values: dict[str, list[Any]] = {role: [] for role in roles.values}
-    symbols: dict[str, int] = {}
-    labels = []
-    for batch in batches:
-        keep = _filled(batch, roles)
-        if roles.symbol:
-            label = _labels(batch, roles, symbols, keep)
-            if symbol is not None:
-                keep &= label == symbols.get(str(symbol), -1)
-            elif not roles.symbol_is_named:
-                labels.append(label[keep].astype(np.int32))
-        columns = batch if keep.all() else {at: column.filter(pa.array(keep)) for at, column in batch.items()}
-        at = roles.time[-1]
-        try:
-            stamps.add(*(columns[at] for at in roles.time))
-            for role, at in roles.values.items():
-                values[role].append(numbers(columns[at], roles.decimal))
-        except BadCellError as error:
-            row = rows_before + np.flatnonzero(keep)[error.args[0]] + 1
-            raise InputError(f"In data row {row:,}, column {roles.names[at]!r}: {error.args[1]}.") from None
-        rows_before += len(keep)
-    unpicked = str(symbol) not in symbols if symbol is not None else roles.symbol_is_named and len(symbols) > 1
-    if not (roles.symbol and unpicked):
-        index = stamps.index(dayfirst)
-        table = pd.DataFrame({role: np.concatenate(values.pop(role)) for role in roles.values}, index, copy=False)
-        if len(symbols) < 2 or not labels or not _are_assets(table, np.concatenate(labels)):
-            return table
-    raise InputError(f"The file holds {listed(list(symbols))}. Pick one of these with the option symbol.")
+def _check_one_asset(table: Table, taken: list[int], rows: pd.DataFrame, symbols: list[str]) -> None:
+    moves = None
+    for key in (keys := list(assets.candidate_keys(table, taken))):
+        moves = moves or Moves(rows.index.to_numpy("datetime64[ns]").view(np.int64), rows.iloc[:, 0].to_numpy())
+        if moves.are_parted_by(key.codes):
+            raise assets.several(key, table, symbols)
+    for key in keys:
+        if moves is not None and _warn_of_a_roll(table, key, moves, rows.index):
+            break
 
 
-def _filled(batch: _Batch, roles: Roles) -> Any:
-    """Tell the rows that are more than separators."""
-    first = batch[roles.time[0]]
-    if not pa.types.is_string(first.type) or not len(first) or pc.min(pc.binary_length(first)).as_py() > 2:
-        return np.ones(len(first), dtype=bool)
-    return np.any([np.asarray(pc.not_equal(tidied(column.cast(pa.string())), "")) for column in batch.values()], axis=0)
+def _warn_of_a_roll(table: Table, key: Key, moves: Moves, stamps: Any) -> bool:
+    """Warn where a key takes a new value for good, and names a contract or comes with a leap while trading goes on."""
+    codes = key.codes[moves.rows]
+    turns = np.flatnonzero(codes[1:] != codes[:-1])
+    if not 0 < len(turns) < len(key.names) or 10 * len(key.names) > len(codes):
+        return False
+    name = "file" if key.place is None else table.header.names[key.place]
+    if key_of(name) not in usual.SYMBOL + usual.IDENTIFIER:
+        is_trading = np.diff(moves.instants)[turns] <= _PAUSE
+        is_leap = moves.sizes[turns] > _LEAP * moves.usual()
+        turns = turns[is_trading & is_leap] if key.place is not None else turns[moves.sizes[turns] > 0.4]
+    if len(turns):
+        at = turns[moves.sizes[turns].argmax()]
+        before, after = (key.names[code] for code in codes[at : at + 2])
+        warn(
+            f"At {stamps[moves.rows[at + 1]]} {name!r} changes from {before!r} to {after!r}, and the price by "
+            f"{np.expm1(moves.logs[at + 1] - moves.logs[at]):+.2%}. If this is a futures roll or another asset, that "
+            "is no return: adjust the prices, or pick one with the option symbol."
+        )
+    return bool(len(turns))
 
 
-def _labels(batch: _Batch, roles: Roles, symbols: dict[str, int], keep: Any) -> IntArray:
-    parts = [pc.fill_null(batch[at].cast(pa.string()), "") for at in roles.symbol]
-    coded = pc.binary_join_element_wise(*parts, ".").dictionary_encode()
-    indices = np.asarray(coded.indices)
-    present = np.bincount(indices[keep], minlength=len(coded.dictionary))
-    names = [name.strip().removesuffix(".") for name in coded.dictionary.to_pylist()]
-    codes = [
-        symbols.setdefault(name, len(symbols)) if count else -2 for name, count in zip(names, present, strict=True)
-    ]
-    return np.asarray(np.array(codes, dtype=np.int64)[indices])
+def _check_last_price(table: Table, at: int, rows: pd.DataFrame) -> None:
+    if not table.is_unended or at != len(table.header.names) - 1 or len(rows) < 10:
+        return
+    before, last = as_cells(table.columns[at][-2:])
+    moves = np.abs(np.diff(rows.iloc[-200:, 0].to_numpy()))
+    if len(last) < len(before) and moves[-1] > 2 * np.nan_to_num(moves[:-1]).max():
+        warn(f"The last price, {last!r} at {rows.index[-1]}, has no line end and looks cut off. Fetch the file again.")
 
 
-def _are_assets(table: pd.DataFrame, labels: IntArray) -> bool:
-    """Whether a column of words separates assets, and not venues or conditions: the price leaps when it changes."""
-    order = table.index.argsort(kind="stable")
-    with np.errstate(all="ignore"):
-        moves = np.abs(np.diff(np.log(table.iloc[:, 0].to_numpy()[order])))
-    changes = (np.diff(labels[order]) != 0) & np.isfinite(moves)
-    return bool(changes.any() and np.median(moves[changes]) > 0.01)
+def _joined(parts: list[Ticks]) -> Ticks:
+    """Join files whose columns differ, each kind having been read on its own."""
+    if len(parts) == 1:
+        return parts[0]
+    tables: list[Any] = sorted((part.table for part in parts if len(part.table)), key=lambda rows: rows.index.asi8[0])
+    symbols = sorted({part.symbol for part in parts if part.symbol})
+    if len(symbols) > 1:
+        raise InputError(f"The files hold {listed(symbols)}. Pass those of one asset.")
+    if len({(rows.index.tz is None, "price" in rows) for rows in tables}) != 1:
+        raise InputError(
+            "Some of the files state a zone, or hold quotes, and others do not. Give the others' zone with "
+            "the option tz (--file-tz), or read them apart."
+        )
+    zone = tables[0].index.tz
+    rows = pd.concat([rows if zone is None else rows.tz_convert(zone) for rows in tables])
+    codes = np.arange(len(tables)).repeat([len(each) for each in tables])
+    if Moves(rows.index.asi8, rows.iloc[:, 0].to_numpy()).are_parted_by(codes):
+        raise InputError("The files hold different prices at the same times. Pass those of one asset.")
+    detected = "; and ".join(dict.fromkeys(part.detected for part in parts))
+    return Ticks(rows.sort_index(kind="stable"), parts[0].name, detected, next(iter(symbols), None))

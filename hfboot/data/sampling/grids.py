@@ -6,10 +6,13 @@ import numpy as np
 
 from hfboot._base.arrays import places_within
 from hfboot._base.errors import InputError
+from hfboot._base.memory import check_memory
 from hfboot._base.types import FloatArray, IntArray
 from hfboot.data.sessions import Sessions
 
+MINUTE = 60 * 10**9
 _MOST_GRID_POINTS = 2 * 10**8
+_BYTES_A_POINT = 64
 
 
 class Path(NamedTuple):
@@ -37,19 +40,28 @@ class Grid(NamedTuple):
     after: IntArray
 
 
-def by_time(path: Path, sessions: Sessions, step: int) -> Grid:
-    first, last = (path.instants[end] for end in path.ends_of(sessions))
-    skipped = -((sessions.opens - first) // step)
-    lengths = np.maximum(0, (last - sessions.opens) // step - skipped)
-    if lengths.sum(dtype=float) > _MOST_GRID_POINTS:
-        raise InputError(f"This grid has {lengths.sum(dtype=float):.2g} points. Sample more coarsely, or fewer days.")
+def by_time(path: Path, sessions: Sessions, step: int, has_bells: bool) -> Grid:
+    """Sample on a grid from each open. A tick just inside the day's first or last grid point stands for that point."""
+    first, last = path.ends_of(sessions)
+    begin, end = path.instants[first] - sessions.opens, path.instants[last] - sessions.opens
+    span = sessions.closes - sessions.opens
+    if (path.instants % MINUTE).any():  # a bar that is missing is not a tick that came late
+        moment, reach = step // 60, step // 2 * has_bells
+        begin = np.where(begin <= reach, 0, begin - moment)
+        end = np.where(span - end <= max(reach, moment), span, end + moment)
+    skipped = -(-begin // step)
+    lengths = np.maximum(0, end // step - skipped) * (last > first)
+    if (points := lengths.sum(dtype=float)) > _MOST_GRID_POINTS:
+        raise InputError(f"This grid has {points:.2g} points. Sample more coarsely, or fewer days.")
+    check_memory(_BYTES_A_POINT * int(points), "Sample more coarsely, or fewer days.")
     starts = (sessions.opens + skipped * step).repeat(lengths) + places_within(lengths) * step
     before, after = (path.instants.searchsorted(times, side="right") - 1 for times in (starts, starts + step))
-    return Grid(lengths, starts, starts + step, before, after)
+    return Grid(lengths, starts, starts + step, np.maximum(before, first.repeat(lengths)), after)
 
 
 def by_ticks(path: Path, sessions: Sessions, ticks: int) -> Grid:
     first, last = path.ends_of(sessions)
+    ticks = min(ticks, len(path.instants))
     lengths = (last - first) // ticks
     before = first.repeat(lengths) + places_within(lengths) * ticks
     return Grid(lengths, path.instants[before], path.instants[before + ticks], before, before + ticks)
@@ -62,8 +74,14 @@ def by_count(path: Path, sessions: Sessions, count: int) -> Grid:
     _, opening, day = np.unique(sessions.dates, return_index=True, return_inverse=True)
     total = np.add.reduceat(moves, opening)[day].clip(1)
     so_far = moves.cumsum() - (moves.cumsum() - moves)[opening][day]
-    wanted = np.minimum(count, total)
+    wanted = np.minimum(min(count, len(path.instants)), total)
     lengths = so_far * wanted // total - (so_far - moves) * wanted // total
     start, span, parts = (each.repeat(lengths) for each in (first, moves, lengths))
     before, after = (start + (places_within(lengths) + side) * span // parts for side in (0, 1))
     return Grid(lengths, path.instants[before], path.instants[after], before, after)
+
+
+def commonest_gap(instants: IntArray) -> tuple[int, float]:
+    """Return the commonest gap between stamps, and its share of them."""
+    gaps, counts = np.unique(np.diff(instants), return_counts=True)
+    return (int(gaps[counts.argmax()]), float(counts.max() / counts.sum())) if len(gaps) else (0, 0.0)

@@ -1,0 +1,105 @@
+"""One asset in many files: which files hold prices, what their paths tell, and their tables joined."""
+
+import datetime
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from urllib.parse import unquote
+
+import numpy as np
+import pyarrow as pa
+
+from hfboot._base.errors import InputError
+from hfboot._base.memory import check_memory
+from hfboot.data.reading.formats import read_file
+from hfboot.data.reading.table import Origin, Table
+from hfboot.data.reading.wanted import Wanted
+
+_MARKER = (
+    r"(?i)\..*|_(?:SUCCESS|(?:common_)?metadata|temporary|delta_log|(?:committed|started)_\d+)|.*\.(?:crc|checksum)"
+)
+_LITTER = r"(?i)~\$.*|thumbs\.db|desktop\.ini|__MACOSX|readme(?:\.\w+)?"
+_YEAR = r"(?<!\d)((?:19|20)\d\d)"
+_DATES = (rf"{_YEAR}[-_./]?([01]\d)[-_./]?([0-3]\d)(?!\d)", r"year=(\d{4})/month=(\d\d?)/day=(\d\d?)")
+
+
+def files_within(folder: Path) -> Iterator[Path]:
+    """Yield a folder's files, but for hidden ones and the markers of a partitioned data set."""
+    for path in sorted(folder.rglob("*")):
+        parts = path.relative_to(folder).parts
+        if not path.is_dir() and not any(re.fullmatch(kind, part) for part in parts for kind in (_MARKER, _LITTER)):
+            yield path
+
+
+def date_in(name: str) -> datetime.date | None:
+    """Return the date in a path, if it has just one."""
+    dates = {tuple(map(int, found)) for pattern in _DATES for found in re.findall(pattern, name)}
+    try:
+        return datetime.date(*dates.pop()) if len(dates) == 1 else None
+    except ValueError:
+        return None
+
+
+def are_periods(names: Sequence[str]) -> bool:
+    """Whether paths differ only in a date, as those of one asset's files do, or are the parts of a data set."""
+    if all(re.search(r"(?:^|/)(?:\w+=[^/]*/|part[-.]\d)", name) for name in names):
+        return True
+    is_dated = all(re.search(rf"{_YEAR}(?:[01]\d(?:[0-3]\d)?)?(?!\d)", name) for name in names)
+    return is_dated and len({re.sub(r"\d+|\.\D*$", "", name) for name in names}) == 1
+
+
+def read_files(paths: Sequence[Path], wanted: Wanted) -> list[Table]:
+    """Return a table for each set of columns that the files have."""
+    groups: dict[object, list[Table]] = {}
+    size = 0
+    for path, name in (files := named_files(paths)).items():
+        try:
+            tables = read_file(path, name, wanted)
+        except InputError as error:
+            raise (InputError(f"In {name}: {error}") if len(files) > 1 else error) from None
+        for table in map(_with_partitions, tables):
+            types = tuple((at, column.type) for at, column in table.columns.items())
+            groups.setdefault((table.header, types), []).append(table)
+            size += sum(column.nbytes for column in table.columns.values()) + 48 * len(table)
+        check_memory(size, "Read fewer files at a time.")
+    return [_joined(group) for group in groups.values()]
+
+
+def named_files(paths: Sequence[Path]) -> dict[Path, str]:
+    files: dict[Path, str] = {}
+    for path in paths:
+        if not path.is_dir():
+            files[path] = path.name if len(paths) == 1 else path.as_posix()
+        elif within := {each: each.relative_to(path).as_posix() for each in files_within(path)}:
+            files |= within if len(paths) == 1 else {each: each.as_posix() for each in within}
+        else:
+            raise InputError(f"There are no files in the folder {path}. Check its name.")
+    return files
+
+
+def _with_partitions(table: Table) -> Table:
+    """Add a column for each folder named ``key=value``."""
+    for folder in PurePosixPath(table.origins[0].name).parent.parts:
+        key, equals, value = unquote(folder).encode(errors="replace").decode().partition("=")
+        if equals and key not in table.header.names and not table.header.owners:
+            column = {len(table.header.names): pa.chunked_array([pa.repeat(value, len(table))])}
+            header = table.header._replace(names=(*table.header.names, key))
+            table = replace(table, header=header, columns=table.columns | column)
+    return table
+
+
+def _joined(tables: list[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
+    starts = np.cumsum([0, *(table.numbers.max(initial=0) + 1 for table in tables[:-1])]).tolist()
+    return replace(
+        tables[-1],
+        columns={
+            at: pa.chunked_array([chunk for table in tables for chunk in table.columns[at].chunks], column.type)
+            for at, column in tables[0].columns.items()
+        },
+        form=f"{len(tables):,} times {tables[0].form}",
+        origins=[Origin(table.origins[0].name, start) for table, start in zip(tables, starts, strict=True)],
+        rows=np.concatenate([table.numbers + start for table, start in zip(tables, starts, strict=True)]),
+    )

@@ -1,0 +1,162 @@
+"""A results folder: the parts in it, who may write them, and what may replace one."""
+
+import fcntl
+import hashlib
+import json
+import os
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import pyarrow as pa
+from pyarrow import parquet
+
+from hfboot._base.errors import InputError
+from hfboot.data.reading.names import KNOWN, key_of
+from hfboot.report._files import replacing
+
+FORMAT = 2
+_KEY = b"hfboot"
+_LONGEST_NAME = 200
+_CHECKSUM = b"sha256 of this file:"
+_BLANK = b"0" * 64
+_UNREADABLE = (OSError, pa.ArrowException, KeyError, TypeError, ValueError)
+
+Facts = dict[str, Any]
+
+
+@contextmanager
+def only_writer(out: Path) -> Iterator[None]:
+    """Make the folder and lock it. The system lifts the lock when the process ends, however it ends."""
+    try:
+        out.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder {out} cannot be made: {error.strerror}. Change --out.") from None
+    with ExitStack() as stack:
+        # A network file system may lock only a file that is open for writing.
+        for path, mode in ((out, os.O_RDONLY), (out / ".hfboot-lock", os.O_RDWR | os.O_CREAT)):
+            stack.callback(os.close, handle := os.open(path, mode, 0o666))
+            try:
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            except BlockingIOError:
+                raise InputError(f"Another run is writing to {out}. Wait for it, or change --out.") from None
+            except OSError:
+                if path != out:
+                    raise
+        for draft in out.glob(".hfboot-*.tmp"):  # left by a killed run
+            draft.unlink(missing_ok=True)
+        yield
+
+
+def part_path(out: Path, name: str) -> Path:
+    stem = quote(name, safe="")
+    return out / f"part-{stem if len(stem) <= _LONGEST_NAME else hashlib.sha256(name.encode()).hexdigest()}.parquet"
+
+
+def as_part(table: Any, facts: Facts) -> Any:
+    metadata = {_KEY: json.dumps({"format": FORMAT, **facts}), b"hfboot checksum": _CHECKSUM + _BLANK}
+    return pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata(metadata)
+
+
+def facts_of(part: Any) -> Facts:
+    return dict(json.loads(part.schema.metadata[_KEY]))
+
+
+def write_part(part: Any, path: Path) -> None:
+    """Write a part whose footer holds the hash of all its bytes, taken with zeros in the hash's place."""
+    parquet.write_table(part, buffer := pa.BufferOutputStream())
+    content = buffer.getvalue().to_pybytes()
+    head, _, tail = content.rpartition(_CHECKSUM + _BLANK)
+    with replacing(path) as draft:
+        draft.write_bytes(head + _CHECKSUM + hashlib.sha256(content).hexdigest().encode() + tail)
+
+
+def is_whole(path: Path) -> bool:
+    head, mark, rest = path.read_bytes().rpartition(_CHECKSUM)
+    return rest[: len(_BLANK)] == hashlib.sha256(head + mark + _BLANK + rest[len(_BLANK) :]).hexdigest().encode()
+
+
+def stored_facts(path: Path) -> Facts:
+    """Return what a part says of its making, or nothing if it is missing, or its footer is damaged."""
+    try:
+        return dict(json.loads(parquet.read_schema(path).metadata[_KEY]))
+    except _UNREADABLE:
+        return {}
+
+
+def stored_seed(out: Path, names: Collection[str]) -> int | None:
+    """Return the seed of this run's parts, or else of any other."""
+    parts = [*(part_path(out, name) for name in names), *sorted(out.glob("part-*.parquet"))]
+    return next((seed for part in parts if isinstance(seed := stored_facts(part).get("seed"), int)), None)
+
+
+def strays(out: Path, names: Collection[str]) -> list[Path]:
+    """Return the parts that belong to none of these files. What hfboot did not write is never among them."""
+    own = {part_path(out, name) for name in names}
+    return [part for part in sorted(out.glob("part-*.parquet")) if part not in own and stored_facts(part)]
+
+
+def check_replaceable(path: Path, new: Facts, inputs: Collection[Path]) -> list[str]:
+    """Refuse to replace anything but a damaged part, or one of the same asset and period. Return any warning."""
+    if not path.exists():
+        return []
+    old = stored_facts(path)
+    if path.resolve() in inputs or (not old and (path.is_symlink() or _is_other_table(path))):
+        raise InputError(f"Its part would overwrite {path}, which is not a part. Move that, or change --out.")
+    old = _with_period(old, path)
+    if difference := old and _difference(old, new):
+        raise InputError(f"Its part would replace {path}, which {difference}. Change --out, or delete that part.")
+    if old and old.get("digest") != new["digest"] and (old["first"] < new["first"] or old["last"] > new["last"]):
+        return [f"Its part held {old['first']} to {old['last']}, and now holds {new['first']} to {new['last']}."]
+    return []
+
+
+def _is_other_table(path: Path) -> bool:
+    try:
+        return "jump_pvalue" not in parquet.read_schema(path).names
+    except _UNREADABLE:
+        return False
+
+
+def _with_period(facts: Facts, path: Path) -> Facts:
+    """Add the dates that the facts of format 1 lack."""
+    if not facts or "first" in facts:
+        return facts
+    try:
+        dates = [str(date)[:10] for date in parquet.read_table(path, columns=["date"])["date"].to_pylist()]
+        return facts | {"first": min(dates), "last": max(dates)}
+    except _UNREADABLE:
+        return {}
+
+
+def _difference(old: Facts, new: Facts) -> str | None:
+    if old.get("format", FORMAT) > FORMAT:
+        return "was made by a later release"
+    # Format 1 has only the flags.
+    was, now = old.get("asset") or {"symbol": old.get("symbol"), "column": old.get("price")}, new["asset"]
+    if was["symbol"] and now["symbol"] and was["symbol"] != now["symbol"]:
+        return f"holds the symbol {was['symbol']!r}"
+    columns = {key_of(column) for column in (was["column"], now["column"]) if column}
+    if (
+        len(columns) > 1
+        and not columns <= KNOWN
+        and not _are_near(was, now, 0.002)
+        and old.get("price") != new["price"]
+    ):
+        return f"holds the prices of the column {was['column']!r}"
+    if old.get("digest") == new["digest"]:
+        return None
+    is_elsewhere = old.get("path", new["path"]) != new["path"]
+    is_apart = old["last"] < new["first"] or new["last"] < old["first"]
+    if is_apart or (is_elsewhere and (old["first"] < new["first"] or old["last"] > new["last"])):
+        return f"holds another period, {old['first']} to {old['last']}"
+    if is_elsewhere and not _are_near(was, now, 1e-9):
+        return f"holds other prices, from {old['path']}"
+    return None
+
+
+def _are_near(was: Facts, now: Facts, tolerance: float) -> bool:
+    return bool(abs(was.get("first_price", 0) - now["first_price"]) <= tolerance * abs(now["first_price"]))

@@ -1,0 +1,94 @@
+"""Where a market run's files are done: on local threads, or on a Dask cluster that may be empty or get lost."""
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from hfboot._base.errors import InputError
+from hfboot._base.optional import require
+from hfboot._engine.pool import Pool
+from hfboot.report._terminal import tell
+
+SECONDS_WITHOUT_WORKERS = 120
+_SECONDS_A_LOOK = 2
+
+
+class Workers(NamedTuple):
+    executor: Executor
+    progress: Callable[..., object] | None  # for tasks to call, so that they can be stopped
+    check: Callable[[], None]  # raises if the workers themselves have failed
+
+    def finished(self, futures: Collection[Future[Any]]) -> Iterator[Future[Any]]:
+        done: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+        for future in futures:
+            future.add_done_callback(done.put)
+        left = len(futures)
+        while left:
+            try:
+                future = done.get(timeout=_SECONDS_A_LOOK)
+            except queue.Empty:
+                self.check()
+                continue
+            if future.cancelled() or future.exception():
+                self.check()
+            left -= 1
+            yield future
+
+
+@contextmanager
+def local(count: int) -> Iterator[Workers]:
+    executor, stopping = ThreadPoolExecutor(Pool(count).size), threading.Event()
+
+    def stop_if_asked(*_: object) -> None:
+        if stopping.is_set():
+            raise InterruptedError
+
+    try:
+        yield Workers(executor, stop_if_asked, lambda: None)
+    finally:
+        stopping.set()
+        executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Workers]:
+    distributed = require("distributed", "dask")
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)  # its tracebacks would bury the one line that names the cause
+    try:
+        try:
+            client = distributed.Client(address, set_as_default=False, timeout="10s")
+        except (OSError, ValueError) as error:
+            raise InputError(f"No Dask scheduler answers at {address}: {error}. Check --scheduler.") from None
+        with client:
+            yield Workers(client.get_executor(pure=False), None, _Watch(client, address).check)
+    finally:
+        log.setLevel(level)
+
+
+class _Watch:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._empty_since: float | None = None
+
+    def check(self) -> None:
+        try:
+            workers = self._client.nthreads() if self._client.status == "running" else None
+        except Exception:  # each layer of Dask has its own class for a broken connection
+            workers = None
+        again = "and run this again: the parts made so far are kept."
+        if workers is None:
+            raise InputError(f"The Dask scheduler at {self._address} was lost. Start it, {again}")
+        if workers:
+            self._empty_since = None
+        elif self._empty_since is None:  # a cluster that scales on demand may yet start some
+            self._empty_since = time.monotonic()
+            tell("warning", f"The Dask cluster has no workers. Waiting {SECONDS_WITHOUT_WORKERS} seconds for one.")
+        elif time.monotonic() - self._empty_since > SECONDS_WITHOUT_WORKERS:
+            raise InputError(f"The Dask scheduler at {self._address} has no workers. Start some, {again}")
