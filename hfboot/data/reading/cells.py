@@ -10,7 +10,7 @@ _DATE = (
     r"|\d\d?[- ]?[A-Za-z]{3,9}\.?[- ,]*(?:\d{4}|\d\d)|[A-Za-z]{3,9}\.? \d\d?,? \d{4}"
 )
 HALF = r"[AaPp]\.?[Mm]\.?"
-ZONE_NAME = r"[A-Za-z]+(?:/[A-Za-z][A-Za-z0-9_+-]*)+|[A-Z]{1,4}T|UTC|MSK"
+ZONE_NAME = r"[A-Z][A-Za-z]+(?:/[A-Za-z][A-Za-z0-9_+-]*)+|[A-Z]{1,4}T|UTC|MSK"
 _CLOCK = (
     r"(?P<hour>\d\d?)[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:[.,: ]?(?P<fraction>\d{1,9}))?)?"
     rf" ?(?P<half>{HALF})? ?(?P<offset>Z|(?:UTC|GMT)? ?[+-]\d\d?(?::?\d\d)?)? ?[\[(]?(?P<zone>{ZONE_NAME})?[\])]?"

@@ -1,9 +1,10 @@
 """Where a text file's table starts and ends, and what separates its cells."""
 
 import csv
+import itertools
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from hfboot._base.errors import InputError
@@ -40,7 +41,8 @@ class Layout(NamedTuple):
 
 
 def find_layout(start: bytes, name: str) -> Layout:
-    raw = start[: 2**22].splitlines(keepends=True)[:_MOST_LINES]
+    size = 2**16 if start.count(b"\n", 0, 2**16) > _MOST_LINES else 2**22
+    raw = [b"".join(each) for each in itertools.islice(records(start[:size].splitlines(keepends=True)), _MOST_LINES)]
     lines = [line.decode(errors="replace").rstrip("\r\n") for line in raw]
     if "\0" in "".join(lines[:20]):
         raise InputError(f"{name} is neither text nor Parquet, Feather or a workbook. Export the prices as CSV.")
@@ -56,6 +58,17 @@ def find_layout(start: bytes, name: str) -> Layout:
         f"{name} has no rows of a time, such as 2024-07-03 09:30:00, and a price; a line reads {shown!r}. "
         "Check the export."
     )
+
+
+def records(lines: list[bytes]) -> Iterator[list[bytes]]:
+    """Group the lines of a quoted cell, where its quotation mark is closed soon."""
+    at = 0
+    while at < len(lines):
+        end = at + 1
+        if lines[at].count(b'"') % 2:
+            end = next((to + 1 for to in range(end, min(end + 20, len(lines))) if lines[to].count(b'"') % 2), end)
+        yield lines[at:end]
+        at = end
 
 
 def _split(line: str, separator: str) -> list[str]:

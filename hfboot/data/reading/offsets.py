@@ -56,7 +56,7 @@ def offset_of(text: str) -> int:
 
 def on_stated_clock(
     readings: IntArray, stated: Stated, given: datetime.tzinfo | None
-) -> tuple[IntArray, datetime.tzinfo, bool]:
+) -> tuple[IntArray, datetime.tzinfo | None, bool]:
     """Return the stamps, their zone, and whether they are instants and not still readings of that zone's clock."""
     names = {name for _, name in stated.zones}
     if all(offset for offset, _ in stated.zones):
@@ -75,10 +75,11 @@ def on_stated_clock(
         if _keeps(zone, readings - offsets, offsets):
             return readings - offsets, zone, True
     if given is None:
-        raise InputError(
-            f"The stamps state {listed(sorted(names))}, which on these dates is not one known clock. Name the zone, "
-            f"such as America/New_York, with {_FILE_TZ}."
-        )
+        doubt = f"The stamps state {listed(sorted(names))}, which on these dates is not one known clock"
+        mend = f"Name the zone, such as America/New_York, with {_FILE_TZ}."
+        if len(stated.zones) > 1:
+            raise InputError(f"{doubt}. {mend}")
+        warn(f"{doubt}, so they are read as they are written, with no zone. {mend}")
     return readings, given, False
 
 

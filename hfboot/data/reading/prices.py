@@ -135,4 +135,4 @@ def tidy_prices(prices: pd.Series) -> pd.Series:
         prices = prices.sort_index(kind="stable")
     stamps: Any = prices.index
     is_last = np.append(stamps.asi8[1:] != stamps.asi8[:-1], True)
-    return prices if is_last.all() else prices[is_last]
+    return prices if is_last.all() else prices.iloc[np.flatnonzero(is_last)]

@@ -17,7 +17,7 @@ from hfboot.data.reading.table import BadCellError, as_cells, distinct, labels, 
 from hfboot.data.sessions import DAY
 
 SECOND = 10**9
-_SPREADSHEET_1970 = 25_569
+SPREADSHEET_1970 = 25_569
 _NOT_A_TIME = "is not a time such as 2024-07-03 09:30:00. Mend it, or set the option time"
 
 
@@ -41,7 +41,7 @@ def parse_stamps(column: Any, dayfirst: bool | None) -> Readings:
     if re.match(cells.SERIAL, first):
         days = _floats(column)
         require((days > 2e4) & (days < 7e4), column, "is not a spreadsheet's time, as others are. Mend it")
-        return Readings(_from_days(days, column) - _SPREADSHEET_1970 * DAY)
+        return Readings(_from_days(days, column) - SPREADSHEET_1970 * DAY)
     if re.match(cells.COMPACT, first):
         return _written(pc.replace_substring_regex(tidied(_digits(column)), cells.COMPACT, r"\1 \2"), dayfirst)
     if re.match(cells.EPOCH, first):

@@ -77,23 +77,25 @@ def opened(path: Path) -> Iterator[Opened]:
     """Tell the compression by the content, and not by the file's name."""
     with ExitStack() as stack:
         file = stack.enter_context(path.open("rb"))
-        magic, enter = file.peek(6)[:6], stack.enter_context
+        magic = file.peek(6)[:6]
         try:
             if magic.startswith(b"\x1f\x8b"):
-                yield Opened(enter(gzip.open(file)), "gzip")
+                yield Opened(stack.enter_context(gzip.open(file)), "gzip")
             elif magic.startswith(b"BZh") and magic[4:] == b"1A":
-                yield Opened(enter(bz2.open(file)), "bzip2")
+                yield Opened(stack.enter_context(bz2.open(file)), "bzip2")
             elif magic.startswith(b"\xfd7zXZ"):
-                yield Opened(enter(lzma.open(file)), "xz")
+                yield Opened(stack.enter_context(lzma.open(file)), "xz")
             elif magic.startswith(b"\x28\xb5\x2f\xfd"):
-                yield Opened(enter(require("pyarrow", "data").CompressedInputStream(file, "zstd")), "zstd")
+                yield Opened(
+                    stack.enter_context(require("pyarrow", "data").CompressedInputStream(file, "zstd")), "zstd"
+                )
             elif magic.startswith(b"PK\x03\x04"):
-                archive = enter(zipfile.ZipFile(file))
+                archive = stack.enter_context(zipfile.ZipFile(file))
                 if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
                     yield Opened(archive, "workbook")
                 else:
                     member = _only_member(archive, path)
-                    yield Opened(enter(archive.open(member)), "zip", member.filename)
+                    yield Opened(stack.enter_context(archive.open(member)), "zip", member.filename)
             elif magic.startswith(b"\xd0\xcf\x11\xe0"):
                 yield Opened(None, "workbook")
             else:
@@ -129,7 +131,9 @@ def encoding_of(start: bytes, expected: Collection[str] = ()) -> str:
     if marked is None and max(start[:400:2].count(0), start[1:400:2].count(0)) > len(start[:400]) // 4:
         return "utf-16-le" if start[1:400:2].count(0) > start[:400:2].count(0) else "utf-16-be"
     try:
-        return marked or (codecs.getincrementaldecoder("utf-8")().decode(start) and "utf-8") or "utf-8"
+        if not (marked or start.isascii()):
+            codecs.getincrementaldecoder("utf-8")().decode(start)
+        return marked or "utf-8"
     except UnicodeDecodeError:
         return max(_CODE_PAGES, key=lambda page: _names_spelt(start.decode(page, "replace"), expected))
 
@@ -145,7 +149,8 @@ def whole_lines(parts: Iterator[bytes], encoding: str, path: Path) -> Iterator[b
     rest = b""
     for part in parts:
         text = rest + (part if encoding == "utf-8" else decoder.decode(part).encode())
-        end = max(text.rfind(b"\n"), text.rfind(b"\r")) + 1
+        end = text.rfind(b"\n") + 1
+        end = text.rfind(b"\r", end) + 1 or end
         starts = range(0, len(text) - LONGEST_LINE + 1, LONGEST_LINE // 2)
         if any(all(text.find(mark, at, at + LONGEST_LINE) < 0 for mark in (b"\n", b"\r")) for at in starts):
             raise InputError(

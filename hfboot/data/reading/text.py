@@ -15,7 +15,7 @@ from pyarrow import csv
 from hfboot._base.errors import InputError, warn
 from hfboot.data.reading.cells import is_clock, is_stamp
 from hfboot.data.reading.header import find_header
-from hfboot.data.reading.layout import SEPARATORS, Layout, find_layout
+from hfboot.data.reading.layout import SEPARATORS, Layout, find_layout, records
 from hfboot.data.reading.table import Batch, Table, gather
 from hfboot.data.reading.wanted import Wanted
 
@@ -25,7 +25,9 @@ _TAIL = 2**16
 
 def read_text(pieces: Iterator[bytes], name: str, kind: str, wanted: Wanted) -> Table:
     """Read UTF-8 that comes in pieces of whole lines. ``kind`` may have a place for the separator's name."""
-    start = b"".join(itertools.islice(pieces, 2))
+    start = next(pieces, b"")
+    if len(start) < 2**20:  # a last line with no line end comes on its own
+        start += next(pieces, b"")
     layout = find_layout(start, name)
     header = find_header(layout.headers, len(layout.rows[0]))
     used = header.worth_reading(list(zip(*layout.rows, strict=True)), wanted)
@@ -61,7 +63,7 @@ class _Body:
 
     def _without_footer(self, piece: bytes) -> bytes:
         lines, end = piece[-_TAIL:].splitlines(keepends=True)[len(piece) > _TAIL :], len(piece)
-        for line in reversed(lines):
+        for line in (b"".join(reversed(record)) for record in records(lines[::-1])):
             text = line.decode(errors="replace").rstrip("\r\n")
             if line.strip(_BLANK) and (self._layout.is_row(text) or line.count(b'"') % 2):
                 self.is_unended = not line.endswith((b"\n", b"\r"))
@@ -75,7 +77,7 @@ class _Body:
 
     def _parsed(self, piece: bytes) -> Iterator[Batch]:
         for line in self._above:  # joined files repeat their headers
-            if line in piece:
+            if line[:1] in piece and line in piece:  # one byte is found faster
                 piece, count = re.subn(
                     rb"(?<![^\r\n])(?:\xef\xbb\xbf)? *%b[ \t]*(?![^\r\n])" % re.escape(line), b"", piece
                 )

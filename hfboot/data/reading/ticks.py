@@ -16,7 +16,8 @@ from hfboot.data.reading.formats import read_frame
 from hfboot.data.reading.names import key_of, listed
 from hfboot.data.reading.order import in_time_order
 from hfboot.data.reading.table import Table, as_cells
-from hfboot.data.reading.times import find_time, read_stamps
+from hfboot.data.reading.time_columns import find_time
+from hfboot.data.reading.times import read_stamps
 from hfboot.data.reading.values import Values
 from hfboot.data.reading.wanted import Wanted
 

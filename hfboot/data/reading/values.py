@@ -91,11 +91,9 @@ class Values:
         return roles
 
     def _are_a_bars_ends(self, opening: int, closing: int) -> bool:
-        """Whether one column stays about a move from the other, as two assets, or a price and the day's open, do not."""
-        opens, closes = self._of(opening), self._of(closing)
-        known = np.isfinite(opens) & np.isfinite(closes)
-        opens, closes = opens[known], closes[known]
-        return len(opens) < 2 or bool(np.abs(opens - closes).mean() <= 3 * np.abs(np.diff(closes)).mean())
+        """Whether the two stay about a move apart, as two assets, or a price and the day's open, do not."""
+        closes = self._of(closing)
+        return not _mean_size(self._of(opening) - closes) > 3 * _mean_size(np.diff(closes))
 
     def _is_counter(self, at: int) -> bool:
         """Whether whole numbers only ever go one way, as row numbers, identifiers, epochs and running totals do."""
@@ -136,3 +134,10 @@ class Values:
             f"Which column holds the price is unclear. Set the option price to one of {listed(header.names)}, "
             "or name a bid and an ask."
         )
+
+
+def _mean_size(moves: FloatArray) -> float:
+    """Return the mean size of the moves that are known, less the largest hundredth, which may be bad prices."""
+    sizes = np.abs(moves[:: 1 + len(moves) // 2**14])
+    sizes = np.sort(sizes[np.isfinite(sizes)])
+    return float(sizes[: len(sizes) - len(sizes) // 100].mean()) if len(sizes) else np.nan

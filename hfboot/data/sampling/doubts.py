@@ -34,16 +34,18 @@ def warn_of_a_fine_grid(path: Path, grid: Grid, every: object) -> None:
 
 
 def warn_of_missing_sessions(stamps: Any, sessions: Sessions, zone: datetime.tzinfo | None, calendar: str) -> None:
-    """Name the dates that have prices in the usual hours, and no session."""
+    """Name the dates that have prices and no session."""
     clock = (stamps if stamps.tz is None else stamps.tz_convert(zone).tz_localize(None)).asi8
     local = sessions.on_clock(zone)
     midnights = local.dates.astype("datetime64[ns]").view(np.int64)
     start, close = (
         int(np.quantile(ends - midnights, share)) for ends, share in ((local.opens, 0.2), (local.closes, 0.8))
     )
-    clock = clock[~local.hold(np.sort(clock))] if stamps.tz is None else clock[~sessions.hold(stamps.asi8)]
-    days, times = np.divmod(clock - start, DAY)
-    dates, counts = np.unique(days[(times > 0) & (times < close - start)].astype("datetime64[D]"), return_counts=True)
+    clock = clock[~(local if stamps.tz is None else sessions).hold(stamps.asi8)]
+    days, times = np.divmod(clock - min(start, 0), DAY)
+    if 10 * len(clock) > len(stamps):  # this asset often trades out of hours, as on Sunday evenings
+        days = days[(times > max(start, 0)) & (times < close - min(start, 0))]
+    dates, counts = np.unique(days.astype("datetime64[D]"), return_counts=True)
     if len(missing := np.setdiff1d(dates[counts > 2], sessions.dates)):
         named = ", ".join(map(str, missing[:8])) + (f" and {len(missing) - 8:,} more" if len(missing) > 8 else "")
         warn(
