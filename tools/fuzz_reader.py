@@ -17,7 +17,7 @@ import pandas as pd
 with atheris.instrument_imports(include=["hfboot"]):
     import hfboot as hf
     import hfboot.data.reading.ticks
-    import hfboot.data.sampling.returns  # noqa: F401
+    import hfboot.data.sampling.returns
 
 OPTIONS = [
     {},
@@ -31,6 +31,7 @@ FOLDER = tempfile.TemporaryDirectory()
 
 
 def fill(corpus: Path) -> None:
+    """Write small files of every format and layout to start from."""
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "data"))
     from test_any_file import any_table, as_bytes
 
@@ -42,6 +43,7 @@ def fill(corpus: Path) -> None:
 
 
 def read(content: bytes) -> None:
+    """Read and sample one file, with options that its length picks."""
     (path := Path(FOLDER.name, "prices")).write_bytes(content)
     with contextlib.suppress(hf.InputError):
         prices = hf.read_prices(path, **OPTIONS[len(content) % len(OPTIONS)])

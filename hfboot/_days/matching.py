@@ -104,7 +104,7 @@ def _check_clocks(returns: Sequence[NDArray[Any]], ends: Sequence[NDArray[Any]],
         """Return the standard errors by which the two move together."""
         places = other_times.searchsorted(times + shift).clip(max=len(order) - 1)
         products = np.nan_to_num(signs * other_signs[places] * (other_times[places] == times + shift))
-        return float(abs(products.sum()) / max(1, np.count_nonzero(products)) ** 0.5)
+        return float(abs(products.sum()) / np.sqrt(np.count_nonzero(products) or 1))
 
     if comovement(np.timedelta64(0, "m")) > _SURE:
         return
@@ -114,7 +114,7 @@ def _check_clocks(returns: Sequence[NDArray[Any]], ends: Sequence[NDArray[Any]],
     hours = [np.unique(each - each.astype("datetime64[D]")) for each in ends]
     # Stamps in UTC, such as epochs, say nothing of the exchange's clock. So their hours must match, not just contain.
     compared = max(map(len, hours)) if str(zone) == "UTC" else min(map(len, hours))
-    if zone is not None and len(np.intersect1d(*hours)) < 0.9 * compared:
+    if zone is not None and len(np.intersect1d(hours[0], hours[1])) < 0.9 * compared:
         raise InputError(f"Of {names}, one is in {zone} and one states no zone, and their hours differ. {mend}")
 
 

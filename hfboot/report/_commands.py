@@ -14,7 +14,7 @@ from rich.progress import Progress
 
 from hfboot._base.errors import InputError, noting
 from hfboot._spillover.procedure import SpilloverTest
-from hfboot.data.reading.folders import are_periods, named_files
+from hfboot.data.reading.folders import count_assets, named_files
 from hfboot.data.reading.names import listed
 from hfboot.data.reading.streams import STANDARD_INPUT
 from hfboot.data.sampling.returns import intraday_returns
@@ -63,7 +63,10 @@ def _is_market_run(options: argparse.Namespace) -> bool:
     if options.join or needs_parts or (len(files) == 1 and not files[0].is_dir()):
         return needs_parts
     could_be_folder = out is not None and out.suffix in ("", ".parquet") and not out.is_file()
-    return could_be_folder or not are_periods(list(named_files(files).values()))
+    if could_be_folder:
+        return True
+    assets = count_assets(names := named_files(files).values())
+    return assets > 1 and not (options.symbol and assets < len(names))
 
 
 def _report_on_many(options: argparse.Namespace, settings: Settings, source: Source) -> None:
@@ -101,14 +104,13 @@ def _make_parts(job: Job, files: dict[str, Path], out: Path, workers: int, sched
             if outcome.error:
                 tell("error", f"{name}: {outcome.error}")
             progress("Files", done, len(files))
-    say(
-        f"Parts in {escaped(str(out))}: {made:,} made, {len(files) - made - failed:,} already up to date, {failed:,} failed."
-    )
+    kept = len(files) - made - failed
+    say(f"Parts in {escaped(str(out))}: {made:,} made, {kept:,} already up to date, {failed:,} failed.")
     say(f"Seed {job.settings.seed}.")
-    if len(files) > 1 and (short == made > 1 or are_periods(list(files))):
+    if len(files) > 1 and (short == made > 1 or count_assets(files) < len(files)):
         tell(
             "warning",
-            "Each file was taken for an asset of its own, but they look like the days or parts of one. If so, pass "
+            "Each file was taken for an asset of its own, but they look like the days or parts of longer series. If so, pass "
             "--join and a file as --out: adjusted p-values, the periodicity and sessions that span files need that.",
         )
     return failed

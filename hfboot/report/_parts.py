@@ -96,7 +96,20 @@ def stored_seed(out: Path, names: Collection[str]) -> int | None:
 def strays(out: Path, names: Collection[str]) -> list[Path]:
     """Return the parts that belong to none of these files. What hfboot did not write is never among them."""
     own = {part_path(out, name) for name in names}
-    return [part for part in sorted(out.glob("part-*.parquet")) if part not in own and stored_facts(part)]
+    return [
+        part
+        for part in sorted(out.glob("part-*.parquet"))
+        if part not in own and (stored_facts(part) or _is_marked(part))
+    ]
+
+
+def _is_marked(path: Path) -> bool:
+    """Whether a file whose footer cannot be read was a part."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 2**18))
+        return _CHECKSUM in file.read()
 
 
 def check_replaceable(path: Path, new: Facts, inputs: Collection[Path]) -> list[str]:
@@ -107,6 +120,8 @@ def check_replaceable(path: Path, new: Facts, inputs: Collection[Path]) -> list[
     if path.resolve() in inputs or (not old and (path.is_symlink() or _is_other_table(path))):
         raise InputError(f"Its part would overwrite {path}, which is not a part. Move that, or change --out.")
     old = _with_period(old, path)
+    if old.get("fingerprint") == new["fingerprint"]:
+        return []
     if difference := old and _difference(old, new):
         raise InputError(f"Its part would replace {path}, which {difference}. Change --out, or delete that part.")
     if old and old.get("digest") != new["digest"] and (old["first"] < new["first"] or old["last"] > new["last"]):
@@ -116,14 +131,14 @@ def check_replaceable(path: Path, new: Facts, inputs: Collection[Path]) -> list[
 
 def _is_other_table(path: Path) -> bool:
     try:
-        return "jump_pvalue" not in parquet.read_schema(path).names
+        return "jump_pvalue" not in parquet.read_schema(path).names and not _is_marked(path)
     except _UNREADABLE:
         return False
 
 
 def _with_period(facts: Facts, path: Path) -> Facts:
     """Add the dates that the facts of format 1 lack."""
-    if not facts or "first" in facts:
+    if not facts or {"first", "last"} <= facts.keys():
         return facts
     try:
         dates = [str(date)[:10] for date in parquet.read_table(path, columns=["date"])["date"].to_pylist()]
@@ -140,12 +155,7 @@ def _difference(old: Facts, new: Facts) -> str | None:
     if was["symbol"] and now["symbol"] and was["symbol"] != now["symbol"]:
         return f"holds the symbol {was['symbol']!r}"
     columns = {key_of(column) for column in (was["column"], now["column"]) if column}
-    if (
-        len(columns) > 1
-        and not columns <= KNOWN
-        and not _are_near(was, now, 0.002)
-        and old.get("price") != new["price"]
-    ):
+    if len(columns) > 1 and not columns & KNOWN and old.get("price") != new["price"]:  # two tickers, not two fields
         return f"holds the prices of the column {was['column']!r}"
     if old.get("digest") == new["digest"]:
         return None
@@ -153,10 +163,6 @@ def _difference(old: Facts, new: Facts) -> str | None:
     is_apart = old["last"] < new["first"] or new["last"] < old["first"]
     if is_apart or (is_elsewhere and (old["first"] < new["first"] or old["last"] > new["last"])):
         return f"holds another period, {old['first']} to {old['last']}"
-    if is_elsewhere and not _are_near(was, now, 1e-9):
+    if is_elsewhere and was["first_price"] != now["first_price"]:
         return f"holds other prices, from {old['path']}"
     return None
-
-
-def _are_near(was: Facts, now: Facts, tolerance: float) -> bool:
-    return bool(abs(was.get("first_price", 0) - now["first_price"]) <= tolerance * abs(now["first_price"]))

@@ -89,7 +89,7 @@ class Source(Flags):
         if not self.every and every != _USUAL_STEP:
             notes.append(f"The bars are coarser than {_USUAL_STEP}, and are used at their own step of {every}.")
         name = paths[0].name or paths[0].resolve().name
-        title = " ".join(filter(None, [name, len(paths) > 1 and f"and {len(paths) - 1:,} more", self.symbol]))
+        title = " ".join(filter(None, [name, f"and {len(paths) - 1:,} more" * (len(paths) > 1), self.symbol]))
         flags = asdict(self) | {"every": every, "stamp": sampling["stamp"]}
         identity = {"symbol": ticks.symbol, "column": ticks.name, "first_price": float(prices.iloc[0])}
         signature = partial(plots.signature, prices, **sampling)

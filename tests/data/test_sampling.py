@@ -93,7 +93,8 @@ PRICES = ramp("2024-07-03 09:30", "2024-07-03 16:00")
         (PRICES, {"calendar": "Wall Street"}, "calendar must name"),
         (PRICES, {"calendar": "XNYS", "hours": "09:30-16:00"}, "not both"),
         (PRICES, {"ticks": 0}, "ticks must"),
-        (PRICES, {"opens": PRICES}, "needs stamp='start'"),
+        (PRICES[:1], {"opens": PRICES}, "not intraday bars"),
+        (PRICES, {"hours": "09:30-12:00,11:00-16:00"}, "hours must be like"),
         (PRICES - 1, {}, "not positive"),
         (PRICES * np.inf, {}, "not positive and finite"),
         (PRICES[:0], {}, "no prices"),
@@ -116,6 +117,7 @@ def test_real_bars(real_data):
     assert str(days.times(day)[np.abs(days[day]).argmax()]) == "2018-12-19 14:05:00-05:00"
 
 
+@pytest.mark.filterwarnings("ignore:.*no session in the calendar")
 def test_a_calendar_knows_holidays_half_days_and_lunch_breaks():
     days = hf.intraday_returns(ramp("2024-07-02", "2024-07-07", tz="UTC"), calendar="XNYS")
     assert dict(zip(days.dates.astype(str), days.lengths, strict=True)) == {
@@ -128,6 +130,7 @@ def test_a_calendar_knows_holidays_half_days_and_lunch_breaks():
     assert_allclose(days[0], 30e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*no session in the calendar")
 def test_the_first_open_of_each_session_gives_a_day_all_its_returns():
     bars = (
         ramp("2024-12-20", "2024-12-24", "5min")

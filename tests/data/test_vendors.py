@@ -183,10 +183,11 @@ def test_dates_are_judged_by_the_whole_file(read):
         ),
         (lambda: zipped("", "[Content_Types].xml"), "is a spreadsheet"),
         (lambda: zipped("", "a.csv", "b.csv"), "one table"),
+        (lambda: zipped("", "\1").replace(b"\1", b"\0"), "prices"),  # a member with no name
         (lambda: b'time,close,note\n2024-07-03 09:30,5.5,"a\n2024-07-03 09:31,5.6,b\n', "runs past the end"),
         (lambda: bytes(range(256)), "neither text nor Parquet"),
         (lambda: b"time,close\n1.63797E+12,5.5\n", "spreadsheet has rounded"),
-        (lambda: b"time,close\n2024-07-03 09:30 EST,5.5\n2024-07-03 09:31,5.5\n", "row 1.*numeric offset"),
+        (lambda: b"time,close\n2024-07-03 09:30 EST,5.5\n2024-07-03 09:31,5.5\n", "row 1.*stating an offset or a zone"),
         (lambda: b"time,close\n2024-02-30 09:30,5.5\n", "not a date"),
     ],
 )

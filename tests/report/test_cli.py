@@ -106,11 +106,11 @@ def test_a_failed_write_keeps_the_old_file(failure, code, folder, monkeypatch):
     def fail(_):
         raise failure
 
-    (folder / "days.csv").write_text("old")
+    (folder / "days.csv").write_text(old := "date,n,variance,jump_pvalue,status\n")
     monkeypatch.setattr("os.fsync", fail)
     assert main(["report", "prices.csv", "--out", "days.csv"]) == code
     assert sorted(path.name for path in folder.iterdir()) == ["days.csv", "prices.csv"]
-    assert (folder / "days.csv").read_text() == "old"
+    assert (folder / "days.csv").read_text() == old
 
 
 def test_the_demo_runs_as_a_program_and_beats_the_asymptotic_test():

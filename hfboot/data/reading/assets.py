@@ -14,6 +14,7 @@ from hfboot.data.reading import names as usual
 from hfboot.data.reading.cells import is_number
 from hfboot.data.reading.names import key_of
 from hfboot.data.reading.table import Table, as_cells, distinct, labels, merged, tidied
+from hfboot.data.reading.wanted import KEY_SEPARATOR
 
 _LEAP = 5  # times an asset's usual move
 
@@ -83,21 +84,32 @@ class Moves:
     def usual(self) -> float:
         return _usual(self.sizes)
 
-    def are_parted_by(self, codes: IntArray) -> bool:
+    def are_parted_by(self, key: Key) -> bool:
         """Whether a key's values take turns, and either the price leaps between them or they alone part the stamps."""
-        codes, count = codes[self.rows], codes.max(initial=0) + 1
+        codes, count = key.codes[self.rows], len(key.names)
         turns, repeats = codes[1:] != codes[:-1], self.instants[1:] == self.instants[:-1]
-        if np.count_nonzero(turns) < count or 2 * count > len(codes) or not (across := _median(self.sizes[turns])):
+        if (
+            np.count_nonzero(turns) < np.count_nonzero(np.bincount(codes))
+            or 2 * count > len(codes)
+            or not (across := _median(self.sizes[turns]))
+        ):
             return False
         order = np.argsort(codes.astype(np.min_scalar_type(count)), kind="stable")
         same = np.diff(codes[order]) == 0
         within = _usual(np.abs(np.diff(self.logs[order]))[same])
-        if across > _LEAP * within and (within or across > 0.01):
+        if across > _LEAP * within and (within or across > 0.01) and _comes_back(self.logs[1:][turns]):
             return True
         clashes = np.count_nonzero(np.diff(self.instants[order])[same] == 0)
         shared = np.count_nonzero(repeats)
-        # Trades that are numbered within their stamp part it too, but are closer to each other than to the next.
-        return bool(shared >= max(5 * count, 0.1 * len(codes), 1000 * clashes) and across > within / 2)
+        # Trades that are numbered within their stamp part it too, but are no further apart than any others.
+        is_numbering = set(key.names) <= set(map(str, range(count + 1))) and across < 2 * within
+        return bool(shared >= max(3 * count, 0.1 * len(codes), 1000 * int(clashes)) and not is_numbering)
+
+
+def _comes_back(logs: FloatArray) -> bool:
+    """Whether leaps undo each other. A column that just follows the price changes as it walks further away."""
+    lag = min(25, len(logs) // 3)
+    return lag < 2 or _median(np.abs(logs[lag:] - logs[:-lag])) < 2 * _median(np.abs(np.diff(logs)))
 
 
 def _median(values: FloatArray) -> float:
@@ -120,6 +132,6 @@ def candidate_keys(table: Table, taken: list[int]) -> Iterator[Key]:
 
 
 def several(key: Key, table: Table, within: list[str]) -> InputError:
-    names = ["::".join([*within, key.names[code]]) for code in np.unique(key.codes)]
+    names = [KEY_SEPARATOR.join([*within, key.names[code]]) for code in np.unique(key.codes)]
     holder = "The files or sheets hold" if key.place is None else f"The column {table.header.names[key.place]!r} holds"
     return InputError(f"{holder} {usual.listed(names)}. Pick one of these assets with the option symbol.")

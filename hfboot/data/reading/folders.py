@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
@@ -10,10 +10,11 @@ from urllib.parse import unquote
 import numpy as np
 import pyarrow as pa
 
-from hfboot._base.errors import InputError
+from hfboot._base.errors import InputError, warn
 from hfboot._base.memory import check_memory
 from hfboot.data.reading.formats import read_file
-from hfboot.data.reading.table import Origin, Table
+from hfboot.data.reading.names import listed
+from hfboot.data.reading.table import NoRowsError, Origin, Table
 from hfboot.data.reading.wanted import Wanted
 
 _MARKER = (
@@ -21,6 +22,7 @@ _MARKER = (
 )
 _LITTER = r"(?i)~\$.*|thumbs\.db|desktop\.ini|__MACOSX|readme(?:\.\w+)?"
 _YEAR = r"(?<!\d)((?:19|20)\d\d)"
+_PERIOD = rf"\b(?:year|month|day|hour)=\d+|{_YEAR}(?:[-_./]?\d\d){{0,2}}(?!\d)|\bpart[-.]\d[^/]*$|[\da-f]{{32}}-\d+"
 _DATES = (rf"{_YEAR}[-_./]?([01]\d)[-_./]?([0-3]\d)(?!\d)", r"year=(\d{4})/month=(\d\d?)/day=(\d\d?)")
 
 
@@ -32,30 +34,35 @@ def files_within(folder: Path) -> Iterator[Path]:
             yield path
 
 
-def date_in(name: str) -> datetime.date | None:
-    """Return the date in a path, if it has just one."""
-    dates = {tuple(map(int, found)) for pattern in _DATES for found in re.findall(pattern, name)}
-    try:
-        return datetime.date(*dates.pop()) if len(dates) == 1 else None
-    except ValueError:
-        return None
+def date_of(origin: Origin) -> datetime.date | None:
+    """Return the one date in a file's name, or else in its path, or else in the folder or partitions that hold it."""
+    folder = re.search(r"(?:/\w+=[^/]*)+$|/[^/]*$|$", origin.folder)
+    for text in (PurePosixPath(origin.name).name, origin.name, folder[0] if folder else ""):
+        if dates := {tuple(map(int, found)) for pattern in _DATES for found in re.findall(pattern, text)}:
+            try:
+                return datetime.date(*dates.pop()) if len(dates) == 1 else None
+            except ValueError:
+                return None
+    return None
 
 
-def are_periods(names: Sequence[str]) -> bool:
-    """Whether paths differ only in a date, as those of one asset's files do, or are the parts of a data set."""
-    if all(re.search(r"(?:^|/)(?:\w+=[^/]*/|part[-.]\d)", name) for name in names):
-        return True
-    is_dated = all(re.search(rf"{_YEAR}(?:[01]\d(?:[0-3]\d)?)?(?!\d)", name) for name in names)
-    return is_dated and len({re.sub(r"\d+|\.\D*$", "", name) for name in names}) == 1
+def count_assets(names: Iterable[str]) -> int:
+    """Count the paths that differ in more than a date, or the number of a data set's part."""
+    return len({re.sub(_PERIOD, "", name) for name in names})
 
 
 def read_files(paths: Sequence[Path], wanted: Wanted) -> list[Table]:
     """Return a table for each set of columns that the files have."""
     groups: dict[object, list[Table]] = {}
+    empty: list[str] = []
     size = 0
     for path, name in (files := named_files(paths)).items():
         try:
             tables = read_file(path, name, wanted)
+        except NoRowsError:
+            if len(empty := [*empty, name]) == len(files):
+                raise
+            continue
         except InputError as error:
             raise (InputError(f"In {name}: {error}") if len(files) > 1 else error) from None
         for table in map(_with_partitions, tables):
@@ -63,6 +70,8 @@ def read_files(paths: Sequence[Path], wanted: Wanted) -> list[Table]:
             groups.setdefault((table.header, types), []).append(table)
             size += sum(column.nbytes for column in table.columns.values()) + 48 * len(table)
         check_memory(size, "Read fewer files at a time.")
+    if empty:
+        warn(f"{len(empty):,} file(s) have no rows, and were left out: {listed(empty)}.")
     return [_joined(group) for group in groups.values()]
 
 
@@ -100,6 +109,6 @@ def _joined(tables: list[Table]) -> Table:
             for at, column in tables[0].columns.items()
         },
         form=f"{len(tables):,} times {tables[0].form}",
-        origins=[Origin(table.origins[0].name, start) for table, start in zip(tables, starts, strict=True)],
+        origins=[table.origins[0]._replace(first_row=start) for table, start in zip(tables, starts, strict=True)],
         rows=np.concatenate([table.numbers + start for table, start in zip(tables, starts, strict=True)]),
     )

@@ -15,7 +15,7 @@ from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot.data.reading import streams
 from hfboot.data.reading.header import Header, find_header
-from hfboot.data.reading.table import Origin, Table, as_cells, gather
+from hfboot.data.reading.table import NoRowsError, Origin, Table, as_cells, gather
 from hfboot.data.reading.text import read_text
 from hfboot.data.reading.wanted import Wanted
 from hfboot.data.reading.workbooks import read_workbook
@@ -32,13 +32,11 @@ def read_file(given: Path, name: str, wanted: Wanted) -> list[Table]:
                 return read_workbook(path, stream, name, wanted)
             table = _read_stream(stream, path, packing is not None, wanted)
         except pa.ArrowException as error:
-            if isinstance(error, MemoryError):
-                raise
             reason = re.sub(r"Row #\d+: ", "", str(error))[:300]
             raise InputError(
                 f"{path.name} cannot be read: {reason}. Check that it is whole, or mend that row."
             ) from None
-    origin = Origin(f"{name}/{member}" if member else name)
+    origin = Origin(f"{name}/{member}" if member else name, given.absolute().parent.as_posix())
     return [replace(table, form=table.form + f" in {packing}" * bool(packing), origins=[origin])]
 
 
@@ -131,7 +129,7 @@ def _flat(record: dict[Any, Any]) -> dict[str, str]:
 
 def _typed(schema: Any, batches: Iterable[Any], form: str, wanted: Wanted) -> Table:
     header, batches = _header(schema.names), filter(len, batches)
-    first = next(batches, None)
+    first: Any = next(batches, None)
     used = _worth_reading(header, first, wanted)
     columns = ({at: _simple(batch.column(at)) for at in used} for batch in itertools.chain([first], batches))
     return gather(header, columns, form, wanted)
@@ -150,7 +148,7 @@ def _header(names: list[str]) -> Header:
 
 def _worth_reading(header: Header, first: Any, wanted: Wanted) -> list[int]:
     if first is None or not len(first) or not first.num_columns:
-        raise InputError("The file has no rows of prices. Check the export.")
+        raise NoRowsError("The file has no rows of prices. Check the export.")
     sample = [as_cells(_simple(column[:30])) for column in first.columns]
     return header.worth_reading(sample, wanted)
 

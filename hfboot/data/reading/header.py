@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from hfboot._base.errors import InputError
 from hfboot.data.reading import names as usual
-from hfboot.data.reading.cells import is_stamp
 from hfboot.data.reading.names import key_of, listed
 from hfboot.data.reading.wanted import Wanted
 
@@ -45,8 +44,10 @@ class Header(NamedTuple):
                 choices = listed(self.names)
                 raise InputError(f"There is no column {name!r}. Set the option {option} to one of {choices}.")
             places[option] = place
-        if not places.keys() & {"price", "bid"} and not self.owners and wanted.symbol in self.names:
-            places["price"] = self.names.index(wanted.symbol)  # a column for each ticker
+        is_wide = not (self.owners or self.all_named(usual.SYMBOL + usual.IDENTIFIER, among))
+        tickers = [at for at in among if is_wide and self.names[at] == wanted.symbol and not self.is_unnamed(at)]
+        if tickers and not places.keys() & {"price", "bid"}:
+            places["price"] = tickers[0]
         return places
 
     def of_asset(self, wanted: Wanted) -> list[int]:
@@ -59,17 +60,23 @@ class Header(NamedTuple):
     def worth_reading(self, sample: Sequence[Sequence[str]], wanted: Wanted) -> list[int]:
         """Leave out only the columns whose name or first cells prove that they hold no time, price or key."""
         among, given = self.of_asset(wanted), self.given(wanted)
-        if not given.keys() & {"price", "bid"} and not self.all_named(usual.PRICE + usual.BID, among):
-            return sorted({*among, *given.values()})
+        prices = self.all_named(usual.PRICE + usual.BID, among)
+        if not given.keys() & {"price", "bid"} and not any(len(set(sample[at])) > 2 for at in prices):
+            return sorted({*(at for at in among if not prices or self._is_used(at)), *given.values()})
+        return sorted(
+            {*(at for at in among if self._is_used(at) and not self._wanders(at, sample[at])), *given.values()}
+        )
 
-        def matters(at: int) -> bool:
-            if (key := key_of(self.names[at])) in usual.KNOWN:
-                return key not in usual.OTHER
-            fractions = {cell for cell in sample[at] if re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", cell)}
-            is_measurement = 2 * len(fractions) > max(len(sample[at]), 16)
-            return not is_measurement or key in usual.SHORT_BAR or at == 0 or is_stamp(min(fractions))
+    def _is_used(self, at: int) -> bool:
+        return key_of(self.names[at]) not in usual.OTHER
 
-        return sorted({*filter(matters, among), *given.values()})
+    def _wanders(self, at: int, cells: Sequence[str]) -> bool:
+        """Whether a column of no known name has ever new fractions that go up and down, as no time or key has."""
+        if key_of(self.names[at]) in usual.KNOWN or key_of(self.names[at]) in usual.SHORT_BAR:
+            return False
+        fractions = [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", cell)]
+        is_in_order = sorted(fractions) in (fractions, fractions[::-1])
+        return 2 * len(set(fractions)) > max(len(cells), 16) and not is_in_order and fractions[0] < 8e8
 
 
 def find_header(rows: Sequence[Sequence[str]], width: int) -> Header:

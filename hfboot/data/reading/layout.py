@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from hfboot._base.errors import InputError
-from hfboot.data.reading.cells import MISSING, ROUNDED, SERIAL, is_clock, is_number, is_stamp, plain
+from hfboot.data.reading.cells import ROUNDED, SERIAL, is_clock, is_number, is_stamp, plain
+from hfboot.data.reading.names import KNOWN, key_of
 from hfboot.data.reading.streams import MOST_COLUMNS
+from hfboot.data.reading.table import NoRowsError
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _MOST_LINES, _ENOUGH_ROWS = 500, 30
@@ -54,7 +56,7 @@ def find_layout(start: bytes, name: str) -> Layout:
             if found := [layout for mark in marks if (layout := _with_separator(raw, lines, mark, is_time))]:
                 return max(found, key=lambda layout: (_readable(layout), len(layout.rows)))
     shown = next((line for line in reversed(lines[:3]) if line.strip()), "")[:80]
-    raise NoTableError(
+    raise (NoTableError if any(map(str.strip, lines[1:])) else NoRowsError)(
         f"{name} has no rows of a time, such as 2024-07-03 09:30:00, and a price; a line reads {shown!r}. "
         "Check the export."
     )
@@ -127,9 +129,9 @@ def _is_damaged_row(row: list[str], width: int, place: int, has_header: bool) ->
     if re.match(r"\d\S*\d", row[place]) or is_stamp(row[place]):
         return True
     numbers = [cell for cell in row if is_number(cell)]
-    # Whole numbers may be a header's names, unless there is a header above them and no word beside them.
-    is_nameless = row[place].lower() in MISSING or not row[place].replace(" ", "").isalpha()
-    return not all(map(str.isdecimal, numbers)) or (bool(numbers) and has_header and is_nameless)
+    # Whole numbers may be a header's names, unless there is a header above them and no usual name beside them.
+    is_named = any(key_of(cell) in KNOWN for cell in row)
+    return not all(map(str.isdecimal, numbers)) or (bool(numbers) and has_header and not is_named)
 
 
 def _readable(layout: Layout) -> float:

@@ -53,7 +53,7 @@ def parse_midnights(column: Any, dayfirst: bool | None) -> Readings:
     """Parse a column of dates, each distinct one once."""
     if pa.types.is_timestamp(column.type):
         return parse_stamps(column, dayfirst)
-    return _each_once(column, lambda dates: parse_stamps(dates, dayfirst))
+    return _each_once(column, lambda dates, _: parse_stamps(dates, dayfirst))
 
 
 def parse_clock(column: Any) -> Readings:
@@ -61,10 +61,10 @@ def parse_clock(column: Any) -> Readings:
     return _each_once(column, _clock)
 
 
-def _each_once(column: Any, parse: Callable[[Any], Readings]) -> Readings:
+def _each_once(column: Any, parse: Callable[[Any, IntArray], Readings]) -> Readings:
     values, codes = distinct(column)
     try:
-        found = parse(values)
+        found = parse(values, np.bincount(codes))
     except BadCellError as error:
         raise BadCellError(int(np.argmax(codes == error.args[0])), error.args[1]) from None
     stated = found.stated and found.stated._replace(codes=found.stated.codes[codes])
@@ -87,7 +87,7 @@ def _from_days(days: FloatArray, column: Any) -> IntArray:
     """Undo the rounding of fractions of a day, where every one lies within its last digit of a round time."""
     decimals = next((at for at in range(9) if np.abs(days - days.round(at)).max() < 2e-11), 9)
     seconds, last_digit = days * 86_400, 86_400 / 10**decimals
-    for grid in (300, 60, 1):
+    for grid in [300, *(grid for grid in (60, 1) if grid > last_digit)]:
         slack = last_digit if grid > 2 * last_digit else last_digit / 2 if grid > last_digit else 0
         if np.abs(seconds - (snapped := np.round(seconds / grid) * grid)).max() <= slack + 1e-5:
             return np.asarray(snapped.astype(np.int64) * SECOND)
@@ -137,7 +137,7 @@ def _written(text: Any, dayfirst: bool | None) -> Readings:
     return clock._replace(nanoseconds=clock.nanoseconds + midnights[codes])
 
 
-def _clock(column: Any) -> Readings:
+def _clock(column: Any, counts: IntArray) -> Readings:
     text = tidied(_digits(column)) if not pa.types.is_floating(column.type) else column
     values = _floats(text)
     is_dotted = pa.types.is_string(text.type) and pc.all(pc.match_substring_regex(text, r"^\d\d?\.[0-5]\d$")).as_py()
@@ -153,7 +153,7 @@ def _clock(column: Any) -> Readings:
     digits = values * 10.0 ** (6 - width)
     hour, minute, second = digits // 10**4, digits // 100 % 100, digits % 100
     is_compact = (hour <= 24) & (minute < 60) & (second < 60)
-    if is_compact.mean() > 0.9:
+    if np.average(is_compact, weights=counts) > 0.9:
         require(is_compact, text, "is not a time of day such as 0930 or 093000, as others are. Mend it")
         return Readings(
             (hour * 60 + minute).astype(np.int64) * 60 * SECOND + np.round(second * SECOND).astype(np.int64)

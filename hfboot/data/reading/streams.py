@@ -107,7 +107,7 @@ def opened(path: Path) -> Iterator[Opened]:
 
 
 def _only_member(archive: zipfile.ZipFile, path: Path) -> zipfile.ZipInfo:
-    files = [each for each in archive.infolist() if not each.is_dir() and not each.filename.startswith("__MACOSX")]
+    files = [each for each in archive.infolist() if not re.search(r"/$|^__MACOSX", each.filename)]
     tables = [each for each in files if each.filename.lower().endswith((".csv", ".tsv"))] or files
     if len(tables) != 1 or tables[0].flag_bits & 1:
         raise InputError(

@@ -24,8 +24,13 @@ class BadCellError(Exception):
     """A row, and what is wrong with it."""
 
 
+class NoRowsError(InputError):
+    """A file is empty, or has only its header."""
+
+
 class Origin(NamedTuple):
-    name: str
+    name: str  # a file's path within the folder that was given, and its member or sheet
+    folder: str = ""
     first_row: int = 0
 
 
@@ -142,7 +147,7 @@ def gather(header: Header, batches: Iterable[Batch], form: str, wanted: Wanted) 
         total, size = total + count, size + sum(column.nbytes for column in kept[-1].values()) + 48 * len(numbers[-1])
         check_memory(size, "Split the file, or pick one asset with the option symbol.")
     if not total:
-        raise InputError("The file has no rows of prices. Check the export.")
+        raise NoRowsError("The file has no rows of prices. Check the export.")
     columns = {at: pa.chunked_array([batch[at] for batch in kept]) for at in kept[0]}
     rows = None if sum(map(len, numbers)) == total else np.concatenate(numbers).astype(np.int64)
     return Table(header, columns, form, rows=rows)

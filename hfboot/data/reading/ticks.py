@@ -19,7 +19,7 @@ from hfboot.data.reading.table import Table, as_cells
 from hfboot.data.reading.time_columns import find_time
 from hfboot.data.reading.times import read_stamps
 from hfboot.data.reading.values import Values
-from hfboot.data.reading.wanted import Wanted
+from hfboot.data.reading.wanted import KEY_SEPARATOR, Wanted
 
 _LEAP = 10  # times the usual move
 _PAUSE = 30 * 60 * 10**9
@@ -46,11 +46,11 @@ def ticks_of(table: Table, wanted: Wanted) -> Ticks:
         time = find_time(table, wanted)
         found["time"] = time.places
         stamps = read_stamps(table, time, wanted)
-        instants = stamps.index.to_numpy("datetime64[ns]").view(np.int64)
+        instants = stamps.times.to_numpy("datetime64[ns]").view(np.int64)
         taken = [*time.places, *found.get("symbol", [])]
         values = Values(table, [at for at in table.columns if at not in taken], instants, wanted)
         found |= {role: [at] for role, at in values.roles.items()}
-        rows = pd.DataFrame(values.read(), stamps.index, copy=False)
+        rows = pd.DataFrame(values.read(), stamps.times, copy=False)
         _check_one_asset(table, [*taken, *values.roles.values()], rows, symbols)
         _check_last_price(table, next(iter(values.roles.values())), rows)
         rows = in_time_order(rows, stamps.clock_zone, wanted.repeated_hour)
@@ -58,9 +58,9 @@ def ticks_of(table: Table, wanted: Wanted) -> Ticks:
     detected = _described(table, found, ", decimal commas" * (values.decimal == ","))
     if time.stamp is None:
         detected += f", date from the {'option' if wanted.date else 'name'}"
-    if rows.index.tz is not None:  # type: ignore[attr-defined]
-        detected += f"; clock {rows.index.tz}"  # type: ignore[attr-defined]
-    return Ticks(rows, name, detected, "::".join(symbols) or None)
+    if (zone := pd.DatetimeIndex(rows.index).tz) is not None:
+        detected += f"; clock {zone}"
+    return Ticks(rows, name, detected, KEY_SEPARATOR.join(symbols) or None)
 
 
 def _described(table: Table, found: dict[str, list[int]], more: str = "") -> str:
@@ -98,7 +98,7 @@ def _check_one_asset(table: Table, taken: list[int], rows: pd.DataFrame, symbols
     moves = None
     for key in (keys := list(assets.candidate_keys(table, taken))):
         moves = moves or Moves(rows.index.to_numpy("datetime64[ns]").view(np.int64), rows.iloc[:, 0].to_numpy())
-        if moves.are_parted_by(key.codes):
+        if moves.are_parted_by(key):
             raise assets.several(key, table, symbols)
     for key in keys:
         if moves is not None and _warn_of_a_roll(table, key, moves, rows.index):
@@ -152,7 +152,7 @@ def _joined(parts: list[Ticks]) -> Ticks:
     zone = tables[0].index.tz
     rows = pd.concat([rows if zone is None else rows.tz_convert(zone) for rows in tables])
     codes = np.arange(len(tables)).repeat([len(each) for each in tables])
-    if Moves(rows.index.asi8, rows.iloc[:, 0].to_numpy()).are_parted_by(codes):
+    if Moves(rows.index.asi8, rows.iloc[:, 0].to_numpy()).are_parted_by(Key(None, ["file"] * len(tables), codes)):
         raise InputError("The files hold different prices at the same times. Pass those of one asset.")
     detected = "; and ".join(dict.fromkeys(part.detected for part in parts))
     return Ticks(rows.sort_index(kind="stable"), parts[0].name, detected, next(iter(symbols), None))

@@ -12,7 +12,7 @@ from hfboot._base.types import FloatArray
 from hfboot.data.reading import cells
 from hfboot.data.reading import names as usual
 from hfboot.data.reading.cells import is_clock, is_date, is_number, is_stamp
-from hfboot.data.reading.folders import date_in
+from hfboot.data.reading.folders import date_of
 from hfboot.data.reading.names import key_of, listed
 from hfboot.data.reading.numbers import numbers
 from hfboot.data.reading.stamps import SPREADSHEET_1970, parse_stamps
@@ -160,7 +160,7 @@ class _Candidates:
         days = self._values(at) - SPREADSHEET_1970
         if self._wanted.date or not (days % 1).any() or np.ptp(days) > _MOST_DAYS:
             return False
-        named = date_in(self._table.origins[0].name)
+        named = date_of(self._table.origins[0])
         return not named or bool(days.min() - 1 < np.datetime64(named).astype(int) < days.max() + 366)
 
     def _is_counter(self, at: int) -> bool:
@@ -175,7 +175,7 @@ class _Candidates:
         return is_padded and (self._header.is_unnamed(at) or any(cell.startswith("0") for cell in found))
 
     def _is_bare_clock(self, at: int) -> bool:
-        """Whether numbers run through the day in order, as a price does not, and not by ones, as a row's number does."""
+        """Whether numbers run through the day in order, unlike a price, and not by ones, unlike a row's number."""
         if at not in self._numeric or at in self._stamps or at in self._serials:
             return False
         values = self._values(at)

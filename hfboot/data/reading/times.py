@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from hfboot._base.errors import InputError
-from hfboot.data.reading.folders import date_in
+from hfboot.data.reading.folders import date_of
 from hfboot.data.reading.offsets import on_stated_clock
 from hfboot.data.reading.stamps import Readings, parse_clock, parse_midnights, parse_stamps
 from hfboot.data.reading.table import BadCellError, Table, require, tidied
@@ -17,8 +17,8 @@ from hfboot.data.sessions import DAY
 
 
 class Stamps(NamedTuple):
-    index: pd.DatetimeIndex  # in the file's order
-    clock_zone: Any  # if the index is naive, the zone in which to read it
+    times: pd.DatetimeIndex  # in the file's order
+    clock_zone: Any  # if they are naive, the zone in which to read them
 
 
 def read_stamps(table: Table, time: TimeColumns, wanted: Wanted) -> Stamps:
@@ -46,7 +46,7 @@ def _midnights(table: Table, at: int, wanted: Wanted) -> Any:
 def _dates_elsewhere(table: Table, wanted: Wanted) -> Any:
     if wanted.date and len(table.origins) > 1:
         raise InputError("One date cannot serve many files. Leave out the option date, and put it in each file's name.")
-    dates = [wanted.date or date_in(origin.name) for origin in table.origins]
+    dates = [wanted.date or date_of(origin) for origin in table.origins]
     if None in dates:
         raise InputError(
             "The stamps have no date. Give it with the option date, or in the file's name, as in 2024-07-03.csv."

@@ -59,7 +59,7 @@ class Values:
     def _moves(self, at: int) -> bool:
         """Whether a column changes within the day, as the day's open or the last day's close does not."""
         values = self._of(at)
-        days = max(3, np.count_nonzero(np.diff(self._instants[:4096] // DAY)) + 1)
+        days = np.count_nonzero(np.diff(self._instants[:4096] // DAY)) + 3
         if len(np.unique(values[:4096])) > 4 * days + 1:  # most files prove it at once
             return True
         known = np.isfinite(values)
@@ -74,9 +74,9 @@ class Values:
             return moving or {}
         still = self._header.names[min(named[0].values())]
         rivals = [at for at in self._numeric() if key_of(self._header.names[at]) not in usual.KNOWN]
-        if rivals := [self._header.names[at] for at in rivals if self._is_steady(at) and not self._is_counter(at)]:
+        if others := [self._header.names[at] for at in rivals if self._is_steady(at) and not self._is_counter(at)]:
             raise InputError(
-                f"The column {still!r} hardly moves within a day, and {listed(rivals)} may be the price. "
+                f"The column {still!r} hardly moves within a day, and {listed(others)} may be the price. "
                 "Say which with the option price."
             )
         return named[0]
@@ -100,12 +100,12 @@ class Values:
         if len(self._table) < 3 or not all(map(str.isdecimal, self._table.cells(at))):
             return False
         steps = np.diff(self._of(at)[np.lexsort([self._of(at), self._instants])])
-        return bool(np.count_nonzero(steps > 0) > max(1, 20 * np.count_nonzero(steps < 0)))
+        return bool(np.count_nonzero(steps > 0) > 1 + 20 * np.count_nonzero(steps < 0))
 
     def _is_steady(self, at: int) -> bool:
         values = self._of(at)[np.argsort(self._instants, kind="stable")]
         values = values[np.isfinite(values)]
-        return len(values) > 9 and np.mean(np.abs(np.diff(values)) < 0.02 * values[1:]) > 0.9 and self._moves(at)
+        return bool(len(values) > 9 and np.mean(np.abs(np.diff(values)) < 0.02 * values[1:]) > 0.9 and self._moves(at))
 
     def _is_bar(self, places: list[int]) -> bool:
         first, high, low, last = map(self._of, places)

@@ -14,7 +14,7 @@ from hfboot._base.memory import check_memory
 from hfboot._base.optional import require
 from hfboot.data.reading.layout import NoTableError
 from hfboot.data.reading.streams import most_unpacked
-from hfboot.data.reading.table import Origin, Table
+from hfboot.data.reading.table import NoRowsError, Origin, Table
 from hfboot.data.reading.text import read_text
 from hfboot.data.reading.wanted import Wanted
 
@@ -30,7 +30,7 @@ def read_workbook(path: Path, archive: zipfile.ZipFile | None, name: str, wanted
         csv.writer(text, delimiter="\t").writerows([_as_text(cell) for cell in row] for row in sheets[sheet])
         try:
             table = read_text(iter([text.getvalue().encode()]), path.name, "workbook", wanted)
-        except NoTableError:
+        except (NoTableError, NoRowsError):
             continue  # a cover, or notes
         tables.append(replace(table, origins=[Origin(f"{name}/{sheet}")]))
     if not tables:

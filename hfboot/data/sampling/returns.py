@@ -102,7 +102,7 @@ def intraday_returns(
     sessions = sessions.traded(path.instants)
     if opens is not None:
         starts = _as_series(opens, "opens").dropna().sort_index(kind="stable")
-        opened = starts.index + delay - np.timedelta64(bar, "ns")
+        opened = pd.DatetimeIndex(starts.index) + (delay - np.timedelta64(bar, "ns"))
         path = path.with_opens(_within(opened, np.asarray(starts), sessions, zone), sessions)
     warn_of_a_wrong_zone(path, sessions, len(series))
 
