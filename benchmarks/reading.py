@@ -48,3 +48,23 @@ def page() -> Iterator[str]:
             ratio = f"{times[ours] / times[with_pandas]:.2f}"
             rows.append([f"{count:,}", *map(duration, times.values()), ratio, f"{total:.0f} MB", f"{added:.0f} MB"])
     yield table(["Ticks", "pandas", "hfboot", "Ratio", "Peak memory", "Beyond the imports"], rows)
+    yield from other_layouts()
+
+
+def other_layouts() -> Iterator[str]:
+    yield "Ten years of five-minute bars, 199,080 rows with five columns of numbers, are read and sampled in these times."
+    opens = pd.bdate_range("2014-01-06", periods=2520).to_numpy()[:, None]
+    times = pd.DatetimeIndex((opens + np.arange(570, 961, 5).astype("m8[m]")).ravel(), name="time")
+    close = (400 * np.exp(1e-3 * np.random.default_rng(1).standard_normal(len(times)).cumsum())).round(2)
+    bars = pd.DataFrame({"open": close, "high": close + 1, "low": close - 1, "close": close, "volume": 100}, times)
+    writers = {
+        "Parquet": bars.to_parquet,
+        "CSV": bars.to_csv,
+        "CSV with offsets": bars.tz_localize("America/New_York").to_csv,
+        "CSV with dotted dates and no header": partial(bars.to_csv, header=False, date_format="%d.%m.%Y %H:%M"),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for name, write in writers.items():
+            write(Path(folder, name))
+        found = race({name: partial(ours, Path(folder, name)) for name in writers}, 3)
+    yield table(["File", "hfboot"], [[name, duration(time)] for name, time in found.items()])

@@ -110,7 +110,7 @@ def _make_parts(job: Job, files: dict[str, Path], out: Path, workers: int, sched
     if len(files) > 1 and (short == made > 1 or count_assets(files) < len(files)):
         tell(
             "warning",
-            "Each file was taken for an asset of its own, but they look like the days or parts of longer series. If so, pass "
+            "Each file was taken for an asset of its own, but they look like pieces of longer series. If so, pass "
             "--join and a file as --out: adjusted p-values, the periodicity and sessions that span files need that.",
         )
     return failed

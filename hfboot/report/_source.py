@@ -14,8 +14,10 @@ from hfboot._base.errors import InputError, collecting_warnings, noting
 from hfboot._days.intraday import Flat, IntradayReturns
 from hfboot.data.cleaning import clean_quotes, clean_trades
 from hfboot.data.reading.prices import closes, read_rows
+from hfboot.data.reading.streams import STANDARD_INPUT
 from hfboot.data.reading.ticks import Ticks
 from hfboot.data.reading.wanted import Wanted
+from hfboot.data.sampling.grids import commonest_gap
 from hfboot.data.sampling.returns import check_sampling, intraday_returns
 from hfboot.data.sessions import DAY
 from hfboot.report._settings import Flags
@@ -88,7 +90,7 @@ class Source(Flags):
         every = self.every or _step_of(days)
         if not self.every and every != _USUAL_STEP:
             notes.append(f"The bars are coarser than {_USUAL_STEP}, and are used at their own step of {every}.")
-        name = paths[0].name or paths[0].resolve().name
+        name = "Standard input" if paths[0] == STANDARD_INPUT else paths[0].name or paths[0].resolve().name
         title = " ".join(filter(None, [name, f"and {len(paths) - 1:,} more" * (len(paths) > 1), self.symbol]))
         flags = asdict(self) | {"every": every, "stamp": sampling["stamp"]}
         identity = {"symbol": ticks.symbol, "column": ticks.name, "first_price": float(prices.iloc[0])}
@@ -123,10 +125,21 @@ class Source(Flags):
 
     def _opens(self, table: Any) -> Any:
         """Return the opens, if something tells where a day's first bar begins."""
-        if "open" not in table or not (self.stamp or self.hours or self.calendar) or table.index[0] == table.index[-1]:
+        if "open" not in table or table.index[0] == table.index[-1]:
+            return None
+        if not (self.stamp or self.hours or self.calendar or _are_end_stamped(table.index)):
             return None
         opens = table["open"]
         return opens[(opens > 0) & np.isfinite(opens)]
+
+
+def _are_end_stamped(stamps: Any) -> bool:
+    """Whether most days run from one bar past a half hour to a half hour, as from 09:35 to 16:00."""
+    clock, half_hour = stamps.tz_localize(None).asi8, DAY // 48
+    firsts = np.flatnonzero(np.diff(clock // DAY, prepend=-1))
+    bar = commonest_gap(clock)[0]
+    fits = (clock[firsts] % half_hour == bar) & (clock[np.append(firsts[1:], len(clock)) - 1] % half_hour == 0)
+    return bool(bar and fits.mean() > 0.5)
 
 
 def _step_of(days: IntradayReturns) -> str:

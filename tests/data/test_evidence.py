@@ -3,6 +3,7 @@
 import datetime
 import io
 import sys
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -126,6 +127,21 @@ def test_a_clock_that_wraps_under_one_date_is_put_right(read):
     with pytest.warns(hf.HfbootWarning, match="trading day"):
         found = read({"date": (TIMES + pd.Timedelta("1D")).date, "time": nights.time, "close": CLOSE})
     assert_right(found, nights)
+    days = (
+        TIMES[0] + (TIMES - TIMES.normalize() - pd.Timedelta("570min")) * 3 + (TIMES.normalize() - TIMES.normalize()[0])
+    )
+    with pytest.warns(hf.HfbootWarning, match="trading day"):
+        assert_right(read({"date": TIMES.date, "time": days.time, "close": CLOSE}), days)
+    with pytest.warns(hf.HfbootWarning, match="afternoon"):
+        found = read(FRAME.assign(time=TIMES.strftime("%F %I:%M"))[TIMES.hour != 12])
+    assert_right(found, TIMES[TIMES.hour != 12], CLOSE[TIMES.hour != 12])
+
+
+def test_a_lone_counter_is_doubted(read):
+    table = {"a": 1_190_000_000 + np.arange(len(TIMES)), "price": CLOSE}
+    with pytest.warns(hf.HfbootWarning, match="may just count the rows"):
+        read(table)
+    assert read(table, time="a").index[0].year == 2007
 
 
 @pytest.mark.parametrize("first", [10**9, 1_700_000_000_000])
@@ -300,6 +316,20 @@ def test_a_file_a_day(tmp_path):
     with pytest.warns(hf.HfbootWarning, match="1 file.*no rows.*20240714"):
         assert_right(hf.read_prices(tmp_path))
     assert_right(hf.read_prices(sorted(tmp_path.iterdir())[:0:-1]))
+
+
+def test_files_of_two_seasons_in_a_zip_file(read):
+    summer, winter = (FRAME.assign(time=(TIMES + pd.Timedelta(days=days)).tz_localize(NEW_YORK)) for days in (0, 140))
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("07.csv", summer.to_csv(index=False))
+        archive.writestr("12.csv", winter.rename(columns=str.upper).to_csv(index=False))
+    assert_right(read(content.getvalue()), pd.DatetimeIndex([*summer["time"], *winter["time"]]), [*CLOSE, *CLOSE])
+
+
+def test_a_sheets_times_of_limited_precision(read):
+    rounded = pd.to_datetime(np.round(TIMES.asi8 / 864e11, 5), unit="D")
+    FRAME.assign(time=rounded).to_excel(book := io.BytesIO(), index=False, engine="openpyxl")
+    assert_right(read(book.getvalue()))
 
 
 def test_a_partitioned_data_set(tmp_path):

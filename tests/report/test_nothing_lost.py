@@ -209,6 +209,13 @@ def test_coarse_bars_are_used_at_their_own_step_and_so_is_their_market(report):
     )
 
 
+@pytest.mark.parametrize("flags", ["", "--stamp end", "--hours 09:30-16:00"])
+def test_bars_stamped_at_their_end_use_their_opens(report, flags):
+    save("bars.csv", pd.DataFrame({"open": FIRST.shift(), "close": FIRST}).between_time("09:35", "16:00"))
+    assert report(f"bars.csv {flags} --out bars.json")[0] == report("in/A.csv --out A.json")[0] == 0
+    assert json.loads(Path("bars.json").read_text())["days"] == json.loads(Path("A.json").read_text())["days"]
+
+
 def test_names_reach_the_terminal_escaped(report):
     Path("in/bad\x1b[2J\n.csv").write_text("x")
     save("good\x1b[2J.csv", FIRST)

@@ -68,7 +68,7 @@ def key_holding(table: Table, symbol: str, taken: list[int]) -> Key | None:
     if keys:
         return min(keys, key=lambda each: each[0])[1]
     key = file_key(table)
-    is_sheet = table.form == "workbook"
+    is_sheet = table.form.startswith("workbook")
     return key if symbol in key.names and (len(table.origins) > 1 or is_sheet) else None
 
 

@@ -11,10 +11,11 @@ from typing import Any
 import pyarrow as pa
 from pyarrow import parquet
 
-from hfboot._base.errors import InputError
+from hfboot._base.errors import InputError, warn
 from hfboot._base.memory import check_memory
 from hfboot.data.reading import streams
 from hfboot.data.reading.header import Header, find_header
+from hfboot.data.reading.names import listed
 from hfboot.data.reading.table import NoRowsError, Origin, Table, as_cells, gather
 from hfboot.data.reading.text import read_text
 from hfboot.data.reading.wanted import Wanted
@@ -25,19 +26,41 @@ _JSON = rb'(?:\xef\xbb\xbf)?\s*(?:\[\s*)?\{\s*"|\s*\[\s*\['
 
 
 def read_file(given: Path, name: str, wanted: Wanted) -> list[Table]:
-    """Return the file's table, or one for each sheet. ``name`` is its path within the folder that was given."""
-    with streams.on_disk(given) as path, streams.opened(path) as (stream, packing, member):
+    """Return the file's table, or one for each sheet or member. ``name`` is its path within the given folder."""
+    folder = "" if given == streams.STANDARD_INPUT else given.absolute().parent.as_posix()
+    with streams.on_disk(given) as path, streams.opened(path) as (content, packing):
         try:
             if packing == "workbook":
-                return read_workbook(path, stream, name, wanted)
-            table = _read_stream(stream, path, packing is not None, wanted)
+                tables = read_workbook(path, content, wanted)
+            elif packing == "zip":
+                tables = _read_members(content, path, wanted)
+            else:
+                tables = {"": _read_stream(content, path, packing is not None, wanted)}
         except pa.ArrowException as error:
             reason = re.sub(r"Row #\d+: ", "", str(error))[:300]
             raise InputError(
                 f"{path.name} cannot be read: {reason}. Check that it is whole, or mend that row."
             ) from None
-    origin = Origin(f"{name}/{member}" if member else name, given.absolute().parent.as_posix())
-    return [replace(table, form=table.form + f" in {packing}" * bool(packing), origins=[origin])]
+    packed = f" in {packing}" * (packing not in (None, "workbook"))
+    return [
+        replace(table, form=table.form + packed, origins=[Origin(f"{name}/{inner}" if inner else name, folder)])
+        for inner, table in tables.items()
+    ]
+
+
+def _read_members(archive: Any, path: Path, wanted: Wanted) -> dict[str, Table]:
+    tables, empty = {}, []
+    for member in streams.members(archive, path):
+        try:
+            with archive.open(member) as stream:
+                tables[member.filename] = _read_stream(stream, path, True, wanted)
+        except NoRowsError:
+            empty.append(member.filename)
+    if not tables:
+        raise NoRowsError(f"{path.name} holds not one table with rows. Check the export.")
+    if empty:
+        warn(f"{len(empty):,} file(s) in {path.name} have no rows, and were left out: {listed(empty)}.")
+    return tables
 
 
 def _read_stream(stream: Any, path: Path, is_packed: bool, wanted: Wanted) -> Table:

@@ -37,7 +37,7 @@ class Layout(NamedTuple):
         row = self.split(line)
         if re.match(_SUMMARY, next(filter(None, row), "")) and not any(map(is_stamp, row[self.time_place :][:1])):
             return False
-        if len(row) == len(self.rows[0]) and any(map(is_number, row)):
+        if (len(row) == len(self.rows[0]) and any(map(is_number, row))) or any(map(is_stamp, row[:1])):
             return True
         return any(cell[:1].isdigit() and not re.search("[^\\W\\d]{4}", cell) for cell in row[: self.time_place + 1])
 
@@ -46,8 +46,6 @@ def find_layout(start: bytes, name: str) -> Layout:
     size = 2**16 if start.count(b"\n", 0, 2**16) > _MOST_LINES else 2**22
     raw = [b"".join(each) for each in itertools.islice(records(start[:size].splitlines(keepends=True)), _MOST_LINES)]
     lines = [line.decode(errors="replace").rstrip("\r\n") for line in raw]
-    if "\0" in "".join(lines[:20]):
-        raise InputError(f"{name} is neither text nor Parquet, Feather or a workbook. Export the prices as CSV.")
     if max((line.count(mark) for line in lines for mark in SEPARATORS if mark != " "), default=0) >= MOST_COLUMNS:
         raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns. Export fewer.")
     # Decimal commas and the space within a stamp split rows too, but leave cells that are neither times nor numbers.
@@ -55,6 +53,8 @@ def find_layout(start: bytes, name: str) -> Layout:
         for marks in ("\t;|,", " "):
             if found := [layout for mark in marks if (layout := _with_separator(raw, lines, mark, is_time))]:
                 return max(found, key=lambda layout: (_readable(layout), len(layout.rows)))
+        if "\0" in "".join(lines[:20]):
+            raise InputError(f"{name} is neither text nor Parquet, Feather or a workbook. Export the prices as CSV.")
     shown = next((line for line in reversed(lines[:3]) if line.strip()), "")[:80]
     raise (NoTableError if any(map(str.strip, lines[1:])) else NoRowsError)(
         f"{name} has no rows of a time, such as 2024-07-03 09:30:00, and a price; a line reads {shown!r}. "

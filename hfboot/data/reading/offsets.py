@@ -62,7 +62,7 @@ def on_stated_clock(
     if all(offset for offset, _ in stated.zones):
         offsets = np.array([offset_of(offset) for offset, _ in stated.zones])[stated.codes]
         hints = [given, *(_zone(name) for name in sorted(names) if "/" in name)]
-        return readings - offsets, _zone_with(readings - offsets, offsets, hints), True
+        return readings - offsets, zone_with(readings - offsets, offsets, hints), True
     if len(names) == 1 and (zone := _zone(min(names))) and "/" in min(names):
         return readings, zone, False
     home = next((home for home, short in _SHORT_NAMES.items() if names <= short.keys()), None)
@@ -95,7 +95,7 @@ def _keeps(zone: datetime.tzinfo, instants: IntArray, offsets: IntArray) -> bool
     return np.array_equal(clock.to_numpy().view(np.int64) - instants, offsets)
 
 
-def _zone_with(instants: IntArray, offsets: IntArray, hints: list[datetime.tzinfo | None]) -> datetime.tzinfo:
+def zone_with(instants: IntArray, offsets: IntArray, hints: list[datetime.tzinfo | None]) -> datetime.tzinfo:
     """Return a zone that has every stated offset at its instant. Any such zone reads these stamps alike."""
     edges = np.flatnonzero((np.diff(offsets) != 0) | (np.diff(instants // DAY) != 0))
     rows = np.concatenate([[0, -1], edges, edges + 1])

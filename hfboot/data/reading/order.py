@@ -41,21 +41,26 @@ def _unwrapped(clock: IntArray) -> IntArray:
     day = edges.searchsorted(wraps, side="right")
     starts, ends = edges[day - 1], edges[day]
     is_clean = times[ends - 1] <= times[starts]  # the rows after the wrap end before those before it began
-    if times.min() >= _HOUR and times.max() < 13 * _HOUR and (times[wraps - 1] >= 12 * _HOUR).all():
-        if (times[wraps] >= 2 * _HOUR).all():
-            return shifts
+    first, before = pd.Timestamp(clock[wraps[0]]), times[wraps - 1]
+    if times.min() >= _HOUR and times.max() < 13 * _HOUR and (times[wraps] < 3 * _HOUR).all():
         if not is_clean.all() or len(np.unique(day)) < len(day):
             raise InputError(
-                f"At {pd.Timestamp(clock[wraps[0]])} the rows step back in time, as on a 12-hour clock with no AM or "
-                "PM. Export the times on a 24-hour clock."
+                f"At {first} the rows step back in time, as on a 12-hour clock with no AM or PM. Export the times on "
+                "a 24-hour clock."
             )
-        shifts[times < times[starts].min()] = 12 * _HOUR
-        warn("The rows step back from 12 to 1 o'clock, so the later ones were taken for the afternoon.")
-    elif (evenings := is_clean & (times[starts] >= 15 * _HOUR) & (times[wraps - 1] >= 18 * _HOUR)).any():
-        for start, wrap in zip(starts[evenings], wraps[evenings], strict=True):
-            shifts[start:wrap] = -DAY
+        shifts[times < max(times[starts].min(), times[ends - 1].max() + 1)] = 12 * _HOUR
         warn(
-            f"The rows step back in time within a date, first at {pd.Timestamp(clock[wraps[evenings][0]])}, so they "
-            f"seem dated by trading day. {np.count_nonzero(shifts):,} evening rows were moved to the day before."
+            f"At {first} the rows step back in time, as on a 12-hour clock, so such rows were taken for the afternoon."
         )
+    elif (nights := is_clean & (before >= 18 * _HOUR)).any():
+        # The hours on one side of midnight have the other side's date.
+        for start, wrap, end in zip(starts[nights], wraps[nights], ends[nights], strict=True):
+            rows, shift = (slice(start, wrap), -DAY) if times[start] >= 15 * _HOUR else (slice(wrap, end), DAY)
+            shifts[rows] = shift
+        warn(
+            f"The rows step back in time within a date, first at {first}, so they seem dated by trading day. "
+            f"{np.count_nonzero(shifts):,} rows of the night were moved by a day, to keep them in their order."
+        )
+    elif is_clean.any():
+        warn(f"The rows step back in time within a date, first at {first}, and were sorted. Check their dates.")
     return shifts

@@ -67,9 +67,8 @@ def most_unpacked(path: Path) -> int:
 
 
 class Opened(NamedTuple):
-    stream: Any  # of decompressed bytes
+    content: Any  # a stream of decompressed bytes, or for a zip file or a workbook its archive
     packing: str | None  # a compression, or "workbook"
-    member: str = ""
 
 
 @contextmanager
@@ -91,11 +90,10 @@ def opened(path: Path) -> Iterator[Opened]:
                 )
             elif magic.startswith(b"PK\x03\x04"):
                 archive = stack.enter_context(zipfile.ZipFile(file))
-                if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-                    yield Opened(archive, "workbook")
-                else:
-                    member = _only_member(archive, path)
-                    yield Opened(stack.enter_context(archive.open(member)), "zip", member.filename)
+                if sum(member.file_size for member in archive.infolist()) > most_unpacked(path):
+                    raise _too_large(path)
+                is_workbook = {"[Content_Types].xml", "mimetype"} & set(archive.namelist())
+                yield Opened(archive, "workbook" if is_workbook else "zip")
             elif magic.startswith(b"\xd0\xcf\x11\xe0"):
                 yield Opened(None, "workbook")
             else:
@@ -106,14 +104,17 @@ def opened(path: Path) -> Iterator[Opened]:
             ) from None
 
 
-def _only_member(archive: zipfile.ZipFile, path: Path) -> zipfile.ZipInfo:
-    files = [each for each in archive.infolist() if not re.search(r"/$|^__MACOSX", each.filename)]
-    tables = [each for each in files if each.filename.lower().endswith((".csv", ".tsv"))] or files
-    if len(tables) != 1 or tables[0].flag_bits & 1:
-        raise InputError(
-            f"{path.name} must hold one table and have no password. Unpack it, and name the file or the folder."
-        )
-    return tables[0]
+def members(archive: zipfile.ZipFile, path: Path) -> list[zipfile.ZipInfo]:
+    """Return the tables in a zip file."""
+    if any(each.flag_bits & 1 for each in archive.infolist()):
+        raise InputError(f"{path.name} has a password. Unpack it, and name the file or the folder.")
+    files = [each for each in archive.infolist() if not re.search(r"/$|^__MACOSX|(?i:readme)", each.filename)]
+    return [each for each in files if each.filename.lower().endswith((".csv", ".tsv"))] or files
+
+
+def _too_large(path: Path) -> InputError:
+    limit = most_unpacked(path) >> 20
+    return InputError(f"{path.name} unpacks to more than the limit of {limit:,} MB. Unpack or split it.")
 
 
 def chunks(stream: Any, path: Path) -> Iterator[bytes]:
@@ -121,7 +122,7 @@ def chunks(stream: Any, path: Path) -> Iterator[bytes]:
     while chunk := stream.read(_CHUNK):
         total += len(chunk)
         if total > limit:
-            raise InputError(f"{path.name} unpacks to more than the limit of {limit >> 20:,} MB. Unpack or split it.")
+            raise _too_large(path)
         yield chunk
 
 

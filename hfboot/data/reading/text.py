@@ -12,10 +12,11 @@ from typing import Any
 import pyarrow as pa
 from pyarrow import csv
 
-from hfboot._base.errors import InputError, warn
+from hfboot._base.errors import InputError, noting, warn
 from hfboot.data.reading.cells import is_clock, is_stamp
 from hfboot.data.reading.header import find_header
 from hfboot.data.reading.layout import SEPARATORS, Layout, find_layout, records
+from hfboot.data.reading.names import listed
 from hfboot.data.reading.table import Batch, Table, gather
 from hfboot.data.reading.wanted import Wanted
 
@@ -30,15 +31,15 @@ def read_text(pieces: Iterator[bytes], name: str, kind: str, wanted: Wanted) -> 
         start += next(pieces, b"")
     layout = find_layout(start, name)
     header = find_header(layout.headers, len(layout.rows[0]))
-    used = header.worth_reading(list(zip(*layout.rows, strict=True)), wanted)
-    body = _Body(layout, name, used)
-    rest = itertools.chain([start[sum(map(len, layout.above)) :]], pieces)
-    table = gather(header, body.batches(rest), "", wanted)
+    form = kind.format(SEPARATORS[layout.separator]) + " and no header" * (not layout.headers)
+    with noting(lambda: [f"Detected: {form}; columns {listed(header.names)}."]):
+        body = _Body(layout, name, header.worth_reading(list(zip(*layout.rows, strict=True)), wanted))
+        rest = itertools.chain([start[sum(map(len, layout.above)) :]], pieces)
+        table = gather(header, body.batches(rest), form, wanted)
     if body.remarks:
         warn(f"{len(body.remarks):,} lines within {name} are not rows and were left out, first {body.remarks[0]!r}.")
     titles = sum(bool(line.strip(_BLANK)) for line in layout.above) - len(layout.headers)
     passed = [f"{count:,} {what} line(s)" for what, count in {"title": titles, **body.passed}.items() if count]
-    form = kind.format(SEPARATORS[layout.separator]) + " and no header" * (not layout.headers)
     return replace(table, form=form + f", less {' and '.join(passed)}" * bool(passed), is_unended=body.is_unended)
 
 

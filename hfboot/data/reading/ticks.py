@@ -14,6 +14,7 @@ from hfboot.data.reading.assets import Key, Moves
 from hfboot.data.reading.folders import read_files
 from hfboot.data.reading.formats import read_frame
 from hfboot.data.reading.names import key_of, listed
+from hfboot.data.reading.offsets import zone_with
 from hfboot.data.reading.order import in_time_order
 from hfboot.data.reading.table import Table, as_cells
 from hfboot.data.reading.time_columns import find_time
@@ -22,6 +23,7 @@ from hfboot.data.reading.values import Values
 from hfboot.data.reading.wanted import KEY_SEPARATOR, Wanted
 
 _LEAP = 10  # times the usual move
+_ANOTHER_ASSET = 0.4  # a move that even a night does not explain
 _PAUSE = 30 * 60 * 10**9
 
 
@@ -36,7 +38,7 @@ def read_ticks(source: Any, wanted: Wanted) -> Ticks:
     """Read a list of paths, or a frame."""
     paths: Sequence[Path] | None = source if isinstance(source, list) else None
     tables = [read_frame(source, wanted)] if paths is None else read_files(paths, wanted)
-    return _joined([ticks_of(table, wanted) for table in tables])
+    return _joined([ticks_of(table, wanted) for table in tables], wanted)
 
 
 def ticks_of(table: Table, wanted: Wanted) -> Ticks:
@@ -113,9 +115,9 @@ def _warn_of_a_roll(table: Table, key: Key, moves: Moves, stamps: Any) -> bool:
         return False
     name = "file" if key.place is None else table.header.names[key.place]
     if key_of(name) not in usual.SYMBOL + usual.IDENTIFIER:
-        is_trading = np.diff(moves.instants)[turns] <= _PAUSE
-        is_leap = moves.sizes[turns] > _LEAP * moves.usual()
-        turns = turns[is_trading & is_leap] if key.place is not None else turns[moves.sizes[turns] > 0.4]
+        sizes, is_trading = moves.sizes[turns], np.diff(moves.instants)[turns] <= _PAUSE
+        are_leaps = np.median(sizes) > _LEAP * moves.usual()
+        turns = turns[(is_trading & are_leaps) | (sizes > _ANOTHER_ASSET)]
     if len(turns):
         at = turns[moves.sizes[turns].argmax()]
         before, after = (key.names[code] for code in codes[at : at + 2])
@@ -136,7 +138,7 @@ def _check_last_price(table: Table, at: int, rows: pd.DataFrame) -> None:
         warn(f"The last price, {last!r} at {rows.index[-1]}, has no line end and looks cut off. Fetch the file again.")
 
 
-def _joined(parts: list[Ticks]) -> Ticks:
+def _joined(parts: list[Ticks], wanted: Wanted) -> Ticks:
     """Join files whose columns differ, each kind having been read on its own."""
     if len(parts) == 1:
         return parts[0]
@@ -149,8 +151,12 @@ def _joined(parts: list[Ticks]) -> Ticks:
             "Some of the files state a zone, or hold quotes, and others do not. Give the others' zone with "
             "the option tz (--file-tz), or read them apart."
         )
-    zone = tables[0].index.tz
-    rows = pd.concat([rows if zone is None else rows.tz_convert(zone) for rows in tables])
+    if len({str(rows.index.tz) for rows in tables}) > 1:
+        instants = np.concatenate([rows.index.asi8 for rows in tables])
+        readings = np.concatenate([rows.index.tz_localize(None).asi8 for rows in tables])
+        zone = zone_with(instants, readings - instants, [wanted.tz, tables[0].index.tz])
+        tables = [rows.tz_convert(zone) for rows in tables]
+    rows = pd.concat(tables)
     codes = np.arange(len(tables)).repeat([len(each) for each in tables])
     if Moves(rows.index.asi8, rows.iloc[:, 0].to_numpy()).are_parted_by(Key(None, ["file"] * len(tables), codes)):
         raise InputError("The files hold different prices at the same times. Pass those of one asset.")

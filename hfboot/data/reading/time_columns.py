@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from hfboot._base.errors import InputError
+from hfboot._base.errors import InputError, warn
 from hfboot._base.types import FloatArray
 from hfboot.data.reading import cells
 from hfboot.data.reading import names as usual
@@ -94,7 +94,7 @@ class _Candidates:
             return next(self._with_clock(given), TimeColumns(given))
         date = next(iter(self._dates), None)
         is_time_of_day = given in self._clocks or (given in self._numeric and given not in self._stamps)
-        if not is_time_of_day or (date is None and self._is_spreadsheet_time(given)):
+        if not is_time_of_day or (date is None and self._has_own_date(given)):
             return TimeColumns(given)
         return TimeColumns(date, given)
 
@@ -119,7 +119,10 @@ class _Candidates:
         yield from map(self.around, self._named + self._clocks)
         yield from (TimeColumns(at) for at in self._serials if _is_ordered(self._values(at)))
         if epochs and not self._serials:
-            yield TimeColumns(self._only(epochs))
+            name = header.names[at := self._only(epochs)]
+            if (np.abs(np.diff(self._values(at))) == 1).all():
+                warn(f"The column {name!r} was read as epochs, but may just count the rows. Set the option time.")
+            yield TimeColumns(at)
         if self._is_bare_clock(0):
             yield TimeColumns(None, 0)
 
@@ -152,8 +155,11 @@ class _Candidates:
         values = numbers(self._table.columns[at], mark, strict=False)
         return values[np.isfinite(values)]
 
-    def _is_spreadsheet_time(self, at: int) -> bool:
-        return at in self._serials or bool(self._table.holding(re.compile(cells.ROUNDED).match, [at]))
+    def _has_own_date(self, at: int) -> bool:
+        """Whether numbers are a spreadsheet's times, or epochs of the 1980s, and not times of day."""
+        has_date = self._wanted.date or date_of(self._table.origins[0])
+        early_epochs = [] if has_date else self._table.holding(re.compile(r"[3-7]\d{8}$").match, [at])
+        return at in self._serials + early_epochs + self._table.holding(re.compile(cells.ROUNDED).match, [at])
 
     def _are_days(self, at: int) -> bool:
         """Whether five digits count a spreadsheet's days, and not seconds after midnight."""

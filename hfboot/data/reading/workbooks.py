@@ -1,11 +1,11 @@
 """Tables from a workbook's sheets, which are written out as text and read as such."""
 
+import contextlib
 import csv
 import datetime
 import io
 import re
 import zipfile
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,29 +13,40 @@ from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot._base.optional import require
 from hfboot.data.reading.layout import NoTableError
-from hfboot.data.reading.streams import most_unpacked
-from hfboot.data.reading.table import NoRowsError, Origin, Table
+from hfboot.data.reading.table import NoRowsError, Table
 from hfboot.data.reading.text import read_text
 from hfboot.data.reading.wanted import Wanted
 
 _BYTES_A_CELL = 100
+_TIMES = datetime.datetime | datetime.time
 
 
-def read_workbook(path: Path, archive: zipfile.ZipFile | None, name: str, wanted: Wanted) -> list[Table]:
+def read_workbook(path: Path, archive: zipfile.ZipFile | None, wanted: Wanted) -> dict[str, Table]:
     if archive is not None:
-        _check_size(archive, path)
-    sheets, tables = _sheets(path), []
+        _check_size(archive)
+    sheets, tables = _sheets(path), {}
     for sheet in [wanted.symbol] if wanted.symbol in sheets else sheets:
         text = io.StringIO()
-        csv.writer(text, delimiter="\t").writerows([_as_text(cell) for cell in row] for row in sheets[sheet])
-        try:
-            table = read_text(iter([text.getvalue().encode()]), path.name, "workbook", wanted)
-        except (NoTableError, NoRowsError):
-            continue  # a cover, or notes
-        tables.append(replace(table, origins=[Origin(f"{name}/{sheet}")]))
+        csv.writer(text, delimiter="\t").writerows(map(_as_text, row) for row in _on_the_minute(sheets[sheet]))
+        with contextlib.suppress(NoTableError, NoRowsError):  # a cover, or notes
+            tables[sheet] = read_text(iter([text.getvalue().encode()]), path.name, "workbook", wanted)
     if not tables:
         raise InputError(f"No sheet of {path.name} has rows of a time and a price. Check the export.")
     return tables
+
+
+def _on_the_minute(rows: list[list[Any]]) -> list[list[Any]]:
+    """Round times that are all within half a second of a minute: a sheet stores them as fractions of a day."""
+    seconds = {cell.second + cell.microsecond / 1e6 for row in rows for cell in row if isinstance(cell, _TIMES)}
+    if seconds <= {0} or any(0.5 < second < 59.5 for second in seconds):
+        return rows
+    return [[_rounded(cell) if isinstance(cell, _TIMES) else cell for cell in row] for row in rows]
+
+
+def _rounded(cell: Any) -> Any:
+    if isinstance(cell, datetime.time):
+        return _rounded(datetime.datetime.combine(datetime.date.min, cell)).time()
+    return (cell + datetime.timedelta(seconds=0.5)).replace(second=0, microsecond=0)
 
 
 def _sheets(path: Path) -> dict[str, list[list[Any]]]:
@@ -51,11 +62,9 @@ def _sheets(path: Path) -> dict[str, list[list[Any]]]:
         raise InputError(f"{path.name} is a spreadsheet that cannot be read: {error}. Save it as CSV.") from None
 
 
-def _check_size(archive: zipfile.ZipFile, path: Path) -> None:
+def _check_size(archive: zipfile.ZipFile) -> None:
     """Refuse what would not fit: a sheet is held as a full rectangle, out to its farthest cell."""
-    if (size := sum(member.file_size for member in archive.infolist())) > (limit := most_unpacked(path)):
-        raise InputError(f"{path.name} unpacks to more than the limit of {limit >> 20:,} MB. Save it as CSV.")
-    check_memory(4 * size, "Save the sheet as CSV.")
+    check_memory(4 * sum(member.file_size for member in archive.infolist()), "Save the sheet as CSV.")
     for member in archive.infolist():
         if member.filename.startswith("xl/worksheets/") and not member.flag_bits & 1:
             content = archive.read(member)
@@ -70,6 +79,6 @@ def _as_text(cell: Any) -> str:
         return f"{cell:.0f}"
     if isinstance(cell, datetime.timedelta):
         return str(cell)
-    if isinstance(cell, datetime.datetime | datetime.time):
+    if isinstance(cell, _TIMES):
         return cell.isoformat(timespec="milliseconds")
     return " ".join(str(cell).splitlines())
