@@ -52,7 +52,7 @@ def page() -> Iterator[str]:
 
 
 def other_layouts() -> Iterator[str]:
-    yield "Ten years of five-minute bars, 199,080 rows with five columns of numbers, are read and sampled in these times."
+    yield "Ten years of five-minute bars, 199,080 rows with five columns of numbers, take this long."
     opens = pd.bdate_range("2014-01-06", periods=2520).to_numpy()[:, None]
     times = pd.DatetimeIndex((opens + np.arange(570, 961, 5).astype("m8[m]")).ravel(), name="time")
     close = (400 * np.exp(1e-3 * np.random.default_rng(1).standard_normal(len(times)).cumsum())).round(2)

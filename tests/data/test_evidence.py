@@ -217,11 +217,14 @@ def test_a_close_that_starts_late_is_still_the_price(read):
     with pytest.warns(hf.HfbootWarning, match="600 of 1,173 rows have no price"):
         found = read(FRAME.assign(close=FRAME["close"][600:], vwap=walk(1)))
     assert_right(found, TIMES[600:], CLOSE[600:])
+    with pytest.warns(hf.HfbootWarning, match="600 of 1,173 rows have no price"):
+        assert_right(read(FRAME.assign(close=FRAME["close"][600:])), TIMES[600:], CLOSE[600:])
 
 
 def test_options_win_and_unused_cells_do_not_matter(read):
     table = FRAME.assign(open="#VALUE!", b=CLOSE - 0.5, a=CLOSE + 0.5, note="one\ntwo", sent="never")
     assert_right(read(table))
+    assert_right(read(FRAME.assign(note="x").to_csv(index=False).replace("x\n", '5" disk\0\n', 3)))
     assert read(table.assign(close="?"), bid="b", ask="a").to_numpy() == pytest.approx(CLOSE)
     with pytest.raises(hf.InputError, match="option bid together"):
         read(table, bid="b")
@@ -265,6 +268,11 @@ def test_a_file_that_stops_within_its_last_line(read, cut, message):
     assert len(read(text[:-1])) == len(TIMES)
     with pytest.warns(hf.HfbootWarning, match=message):
         read(text[:-cut])
+
+
+def test_a_quoted_line_break_may_fall_between_two_pieces(read):
+    times, close = pd.date_range("2024", periods=70_000, freq="min"), walk(size=70_000)
+    assert_right(read({"time": times, "close": close, "note": "a\n" * 20}), times, close)
 
 
 def test_an_error_tells_what_was_detected(read):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from hfboot._base.errors import InputError
-from hfboot.data.reading.cells import ROUNDED, SERIAL, is_clock, is_number, is_stamp, plain
+from hfboot.data.reading.cells import MISSING, ROUNDED, SERIAL, is_clock, is_number, is_stamp, plain
 from hfboot.data.reading.names import KNOWN, key_of
 from hfboot.data.reading.streams import MOST_COLUMNS
 from hfboot.data.reading.table import NoRowsError
@@ -49,9 +49,9 @@ def find_layout(start: bytes, name: str) -> Layout:
     if max((line.count(mark) for line in lines for mark in SEPARATORS if mark != " "), default=0) >= MOST_COLUMNS:
         raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns. Export fewer.")
     # Decimal commas and the space within a stamp split rows too, but leave cells that are neither times nor numbers.
-    for is_time in (is_stamp, _is_undated_time):
+    for find_time in (_stamp_with_price, _stamp_alone, _undated_time):
         for marks in ("\t;|,", " "):
-            if found := [layout for mark in marks if (layout := _with_separator(raw, lines, mark, is_time))]:
+            if found := [layout for mark in marks if (layout := _with_separator(raw, lines, mark, find_time))]:
                 return max(found, key=lambda layout: (_readable(layout), len(layout.rows)))
         if "\0" in "".join(lines[:20]):
             raise InputError(f"{name} is neither text nor Parquet, Feather or a workbook. Export the prices as CSV.")
@@ -67,8 +67,8 @@ def records(lines: list[bytes]) -> Iterator[list[bytes]]:
     at = 0
     while at < len(lines):
         end = at + 1
-        if lines[at].count(b'"') % 2:
-            end = next((to + 1 for to in range(end, min(end + 20, len(lines))) if lines[to].count(b'"') % 2), end)
+        if lines[at].count(b'"') % 2 and re.search(rb'(?:^|[,;|\t])"(?:[^"]|"")*$', lines[at]):
+            end = next((to + 1 for to in range(end, min(end + 50, len(lines))) if lines[to].count(b'"') % 2), end)
         yield lines[at:end]
         at = end
 
@@ -82,26 +82,38 @@ def _split(line: str, separator: str) -> list[str]:
         return []
 
 
-def _is_undated_time(cell: str) -> bool:
-    return bool(is_clock(cell) or re.match(rf"{SERIAL}|{ROUNDED}|\d{{3,14}}(?:\.\d+)?$", cell))
+def _stamp_alone(row: list[str]) -> int | None:
+    """Return where the stamp is, for a file whose first prices are all missing."""
+    has_gap = any(cell.lower() in MISSING for cell in row)
+    return next((at for at, cell in enumerate(row) if has_gap and is_stamp(cell)), None)
 
 
-def _time_place(row: list[str], is_time: Callable[[str], bool]) -> int | None:
-    """Return where the time is, if the row has one, and a number or a missing one beside it."""
-    place = next((at for at, cell in enumerate(row) if is_time(cell)), None)
+def _stamp_with_price(row: list[str]) -> int | None:
+    return _beside_a_number(row, next((at for at, cell in enumerate(row) if is_stamp(cell)), None))
+
+
+def _undated_time(row: list[str]) -> int | None:
+    pattern = rf"{SERIAL}|{ROUNDED}|\d{{3,14}}(?:\.\d+)?$"
+    place = next((at for at, cell in enumerate(row) if is_clock(cell) or re.match(pattern, cell)), None)
+    return _beside_a_number(row, place)
+
+
+def _beside_a_number(row: list[str], place: int | None) -> int | None:
     return place if place is not None and any(map(is_number, row[:place] + row[place + 1 :])) else None
 
 
-def _with_separator(raw: list[bytes], lines: list[str], mark: str, is_time: Callable[[str], bool]) -> Layout | None:
+def _with_separator(
+    raw: list[bytes], lines: list[str], mark: str, find_time: Callable[[list[str]], int | None]
+) -> Layout | None:
     rows: list[list[str]] = []
     shapes: dict[int, tuple[int, int]] = {}
     for at, line in enumerate(lines):
         rows.append(_split(line, mark) if mark in line else [])
-        if (place := _time_place(rows[at], is_time)) is not None:
+        if (place := find_time(rows[at])) is not None:
             shapes[at] = len(rows[at]), place
         if len(shapes) == _ENOUGH_ROWS:
             break
-    if not shapes:
+    if len(shapes) < (_ENOUGH_ROWS if find_time is _stamp_alone else 1):  # a title may have a date too
         return None
     width, place = shape = Counter(shapes.values()).most_common(1)[0][0]
     first = next(at for at in shapes if shapes[at] == shape)

@@ -64,9 +64,9 @@ class _Body:
 
     def _without_footer(self, piece: bytes) -> bytes:
         lines, end = piece[-_TAIL:].splitlines(keepends=True)[len(piece) > _TAIL :], len(piece)
-        for line in (b"".join(reversed(record)) for record in records(lines[::-1])):
+        for line in map(b"".join, reversed(list(records(lines)))):
             text = line.decode(errors="replace").rstrip("\r\n")
-            if line.strip(_BLANK) and (self._layout.is_row(text) or line.count(b'"') % 2):
+            if line.strip(_BLANK) and self._layout.is_row(text):
                 self.is_unended = not line.endswith((b"\n", b"\r"))
                 if self.is_unended and len(self._layout.split(text)) < len(self._layout.rows[0]):
                     warn(f"The last line of {self._name}, {text[:80]!r}, is cut off and was left out. Fetch it again.")
