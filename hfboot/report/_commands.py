@@ -20,7 +20,7 @@ from hfboot.data.reading.streams import STANDARD_INPUT
 from hfboot.data.sampling.returns import intraday_returns
 from hfboot.report._demo import HOURS, demo_prices, score
 from hfboot.report._files import Output, check_outputs, write_report
-from hfboot.report._market import Job, Market, find_files, run_files
+from hfboot.report._market import Job, Market, find_files, has_settings_of, run_files
 from hfboot.report._parts import only_writer, stored_seed, strays
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
@@ -62,18 +62,22 @@ def _is_market_run(options: argparse.Namespace) -> bool:
         raise InputError("--join makes one report, so it takes neither --scheduler nor a folder as --out.")
     if options.join or needs_parts or (len(files) == 1 and not files[0].is_dir()):
         return needs_parts
-    could_be_folder = out is not None and out.suffix in ("", ".parquet") and not out.is_file()
-    if could_be_folder:
+    if _names_a_folder(options):
         return True
     assets = count_assets(names := named_files(files).values())
     return assets > 1 and not (options.symbol and assets < len(names))
 
 
+def _names_a_folder(options: argparse.Namespace) -> bool:
+    out: Path | None = options.out
+    if out is None or out.exists():
+        return out is not None and out.is_dir()
+    return options.out_is_folder or out.suffix in ("", ".parquet")
+
+
 def _report_on_many(options: argparse.Namespace, settings: Settings, source: Source) -> None:
     out: Path | None = options.out
-    if out is None or not (
-        out.is_dir() or ((options.out_is_folder or out.suffix in ("", ".parquet")) and not out.exists())
-    ):
+    if out is None or not _names_a_folder(options):
         raise InputError(
             "With many files or --scheduler, --out must name a folder for the Parquet parts; end a new one's name "
             "with a slash. If the files are of one asset, pass --join."
@@ -89,7 +93,7 @@ def _report_on_many(options: argparse.Namespace, settings: Settings, source: Sou
         seed = stored_seed(out, files) if options.seed is None else None
         job = Job(source, replace(settings, seed=settings.seed if seed is None else seed, workers=1), market)
         failed = _make_parts(job, files, out, settings.workers, options.scheduler)
-        _account_for_strays(out, files, options.prune)
+        _account_for_strays(job, out, files, options.prune)
     if failed:
         raise InputError(f"{failed:,} of {len(files):,} files failed. Mend them and run this again: the rest is kept.")
 
@@ -116,15 +120,16 @@ def _make_parts(job: Job, files: dict[str, Path], out: Path, workers: int, sched
     return failed
 
 
-def _account_for_strays(out: Path, files: dict[str, Path], prune: bool) -> None:
+def _account_for_strays(job: Job, out: Path, files: dict[str, Path], prune: bool) -> None:
     if not (found := strays(out, files)):
         return
     names = listed([part.name for part in found], 50)
     if not prune:
+        unlike = sum(not has_settings_of(job, part) for part in found)
         tell(
             "warning",
-            f"{len(found):,} part(s) in {out} have no file in this run, and may have other settings: {names}. They are "
-            "still read with the rest. Pass --prune to remove them.",
+            f"{len(found):,} part(s) in {out} have no file in this run, and {unlike:,} of them have other settings: "
+            f"{names}. They are still read with the rest. Pass --prune to remove them.",
         )
         return
     for part in found:
@@ -152,7 +157,7 @@ def spillover(options: argparse.Namespace) -> None:
         names.append("\n   ".join([asset.title, *asset.notes]))
         assets.append(asset.days)
         _tell([f"In FILE_{label}: {problem}" for problem in asset.problems])
-    with _progress_bar() as progress, noting(lambda: names):
+    with _progress_bar() as progress, noting(lambda: [" ".join(name.split()) for name in names]):
         results = [
             test.run(*pair, **settings.run_options, progress=partial(progress, "Permutations"))
             for test, pair in zip(tests, (assets, assets[::-1]), strict=True)

@@ -38,6 +38,12 @@ class Job(NamedTuple):
     settings: Settings
     market: Market | None
 
+    def fingerprint(self, digest: str) -> str:
+        """Return a hash of all that a part depends on, given that of its file."""
+        market = self.market and [asdict(self.market.source), self.market.digest]
+        recipe = [__version__, parts.FORMAT, asdict(self.settings), asdict(self.source), digest, market]
+        return hashlib.sha256(json.dumps(recipe, sort_keys=True).encode()).hexdigest()
+
 
 class Outcome(NamedTuple):
     """A new part, or an error, or neither if the old part is still right."""
@@ -75,12 +81,6 @@ def _digest(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _fingerprint(job: Job, digest: str) -> str:
-    market = job.market and [asdict(job.market.source), job.market.digest]
-    recipe = [__version__, parts.FORMAT, asdict(job.settings), asdict(job.source), digest, market]
-    return hashlib.sha256(json.dumps(recipe, sort_keys=True).encode()).hexdigest()
-
-
 @lru_cache(maxsize=2)
 def _loaded(market: Market) -> Asset:
     """Each process reads the market once for all its files, and again if its digest changes."""
@@ -93,7 +93,7 @@ def make_part(
     """Do one file, wherever this runs."""
     try:
         digest = _digest(path)
-        if (fingerprint := _fingerprint(job, digest)) == known:
+        if (fingerprint := job.fingerprint(digest)) == known:
             return Outcome()
         asset = job.source.load(path)
         with noting(lambda: asset.notes + asset.problems):
@@ -136,6 +136,11 @@ def run_files(
             except Exception as error:  # such as a file that kills each worker that reads it
                 outcome = Outcome(error=f"{type(error).__name__}: {error}")
             yield name, _stored(outcome, parts.part_path(out, name), inputs)
+
+
+def has_settings_of(job: Job, part: Path) -> bool:
+    facts = parts.stored_facts(part)
+    return facts.get("fingerprint") == job.fingerprint(facts.get("digest", ""))
 
 
 def _known(out: Path, name: str) -> str | None:

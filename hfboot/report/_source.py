@@ -61,7 +61,8 @@ class Source(Flags):
 
     def __post_init__(self) -> None:
         """Refuse a bad flag before any file is read."""
-        self._wanted()
+        for of_quotes in (False, True):
+            self._wanted(of_quotes)
         check_sampling(self.every, self.hours, self.tz, self.calendar, self.stamp or "end", self.ticks, self.count)
 
     def second(self, options: argparse.Namespace, prefix: str) -> "Source":
@@ -97,16 +98,17 @@ class Source(Flags):
         signature = partial(plots.signature, prices, **sampling)
         return Asset(escaped(title), days, flags, notes, problems + _breaks(days), signature, identity)
 
-    def _wanted(self) -> Wanted:
-        shared = ("time", "price", "bid", "ask", "symbol", "date", "dayfirst", "decimal", "repeated_hour")
-        return Wanted(**{name: getattr(self, name) for name in shared}, tz=self.file_tz)
+    def _wanted(self, of_quotes: bool = False) -> Wanted:
+        """Return the options for the file of prices, or for that of --quotes, to which --bid and --ask then belong."""
+        own = ("bid", "ask") if of_quotes else ("time", "price") if self.quotes else ("time", "price", "bid", "ask")
+        names = (*own, "symbol", "date", "dayfirst", "decimal", "repeated_hour")
+        return Wanted(**{name: getattr(self, name) for name in names}, tz=self.file_tz, quotes=of_quotes)
 
     def _prices(self, ticks: Ticks, notes: list[str]) -> Any:
         table = ticks.table
         if self.clean or self.quotes:
             if "price" in table:
-                wanted = replace(self._wanted(), time=None, price=None, quotes=True)
-                quotes = self.quotes and read_rows(self.quotes, wanted).table
+                quotes = self.quotes and read_rows(self.quotes, self._wanted(of_quotes=True)).table
                 cleaned = clean_trades(table["price"], quotes, hours=self.hours, tz=self.tz)
             elif self.quotes:
                 raise InputError("--quotes judges trades, but the file holds quotes itself. Use --clean alone.")

@@ -171,6 +171,8 @@ def test_ticks_of_two_assets_need_not_share_a_stamp(read):
     other = FRAME.assign(time=TIMES + pd.Timedelta("7s"), close=CLOSE * 1.02, k=7)
     with pytest.raises(hf.InputError, match="option symbol"):
         read(pd.concat([FRAME.assign(k=5), other]))
+    with pytest.raises(hf.InputError, match="option symbol"):
+        read(pd.concat([FRAME.assign(k=5), other.assign(close=CLOSE)]).rename(columns={"k": "instrument_id"}))
     with pytest.warns(hf.HfbootWarning, match="no column tells apart"):
         read(pd.concat([FRAME, FRAME.assign(close=CLOSE * 1.02)]))
 

@@ -134,6 +134,8 @@ def test_stray_parts_are_named_and_only_they_are_pruned(report):
     FIRST.to_frame().to_parquet("res/part-0.parquet")
     Path("in/A.csv").unlink()
     assert "'part-A.csv.parquet'. They are still read with the rest. Pass --prune" in report("in --out res")[1]
+    assert "and 0 of them have other settings" in report("in --out res")[1]
+    assert "and 1 of them have other settings" in report("in --out res --every 10min")[1]
     assert "Removed 1 part" in report("in --out res --prune")[1]
     assert sorted(path.name for path in Path("res").iterdir()) == ["part-0.parquet", "part-B.csv.parquet"]
     Path("res/part-0.parquet").replace("res/part-B.csv.parquet")

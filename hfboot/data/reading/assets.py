@@ -40,6 +40,10 @@ def named_key(table: Table) -> Key | None:
     return Key(place, *merged([name.removesuffix(".").strip() for name in names], codes))
 
 
+def is_identifier(key: Key, table: Table) -> bool:
+    return key.place is not None and key_of(table.header.names[key.place]) in usual.SYMBOL + usual.IDENTIFIER
+
+
 def file_key(table: Table) -> Key:
     paths = [PurePosixPath(origin.name) for origin in table.origins]
     stems = [path.name.partition(".")[0] for path in paths]
@@ -63,10 +67,9 @@ def key_holding(table: Table, symbol: str, taken: list[int]) -> Key | None:
         values, codes = distinct(table.columns[at])
         is_numeric = bool(table.holding(is_number, [at]))
         if (2 * len(values) <= len(table) or not is_numeric) and symbol in (names := as_cells(values)):
-            is_identifier = key_of(table.header.names[at]) in usual.KNOWN
-            keys.append(((not is_identifier, len(names) == 1, len(names)), Key(at, *merged(names, codes))))
+            keys.append(Key(at, *merged(names, codes)))
     if keys:
-        return min(keys, key=lambda each: each[0])[1]
+        return min(keys, key=lambda key: (not is_identifier(key, table), len(key.names) == 1, len(key.names)))
     key = file_key(table)
     is_sheet = table.form.startswith("workbook")
     return key if symbol in key.names and (len(table.origins) > 1 or is_sheet) else None
@@ -84,16 +87,14 @@ class Moves:
     def usual(self) -> float:
         return _usual(self.sizes)
 
-    def are_parted_by(self, key: Key) -> bool:
-        """Whether a key's values take turns, and either the price leaps between them or they alone part the stamps."""
+    def are_parted_by(self, key: Key, is_named: bool = False) -> bool:
+        """Whether a key's values take turns, and its name, the price's leaps or the repeated stamps show assets."""
         codes, count = key.codes[self.rows], len(key.names)
         turns, repeats = codes[1:] != codes[:-1], self.instants[1:] == self.instants[:-1]
-        if (
-            np.count_nonzero(turns) < np.count_nonzero(np.bincount(codes))
-            or 2 * count > len(codes)
-            or not (across := _median(self.sizes[turns]))
-        ):
+        if np.count_nonzero(turns) < np.count_nonzero(np.bincount(codes)) or 2 * count > len(codes):
             return False
+        if is_named or not (across := _median(self.sizes[turns])):
+            return is_named
         order = np.argsort(codes.astype(np.min_scalar_type(count)), kind="stable")
         same = np.diff(codes[order]) == 0
         within = _usual(np.abs(np.diff(self.logs[order]))[same])

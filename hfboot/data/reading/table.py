@@ -143,7 +143,7 @@ def gather(header: Header, batches: Iterable[Batch], form: str, wanted: Wanted) 
         count = len(next(iter(batch.values())))
         keep = _filled(batch, count) & _may_be_picked(header, batch, wanted, symbols)
         numbers.append(range(total, total + count) if keep.all() else total + np.flatnonzero(keep))
-        kept.append(batch if keep.all() else {at: column.filter(keep) for at, column in batch.items()})
+        kept.append(batch if keep.all() else {at: column.filter(pa.array(keep)) for at, column in batch.items()})
         total, size = total + count, size + sum(column.nbytes for column in kept[-1].values()) + 48 * len(numbers[-1])
         check_memory(size, "Split the file, or pick one asset with the option symbol.")
     if not total:
@@ -160,7 +160,7 @@ def _filled(batch: Batch, count: int) -> Any:
         if pa.types.is_string(column.type) and not column.null_count:
             blank &= np.asarray(pc.binary_length(column)) <= 2
             if blank.any():
-                blank[blank] = np.asarray(pc.equal(tidied(column.filter(blank)), ""))
+                blank[blank] = np.asarray(pc.equal(tidied(column.filter(pa.array(blank))), ""))
         else:
             blank &= np.asarray(is_missing(column))
         if not blank.any():

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from hfboot._base.errors import InputError, noting, warn
 from hfboot.data.reading import assets
-from hfboot.data.reading import names as usual
 from hfboot.data.reading.assets import Key, Moves
 from hfboot.data.reading.folders import read_files
 from hfboot.data.reading.formats import read_frame
-from hfboot.data.reading.names import key_of, listed
+from hfboot.data.reading.names import listed
 from hfboot.data.reading.offsets import zone_with
 from hfboot.data.reading.order import in_time_order
 from hfboot.data.reading.table import Table, as_cells
@@ -38,7 +38,10 @@ def read_ticks(source: Any, wanted: Wanted) -> Ticks:
     """Read a list of paths, or a frame."""
     paths: Sequence[Path] | None = source if isinstance(source, list) else None
     tables = [read_frame(source, wanted)] if paths is None else read_files(paths, wanted)
-    return _joined([ticks_of(table, wanted) for table in tables], wanted)
+    parts = [ticks_of(tables.pop(0), wanted) for _ in range(len(tables))]
+    if sum(len(part.table) for part in parts) > 2**20:  # or Arrow keeps the memory of the text
+        pa.default_memory_pool().release_unused()
+    return _joined(parts, wanted)
 
 
 def ticks_of(table: Table, wanted: Wanted) -> Ticks:
@@ -100,7 +103,7 @@ def _check_one_asset(table: Table, taken: list[int], rows: pd.DataFrame, symbols
     moves = None
     for key in (keys := list(assets.candidate_keys(table, taken))):
         moves = moves or Moves(rows.index.to_numpy("datetime64[ns]").view(np.int64), rows.iloc[:, 0].to_numpy())
-        if moves.are_parted_by(key):
+        if moves.are_parted_by(key, assets.is_identifier(key, table)):
             raise assets.several(key, table, symbols)
     for key in keys:
         if moves is not None and _warn_of_a_roll(table, key, moves, rows.index):
@@ -114,7 +117,7 @@ def _warn_of_a_roll(table: Table, key: Key, moves: Moves, stamps: Any) -> bool:
     if not 0 < len(turns) < len(key.names) or 10 * len(key.names) > len(codes):
         return False
     name = "file" if key.place is None else table.header.names[key.place]
-    if key_of(name) not in usual.SYMBOL + usual.IDENTIFIER:
+    if not assets.is_identifier(key, table):
         sizes, is_trading = moves.sizes[turns], np.diff(moves.instants)[turns] <= _PAUSE
         are_leaps = np.median(sizes) > _LEAP * moves.usual()
         turns = turns[(is_trading & are_leaps) | (sizes > _ANOTHER_ASSET)]
