@@ -71,7 +71,7 @@ def key_holding(table: Table, symbol: str, taken: list[int]) -> Key | None:
     if keys:
         return min(keys, key=lambda key: (not is_identifier(key, table), len(key.names) == 1, len(key.names)))
     key = file_key(table)
-    is_sheet = table.form.startswith("workbook")
+    is_sheet = table.form == "workbook"
     return key if symbol in key.names and (len(table.origins) > 1 or is_sheet) else None
 
 

@@ -108,7 +108,7 @@ def _joined(tables: list[Table]) -> Table:
             at: pa.chunked_array([chunk for table in tables for chunk in table.columns[at].chunks], column.type)
             for at, column in tables[0].columns.items()
         },
-        form=f"{len(tables):,} times {tables[0].form}",
+        details=f"{tables[0].details}, joined from {len(tables):,} tables",
         origins=[table.origins[0]._replace(first_row=start) for table, start in zip(tables, starts, strict=True)],
         rows=np.concatenate([table.numbers + start for table, start in zip(tables, starts, strict=True)]),
     )

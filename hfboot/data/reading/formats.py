@@ -43,7 +43,7 @@ def read_file(given: Path, name: str, wanted: Wanted) -> list[Table]:
             ) from None
     packed = f" in {packing}" * (packing not in (None, "workbook"))
     return [
-        replace(table, form=table.form + packed, origins=[Origin(f"{name}/{inner}" if inner else name, folder)])
+        replace(table, details=table.details + packed, origins=[Origin(f"{name}/{inner}" if inner else name, folder)])
         for inner, table in tables.items()
     ]
 

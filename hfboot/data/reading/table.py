@@ -39,6 +39,7 @@ class Table:
     header: Header
     columns: Batch  # by position in the file
     form: str
+    details: str = ""  # which follow the form when the file is described
     origins: Sequence[Origin] = (Origin(""),)
     rows: IntArray | None = None  # their numbers in the file, if some were left out
     is_unended: bool = False  # the last line has no line end

@@ -31,8 +31,8 @@ def read_text(pieces: Iterator[bytes], name: str, kind: str, wanted: Wanted) -> 
         start += next(pieces, b"")
     layout = find_layout(start, name)
     header = find_header(layout.headers, len(layout.rows[0]))
-    form = kind.format(SEPARATORS[layout.separator]) + " and no header" * (not layout.headers)
-    with noting(lambda: [f"Detected: {form}; columns {listed(header.names)}."]):
+    form, details = kind.format(SEPARATORS[layout.separator]), " and no header" * (not layout.headers)
+    with noting(lambda: [f"Detected: {form}{details}; columns {listed(header.names)}."]):
         body = _Body(layout, name, header.worth_reading(list(zip(*layout.rows, strict=True)), wanted))
         rest = itertools.chain([start[sum(map(len, layout.above)) :]], pieces)
         table = gather(header, body.batches(rest), form, wanted)
@@ -40,7 +40,8 @@ def read_text(pieces: Iterator[bytes], name: str, kind: str, wanted: Wanted) -> 
         warn(f"{len(body.remarks):,} lines within {name} are not rows and were left out, first {body.remarks[0]!r}.")
     titles = sum(bool(line.strip(_BLANK)) for line in layout.above) - len(layout.headers)
     passed = [f"{count:,} {what} line(s)" for what, count in {"title": titles, **body.passed}.items() if count]
-    return replace(table, form=form + f", less {' and '.join(passed)}" * bool(passed), is_unended=body.is_unended)
+    details += f", less {' and '.join(passed)}" * bool(passed)
+    return replace(table, details=details, is_unended=body.is_unended)
 
 
 class _Body:

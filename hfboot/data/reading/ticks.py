@@ -63,7 +63,7 @@ def ticks_of(table: Table, wanted: Wanted) -> Ticks:
     detected = _described(table, found, ", decimal commas" * (values.decimal == ","))
     if time.stamp is None:
         detected += f", date from the {'option' if wanted.date else 'name'}"
-    if (zone := pd.DatetimeIndex(rows.index).tz) is not None:
+    if (zone := pd.DatetimeIndex(rows.index).tz) not in (None, wanted.tz):
         detected += f"; clock {zone}"
     return Ticks(rows, name, detected, KEY_SEPARATOR.join(symbols) or None)
 
@@ -71,7 +71,7 @@ def ticks_of(table: Table, wanted: Wanted) -> Ticks:
 def _described(table: Table, found: dict[str, list[int]], more: str = "") -> str:
     names = table.header.names
     roles = [f"{role} in {' and '.join(repr(names[at]) for at in places)}" for role, places in found.items() if places]
-    return f"{table.form}{more}; {', '.join(roles) or f'columns {listed(names)}'}"
+    return f"{table.form}{more}{table.details}; {', '.join(roles) or f'columns {listed(names)}'}"
 
 
 def _picked(table: Table, wanted: Wanted, found: dict[str, list[int]]) -> tuple[Table, list[str]]:
