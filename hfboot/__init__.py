@@ -19,6 +19,8 @@ _HOMES = {
     "BetaInterval": "_covariance.beta",
     "BlockIntervalResult": "_engine.intervals",
     "Cleaned": "data.cleaning",
+    "CorrelationInterval": "_covariance.covariation",
+    "CovarianceInterval": "_covariance.covariation",
     "DependentWildBootstrap": "_gaussianity.multiplied",
     "FrictionBootstrap": "_nulls.friction",
     "GaussianityResult": "_gaussianity.normality",

@@ -14,6 +14,8 @@ from hfboot._base.errors import InputError as InputError
 from hfboot._base.errors import UnusableDayError as UnusableDayError
 from hfboot._base.version import __version__ as __version__
 from hfboot._covariance.beta import BetaInterval as BetaInterval
+from hfboot._covariance.covariation import CorrelationInterval as CorrelationInterval
+from hfboot._covariance.covariation import CovarianceInterval as CovarianceInterval
 from hfboot._covariance.pairs import PairsBootstrap as PairsBootstrap
 from hfboot._days.intraday import IntradayReturns as IntradayReturns
 from hfboot._days.periodicity import Periodicity as Periodicity
@@ -65,6 +67,8 @@ __all__ = [
     "BetaInterval",
     "BlockIntervalResult",
     "Cleaned",
+    "CorrelationInterval",
+    "CovarianceInterval",
     "DependentWildBootstrap",
     "FrictionBootstrap",
     "GaussianityResult",

@@ -4,6 +4,7 @@
 
 #include "random/draws.h"
 #include "nulls/stable.h"
+#include "nulls/block_multipliers.h"
 #include "kernels/jumps/bipower.h"
 #include "kernels/jumps/scan.h"
 #include "kernels/jumps/lee_mykland.h"
@@ -25,6 +26,7 @@ const hf_kernel *const KERNEL_TABLE[] = {
     &normals_kernel,
     &chi_squares_kernel,
     &stable_variates_kernel,
+    &block_multipliers_kernel,
     &jump_kernel,
     &largest_score_kernel,
     &lee_mykland_kernel,

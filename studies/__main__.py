@@ -11,6 +11,7 @@ STUDIES = [
     "jumps",
     "variance",
     "beta",
+    "intervals",
     "activity",
     "gaussianity",
     "spillover",

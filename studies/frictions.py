@@ -73,17 +73,15 @@ def tests(days: SimulatedDays) -> str:
 
 def intervals(days: SimulatedDays) -> str:
     count = len(days.returns) // 4
-    pair, rows = hf.simulate.bivariate(count, 390, steps=390, rng=5), []
+    rows = []
     for friction in FRICTIONS:
         returns = seen(days.returns[:count], friction)
         results = [
-            (run(hf.VarianceInterval(), returns), days.integrated_variance[:count]),
-            (run(hf.BetaInterval(), seen(pair.y, friction), seen(pair.x, friction, 6)), pair.integrated_beta),
             (run(hf.ActivityInterval(), returns), 2),
             (run(hf.ActivityInterval(method=hf.LocalStableBootstrap()), returns), 2),
         ]
         rows.append([friction, *(cell(covered(result, truth)[result.status == "ok"]) for result, truth in results)])
-    return table(["Friction", "Variance", "Beta", "Activity index", "The same, as published"], rows)
+    return table(["Friction", "Default", "As published"], rows)
 
 
 def periodic(count: int) -> str:
@@ -117,7 +115,7 @@ def page(days: int) -> Iterator[str]:
         simulated = hf.simulate.two_factor(days, n, rng=1)
         yield f"## Tests on {n} returns"
         yield tests(simulated)
-    yield "## Coverage of the 95% intervals on 390 returns"
+    yield "## Coverage of the activity index's 95% interval on 390 returns"
     yield intervals(hf.simulate.two_factor(days, 390, rng=1))
     yield "## Size with the diurnal pattern too"
     yield "On 390 returns, with a periodicity fitted on that many earlier days, or as in the report on the tested ones."

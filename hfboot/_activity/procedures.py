@@ -10,11 +10,13 @@ import numpy as np
 from hfboot._activity.local_stable import LocalStableBootstrap
 from hfboot._activity.variations import PowerVariations, check_power, power_variations, variations_despite_zeros
 from hfboot._base.checks import check_flag, check_method, check_number, check_stop
+from hfboot._base.errors import warn
 from hfboot._base.public import public
 from hfboot._base.spans import Floats, ManyDays, OneDay, Span, result_class
 from hfboot._base.types import Columns
 from hfboot._days.batch import Batch
 from hfboot._days.periodicity import Periodicity, check_periodicity
+from hfboot._days.status import on_days
 from hfboot._engine.draws import Draws, Tail
 from hfboot._engine.intervals import describe_interval, interval
 from hfboot._engine.procedure import OneAssetProcedure
@@ -23,7 +25,11 @@ from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
 from hfboot._nulls.stable_moments import stable_moments
 from hfboot._realized.frictions import fit_frictions
+from hfboot._realized.noise import bounce, usual_bias
 from hfboot.results import IntervalResult, Result, TestResult
+
+# Noise that biases realized variance by this many standard errors moves the index by about one of its own.
+_HARMFUL_NOISE = 1.5
 
 _OfOne = TypeVar("_OfOne")
 _OfMany = TypeVar("_OfMany")
@@ -43,6 +49,20 @@ class PowerVariationResult(IntervalResult[Span]):
     """The result of `PowerVariationInterval`: an `IntervalResult` with the ``index``, given or estimated."""
 
     index: Floats
+
+
+def _review_noise(days: Columns) -> None:
+    index = days["index"] if "index" in days else days["estimate"]
+    if negative := int(np.count_nonzero(index < 0)):
+        warn(
+            f"{on_days(negative, len(index))} the activity index is negative, which means that noise drowns the "
+            "price's own moves. Sample more coarsely."
+        )
+    elif usual_bias(days["_bounce"]) > _HARMFUL_NOISE:
+        warn(
+            "These returns bounce as noisy prices do, which raises the activity index and hides a low one. "
+            "Sample more coarsely."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +97,7 @@ class _IndexProcedure(_PowerProcedure[_OfOne, _OfMany, _OfEither]):
     def _index_recipe(self, result: type[Result]) -> Recipe:
         remedy = None if self.method is None else USE_THE_DEFAULT
         return self._common_recipe(result, self._compute)._replace(
-            periodicity=self.periodicity, remedy_for_zeros=remedy
+            periodicity=self.periodicity, remedy_for_zeros=remedy, review=_review_noise
         )
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
@@ -87,7 +107,8 @@ class _IndexProcedure(_PowerProcedure[_OfOne, _OfMany, _OfEither]):
         def merging_zeros(draws: Draws, days: Batch) -> Columns:
             return self._infer(draws, variations_despite_zeros(fit_frictions(days), self.power))
 
-        return as_published(draws, days) if self.method else by_zeros(draws, days, as_published, merging_zeros)
+        columns = as_published(draws, days) if self.method else by_zeros(draws, days, as_published, merging_zeros)
+        return columns | {"_bounce": bounce(days.returns)}
 
     def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
         raise NotImplementedError
@@ -101,6 +122,7 @@ class ActivityTest(_IndexProcedure[ActivityResult[OneDay], ActivityResult[ManyDa
     The index is estimated by ``p ln 2 / ln(V(p, 2) / V(p, 1))``, from the power variations at lags 2 and 1, and is
     2 for a diffusion with or without jumps. Low values of ``(index - null_index) / standard_error`` reject
     (Hounyo and Varneskov 2015, equations 5 and C.1). The estimate is reported as it is, even outside (0, 2].
+    A negative one comes from noise: it gives a warning, and by default a p-value of 1 (their Remark 5).
 
     Parameters
     ----------
@@ -156,6 +178,9 @@ class ActivityTest(_IndexProcedure[ActivityResult[OneDay], ActivityResult[ManyDa
                 index = np.array([float(self.null_index)])
                 moments = stable_moments(self.power, index)
             calibration = draws.test(variations.plan("index", index, moments, -1, 1), statistic, Tail.LOWER)
+        if self.method is None:
+            # As noise grows, the estimate passes through infinity and comes back negative. That is no sign of jumps.
+            calibration["pvalue"] = np.where(estimate < 0, 1.0, calibration["pvalue"])
         return {"statistic": statistic, **calibration, "index": estimate, "standard_error": error}
 
 

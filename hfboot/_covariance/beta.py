@@ -1,5 +1,6 @@
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -8,9 +9,19 @@ from hfboot._base.public import public
 from hfboot._base.spans import ManyDays, OneDay
 from hfboot._base.types import Columns, FloatArray
 from hfboot._covariance._beta import block_regressions
+from hfboot._covariance.covariation import TOO_FEW_MOVES, beta_fit, block_interval
 from hfboot._covariance.pairs import PairsBootstrap
 from hfboot._days.batch import Batch
 from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.estimators import (
+    ESTIMATOR_LABELS,
+    Estimator,
+    Jumps,
+    by_estimator,
+    check_estimator,
+    review_frictions,
+    without_jumps,
+)
 from hfboot._engine.intervals import (
     BlockIntervalResult,
     BlockSize,
@@ -25,6 +36,8 @@ from hfboot._engine.runner import Recipe
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._realized.blocks import block_lengths
+from hfboot._realized.kernel import FEWEST_FOR_KERNEL
+from hfboot._realized.noise import zeros_harm_covariance
 
 # With fewer returns a block, a slope has no variance.
 _SMALLEST_BLOCK = 3
@@ -39,9 +52,19 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
     ``sum (M_j / n)^2 RSS_j / ((M_j - 1) Sxx_j)`` (Hounyo 2013, equation 16). A block in which ``x`` did not move has
     no slope, so it is left out, and ``n`` counts the other blocks' returns.
 
+    That is the day's mean of the spot beta. The kernel estimates the day's covariance over the market's variance, which
+    weights the spot beta by that variance. The two differ when beta moves with it.
+
     Parameters
     ----------
     confidence_level : float
+    estimator : {"realized", "kernel"}, optional
+        "realized" is the paper's. "kernel" is robust to stale prices, ticks and noise, and about twice as wide. By
+        default each day takes the first unless its zero returns can harm it, or any option below is set.
+    bandwidth : int, optional
+        The fewest lags that the kernel spans, for noise that lasts several steps. A warning says when to set it.
+    jumps : {"include", "exclude"}
+        With "exclude", the steps at which `JumpScan` finds a jump in either asset are left out.
     block_size : int, "min-volatility" or None
         Returns a block, at least 3. None is ``floor(sqrt(n))``.
     symmetric : bool
@@ -70,6 +93,9 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
     method: LocalGaussianBootstrap | PairsBootstrap | Asymptotic | None = None
     max_block_size: int = 12
     neighbours: int = 2
+    estimator: Estimator = None
+    jumps: Jumps = "include"
+    bandwidth: int | None = None
 
     def __post_init__(self) -> None:
         check_number("confidence_level", self.confidence_level, 0, 1)
@@ -77,24 +103,43 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
         check_flag("symmetric", self.symmetric)
         check_method(self.method, LocalGaussianBootstrap, PairsBootstrap, Asymptotic)
         refuse_blocks(self.block_size, self.method, PairsBootstrap)
+        check_estimator(self.estimator, self.jumps, self.bandwidth, **self._papers_options())
+
+    def _papers_options(self) -> dict[str, bool]:
+        method = self.method is not None and not isinstance(self.method, Asymptotic)
+        return {"method": method, "block_size": self.block_size is not None, "symmetric": not self.symmetric}
 
     def _description(self) -> str:
-        estimand = "the whole day's slope" if isinstance(self.method, PairsBootstrap) else "the integrated beta"
-        return describe_interval(self.confidence_level, estimand)
+        whole_day = self.estimator == "kernel" or isinstance(self.method, PairsBootstrap)
+        estimand = "the whole day's slope" if whole_day else "the integrated beta"
+        return describe_interval(self.confidence_level, estimand + ", without jumps" * (self.jumps == "exclude"))
 
     def _recipe(self) -> Recipe:
         size = self.block_size
+        fewest = FEWEST_FOR_KERNEL if self.estimator == "kernel" or self.jumps == "exclude" else _SMALLEST_BLOCK
         return Recipe(
             stream="beta",
             result=BlockIntervalResult,
             compute=self._compute,
-            fewest_returns=_SMALLEST_BLOCK if size is None or isinstance(size, str) else size,
-            degenerate="So few returns of x are non-zero that the interval is unbounded. "
-            "Sample more coarsely, or leave this day out.",
+            fewest_returns=fewest if size is None or isinstance(size, str) else max(fewest, size),
+            degenerate=TOO_FEW_MOVES,
             simulates=not isinstance(self.method, Asymptotic),
+            labels=ESTIMATOR_LABELS,
+            review=review_frictions,
         )
 
     def _compute(self, draws: Draws, y: Batch, x: Batch) -> Columns:
+        as_published = self.method is not None or any(self._papers_options().values())
+        estimator = self.estimator or ("realized" if as_published else None)
+        kernel = partial(
+            block_interval, fit=beta_fit, least_lags=self.bandwidth or 1, jumps=self.jumps, level=self.confidence_level
+        )
+        return by_estimator(draws, [y, x], estimator, zeros_harm_covariance(y, x), self._realized, kernel)
+
+    def _realized(self, draws: Draws, y: Batch, x: Batch) -> Columns:
+        if self.jumps == "exclude":
+            y, x = without_jumps([y, x])
+
         def columns(block_size: int) -> Columns:
             if isinstance(self.method, PairsBootstrap):
                 slope, error, plan = _whole_day(y.returns, x.returns)

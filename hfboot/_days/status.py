@@ -96,3 +96,7 @@ def warn_of_zeros(zero_share: FloatArray, lengths: IntArray, remedy: str) -> Non
         warn(
             f"{where} {zero_share.max():.0%} of the returns are zero, which is likely to mislead this method. {remedy}"
         )
+
+
+def on_days(count: int, total: int) -> str:
+    return f"On {count:,} of {total:,} days" if total > 1 else "On this day"

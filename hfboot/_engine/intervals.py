@@ -1,13 +1,14 @@
 """What the interval procedures share: percentile-t ends, and the minimum-volatility choice of block."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
+from hfboot._base.arrays import read_only
 from hfboot._base.checks import check_integer
 from hfboot._base.errors import InputError
-from hfboot._base.spans import Counts, Span, result_class
+from hfboot._base.spans import Counts, Labels, Span, result_class
 from hfboot._base.types import Columns, FloatArray
 from hfboot._engine.draws import Draws, Plan
 from hfboot._realized.moments import normal_quantile
@@ -18,9 +19,17 @@ BlockSize = int | Literal["min-volatility"] | None
 
 @result_class
 class BlockIntervalResult(IntervalResult[Span]):
-    """An `IntervalResult` that also gives the ``block_size`` used on each day."""
+    """An `IntervalResult` that also gives each day's ``block_size``, and its ``estimator``: "realized" or "kernel"."""
 
     block_size: Counts
+    estimator: Labels = "realized"  # type: ignore[assignment]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "estimator" not in state and not isinstance(self.status, str):  # from before there was a choice
+            vars(self)["estimator"] = read_only(
+                np.where(self.status == "ok", np.array("realized", object), np.array(None))
+            )
 
 
 def interval(

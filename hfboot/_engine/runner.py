@@ -50,6 +50,9 @@ class Recipe(NamedTuple):
     # If the result lists returns within the days: the dtype of that list, with the fields "day" and "index". `compute`
     # gives it under the name "events", and the result gets it as `_events`, with their times as `_event_times`.
     event_type: np.dtype[np.void] | None = None
+    labels: Mapping[str, Sequence[str]] = {}  # for each field of words, those that `compute` gives the positions of
+    # Sees the usable days' columns, and may warn. Those whose names begin with an underscore are for it alone.
+    review: Callable[[Columns], None] | None = None
 
 
 class _Job(NamedTuple):
@@ -103,6 +106,12 @@ def run(
     if (remedy := recipe.remedy_for_zeros) and columns["zero_share"].any():
         warn_of_zeros(columns["zero_share"][codes == Status.OK], days.lengths()[codes == Status.OK], remedy)
     replicates = columns.pop("replicates", None)
+    if recipe.review:
+        if (usable := codes == Status.OK).any():
+            recipe.review(columns if usable.all() else {name: column[usable] for name, column in columns.items()})
+        columns = {name: column for name, column in columns.items() if name[0] != "_"}
+    for name, words in recipe.labels.items():
+        columns[name] = np.array([*words, None], dtype=object)[columns.get(name, np.full(total, -1))]
     if replicates is not None:
         replicates = read_only((replicates[0] if days.single else replicates).astype(np.float64, copy=False))
     if days.single:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hfboot._base.types import Columns
+from hfboot._base.types import BoolArray, Columns
 from hfboot._days.batch import Batch
 from hfboot._days.status import Status
 from hfboot._engine.draws import Draws
@@ -37,5 +37,10 @@ def by_zeros(
         compute(draws._replace(keys=draws.keys[rows]), days.take(rows))
         for compute, rows in ((without_zeros, ~has_zeros), (with_zeros, has_zeros))
     ]
-    place = has_zeros.argsort(kind="stable").argsort()
-    return {name: np.concatenate([part[name] for part in parts])[place] for name in parts[0]} | flat_run_status(days)
+    return interleaved(has_zeros, *parts) | flat_run_status(days)
+
+
+def interleaved(is_second: BoolArray, first: Columns, second: Columns) -> Columns:
+    """Join the results of two groups of days, in the days' own order."""
+    place = is_second.argsort(kind="stable").argsort()
+    return {name: np.concatenate([first[name], second[name]])[place] for name in first}

@@ -70,7 +70,7 @@ cdef class Tracker:
 
     def score(self, double log_return):
         if not isfinite(log_return):
-            raise InputError(f"The return is {log_return}. Pass 0 for a step with no new price; the state is unchanged.")
+            raise InputError(f"The return is {log_return}. Pass 0 for a step with no new price. Nothing has changed.")
         if not 0 <= self.position < self.factors.shape[0]:
             raise InputError(f"All {self.factors.shape[0]} returns of this day are in. Call start() for the next day.")
         self.position += 1

@@ -4,13 +4,15 @@ docs/scan.md explains each step, and how the constants were chosen.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hfboot._base.types import FloatArray, IntArray
+from hfboot._base.types import BoolArray, FloatArray, IntArray
+from hfboot._days.batch import Batch
 from hfboot._realized import _scores
-from hfboot._realized.frictions import Frictions
+from hfboot._realized.frictions import Frictions, fit_frictions
 from hfboot._realized.moments import normal_quantile
 
 FEWEST_TO_SCORE = 12
@@ -28,6 +30,9 @@ _ROUNDING_IN_THE_TAIL = 0.7
 # that are taken to meet it, over sqrt(n).
 _SURGE_SHARE, _SURGE_RETURNS = 0.015, 0.4
 _ROUNDING_VARIANCE = 1 / 6  # in squared ticks: each of a return's two prices adds 1/12
+
+# At which the intervals take a return for a jump. A missed jump harms them more than a false one.
+_FLAG_LEVEL = 0.1
 
 BEFORE, AFTER = -1, 1
 
@@ -159,3 +164,15 @@ def _student_tail(squared_score: FloatArray, degrees: FloatArray) -> FloatArray:
     from scipy.special import stdtr
 
     return np.asarray(2 * stdtr(degrees, -np.sqrt(squared_score)))
+
+
+def jump_flags(assets: Sequence[Batch]) -> BoolArray:
+    """Mark the steps at which the scan finds a jump in any of the assets."""
+    flags = np.zeros(assets[0].returns.shape, bool)
+    for days in assets:
+        frictions = fit_frictions(days)
+        scales = local_scales(frictions)
+        found = candidates(frictions, scales)
+        is_jump = whole_day_pvalues(frictions, scales, found) <= _FLAG_LEVEL
+        flags[found.day[is_jump], found.position[is_jump]] = True
+    return flags

@@ -8,6 +8,16 @@ from hfboot._base.spans import ManyDays, OneDay
 from hfboot._base.types import Columns, FloatArray, IntArray
 from hfboot._days.batch import Batch
 from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.estimators import (
+    ESTIMATOR_LABELS,
+    Estimator,
+    Jumps,
+    by_estimator,
+    check_estimator,
+    kernel_columns,
+    review_frictions,
+    without_jumps,
+)
 from hfboot._engine.intervals import (
     BlockIntervalResult,
     BlockSize,
@@ -20,8 +30,11 @@ from hfboot._engine.intervals import (
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.runner import Recipe
 from hfboot._nulls.asymptotic import Asymptotic
+from hfboot._nulls.block_multipliers import half_width
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._realized.blocks import block_lengths, block_squares, cube_root_block
+from hfboot._realized.kernel import FEWEST_FOR_KERNEL, block_variances, kernel_sums
+from hfboot._realized.noise import zeros_harm_variance
 from hfboot._variance.rivals import RARE, RARE_CHANCE, USUAL, IIDBootstrap, WildBootstrap
 
 
@@ -32,13 +45,20 @@ class VarianceInterval(
 ):
     """A confidence interval for each day's integrated variance.
 
-    The estimate is realized variance. With block sums ``RV_j`` over ``M_j`` returns, its squared standard
+    The paper's estimate is realized variance. With block sums ``RV_j`` over ``M_j`` returns, its squared standard
     error is ``sum 2 RV_j^2 / (M_j + 2)``, and the interval is percentile-t (Hounyo 2013, section 3).
-    On a day with jumps the interval is about the quadratic variation, and is too wide.
+    On a day with jumps the interval is about the quadratic variation, unless they are excluded.
 
     Parameters
     ----------
     confidence_level : float
+    estimator : {"realized", "kernel"}, optional
+        "realized" is the paper's. "kernel" is robust to stale prices, ticks and noise, and about twice as wide. By
+        default each day takes the first unless its zero returns can harm it, or any option below is set.
+    bandwidth : int, optional
+        The fewest lags that the kernel spans, for noise that lasts several steps. A warning says when to set it.
+    jumps : {"include", "exclude"}
+        With "exclude", the returns that `JumpScan` takes for jumps are left out.
     block_size : int, "min-volatility" or None
         Returns a block. None is the nearest to ``n^(1/3)``; "min-volatility" picks, day by day, the size
         around which the interval is most stable.
@@ -71,6 +91,9 @@ class VarianceInterval(
     method: LocalGaussianBootstrap | WildBootstrap | IIDBootstrap | Asymptotic | None = None
     max_block_size: int = 12
     neighbours: int = 2
+    estimator: Estimator = None
+    jumps: Jumps = "include"
+    bandwidth: int | None = None
 
     def __post_init__(self) -> None:
         check_number("confidence_level", self.confidence_level, 0, 1)
@@ -79,24 +102,56 @@ class VarianceInterval(
         check_flag("symmetric", self.symmetric)
         check_method(self.method, LocalGaussianBootstrap, WildBootstrap, IIDBootstrap, Asymptotic)
         refuse_blocks(self.block_size, self.method, WildBootstrap, IIDBootstrap)
+        check_estimator(self.estimator, self.jumps, self.bandwidth, **self._papers_options())
+
+    def _papers_options(self) -> dict[str, bool]:
+        method = self.method is not None and not isinstance(self.method, Asymptotic)
+        return {
+            "method": method,
+            "block_size": self.block_size is not None,
+            "log": not self.log,
+            "symmetric": not self.symmetric,
+        }
 
     def _description(self) -> str:
-        return describe_interval(self.confidence_level, "the integrated variance")
+        return describe_interval(
+            self.confidence_level, "the continuous variance" if self.jumps == "exclude" else "the integrated variance"
+        )
 
     def _recipe(self) -> Recipe:
+        fewest = FEWEST_FOR_KERNEL if self.estimator == "kernel" or self.jumps == "exclude" else 2
         return Recipe(
             stream="variance",
             result=BlockIntervalResult,
             compute=self._compute,
-            fewest_returns=2
+            fewest_returns=fewest
             if self.block_size is None or isinstance(self.block_size, str)
-            else max(2, self.block_size),
-            degenerate="So few returns are non-zero that the interval is unbounded. "
-            "Choose larger blocks or another method, or leave this day out.",
+            else max(fewest, self.block_size),
+            degenerate="So few returns are non-zero, or they bounce so much, that there is no bounded interval. "
+            "Sample more coarsely, choose larger blocks or another method, or leave this day out.",
             simulates=not isinstance(self.method, Asymptotic),
+            labels=ESTIMATOR_LABELS,
+            review=review_frictions,
         )
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
+        as_published = self.method is not None or any(self._papers_options().values())
+        estimator = self.estimator or ("realized" if as_published else None)
+        return by_estimator(draws, [days], estimator, zeros_harm_variance(days), self._realized, self._kernel)
+
+    def _kernel(self, draws: Draws, days: Batch) -> Columns:
+        sums = kernel_sums(days, days, least_lags=self.bandwidth or 1, with_jumps=self.jumps == "include")
+        variance, parts = sums.total[:, 0], block_variances(sums, yy=1, xy=0, xx=0)
+        half, kept = half_width(draws, parts, self.confidence_level)
+        # This is the log interval, unless the error is so large that the estimate says little of the scale.
+        bend = np.maximum(variance, half / 2)
+        low, high = (variance + bend * np.expm1(side * half / bend) for side in (-1, 1))
+        ends = {"estimate": variance, "standard_error": parts.standard_error, "low": low.clip(0), "high": high}
+        return kernel_columns(sums, ends, days.scale**2) | kept
+
+    def _realized(self, draws: Draws, days: Batch) -> Columns:
+        if self.jumps == "exclude":
+            (days,) = without_jumps([days])
         if isinstance(self.block_size, str):
             return min_volatility(
                 lambda size: self._interval(draws, days, size), days.n, 1, self.max_block_size, self.neighbours

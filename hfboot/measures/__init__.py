@@ -6,7 +6,7 @@ gets NaN and one warning.
 
 from hfboot._base.public import publish_all
 from hfboot.measures._local import spot_variance, standardized_returns
-from hfboot.measures._noise import preaveraged_variance, realized_kernel, two_scale_variance
+from hfboot.measures._noise import noise_variance, preaveraged_variance, realized_kernel, two_scale_variance
 from hfboot.measures._pairs import realized_beta, realized_covariance
 from hfboot.measures._power import (
     bipower_variation,
@@ -30,6 +30,7 @@ __all__ = [
     "min_rq",
     "min_rv",
     "multipower_variation",
+    "noise_variance",
     "power_variation",
     "preaveraged_variance",
     "preaveraged_variation",

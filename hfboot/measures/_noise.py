@@ -161,3 +161,26 @@ def preaveraged_variance(returns: Returns, *, window: int | None = None) -> PerD
         return np.asarray((variations(r, size, None, 1)[0] - ratio * (r * r).sum(axis=1)) / (1 - ratio))
 
     return measure(estimate, returns, degree=2, fewest=window or 3)
+
+
+def noise_variance(returns: Returns) -> PerDay:
+    """Estimate the variance of the noise in one log price, as minus the mean product of neighbouring returns.
+
+    It is unbiased if the noise is independent, and so negative on half of the days that have none. Average it over
+    days. Noise adds ``2 n`` times its variance to realized variance.
+
+    Returns
+    -------
+    float or ndarray
+        One value a day, in squared returns.
+
+    References
+    ----------
+    Oomen (2006).
+
+    Examples
+    --------
+    >>> hf.measures.noise_variance([0.5, -0.5, 0.5])
+    0.25
+    """
+    return measure(lambda days: -(days[:, 1:] * days[:, :-1]).mean(axis=1), returns, degree=2, fewest=2)

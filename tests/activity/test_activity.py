@@ -43,6 +43,7 @@ def test_the_tables_equal_the_quadrature(power, place):
 
 
 @given(st.integers(20, 140), st.sampled_from([0.1, 0.4, 0.7, 0.9]), st.sampled_from([0.5, 1.5, 2]), st.integers(0, 999))
+@pytest.mark.filterwarnings("ignore:.*index is negative")
 def test_everything_equals_its_twin(n, power, true_index, seed):
     day = hf.simulate.stable(true_index, n, rng=seed)
     estimate, clamped = twin.estimate(day, power)
@@ -97,9 +98,9 @@ def test_intervals_cover_92_to_98_percent(index):
 
 def test_an_estimate_outside_the_range_is_reported_as_it_is():
     trending, bouncing = np.convolve(gaussian_days(400), np.ones(9), "valid"), np.diff(gaussian_days(393), 2)
-    result = hf.ActivityInterval().run(
-        [trending[:390], bouncing[:390], np.diff(gaussian_days(391) * 0.4) + gaussian_days(390, seed=1)]
-    )
+    noisy = np.diff(gaussian_days(391) * 0.4) + gaussian_days(390, seed=1)
+    with pytest.warns(hf.HfbootWarning, match="On 1 of 3 days the activity index is negative"):
+        result = hf.ActivityInterval().run([trending[:390], bouncing[:390], noisy])
     assert result.estimate[0] < 1.4
     assert result.estimate[1] < 0
     assert result.estimate[2] > 2
@@ -127,3 +128,17 @@ def test_power_variation_at_any_lag(lag):
     assert hf.measures.power_variation(day, 0.7, lag=lag) == pytest.approx(
         np.sum(np.abs(path[lag:] - path[:-lag]) ** 0.7)
     )
+
+
+def test_noise_is_not_taken_for_pure_jumps():
+    drowned = hf.simulate.with_frictions(gaussian_days(500, 390), noise=5, rng=1)
+    with pytest.warns(hf.HfbootWarning, match="noise drowns"):
+        default, published = [hf.ActivityTest(method=each).run(drowned, n_resamples=99, rng=1) for each in (None, LSB2)]
+    assert not default.reject().any()
+    assert published.reject().mean() > 0.05
+    assert default.index.tolist() == published.index.tolist()
+
+
+def test_many_days_of_milder_noise_get_a_warning():
+    with pytest.warns(hf.HfbootWarning, match="raises the activity index"):
+        hf.ActivityTest().run(hf.simulate.with_frictions(gaussian_days(30, 390), noise=0.5, rng=1), n_resamples=19)

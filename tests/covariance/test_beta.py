@@ -57,7 +57,8 @@ def test_the_models_truth_is_what_its_returns_estimate():
 
 def test_a_block_in_which_the_market_did_not_move_is_left_out():
     x = np.where(np.arange(50) // 5 == 3, 0, X)
-    result = hf.BetaInterval(block_size=5).run(Y, x, rng=1)
+    with pytest.warns(hf.HfbootWarning, match="estimator='kernel'"):
+        result = hf.BetaInterval(block_size=5).run(Y, x, rng=1)
     assert_allclose([result.estimate, result.standard_error], twin.fit(Y[x != 0], X[x != 0], 5)[:2])
     assert result.low < result.estimate < result.high
 

@@ -40,6 +40,7 @@ def test_a_procedure_gives_finite_numbers_or_a_reason(procedure, days, count):
     with contextlib.suppress(hf.InputError):
         fields = per_day(run(procedure, days, n_resamples=count))
         usable = fields.pop("status") == "ok"
+        assert None not in fields.pop("estimator", usable)[usable]
         assert all(np.isfinite(values[usable]).all() for values in fields.values())
         assert np.all((fields.get("pvalue", usable)[usable] > 0) | (procedure in ASYMPTOTIC))
 
@@ -91,12 +92,12 @@ def test_no_leak_over_100_000_calls(tmp_path):
             for call in range(calls):
                 procedures[call % 9].run(day, n_resamples=19, rng=call)
             return np.array([int(open("/proc/self/statm").read().split()[1]) * 4096, sys.getallocatedblocks()])
-        before = state(20_000)  # the interpreter's own tables grow once within these
-        print(*(state(100_000) - before))
+        # The interpreter's own tables grow once, at some point. A leak grows in both rounds.
+        print(*np.diff([state(calls) for calls in (1000, 50_000, 50_000)], axis=0).min(axis=0))
     """
     size, blocks = map(int, python(code, tmp_path).split())
-    assert size < 10 * 100_000  # the smallest allocation has 16 bytes
-    assert blocks < 1000
+    assert size < 10 * 50_000  # the smallest allocation has 16 bytes
+    assert blocks < 500
 
 
 def test_a_day_of_a_million_returns_stays_accurate():

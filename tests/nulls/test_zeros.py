@@ -121,6 +121,7 @@ def test_null_days_are_like_the_observed_one(friction):
 @pytest.mark.filterwarnings("ignore:.*unusable")
 @pytest.mark.parametrize("friction", FRICTIONS)
 @each(TESTS)
+@pytest.mark.filterwarnings("ignore:These returns bounce")  # as a coarse tick makes them
 def test_the_defaults_hold_their_level(procedure, friction):
     rejected = run(procedure, with_frictions(MODEL.returns, **friction, rng=2)).reject()
     assert rejected.mean() < 0.08 + rate_error(0.08, 1000)
@@ -159,6 +160,7 @@ def test_a_halt_gets_a_status(procedure):
     assert caught.value.status == "flat run"
 
 
+@pytest.mark.filterwarnings("ignore:These returns bounce")  # as a coarse tick makes them
 def test_the_activity_index_merges_stale_prices_and_survives_a_tick():
     day = with_frictions(MODEL.returns[0], stale=0.25, rng=1)
     assert run(hf.ActivityTest(), day).index == pytest.approx(run(hf.ActivityTest(), twin.merge(day)).index)

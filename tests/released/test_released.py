@@ -40,7 +40,12 @@ def test_every_name_parameter_and_flag_is_still_offered():
 @pytest.mark.parametrize(("assets", "stored"), STORED["runs"], ids=lambda each: type(each).__name__)
 def test_a_stored_procedure_repeats_its_stored_result(assets, stored):
     assert replace(stored.procedure) == stored.procedure
-    again = stored.procedure.run(*assets, n_resamples=39, rng=stored.seed, keep_replicates=True)
+    procedure = stored.procedure
+    if isinstance(
+        procedure, hf.BetaInterval
+    ):  # zero returns biased its default, which now takes the kernel on such days
+        procedure = replace(procedure, estimator="realized")
+    again = procedure.run(*assets, n_resamples=39, rng=stored.seed, keep_replicates=True)
     assert repr(again) == repr(stored)
     assert_frame_equal(again.to_pandas(), stored.to_pandas(), rtol=1e-6, atol=0)
     if stored.replicates is not None:

@@ -1,0 +1,21 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._base.types import FloatArray, IntArray
+
+def sums(
+    y_returns: FloatArray,
+    x_returns: FloatArray,
+    *,
+    is_jump: NDArray[np.uint8],
+    least_lags: int,
+    with_jumps: bool,
+    fewest: int,
+    total: FloatArray,
+    block_sums: FloatArray,
+    jump_noise: FloatArray,
+    returns_used: IntArray,
+    blocks: IntArray,
+    left_out: FloatArray,
+) -> None: ...
+def bounce(returns: FloatArray, *, out: FloatArray) -> None: ...

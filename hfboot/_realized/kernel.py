@@ -1,0 +1,76 @@
+"""A covariance that stale prices, ticks and noise do not bias, and its standard error. docs/kernel.md explains it."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hfboot._base.types import FloatArray, IntArray
+from hfboot._days.batch import Batch
+from hfboot._realized import _kernel
+from hfboot._realized.scores import jump_flags
+
+FEWEST_FOR_KERNEL = 12
+
+
+class KernelSums(NamedTuple):
+    """For each day. A last axis of three holds the products yy, xy + yx and xx."""
+
+    total: FloatArray  # NaN where the assets moved too seldom, or a variance is not positive
+    block_sums: FloatArray  # of the returns without their jumps, as if all blocks were equally long
+    jump_noise: FloatArray  # the covariance that the jumps add to the total
+    returns_used: IntArray
+    blocks: IntArray
+    left_out: FloatArray  # for each asset, what a wider kernel would add, in its standard errors
+
+
+class BlockVariances(NamedTuple):
+    """The parts of an estimate's variance."""
+
+    of_blocks: FloatArray  # with zeros after each day's last block
+    of_jumps: FloatArray
+    blocks: IntArray
+
+    @property
+    def standard_error(self) -> FloatArray:
+        return np.asarray(np.sqrt(self.of_blocks.sum(axis=1) + self.of_jumps))
+
+
+def kernel_sums(y: Batch, x: Batch, *, least_lags: int, with_jumps: bool) -> KernelSums:
+    """Sum in refresh time with a kernel, or step by step if ``least_lags`` is zero. For one asset, pass it twice."""
+    count, most_blocks = len(y.scale), max(4, math.isqrt(2 * y.n) + 1)
+    found = KernelSums(
+        np.zeros((count, 3)),
+        np.zeros((count, most_blocks, 3)),
+        np.zeros((count, 3, 3)),
+        np.empty(count, np.int64),
+        np.empty(count, np.int64),
+        np.zeros((count, 2)),
+    )
+    is_jump = jump_flags([y] if y is x else [y, x]).view(np.uint8)
+    _kernel.sums(
+        y.returns, x.returns, is_jump=is_jump, least_lags=least_lags, with_jumps=with_jumps, fewest=FEWEST_FOR_KERNEL,
+        **found._asdict(),
+    )  # fmt: skip
+    yy, _, xx = found.total.T
+    found.total[(yy <= 0) | (xx <= 0)] = np.nan
+    return found
+
+
+def block_variances(sums: KernelSums, yy: Any, xy: Any, xx: Any) -> BlockVariances:
+    """Return those of an estimate that has these derivatives in the three products."""
+    gradient = np.stack(np.broadcast_arrays(yy, xy, xx, sums.blocks)[:3], axis=1)
+    terms = (sums.block_sums * gradient[:, None]).sum(axis=2)
+    of_jumps = (sums.jump_noise * gradient[:, None] * gradient[:, :, None]).sum(axis=(1, 2))
+
+    # Differences between neighbours take out the moving level of volatility. An end block has its one difference twice.
+    quarter_squares = np.diff(terms) ** 2 / 4
+    block, last_gap = np.arange(terms.shape[1]), sums.blocks[:, None] - 2
+    before, after = (
+        np.take_along_axis(quarter_squares, np.clip(block + side, 0, last_gap), axis=1) for side in (-1, 0)
+    )
+    # Both factors come from simulation: for the covariance that neighbouring blocks share, and for a short day.
+    length = (sums.returns_used / sums.blocks)[:, None]
+    factors = length / (length - 1) * (1 + 8 / sums.returns_used[:, None])
+    of_blocks = (before + after) * (block < sums.blocks[:, None]) * factors
+    return BlockVariances(of_blocks, of_jumps.clip(0), sums.blocks)

@@ -1,0 +1,61 @@
+"""When zero returns and noise bias a realized variance or covariance enough to matter. docs/kernel.md derives this."""
+
+import math
+
+import numpy as np
+
+from hfboot._base.types import BoolArray, FloatArray
+from hfboot._days.batch import Batch
+from hfboot._realized import _kernel
+
+# A bias of this many standard errors costs a 95% interval about two points of coverage.
+HARMLESS_BIAS = 0.4
+# Stale prices add no bias to a variance, but beyond this share they make its standard error too small.
+_HARMLESS_ZEROS = 0.15
+# Of the correlation over sqrt(1 - its square). Stale prices lower the one that is seen, so it is taken as at least 0.6.
+_LEAST_SIGNAL = 0.75
+_FEWEST_DAYS, _SURE = 5, 3
+
+
+def zeros_harm_variance(days: Batch) -> BoolArray:
+    # At worst they are all rounding. A tick that leaves the share z adds about z^2 to RV, whose error is sqrt(2/n).
+    return days.zero_share > min(_HARMLESS_ZEROS, math.sqrt(HARMLESS_BIAS * math.sqrt(2 / days.n)))
+
+
+def zeros_harm_covariance(y: Batch, x: Batch, *, of_correlation: bool = False) -> BoolArray:
+    """At worst they are all stale, and each step at which only one asset moves loses its share of the covariance."""
+    if not (y.zero_share.any() or x.zero_share.any()):
+        return np.zeros(len(y.scale), bool)
+    lost_share = ((y.returns == 0) != (x.returns == 0)).mean(axis=1)
+    explained = (y.returns * x.returns).sum(axis=1) ** 2 / (y.returns**2).sum(axis=1) / (x.returns**2).sum(axis=1)
+    signal = np.sqrt(explained) / (1 - explained) if of_correlation else np.sqrt(explained / (1 - explained))
+    bias = lost_share * math.sqrt(y.n) * np.fmax(signal, _LEAST_SIGNAL)
+    return np.asarray((bias > HARMLESS_BIAS) | zeros_harm_variance(y) | zeros_harm_variance(x))
+
+
+def bounce(returns: FloatArray) -> FloatArray:
+    """Return each day's lag-one autocovariance in its standard errors, which noise makes negative."""
+    out = np.empty(len(returns))
+    _kernel.bounce(returns, out=out)
+    return out
+
+
+def usual_bias(signs: FloatArray) -> float:
+    """Return a usual day's bias in standard errors, or zero if it is harmless or unsure.
+
+    Each sign is a day's sum of autocovariances that an estimator leaves out, in its own standard errors. The estimator
+    is biased by minus twice that sum, and its standard error is about sqrt(2) times the sum's.
+    """
+    if len(signs) < _FEWEST_DAYS or abs(signs.sum()) < _SURE * math.sqrt(len(signs)):
+        return 0.0
+    bias = -math.sqrt(2) * float(signs.mean())
+    return bias if abs(bias) > HARMLESS_BIAS else 0.0
+
+
+def lags_for_lasting_noise(n: int) -> int:
+    return math.ceil(math.sqrt(n) / 2)
+
+
+def harmless_step(bias: float) -> int:
+    """Return how many steps to join, to make this bias harmless. It falls as their number to the power 3/2."""
+    return math.ceil(math.pow(abs(bias) / HARMLESS_BIAS, 2 / 3))
