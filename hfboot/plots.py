@@ -65,9 +65,7 @@ def daily_variance(
         ax.fill_between(x, low, high, color=_BAND, linewidth=0, label=label)
     else:
         ax.vlines(x, low, high, color=_BAND, linewidth=4, label=label)
-    ax.plot(
-        x, estimate, "-" if len(x) > 60 else "o", color=_INK, linewidth=0.8, markersize=4, label="Realized variance"
-    )
+    ax.plot(x, estimate, "-" if len(x) > 60 else "o", color=_INK, linewidth=0.8, markersize=4, label="Estimate")
     if jumps is not None:
         if len(flagged := np.atleast_1d(jumps.reject(level))) != len(x):
             raise InputError(f"variance has {len(x)} days and jumps {len(flagged)}. Run both on the same days.")

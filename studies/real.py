@@ -1,6 +1,7 @@
 """The jump tests on real days: ``python -m studies.real FILE...``."""
 
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,7 @@ def busiest_times(path: Path, every: str) -> list[object]:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".*no session in the calendar")
     paths = [Path(name) for name in sys.argv[1:]]
     minutes = [path for path in paths if "_1min_" in path.name]
     header = ["Series", "Days", "Zeros", "Flagged, as published", "Flagged, default", "Added jumps found, default"]

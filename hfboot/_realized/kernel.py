@@ -36,7 +36,7 @@ class BlockVariances(NamedTuple):
         return np.asarray(np.sqrt(self.of_blocks.sum(axis=1) + self.of_jumps))
 
 
-def kernel_sums(y: Batch, x: Batch, *, least_lags: int, with_jumps: bool) -> KernelSums:
+def kernel_sums(y: Batch, x: Batch, *, least_lags: int, with_jumps: bool, find_jumps: bool = True) -> KernelSums:
     """Sum in refresh time with a kernel, or step by step if ``least_lags`` is zero. For one asset, pass it twice."""
     count, most_blocks = len(y.scale), max(4, math.isqrt(2 * y.n) + 1)
     found = KernelSums(
@@ -47,10 +47,10 @@ def kernel_sums(y: Batch, x: Batch, *, least_lags: int, with_jumps: bool) -> Ker
         np.empty(count, np.int64),
         np.zeros((count, 2)),
     )
-    is_jump = jump_flags([y] if y is x else [y, x]).view(np.uint8)
+    is_jump = jump_flags([y] if y is x else [y, x]) if find_jumps else np.zeros(y.returns.shape, bool)
     _kernel.sums(
-        y.returns, x.returns, is_jump=is_jump, least_lags=least_lags, with_jumps=with_jumps, fewest=FEWEST_FOR_KERNEL,
-        **found._asdict(),
+        y.returns, x.returns, is_jump=is_jump.view(np.uint8), least_lags=least_lags, with_jumps=with_jumps,
+        fewest=FEWEST_FOR_KERNEL, **found._asdict(),
     )  # fmt: skip
     yy, _, xx = found.total.T
     found.total[(yy <= 0) | (xx <= 0)] = np.nan

@@ -19,7 +19,7 @@ from hfboot.data.reading.names import listed
 from hfboot.data.reading.streams import STANDARD_INPUT
 from hfboot.data.sampling.returns import intraday_returns
 from hfboot.report._demo import HOURS, demo_prices, score
-from hfboot.report._files import Output, check_outputs, write_report
+from hfboot.report._files import JUMP_COLUMNS, Output, check_outputs, write_jumps, write_report
 from hfboot.report._market import Job, Market, find_files, has_settings_of, run_files
 from hfboot.report._parts import only_writer, stored_seed, strays
 from hfboot.report._settings import Settings
@@ -41,12 +41,16 @@ def report(options: argparse.Namespace) -> None:
         return
     if options.prune:
         raise InputError("--prune goes with a folder of parts as --out.")
-    check_outputs([Output("--out", options.out)], inputs)
+    check_outputs(_outputs(options), inputs)
     asset, market = _load(source, *options.files), None
     if options.market is not None:
         with _blaming("--market"):
             market = _load(source.second(options, "market").on_grid_of(asset), options.market)
-    _run_report(asset, market, settings, options.out)
+    _run_report(asset, market, settings, options)
+
+
+def _outputs(options: argparse.Namespace) -> list[Output]:
+    return [Output("--out", options.out), Output("--jumps", options.jumps, JUMP_COLUMNS, (".csv", ".parquet"))]
 
 
 def _check_standard_input(inputs: list[Path | None]) -> None:
@@ -82,6 +86,8 @@ def _report_on_many(options: argparse.Namespace, settings: Settings, source: Sou
             "With many files or --scheduler, --out must name a folder for the Parquet parts; end a new one's name "
             "with a slash. If the files are of one asset, pass --join."
         )
+    if options.jumps:
+        raise InputError("--jumps goes with one asset. The parts have each day's likeliest jump, as scan_time.")
     if options.quotes:
         raise InputError("--quotes goes with one file of trades. For many files, use --clean.")
     files, market = find_files(options.files, out), None
@@ -139,10 +145,10 @@ def _account_for_strays(job: Job, out: Path, files: dict[str, Path], prune: bool
 
 def demo(options: argparse.Namespace) -> None:
     settings = Settings.of(options)
-    check_outputs([Output("--out", options.out)])
+    check_outputs(_outputs(options))
     prices, truth = demo_prices(settings.seed)
     say("Simulated five-minute prices, with stochastic volatility and a jump on one day in ten.\n")
-    table = _run_report(Asset("Simulated prices", intraday_returns(prices, hours=HOURS)), None, settings, options.out)
+    table = _run_report(Asset("Simulated prices", intraday_returns(prices, hours=HOURS)), None, settings, options)
     say(f"\n{score(table, truth, settings.level)}")
 
 
@@ -165,7 +171,7 @@ def spillover(options: argparse.Namespace) -> None:
     say(spillover_summary(names, results, settings.level))
 
 
-def _run_report(asset: Asset, market: Asset | None, settings: Settings, out: Path | None) -> pd.DataFrame:
+def _run_report(asset: Asset, market: Asset | None, settings: Settings, options: argparse.Namespace) -> pd.DataFrame:
     notes = [*asset.notes, *(f"Market: {note}" for note in (market.notes if market else []))]
     with _progress_bar() as progress, noting(lambda: notes):
         try:
@@ -173,11 +179,14 @@ def _run_report(asset: Asset, market: Asset | None, settings: Settings, out: Pat
         except InputError:
             _tell(asset.problems)  # they may well be the cause
             raise
-    if out is not None:
-        write_report(found, out)
-    say(summary(found))
-    if out is not None:
-        say(f"Wrote {len(found.table):,} days to {escaped(str(out))}.")
+    lines = [summary(found)]
+    if options.out is not None:
+        write_report(found, options.out)
+        lines.append(f"Wrote {len(found.table):,} days to {escaped(str(options.out))}.")
+    if options.jumps is not None:
+        write_jumps(found, options.jumps)
+        lines.append(f"Wrote {len(found.jumps):,} jumps to {escaped(str(options.jumps))}.")
+    say("\n".join(lines))
     _tell(found.problems)
     return found.table
 

@@ -17,6 +17,10 @@ from hfboot.report._page import page
 from hfboot.report._summary import findings
 from hfboot.report._table import Report
 
+JUMP_COLUMNS = (
+    "date", "time", "return", "score", "pvalue", "passes_fdr", "reverted", "volatility_before", "volatility_after",
+)  # fmt: skip
+
 
 def _as_json(report: Report) -> str:
     table = report.table.reset_index().astype(object).assign(date=report.table.index.astype(str))
@@ -93,6 +97,15 @@ def _is_report(path: Path, columns: Collection[str]) -> bool:
 def write_report(report: Report, path: Path) -> None:
     with replacing(path) as draft:
         _WRITERS[path.suffix.lower()](report, draft)
+
+
+def write_jumps(report: Report, path: Path) -> None:
+    jumps = report.jumps[list(JUMP_COLUMNS)].assign(zone=report.zone)
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".parquet":
+            jumps.to_parquet(draft, index=False)
+        else:
+            jumps.to_csv(draft, index=False, lineterminator="\n")
 
 
 @contextmanager

@@ -8,14 +8,13 @@ from html import escape
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from hfboot import plots
 from hfboot._base.errors import InputError, collecting_warnings
 from hfboot._base.optional import require
 from hfboot._gaussianity.local_cdf import LocalCDF
 from hfboot._jumps.bipower import JumpTest
-from hfboot.report._summary import findings, strongest_days
+from hfboot.report._summary import findings, jump_rows
 from hfboot.report._table import Report
 
 _STYLE = """
@@ -28,29 +27,15 @@ th, td { text-align: left; padding: .2rem 1.2rem .2rem 0; border-bottom: 1px sol
 
 
 def page(report: Report) -> str:
-    strongest = strongest_days(report)
-    rows = [
-        [
-            f"{date:%Y-%m-%d}",
-            day["jump_time"],
-            f"{day['jump_return']:+.2%}",
-            f"{day['jump_share']:.0%}",
-            f"{day['jump_pvalue']:.3g}",
-        ]
-        for date, day in strongest.iterrows()
-    ]
+    header, *rows = jump_rows(report)
     with collecting_warnings():  # the section on the data has them already
-        first, *figures = _figures(report, strongest)
+        first, *figures = _figures(report)
     parts = [
         f"<h1>{escape(report.title)}</h1>",
         "<h2>Findings</h2>",
         _list(findings(report)),
         first,
-        *(
-            ["<h2>Strongest jump days</h2>", _table(["Date", "Time", "Return", "Share of variance", "p-value"], rows)]
-            if rows
-            else []
-        ),
+        *([f"<h2>Clearest jumps ({escape(report.zone)})</h2>", _table(header, rows)] if rows else []),
         "<h2>A closer look</h2>",
         *figures,
         "<h2>The data and its problems</h2>",
@@ -92,18 +77,20 @@ def _figure(draw: Callable[..., Any], caption: str) -> str:
     return f'<figure><img src="{source}" alt="{escape(caption)}"><figcaption>{escape(caption)}</figcaption></figure>'
 
 
-def _figures(report: Report, strongest: pd.DataFrame) -> Iterator[str]:
+def _figures(report: Report) -> Iterator[str]:
     table, settings, results = report.table, report.settings, report.results
     yield _figure(
-        partial(plots.daily_variance, results["Variance"], results["Jumps"], level=settings.level),
+        partial(plots.daily_variance, results["Variance"], results["Scan"], level=settings.level),
         "Each day's variance, with its interval and the jump days.",
     )
-    date = strongest.index[0] if len(strongest) else table["jump_pvalue"].idxmin()
+    date = table["scan_pvalue"].fillna(1 + table["jump_pvalue"]).idxmin()
     day = int(np.flatnonzero(table.index == date)[0])
     one, named = report.days[[day]], f"{date:%Y-%m-%d}"
     jumps = JumpTest(periodicity=report.periodicity).run(one, **settings.run_options, keep_replicates=True)
+    scanned = results["Scan"].status[day] == "ok"
+    place = results["Scan"].jump_index[day] if scanned else jumps.jump_index[0]
     yield _figure(
-        partial(plots.day_path, one, jump_index=jumps.jump_index[0]),
+        partial(plots.day_path, one, jump_index=place),
         f"The price on {named}, the day most like a jump day.",
     )
     shifted = " They are shifted by what the day's zero returns do to it." if jumps.zero_share[0] else ""

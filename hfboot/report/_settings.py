@@ -30,6 +30,7 @@ class Settings(Flags):
     workers: int = 1
     periodicity: bool = True
     stop_after: int | None = None
+    estimator: str | None = None
 
     def __post_init__(self) -> None:
         check_integer("--seed", self.seed or 0, 0)

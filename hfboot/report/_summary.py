@@ -6,9 +6,11 @@ import pandas as pd
 from hfboot.report._settings import Settings
 from hfboot.report._table import Report
 
-_STRONGEST = 5
+JUMP_TESTS = {"scan": "scan_pvalue", "bootstrap": "jump_pvalue", "asymptotic": "jump_pvalue_asymptotic"}
+_CLEAREST = 10
 _TRADING_DAYS = 252
 _RETURNS_FOR_POWER = 200
+_ESTIMATES = [("activity index", "activity_index", "activity"), ("beta",) * 3, ("correlation",) * 3]
 _OTHER_TESTS = {"not a diffusion": "activity_pvalue", "not locally Gaussian": "gaussianity_pvalue"}
 
 
@@ -31,30 +33,41 @@ def _days(table: pd.DataFrame, usable: pd.DataFrame) -> list[str]:
 
 
 def _jumps(usable: pd.DataFrame, report: Report) -> list[str]:
-    settings = report.settings
-    lines = [f"Jump days at the {100 * settings.level:g}% level"]
-    for name, column in (("bootstrap", "jump_pvalue"), ("asymptotic", "jump_pvalue_asymptotic")):
-        flagged = usable[column] <= settings.level
+    level, jumps = report.settings.level, report.jumps
+    lines = [f"Jump days at the {100 * level:g}% level"]
+    for name, column in JUMP_TESTS.items():
+        flagged = usable[column] <= level
         lines.append(f"  {name:<11}{flagged.sum():>6,} ({flagged.mean():.1%})")
-    lines.append(f"  By chance alone, a test that holds its level flags about {settings.level * len(usable):,.0f}.")
-    lines.append(f"  {_discoveries(usable['jump_pvalue_adjusted'], settings)}")
-    strongest = strongest_days(report)
-    if len(strongest):
-        lines += ["", "Strongest jump days", "  date        statistic  p-value  jump share  largest return"]
-        lines += [
-            f"  {date:%Y-%m-%d}  {day['jump_statistic']:>9.2f}  {day['jump_pvalue']:>7.3g}  {day['jump_share']:>10.0%}"
-            f"  {day['jump_return']:+.2%} at {day['jump_time']}"
-            for date, day in strongest.iterrows()
-        ]
+    lines.append(f"  By chance alone, a test that holds its level flags about {level * len(usable):,.0f}.")
+    lines.append(f"  {_discoveries(report)}")
+    if len(jumps):
+        lines += ["", f"Clearest jumps, with the times at which they ended ({report.zone})"]
+        lines += [f"  {row[0]:<12}{row[1]:<10}" + "".join(f"{cell:>9}" for cell in row[2:5]) + f"  {row[5]}".rstrip()
+                  for row in jump_rows(report)]  # fmt: skip
     return lines
 
 
-def _discoveries(adjusted: "pd.Series[float]", settings: Settings) -> str:
-    found, needed = (adjusted <= settings.level).sum(), round(adjusted.count() / settings.level)
-    line = f"At a false discovery rate of {100 * settings.level:g}%, {found:,} remain."
-    if not found and settings.resamples + 1 < needed:
-        line += f" Warning: a lone jump day could pass only with --resamples {needed}."
-    return line
+def _discoveries(report: Report) -> str:
+    sure = report.jumps[report.jumps["passes_fdr"]]
+    return (
+        f"At a false discovery rate of {100 * report.settings.level:g}%, the scan keeps {len(sure):,} jump(s) on "
+        f"{sure['day'].nunique():,} day(s)."
+    )
+
+
+def jump_rows(report: Report) -> list[list[str]]:
+    """Return a header, and the jumps with the smallest p-values."""
+    return [["Date", "Time", "Return", "Score", "p-value", ""]] + [
+        [
+            f"{jump['date']:%Y-%m-%d}",
+            f"{jump['time']:%H:%M:%S}",
+            f"{jump['return']:+.2%}",
+            f"{jump['score']:.1f}",
+            f"{jump['pvalue']:.2g}",
+            "came back at once" if jump["reverted"] else "",
+        ]
+        for _, jump in report.jumps.nsmallest(_CLEAREST, "pvalue").iterrows()
+    ]
 
 
 def _estimates(usable: pd.DataFrame, settings: Settings) -> list[str]:
@@ -63,7 +76,7 @@ def _estimates(usable: pd.DataFrame, settings: Settings) -> list[str]:
         f"Median estimates, and median ends of their {100 * settings.confidence:g}% intervals",
         f"  {'volatility':<16}{middle:.1%} ({low:.1%} to {high:.1%}), within the day, for {_TRADING_DAYS} days a year",
     ]
-    for name, estimate, prefix in (("activity index", "activity_index", "activity"), ("beta", "beta", "beta")):
+    for name, estimate, prefix in _ESTIMATES:
         if estimate in usable and (known := usable[estimate].count()):
             middle, low, high = usable[[estimate, f"{prefix}_low", f"{prefix}_high"]].median()
             lines.append(f"  {name:<16}{middle:.2f} ({low:.2f} to {high:.2f}), on {known:,} days")
@@ -78,22 +91,17 @@ def _rejections(usable: pd.DataFrame, settings: Settings) -> list[str]:
     return lines
 
 
-def strongest_days(report: Report) -> pd.DataFrame:
-    flagged = report.table[report.table["jump_pvalue"] <= report.settings.level]
-    return flagged.sort_values(["jump_pvalue", "jump_statistic"], ascending=[True, False]).head(_STRONGEST)
-
-
 def findings(report: Report) -> list[str]:
     """Say the same in sentences."""
     table, settings = report.table, report.settings
     usable, level, confidence = table[table["status"] == "ok"], settings.level, f"{100 * settings.confidence:g}%"
-    jumps, textbook = ((usable[name] <= level).sum() for name in ("jump_pvalue", "jump_pvalue_asymptotic"))
+    jumps, bipower, textbook = ((usable[name] <= level).sum() for name in JUMP_TESTS.values())
     middle, low, high = _volatility(usable)
     found = [
-        f"The test finds a jump on {jumps:,} of {len(usable):,} days from {table.index[0]:%Y-%m-%d} to "
+        f"The scan finds a jump on {jumps:,} of {len(usable):,} days from {table.index[0]:%Y-%m-%d} to "
         f"{table.index[-1]:%Y-%m-%d}, at the {100 * level:g}% level. Chance alone would flag about "
-        f"{level * len(usable):,.0f}, and the textbook test flags {textbook:,}. "
-        f"{_discoveries(usable['jump_pvalue_adjusted'], settings)}",
+        f"{level * len(usable):,.0f}. {_discoveries(report)}",
+        f"The bootstrap test of the whole day's variance flags {bipower:,} days, and its textbook form {textbook:,}.",
         f"On a typical day, volatility within the trading hours was {middle:.1%} a year, and one day's returns pin "
         f"that down to between {low:.1%} and {high:.1%} with {confidence} confidence.",
     ]

@@ -13,17 +13,20 @@ from hfboot._activity.procedures import ActivityInterval, ActivityTest
 from hfboot._base.errors import InputError, collecting_warnings
 from hfboot._base.version import __version__
 from hfboot._covariance.beta import BetaInterval
+from hfboot._covariance.covariation import CorrelationInterval
+from hfboot._days.factors import FEWEST_DAYS
 from hfboot._days.intraday import Flat, IntradayReturns
 from hfboot._days.periodicity import Periodicity
 from hfboot._gaussianity.normality import GaussianityTest
 from hfboot._jumps.bipower import JumpTest
+from hfboot._jumps.scan import JumpScan, JumpScanResult
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._variance.interval import VarianceInterval
+from hfboot.measures import noise_variance
+from hfboot.report._estimator import choose_estimator, step_advice
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset
 
-# Times the root of the returns a day. With fewer days, the factors' noise raises false alarms.
-_DAYS_FOR_PERIODICITY = 11
 _MANY_ZEROS = 0.2
 
 
@@ -32,6 +35,7 @@ class Report:
     """A row a day, in which an empty cell has its reason in a status column; and what lies behind it."""
 
     table: pd.DataFrame
+    jumps: pd.DataFrame  # a row for each that the scan found
     days: IntradayReturns
     settings: Settings
     periodicity: Periodicity | None
@@ -41,6 +45,11 @@ class Report:
     notes: list[str]
     problems: list[str]
     signature: Callable[..., Any] | None
+
+    @property
+    def zone(self) -> str:
+        """The clock of every time in the report."""
+        return str(self.jumps["time"].dt.tz or "the file's own clock")
 
     def recipe(self) -> dict[str, Any]:
         """Return what it takes to repeat the report."""
@@ -65,12 +74,15 @@ def make_report(
 
     periodicity, note = _periodicity(days, settings)
     level = settings.confidence
-    variance = run("Variance", VarianceInterval(confidence_level=level), days)
+    choice = choose_estimator(settings.estimator, days)
+    scan = run("Scan", JumpScan(periodicity=periodicity), days)
+    variance = run("Variance", VarianceInterval(confidence_level=level, **choice.options), days)
     jumps = run("Jumps", JumpTest(periodicity=periodicity, stop_after=settings.stop_after), days)
     textbook = run("Jumps, asymptotic", JumpTest(method=Asymptotic(), periodicity=periodicity), days)
     index = run("Activity index", ActivityInterval(confidence_level=level, periodicity=periodicity), days)
     activity = run("Activity test", ActivityTest(periodicity=periodicity, stop_after=settings.stop_after), days)
     gaussianity = run("Gaussianity", GaussianityTest(periodicity=periodicity, stop_after=settings.stop_after), days)
+    found = _jump_list(results["Scan"], settings.level)
     table = pd.DataFrame(
         {
             "n": jumps["n"],
@@ -92,20 +104,52 @@ def make_report(
             "activity_status": _first_reason(index, activity),
             **_pvalues("gaussianity", gaussianity),
             "gaussianity_status": gaussianity["status"],
+            "variance_estimator": variance["estimator"],
+            "realized_variance": jumps["realized_variance"],
+            "scan_score": scan["statistic"],
+            **_pvalues("scan", scan),
+            "scan_jumps": _counts(found, scan),
+            "scan_time": _jump_times(days, scan["jump_index"]),
+            "scan_return": scan["jump_return"],
+            "scan_status": scan["status"],
         }
     )
+    notes = [*asset.notes, note, f"Variance: by {choice.reason}.", step_advice(choice, _noise_variance(days))]
     if market is not None:
-        beta = run("Beta", BetaInterval(confidence_level=level), days, market.days).reindex(table.index)
-        table[["beta", "beta_low", "beta_high"]] = beta[["estimate", "low", "high"]]
-        table["beta_status"] = beta["status"].fillna("no market prices")
+        choice = choose_estimator(settings.estimator, days, market.days)
+        notes.append(f"Beta and correlation: by {choice.reason}.")
+        for name, kind in (("beta", BetaInterval), ("correlation", CorrelationInterval)):
+            procedure = kind(confidence_level=level, **choice.options)
+            frame = run(name.capitalize(), procedure, days, market.days).reindex(table.index)
+            table[[name, f"{name}_low", f"{name}_high"]] = frame[["estimate", "low", "high"]]
+            table[f"{name}_status"] = frame["status"].fillna("no market prices")
+            table[f"{name}_estimator"] = frame["estimator"]
     if not (table["status"] == "ok").any():
         raise InputError(f"No day is usable ({_reasons(table)}). Check --every, --hours and --tz against the file.")
-    notes, problems, flags = [*asset.notes, note], [*asset.problems, *_problems(table)], asset.flags
+    problems, flags = [*asset.problems, *_problems(table)], asset.flags
     if market is not None:
         notes += [f"Market: {note}" for note in market.notes]
         problems += [f"Market: {problem}" for problem in market.problems]
         flags = flags | {"market": market.title, "market_price": market.flags["price"]}
-    return Report(table, days, settings, periodicity, results, asset.title, flags, notes, problems, asset.signature)
+    return Report(
+        table, found, days, settings, periodicity, results, asset.title, flags, notes, problems, asset.signature
+    )
+
+
+def _jump_list(scan: JumpScanResult[Any], level: float) -> pd.DataFrame:
+    found, place = scan.jumps(level), ["day", "index"]
+    confirmed = pd.MultiIndex.from_frame(found[place]).isin(scan.jumps(level, fdr=True).set_index(place).index)
+    return found.assign(passes_fdr=confirmed)
+
+
+def _counts(jumps: pd.DataFrame, scan: pd.DataFrame) -> "pd.Series[float]":
+    counts = pd.Series(np.bincount(jumps["day"], minlength=len(scan)), scan.index, dtype=float)
+    return counts.where(scan["status"] == "ok")
+
+
+def _noise_variance(days: IntradayReturns) -> float:
+    with collecting_warnings():
+        return float(pd.Series(noise_variance(days), dtype=float).median())
 
 
 def _reasons(table: pd.DataFrame) -> str:
@@ -118,14 +162,14 @@ def _problems(table: pd.DataFrame) -> Iterator[str]:
     if skipped := len(table) - len(usable):
         yield f"{skipped:,} of {len(table):,} days were skipped ({_reasons(table)})."
     if (zeros := np.average(usable["zero_share"], weights=usable["n"])) > _MANY_ZEROS:
-        yield f"{zeros:.0%} of the returns are zero, so tests lose power and intervals mislead. Try a coarser grid."
+        yield f"{zeros:.0%} of the returns are zero, so tests lose power and intervals widen. Try a coarser grid."
 
 
 def _periodicity(days: IntradayReturns, settings: Settings) -> tuple[Periodicity | None, str]:
     if not settings.periodicity:
         return None, "Intraday periodicity: not allowed for, as asked."
-    if len(days) < (needed := max(50, round(_DAYS_FOR_PERIODICITY * np.median(days.lengths) ** 0.5))):
-        return None, f"Intraday periodicity: not allowed for, which takes {needed} days."
+    if len(days) < FEWEST_DAYS:
+        return None, f"Intraday periodicity: not allowed for, which takes {FEWEST_DAYS} days."
     try:
         return Periodicity.fit(days), "Intraday periodicity: fitted on these days, and allowed for in the tests."
     except InputError as error:
@@ -141,7 +185,7 @@ def _first_reason(first: pd.DataFrame, second: pd.DataFrame) -> "pd.Series[str]"
 
 
 def _jump_times(days: IntradayReturns, positions: "pd.Series[int]") -> "pd.Series[str]":
-    """Return the time of day at which each day's largest return ends."""
+    """Return the time of day at which the return at each day's position ends."""
     flat = Flat.of(days)
     assert flat.clock is not None
     known = positions.dropna()

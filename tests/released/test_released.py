@@ -91,7 +91,7 @@ def copy(tmp_path, monkeypatch):
 
 
 def report(source, out):
-    assert main(["report", source, "--every", "10min", *REPORT_FLAGS, "--out", out]) == 0
+    assert main(["report", source, "--every", "10min", *REPORT_FLAGS, "--estimator", "realized", "--out", out]) == 0
 
 
 def assert_columns_kept(old, new):

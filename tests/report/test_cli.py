@@ -3,15 +3,18 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from support import gaussian_days
 
 import hfboot as hf
 from hfboot.cli import main
 from hfboot.report._demo import demo_prices
 
 PRICES = demo_prices(1)[0][: 79 * 30].rename("close").rename_axis("time")
+PATTERN = hf.Periodicity.fit(hf.intraday_returns(PRICES))
 
 
 @pytest.fixture(autouse=True)
@@ -25,7 +28,7 @@ def folder(tmp_path, monkeypatch):
 def test_the_report_is_what_the_library_gives(out, read, capsys):
     assert main(["report", "prices.csv", "--hours", "09:30-16:00", "--seed", "7", "--out", out]) == 0
     table, days = read(out), hf.intraday_returns(PRICES)
-    jumps, variance = hf.JumpTest().run(days, rng=7), hf.VarianceInterval().run(days, rng=7)
+    jumps, variance = hf.JumpTest(periodicity=PATTERN).run(days, rng=7), hf.VarianceInterval().run(days, rng=7)
     assert table["date"].astype(str).tolist() == days.dates.astype(str).tolist()
     assert_allclose(
         table[["jump_statistic", "jump_pvalue", "jump_share"]].T, [jumps.statistic, jumps.pvalue, jumps.jump_share]
@@ -43,10 +46,11 @@ def test_the_report_gives_the_activity_index_and_the_beta(capsys):
     (PRICES[79:] ** 0.5).to_csv("market.csv")
     assert main(["report", "prices.csv", "--market", "market.csv", "--seed", "7", "--out", "days.csv"]) == 0
     table, days = pd.read_csv("days.csv"), hf.intraday_returns(PRICES)
-    assert_allclose(table["activity_low"], hf.ActivityInterval().run(days, rng=7).low)
-    assert_allclose(table["activity_pvalue"], hf.ActivityTest().run(days, rng=7).pvalue)
-    assert_allclose(table["gaussianity_pvalue"], hf.GaussianityTest().run(days, rng=7).pvalue)
+    assert_allclose(table["activity_low"], hf.ActivityInterval(periodicity=PATTERN).run(days, rng=7).low)
+    assert_allclose(table["activity_pvalue"], hf.ActivityTest(periodicity=PATTERN).run(days, rng=7).pvalue)
+    assert_allclose(table["gaussianity_pvalue"], hf.GaussianityTest(periodicity=PATTERN).run(days, rng=7).pvalue)
     assert_allclose(table["beta"][1:], 2)
+    assert_allclose(table["correlation"][1:], 1)
     assert table["beta_status"][:2].tolist() == ["no market prices", "ok"]
     assert "2.00 (2.00 to 2.00), on 29 days" in capsys.readouterr().out
 
@@ -115,8 +119,8 @@ def test_a_failed_write_keeps_the_old_file(failure, code, folder, monkeypatch):
 
 def test_the_demo_runs_as_a_program_and_beats_the_asymptotic_test():
     done = subprocess.run([sys.executable, "-m", "hfboot", "demo"], capture_output=True, text=True, check=True)
-    bootstrap, asymptotic = map(float, re.findall(r"false alarms on ([\d.]+)%", done.stdout))
-    assert bootstrap < asymptotic
+    scan, bootstrap, asymptotic = map(float, re.findall(r"false alarms on ([\d.]+)%", done.stdout))
+    assert max(scan, bootstrap) < asymptotic
     assert done.stderr == ""
 
 
@@ -170,3 +174,37 @@ def test_cleaning_real_ticks_counts_each_rule(real_data, capsys):
     assert main(["report", trades, "--quotes", quotes, "--calendar", "XNYS", "--hours", "09:30-16:00"]) == 1
     assert main(["report", trades, "--quotes", quotes, "--hours", "09:30-16:00", "--count", "96"]) == 0
     assert re.search(r"\d outside the hours.*\d 2 spreads outside the quotes", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(("out", "read"), [("jumps.csv", pd.read_csv), ("jumps.parquet", pd.read_parquet)])
+def test_the_jumps_are_listed_with_their_zone(out, read, capsys):
+    (PRICES * np.where(np.arange(len(PRICES)) >= 79 * 3 + 54, 1.2, 1)).to_csv("prices.csv")
+    command = ["report", "prices.csv", "--tz", "America/New_York", "--jumps", out, "--out", "days.csv"]
+    assert main(command) == main(command) == 0
+    jumps, table = read(out), pd.read_csv("days.csv")
+    clearest = jumps.loc[jumps["pvalue"].idxmin()]
+    assert (str(clearest["time"]), clearest["zone"]) == ("2021-01-07 14:00:00-05:00", "America/New_York")
+    assert clearest["passes_fdr"]
+    assert (table["scan_time"][3], table["scan_jumps"].sum()) == ("14:00:00", len(jumps))
+    printed = capsys.readouterr().out
+    assert re.search(r"\(America/New_York\)\n.*\n  2021-01-07  14:00:00", printed)
+    assert "--resamples" not in printed
+    assert main(["report", "prices.csv", "--jumps", "prices.csv"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("frictions", "flags", "estimator", "said"),
+    [
+        ({}, [], "realized", "no harmful noise"),
+        ({}, ["--estimator", "kernel"], "kernel", "the kernel, as asked"),
+        ({"stale": 0.3}, [], "kernel", "since zero returns"),
+        ({"noise": 0.7}, [], "kernel", r"since noise biases.*\n.*about [67].* basis points, and a step \d times"),
+        ({"noise": 0.7}, ["--estimator", "realized"], "realized", r"as asked.\n.*would make the bias harmless"),
+    ],
+)
+def test_the_report_chooses_the_estimator_and_says_why(frictions, flags, estimator, said, capsys):
+    returns = hf.simulate.with_frictions(gaussian_days(30, 78), **frictions, rng=1)
+    PRICES.where(False, np.exp(np.pad(returns, [(0, 0), (1, 0)]).cumsum())).to_csv("prices.csv")
+    assert main(["report", "prices.csv", "--out", "days.csv", *flags]) == 0
+    assert set(pd.read_csv("days.csv")["variance_estimator"]) == {estimator}
+    assert re.search(said, capsys.readouterr().out)
