@@ -114,6 +114,8 @@ def make_report(
             "scan_status": scan["status"],
         }
     )
+    if not (table["status"] == "ok").any():
+        raise InputError(f"No day is usable ({_reasons(table)}). Check --every, --hours and --tz against the file.")
     notes = [*asset.notes, note, f"Variance: by {choice.reason}.", step_advice(choice, _noise_variance(days))]
     if market is not None:
         choice = choose_estimator(settings.estimator, days, market.days)
@@ -124,8 +126,6 @@ def make_report(
             table[[name, f"{name}_low", f"{name}_high"]] = frame[["estimate", "low", "high"]]
             table[f"{name}_status"] = frame["status"].fillna("no market prices")
             table[f"{name}_estimator"] = frame["estimator"]
-    if not (table["status"] == "ok").any():
-        raise InputError(f"No day is usable ({_reasons(table)}). Check --every, --hours and --tz against the file.")
     problems, flags = [*asset.problems, *_problems(table)], asset.flags
     if market is not None:
         notes += [f"Market: {note}" for note in market.notes]
@@ -149,7 +149,7 @@ def _counts(jumps: pd.DataFrame, scan: pd.DataFrame) -> "pd.Series[float]":
 
 def _noise_variance(days: IntradayReturns) -> float:
     with collecting_warnings():
-        return float(pd.Series(noise_variance(days), dtype=float).median())
+        return float(np.nanmedian(noise_variance(days)))
 
 
 def _reasons(table: pd.DataFrame) -> str:

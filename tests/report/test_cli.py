@@ -204,7 +204,7 @@ def test_the_jumps_are_listed_with_their_zone(out, read, capsys):
 )
 def test_the_report_chooses_the_estimator_and_says_why(frictions, flags, estimator, said, capsys):
     returns = hf.simulate.with_frictions(gaussian_days(30, 78), **frictions, rng=1)
-    PRICES.where(False, np.exp(np.pad(returns, [(0, 0), (1, 0)]).cumsum())).to_csv("prices.csv")
+    pd.Series(np.exp(np.pad(returns, [(0, 0), (1, 0)]).cumsum()), PRICES.index, name="close").to_csv("prices.csv")
     assert main(["report", "prices.csv", "--out", "days.csv", *flags]) == 0
     assert set(pd.read_csv("days.csv")["variance_estimator"]) == {estimator}
     assert re.search(said, capsys.readouterr().out)
