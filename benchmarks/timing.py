@@ -37,7 +37,7 @@ def race(jobs: Mapping[Name, Job], rounds: int = 7) -> dict[Name, float]:
 
 def on(isa: str, job: Job) -> Job:
     def forced() -> object:
-        with mock.patch("hfboot._engine.draws.ISA", isa):
+        with mock.patch("hfboot._engine.plans.ISA", isa):
             return job()
 
     return forced
@@ -48,9 +48,8 @@ def duration(time_taken: float) -> str:
     return f"{float(f'{time_taken / size:.3g}'):g} {unit}"
 
 
-def against(ratio: float, target: float | None) -> str:
-    text = f"{ratio:,.0f}x" if ratio >= 100 else f"{ratio:.1f}x"
-    return text if target is None else f"{text} (target {target:g}x{'' if ratio >= target else ', **missed**'})"
+def times(ratio: float) -> str:
+    return f"{ratio:,.0f}x" if ratio >= 100 else f"{ratio:.1f}x"
 
 
 def machine() -> str:

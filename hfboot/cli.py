@@ -147,6 +147,7 @@ def _add_table_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the daily table").add_argument
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
     add("--estimator", choices=["realized", "kernel"], help="of the intervals (default: whichever suits the file)")
+    add("--independent-days", action="store_true", help="give each day random numbers of its own, which is slower")
     add("--jumps", type=_path, metavar="FILE", help="a row a jump as .csv or .parquet")
     add("--no-periodicity", dest="periodicity", action="store_false", help="do not allow for the intraday pattern")
     add(

@@ -84,10 +84,13 @@ class Result(Spanning[Span]):
             A column for each field that has one value a day.
         """
         own = {name: kind for name, kind in own_fields(type(self)).items() if kind is not Curves}
-        table = pd.DataFrame({name: np.atleast_1d(getattr(self, name)) for name in ["n", "zero_share", *own, "status"]})
+        columns: dict[str, Any] = {
+            name: np.atleast_1d(getattr(self, name)) for name in ["n", "zero_share", *own, "status"]
+        }
         for name, kind in own.items():
             if kind is Counts:
-                table[name] = table[name].astype("Int64").mask(table["status"] != "ok")
+                columns[name] = pd.arrays.IntegerArray(columns[name].astype(np.int64), columns["status"] != "ok")
+        table = pd.DataFrame(columns)
         table.index = table.index.rename("day") if self.dates is None else pd.DatetimeIndex(self.dates, name="date")
         return table
 

@@ -19,6 +19,7 @@ typedef struct {
     const void *inputs; /* the kernel's own struct */
     void *scratch;      /* aligned to HF_VECTOR_BYTES */
     void *out;          /* a row of `count` for each output of a replicate */
+    size_t sharers;     /* jobs from this one on that differ only in the day, for a kernel that `shares` */
 } hf_job;
 
 /* bool, size_t and double; and pointers to float, double and int32_t. */
@@ -34,6 +35,7 @@ typedef struct {
 typedef struct {
     const char *name;
     void (*run)(const hf_job *job);
+    bool shares;                         /* whether it draws once for several days */
     hf_input inputs[HF_MOST_INPUTS + 1]; /* ending in one with no name */
 } hf_kernel;
 

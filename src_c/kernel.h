@@ -22,7 +22,8 @@
 
 /* A kernel `name` is a function of a job, whose inputs are a `name_inputs`. KERNEL lists that struct's members,
    from which callers learn their names, types and places. */
-#define KERNEL(name, ...) static const hf_kernel name##_kernel = {#name, name, {__VA_ARGS__}}
+#define KERNEL(name, ...) static const hf_kernel name##_kernel = {#name, name, false, {__VA_ARGS__}}
+#define SHARING_KERNEL(name, ...) static const hf_kernel name##_kernel = {#name, name, true, {__VA_ARGS__}}
 #define INPUT(name, member) {#member, TYPE_OF(((name##_inputs *)0)->member), offsetof(name##_inputs, member)}
 #define NO_INPUTS {0}
 #define INPUTS_OF(name, job) (*(const name##_inputs *)(job)->inputs)

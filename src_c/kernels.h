@@ -1,6 +1,7 @@
 /* The one list of kernels. The files in isa/ compile it once for each instruction set. */
 
 #include "kernel.h"
+#include "weighted_sums.h"
 
 #include "random/draws.h"
 #include "nulls/stable.h"

@@ -13,7 +13,7 @@ from hfboot._base.checks import check_flag, check_method, check_number, check_st
 from hfboot._base.errors import warn
 from hfboot._base.public import public
 from hfboot._base.spans import Floats, ManyDays, OneDay, Span, result_class
-from hfboot._base.types import Columns
+from hfboot._base.types import Columns, IntArray
 from hfboot._days.batch import Batch
 from hfboot._days.periodicity import Periodicity, check_periodicity
 from hfboot._days.status import on_days
@@ -51,14 +51,14 @@ class PowerVariationResult(IntervalResult[Span]):
     index: Floats
 
 
-def _review_noise(days: Columns) -> None:
+def _review_noise(days: Columns, _: IntArray) -> None:
     index = days["index"] if "index" in days else days["estimate"]
     if negative := int(np.count_nonzero(index < 0)):
         warn(
             f"{on_days(negative, len(index))} the activity index is negative, which means that noise drowns the "
             "price's own moves. Sample more coarsely."
         )
-    elif usual_bias(days["_bounce"]) > _HARMFUL_NOISE:
+    elif usual_bias(days["_bounce"][:, 0]) > _HARMFUL_NOISE:
         warn(
             "These returns bounce as noisy prices do, which raises the activity index and hides a low one. "
             "Sample more coarsely."
@@ -83,6 +83,7 @@ class _PowerProcedure(OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
             degenerate="The returns bounce so much that their power variations at lags 1 and 2 give no index. "
             "Sample more coarsely, or leave this day out.",
             simulates=not isinstance(self.method, Asymptotic),
+            long_chunks=True,
         )
 
 
@@ -108,7 +109,7 @@ class _IndexProcedure(_PowerProcedure[_OfOne, _OfMany, _OfEither]):
             return self._infer(draws, variations_despite_zeros(fit_frictions(days), self.power))
 
         columns = as_published(draws, days) if self.method else by_zeros(draws, days, as_published, merging_zeros)
-        return columns | {"_bounce": bounce(days.returns)}
+        return columns | {"_bounce": bounce(days, days)}
 
     def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
         raise NotImplementedError
@@ -175,9 +176,10 @@ class ActivityTest(_IndexProcedure[ActivityResult[OneDay], ActivityResult[ManyDa
             calibration: Columns = normal_test(statistic)
         else:
             if method.impose_null:
-                index = np.array([float(self.null_index)])
-                moments = stable_moments(self.power, index)
-            calibration = draws.test(variations.plan("index", index, moments, -1, 1), statistic, Tail.LOWER)
+                plan = variations.plan("index", np.array([float(self.null_index)]), -1, 1)
+            else:
+                plan = variations.plan("index", index, -1, 1, on_grid=draws.are_shared)
+            calibration = draws.test(plan, statistic, Tail.LOWER)
         if self.method is None:
             # As noise grows, the estimate passes through infinity and comes back negative. That is no sign of jumps.
             calibration["pvalue"] = np.where(estimate < 0, 1.0, calibration["pvalue"])
@@ -230,7 +232,11 @@ class ActivityInterval(_IndexProcedure[IntervalResult[OneDay], IntervalResult[Ma
     def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
         index = variations.clamped_index
         moments = stable_moments(self.power, index)
-        plan = None if isinstance(self.method, Asymptotic) else variations.plan("index", index, moments, -1, 1)
+        plan = (
+            None
+            if isinstance(self.method, Asymptotic)
+            else variations.plan("index", index, -1, 1, on_grid=draws.are_shared)
+        )
         error = variations.index_error(moments)
         error[error == 0] = np.nan
         return interval(variations.index, error, draws, plan, level=self.confidence_level, symmetric=self.symmetric)
@@ -296,6 +302,7 @@ class PowerVariationInterval(
         moments = stable_moments(self.power, clamped)
         estimate = days.n ** (self.power / index - 1) * variations.lag_1 * days.scale**self.power
         error = estimate * variations.contrast_error(moments, a, b)
-        plan = None if isinstance(self.method, Asymptotic) else variations.plan(form, clamped, moments, a, b)
+        on_grid = draws.are_shared and self.index is None
+        plan = None if isinstance(self.method, Asymptotic) else variations.plan(form, clamped, a, b, on_grid=on_grid)
         level = self.confidence_level
         return {**interval(estimate, error, draws, plan, level=level, symmetric=True, log=b != 0), "index": index}

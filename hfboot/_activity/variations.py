@@ -7,13 +7,16 @@ import numpy as np
 
 from hfboot._base.checks import check_number
 from hfboot._base.errors import InputError
+from hfboot._base.reuse import reused
 from hfboot._base.types import FloatArray
-from hfboot._engine.draws import Plan
-from hfboot._nulls.stable_moments import StableMoments, lowest_index
+from hfboot._engine.plans import BANKS, Plan, sums_plan
+from hfboot._nulls.stable_moments import StableMoments, lowest_index, stable_moments
 from hfboot._realized.blocks import moving_sums
-from hfboot._realized.frictions import Frictions, lattice_power, packed
+from hfboot._realized.frictions import Frictions, lattice_power
 
 _FORMS = ("index", "scale", "log scale")  # in the order of src_c/kernels/activity/local_stable.h
+# Estimates spread over several points of this grid, so each needs fewer banks than a null index.
+_INDEX_STEP, _BANKS_AN_INDEX = 0.15, 6
 
 
 @dataclass(frozen=True)
@@ -42,13 +45,21 @@ class PowerVariations:
         """Return the index's standard error: equation C.1."""
         return self.index**2 / (self.power * math.log(2)) * self.contrast_error(moments, -1, 1)
 
-    def plan(self, form: str, index: FloatArray, moments: StableMoments, a: float, b: float) -> Plan:
-        """Plan replicates of the contrast a ln V(p, 1) + b ln V(p, 2), studentized as in equation 15."""
-        weights = self.terms / (self.lag_1 * moments.mean)[:, None]
+    def plan(self, form: str, index: FloatArray, a: float, b: float, *, on_grid: bool = False) -> Plan:
+        """Plan replicates of the contrast a ln V(p, 1) + b ln V(p, 2), studentized as in equation 15.
+
+        Days share stable draws only at equal indices, so estimated ones can be put ``on_grid`` first.
+        """
+        laws, banks = None, BANKS
+        if on_grid:
+            laws, banks = np.rint(np.fmax(2 - index, 0) / _INDEX_STEP).astype(np.int64), _BANKS_AN_INDEX
+            index = np.maximum(2 - _INDEX_STEP * laws, lowest_index(self.power))
+        moments = stable_moments(self.power, index)
+        weights = self.terms * (1 / (self.lag_1 * moments.mean))[:, None]
         m11, m12, m22 = moments.contrast_terms(a, b, moments.squared_mean)
         law = {"weights": weights.astype(np.float32), "index": index, "power": self.power}
         contrast = {"form": _FORMS.index(form), "a": a, "b": b, "m11": m11, "m12": m12, "m22": m22}
-        return Plan("activity", weights.shape[1], law | contrast, step_cost=3)
+        return sums_plan("activity", weights.shape[1], law | contrast, step_cost=3, banks=banks, laws=laws)
 
 
 def power_variations(returns: FloatArray, power: float) -> PowerVariations:
@@ -56,14 +67,15 @@ def power_variations(returns: FloatArray, power: float) -> PowerVariations:
     return PowerVariations(power, terms, terms.sum(axis=1), (np.abs(moving_sums(returns, 2)) ** power).sum(axis=1))
 
 
+@reused
 def variations_despite_zeros(frictions: Frictions, power: float) -> PowerVariations:
     """Return them with the missed updates taken out, and with what rounding hides in a zero put back."""
-    updated = frictions.updated()
-    # On a lattice the returns stay whole, so that opposite ticks still cancel.
-    stretch = np.where(frictions.tick > 0, np.sqrt(frictions.span), 1)
-    kept, returns, tick = packed(updated, updated, frictions.returns * stretch, frictions.tick * stretch)
-    terms = lattice_power(returns, tick, power) * kept
-    pairs = lattice_power(returns[:, 1:] + returns[:, :-1], tick[:, 1:], power) * kept[:, 1:]
+    returns, tick, count = frictions.updates(whole_ticks=True)  # so that opposite ticks still cancel
+    terms, pairs = (
+        lattice_power(returns, tick, power),
+        lattice_power(returns[:, 1:] + returns[:, :-1], tick[:, 1:], power),
+    )
+    pairs[np.arange(1, returns.shape[1]) == count[:, None]] = 0  # the last return has no next
     lag_1, lag_2 = terms.sum(axis=1), pairs.sum(axis=1)
     # A price that only bounces between ticks has no index, least of all a low one.
     return PowerVariations(power, terms, lag_1, np.where(lag_2 > lag_1, lag_2, np.nan))

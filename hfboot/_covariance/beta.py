@@ -12,7 +12,7 @@ from hfboot._covariance._beta import block_regressions
 from hfboot._covariance.covariation import TOO_FEW_MOVES, beta_fit, block_interval
 from hfboot._covariance.pairs import PairsBootstrap
 from hfboot._days.batch import Batch
-from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.draws import Draws
 from hfboot._engine.estimators import (
     ESTIMATOR_LABELS,
     Estimator,
@@ -31,6 +31,7 @@ from hfboot._engine.intervals import (
     min_volatility,
     refuse_blocks,
 )
+from hfboot._engine.plans import Plan, sums_plan
 from hfboot._engine.procedure import TwoAssetProcedure
 from hfboot._engine.runner import Recipe
 from hfboot._nulls.asymptotic import Asymptotic
@@ -124,6 +125,7 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
             fewest_returns=fewest if size is None or isinstance(size, str) else max(fewest, size),
             degenerate=TOO_FEW_MOVES,
             simulates=not isinstance(self.method, Asymptotic),
+            long_chunks=not isinstance(self.method, PairsBootstrap),
             labels=ESTIMATOR_LABELS,
             review=review_frictions,
         )
@@ -177,7 +179,7 @@ def _by_blocks(y: FloatArray, x: FloatArray, block_size: int) -> tuple[FloatArra
     null_variance = weighted_noise / lengths
     shares = (null_variance / null_variance.sum(axis=1, keepdims=True)).astype(np.float32)
     inputs = {"shares": shares, "block_size": lengths[0], "last_block_size": lengths[-1]}
-    return (weight * slope).sum(axis=1), error, Plan("beta", len(lengths), inputs, step_cost=4)
+    return (weight * slope).sum(axis=1), error, sums_plan("beta", len(lengths), inputs, step_cost=4)
 
 
 def _whole_day(y: FloatArray, x: FloatArray) -> tuple[FloatArray, FloatArray, Plan]:

@@ -128,6 +128,7 @@ class _Covariation(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
             fewest_returns=FEWEST_FOR_KERNEL,
             degenerate=TOO_FEW_MOVES,
             simulates=self.method is None,
+            long_chunks=True,
             labels=ESTIMATOR_LABELS,
             review=review_frictions,
         )

@@ -107,3 +107,9 @@ def _is_date(label: object) -> bool:
     return isinstance(label, datetime.date) or (
         isinstance(label, str) and bool(re.fullmatch(r"\d{4}-\d\d-\d\d", label))
     )
+
+
+def renumbered(events: NDArray[np.void], rows: Rows) -> NDArray[np.void]:
+    """Count each event's day among all the days, and not among these rows of them."""
+    events["day"] = events["day"] + (rows.start or 0) if isinstance(rows, slice) else rows[events["day"]]
+    return events

@@ -6,6 +6,7 @@ from datetime import tzinfo
 from typing import Any, NamedTuple, SupportsIndex, TypeAlias, overload
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from hfboot._base.arrays import as_dates, as_numbers, places_within, read_only
@@ -59,7 +60,9 @@ class Flat(NamedTuple):
 
     def matrix(self, rows: IntArray, n: int) -> FloatArray:
         """Return these days, each of which has n returns."""
-        return np.asarray(self.values[self.offsets[rows, None] + np.arange(n)])
+        if not n:
+            return np.empty((len(rows), 0))
+        return np.asarray(sliding_window_view(self.values, n)[self.offsets[rows]])
 
     def step(self) -> int:
         """Return the grid's step in nanoseconds, or zero if there is no even grid of times."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from hfboot._base.arrays import as_numbers, places_within, read_only
 from hfboot._base.checks import check_choice
 from hfboot._base.errors import InputError
+from hfboot._base.optional import pd
 from hfboot._base.public import public
+from hfboot._base.reuse import reused
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.batch import screen_days
 from hfboot._days.days import CHUNK_VALUES, Days, as_days
@@ -92,7 +94,8 @@ class Periodicity:
         """
         check_choice("estimator", estimator, ESTIMATORS)
         days = as_days(returns)
-        slots, times = _slots(days)
+        slots = time_slots(days.data)
+        times = None if slots is None else slots.times.view("m8[ns]")
         lengths = days.lengths()
         full = is_full_day(lengths)
         scaled = np.full((len(lengths), lengths.max() if times is None else len(times)), np.nan)
@@ -103,9 +106,10 @@ class Periodicity:
                 values = batch.returns[usable]
                 bipower = np.pi / 2 * np.abs(values[:, 1:] * values[:, :-1]).cumsum(axis=1)[:, -1:]
                 unit = np.sqrt(bipower / batch.n)
-                places = np.arange(len(lengths))[rows][usable, None]
-                columns = np.arange(batch.n) if slots is None else Flat.of(slots).matrix(places[:, 0], batch.n)
-                scaled[places, columns.astype(np.intp)] = np.divide(values, unit, out=np.nan * values, where=unit > 0)
+                places, columns = np.arange(len(lengths))[rows][usable, None], np.arange(batch.n)
+                if slots is not None:
+                    columns = slots.of_returns[(lengths.cumsum() - lengths)[places] + columns]
+                scaled[places, columns] = np.divide(values, unit, out=np.nan * values, where=unit > 0)
         moved = np.abs(scaled) > 0
         if (count := np.count_nonzero(moved.any(axis=1))) < FEWEST_DAYS:
             raise InputError(
@@ -163,19 +167,20 @@ def check_periodicity(periodicity: object) -> None:
         )
 
 
+@reused
 def factors_of(periodicity: Periodicity, days: Days) -> Days:
     """Return the factor of each return: by its time of day where both have times, and else by its position."""
-    data, clock, factors = days.data, _times_of_day(days), periodicity.factors
-    if isinstance(data, IntradayReturns) and clock is not None and periodicity.times is not None:
-        known, step = periodicity.times.view(np.int64), Flat.of(data).step()
+    data, slots, factors = days.data, time_slots(days.data), periodicity.factors
+    if isinstance(data, IntradayReturns) and slots is not None and periodicity.times is not None:
+        known, step = periodicity.times.view(np.int64), slots.step
         if len(known) > 1 and step != np.diff(known).min():
             fitted, given = (
                 np.timedelta64(each, "ns").astype("m8[ms]").item() for each in (np.diff(known).min(), step)
             )
             raise InputError(f"The periodicity has a return every {fitted}, and these days every {given}. Fit it anew.")
-        if len(clock) and np.mean((clock >= known[0]) & (clock <= known[-1])) < 0.5:
+        if np.mean(((slots.times >= known[0]) & (slots.times <= known[-1]))[slots.of_returns]) < 0.5:
             raise InputError("Most of these returns lie outside the periodicity's hours. Check hours and tz.")
-        return Days(Flat.of(data).with_values(np.interp(clock, known, factors)))
+        return Days(Flat.of(data).with_values(np.interp(slots.times, known, factors)[slots.of_returns]))
     lengths = days.lengths()
     if lengths.max() > len(factors):
         raise InputError(f"A day has {lengths.max()} returns, and the periodicity {len(factors)}. Fit it anew.")
@@ -186,28 +191,29 @@ def factors_of(periodicity: Periodicity, days: Days) -> Days:
 
 def first_positions(periodicity: Periodicity, days: Days) -> IntArray:
     """Return the factor at which each day starts: that of its time where both have times, and else the first."""
-    positions, clock = np.zeros(len(days.data), np.int64), _times_of_day(days)
-    if isinstance(days.data, IntradayReturns) and clock is not None and periodicity.times is not None:
+    positions, slots = np.zeros(len(days.data), np.int64), time_slots(days.data)
+    if isinstance(days.data, IntradayReturns) and slots is not None and periodicity.times is not None:
         factors_of(periodicity, days)  # which refuses another grid, and other hours
         begun = days.data.lengths > 0
-        positions[begun] = periodicity.times.view(np.int64).searchsorted(clock[Flat.of(days.data).offsets[:-1][begun]])
+        first_times = slots.times[slots.of_returns[Flat.of(days.data).offsets[:-1][begun]]]
+        positions[begun] = periodicity.times.view(np.int64).searchsorted(first_times)
     return positions
 
 
-def _times_of_day(days: Days) -> NDArray[np.int64] | None:
-    if not isinstance(days.data, IntradayReturns):
-        return None
-    flat = Flat.of(days.data)
-    if flat.clock is None or flat.dates is None or not flat.step():
-        return None
-    ends = np.asarray(flat.clock.local(flat.clock.ends).tz_localize(None))
-    return np.asarray((ends - flat.dates.repeat(days.data.lengths)).astype("m8[ns]").view(np.int64))
+class Slots(NamedTuple):
+    times: IntArray  # the distinct times of day at which returns end, in nanoseconds
+    of_returns: IntArray  # each return's place among them
+    step: int
 
 
-def _slots(days: Days) -> tuple[IntradayReturns | None, NDArray[np.timedelta64] | None]:
-    """Return the rank of each return's time of day and the distinct times, if the days have times."""
-    clock = _times_of_day(days)
-    if clock is None or not isinstance(days.data, IntradayReturns):
-        return None, None
-    times, slots = np.unique(clock, return_inverse=True)
-    return Flat.of(days.data).with_values(slots.astype(np.float64)), times.view("m8[ns]")
+@reused
+def time_slots(returns: object) -> Slots | None:
+    """Return them if these are days on an even grid of known times."""
+    if not isinstance(returns, IntradayReturns):
+        return None
+    flat = Flat.of(returns)
+    if flat.clock is None or flat.dates is None or not (step := flat.step()):
+        return None
+    ends = np.asarray(flat.clock.local(flat.clock.ends).tz_localize(None), "M8[ns]").view(np.int64)
+    places, times = pd.factorize(ends - flat.dates.astype("M8[ns]").view(np.int64).repeat(returns.lengths), sort=True)
+    return Slots(times, places, step)

@@ -1,8 +1,8 @@
-"""The bridge to src_c: set a kernel's inputs by name, and run it for each day."""
+"""The bridge to src_c: set a kernel's inputs by name, and run it for each day or group of days that share draws."""
 
 from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int64_t, uint32_t, uint64_t, uintptr_t
-from libc.stdlib cimport free, malloc
+from libc.stdlib cimport free, malloc, qsort
 from libc.string cimport memcpy, strchr, strcmp
 
 from numpy import ndarray
@@ -24,6 +24,7 @@ cdef extern from "hfboot.h" nogil:
         const void *inputs
         void *scratch
         void *out
+        size_t sharers
 
     ctypedef struct hf_input:
         const char *name
@@ -33,6 +34,7 @@ cdef extern from "hfboot.h" nogil:
     ctypedef struct hf_kernel:
         const char *name
         void (*run)(const hf_job *job) noexcept nogil
+        c_bool shares
         const hf_input inputs[HF_MOST_INPUTS + 1]
 
     const hf_kernel *const *hf_kernels(const char *isa)
@@ -100,42 +102,113 @@ cdef inline void set_for_day(char *member, hf_type kind, const Py_buffer *view, 
         memcpy(member, item, view.itemsize)
 
 
+cdef enum:
+    MOST_SHARERS = 192  # whose weights then stay in the processor's cache
+    LAW_STRIDE = 65536  # more than the banks of any law
+    OWN_STREAM = -1
+
+
+cdef struct Reader:
+    int64_t stream
+    Py_ssize_t day
+
+
+cdef struct Members:
+    double room[HF_MOST_INPUTS]  # for a kernel's struct
+
+
+cdef int by_stream(const void *a, const void *b) noexcept nogil:
+    return ((<Reader *> a).stream > (<Reader *> b).stream) - ((<Reader *> a).stream < (<Reader *> b).stream)
+
+
+cdef void assign_streams(
+    Reader *readers, const uint32_t[:, ::1] keys, uint32_t banks, const int64_t[::1] laws
+) noexcept nogil:
+    """A day's own key picks one of its law's banks. Sort the days by the stream that this gives them."""
+    cdef Py_ssize_t day
+    cdef int64_t law
+    for day in range(keys.shape[0]):
+        law = 0 if laws is None else laws[day]
+        readers[day] = Reader(OWN_STREAM, day)
+        if banks and law >= 0:
+            readers[day].stream = law * LAW_STRIDE + keys[day, 3] % (banks // 2 if law else banks)
+    if banks:
+        qsort(readers, keys.shape[0], sizeof(Reader), by_stream)
+
+
+cdef Py_ssize_t sharers_of(const Reader *readers, Py_ssize_t left, Py_ssize_t most) noexcept nogil:
+    cdef Py_ssize_t count = 1
+    while count < min(left, most) and readers[count].stream == readers[0].stream != OWN_STREAM:
+        count += 1
+    return count
+
+
 def fill(
-    *, str isa, str kernel, const uint32_t[:, ::1] keys, uint64_t first, size_t count, size_t length, dict inputs,
-    size_t scratch_vectors, unsigned char[:, ::1] out,
+    *, str isa, str kernel, const uint32_t[:, ::1] keys, bytes shared_key, uint32_t banks, const int64_t[::1] laws,
+    uint64_t first, size_t count, size_t length, dict inputs, size_t scratch_vectors, unsigned char[:, :] out,
 ):
-    """`inputs` are those of hfboot._engine.draws.Plan, and `out` is a view of bytes with a row a day."""
+    """The arguments are those of hfboot._engine.plans.Plan, and `out` is a view of bytes with a row a day.
+
+    With banks, a kernel that cannot share must have the same inputs on every day. Its replicates are then copied.
+    """
     cdef const hf_kernel *found = find(isa.encode(), kernel.encode())
     cdef const hf_input *wanted = found.inputs
     cdef const hf_input *varying[HF_MOST_INPUTS]
     cdef Py_buffer views[HF_MOST_INPUTS]
-    cdef double members[HF_MOST_INPUTS]  # room for the kernel's struct
-    cdef Py_ssize_t day, i, held = 0
-    cdef hf_job job
-    cdef void *memory = malloc((scratch_vectors + 1) * HF_VECTOR_BYTES)
-    if memory == NULL:
-        raise MemoryError(f"No room for {scratch_vectors * HF_VECTOR_BYTES:,} bytes of working space.")
-    job.first, job.count, job.length, job.inputs = first, count, length, members
-    job.scratch = <char *> memory + (HF_VECTOR_BYTES - <uintptr_t> memory % HF_VECTOR_BYTES)
+    cdef Members constants
+    cdef uint32_t base[4]
+    cdef uint32_t stream_key[4]
+    cdef Py_ssize_t at = 0, day, i, j, sharers, held = 0, days = keys.shape[0]
+    cdef Py_ssize_t most = min(days, MOST_SHARERS) if found.shares and banks else 1
+    cdef size_t scratch_bytes = scratch_vectors * HF_VECTOR_BYTES
+    cdef Reader *readers = <Reader *> malloc(
+        days * sizeof(Reader) + most * (sizeof(hf_job) + sizeof(Members) + scratch_bytes) + HF_VECTOR_BYTES
+    )
+    if readers == NULL:
+        raise MemoryError(f"No room for {most * scratch_bytes:,} bytes of working space.")
+    cdef hf_job *jobs = <hf_job *> (readers + days)
+    cdef Members *members = <Members *> (jobs + most)
+    cdef char *scratch = <char *> (members + most)
+    scratch += HF_VECTOR_BYTES - <uintptr_t> scratch % HF_VECTOR_BYTES
     try:
         while wanted.name != NULL:
             value = inputs[wanted.name.decode()]
             if isinstance(value, ndarray):
-                hold(&views[held], wanted, value, keys.shape[0])
+                hold(&views[held], wanted, value, days)
                 varying[held] = wanted
                 held += 1
+                if banks and not found.shares and len(value) > 1:
+                    raise TypeError(f"The kernel {kernel} cannot share draws between days whose inputs differ.")
             else:
-                set_constant(<char *> members + wanted.offset, wanted.type, value)
+                set_constant(<char *> &constants + wanted.offset, wanted.type, value)
             wanted += 1
         if len(inputs) != wanted - found.inputs:
             raise TypeError(f"The kernel {kernel} does not take all of {list(inputs)}.")
+        base[:] = [0, 0, 0, 0]
+        if banks:
+            memcpy(base, <char *> shared_key, sizeof(base))
         with nogil:
-            for day in range(keys.shape[0]):
-                for i in range(held):
-                    set_for_day(<char *> members + varying[i].offset, varying[i].type, &views[i], day)
-                job.key, job.out = &keys[day, 0], &out[day, 0]
-                found.run(&job)
+            assign_streams(readers, keys, banks, laws)
+            while at < days:
+                sharers = sharers_of(readers + at, days - at, most if found.shares else days)
+                if readers[at].stream == OWN_STREAM:
+                    memcpy(stream_key, &keys[readers[at].day, 0], sizeof(base))
+                else:
+                    memcpy(stream_key, base, sizeof(base))
+                    stream_key[0] ^= <uint32_t> readers[at].stream
+                for j in range(min(sharers, most)):
+                    day, members[j] = readers[at + j].day, constants
+                    for i in range(held):
+                        set_for_day(<char *> &members[j] + varying[i].offset, varying[i].type, &views[i], day)
+                    jobs[j] = hf_job(
+                        &stream_key[0], first, count, length, &members[j], scratch + j * scratch_bytes, &out[day, 0],
+                        min(sharers, most) - j,
+                    )
+                found.run(jobs)
+                for j in range(most, sharers):
+                    memcpy(&out[readers[at + j].day, 0], jobs.out, out.shape[1])
+                at += sharers
     finally:
-        free(memory)
+        free(readers)
         for i in range(held):
             PyBuffer_Release(&views[i])

@@ -3,24 +3,24 @@
 import math
 from collections.abc import Callable
 from enum import IntEnum
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from hfboot._base.arrays import aligned
 from hfboot._base.errors import InputError
 from hfboot._base.types import Columns, FloatArray, IntArray
-from hfboot._engine._kernels import fill
 from hfboot._engine._tally import tally
-from hfboot._engine.config import ISA
+from hfboot._engine.plans import WIDEST_VECTOR, Plan, run_kernel
 from hfboot._engine.pool import INLINE, Pool
 
 # Draws in one call of a kernel, which Ctrl-C cannot interrupt: some tens of milliseconds.
 CALL_BUDGET = 2**24
 # Fewer draws than this are not worth a thread.
 SMALL_JOB = 2**21
-_WIDEST_VECTOR = 16
+# Steps of a day that reads shared draws, in the time of one draw.
+_SUMS_A_DRAW = 12
 # A float32 replicate this close to the statistic is a tie.
 _ROUNDING = (1e-5, 0.0)
 
@@ -33,45 +33,6 @@ class Tail(IntEnum):
     BOTH = 2
 
 
-class Plan(NamedTuple):
-    """A call of one kernel, whose file in ``src_c`` has the struct that ``inputs`` fills by name.
-
-    An input is a Python number that all days share, or an array whose first axis has a place for each day, or one
-    place for all. The struct's numbers are bool, int64 or float64, and its pointers are rows or None.
-    """
-
-    kernel: str
-    length: int
-    inputs: dict[str, Any]
-    scratch_vectors: int = 0
-    outputs: int = 1
-    step_cost: int = 1  # in normal draws
-    granule: int = _WIDEST_VECTOR  # replicates that the kernel computes at once
-    dtype: type[np.floating[Any]] = np.float32
-
-    def take(self, days: NDArray[Any]) -> "Plan":
-        own = {name: each[days] for name, each in self.inputs.items() if np.ndim(each) and len(each) > 1}
-        return self._replace(inputs=self.inputs | own)
-
-
-def shared_rows(dtype: type[np.generic], **rows: ArrayLike) -> dict[str, NDArray[Any]]:
-    """Return inputs of a `Plan` that are the same row on every day."""
-    return {name: np.asarray(row, dtype)[None] for name, row in rows.items()}
-
-
-def run_kernel(
-    plan: Plan, keys: NDArray[np.uint32], first: int, count: int, isa: str = "", out: NDArray[Any] | None = None
-) -> NDArray[Any]:
-    """Return replicates ``first`` onwards, of shape (days, outputs, count)."""
-    if out is None:
-        out = np.empty((len(keys), plan.outputs * count), dtype=plan.dtype)
-    fill(
-        isa=isa or ISA, kernel=plan.kernel, keys=aligned(keys), first=first, count=count, length=plan.length,
-        inputs=plan.inputs, scratch_vectors=plan.scratch_vectors, out=out.view(np.uint8),
-    )  # fmt: skip
-    return out.reshape(len(keys), plan.outputs, count)
-
-
 class Draws(NamedTuple):
     """The random streams of a batch of days."""
 
@@ -81,20 +42,39 @@ class Draws(NamedTuple):
     pool: Pool = INLINE
     report: Callable[[int, int], object] | None = None
     stop_after: int | None = None
+    shared_key: bytes | None = None  # from which the streams that days share grow
+    more_banks: int = 1  # the factor on a plan's banks
+
+    @property
+    def are_shared(self) -> bool:
+        return self.shared_key is not None
 
     def outputs(self, plan: Plan, start: int = 0) -> NDArray[Any]:
         """Return every output of every replicate, in slices that are short enough to interrupt and to share."""
-        total, cost = self.n_resamples, len(self.keys) * plan.length * plan.step_cost
+        total, days = self.n_resamples, len(self.keys)
+        if self.more_banks > 1:
+            plan = plan._replace(banks=plan.banks * self.more_banks)
+        cost = days * plan.length * plan.step_cost
+        if days > 1 and self.shared_key and plan.banks:
+            own = 0 if plan.laws is None else int(np.count_nonzero(plan.laws < 0))
+            cost = min(cost, ((plan.banks + own) * plan.step_cost + days // _SUMS_A_DRAW) * plan.length)
         slices = -(-total * cost // CALL_BUDGET)
         if total * cost > SMALL_JOB:
             slices = -(-slices // self.pool.size) * self.pool.size
         if slices <= 1 and not self.report:
-            return run_kernel(plan, self.keys, start, total)
+            return run_kernel(plan, self.keys, start, total, shared_key=self.shared_key)
         step = -(-total // (slices * plan.granule)) * plan.granule
         out = np.empty((len(self.keys), plan.outputs, total), dtype=plan.dtype)
-        tasks = ((first, (plan, self.keys, start + first, min(step, total - first))) for first in range(0, total, step))
-        for first, part in self.pool.map(run_kernel, tasks):
-            out[:, :, first : first + step] = part
+        in_place, run = self.pool.size == 1 and plan.outputs == 1, partial(run_kernel, shared_key=self.shared_key)
+
+        def task(first: int) -> tuple[int, tuple[Any, ...]]:
+            room = out[:, 0, first : first + step] if in_place else None
+            return first, (plan, self.keys, start + first, min(step, total - first), "", room)
+
+        tasks = map(task, range(0, total, step))
+        for first, part in self.pool.map(run, tasks):
+            if not in_place:
+                out[:, :, first : first + step] = part
             if self.report:
                 self.report(min(total, first + step), total)
         return out
@@ -127,7 +107,7 @@ class Draws(NamedTuple):
         kept = np.full((days, total * self.keep), np.nan, dtype=np.float32)
         active, done, stop = np.arange(days), 0, min(self.stop_after, total + 1)
         while len(active) and done < total:
-            count = min(total - done, -(-max(stop, done // 2) // _WIDEST_VECTOR) * _WIDEST_VECTOR)
+            count = min(total - done, -(-max(stop, done // 2) // WIDEST_VECTOR) * WIDEST_VECTOR)
             drawn = self._replace(keys=self.keys[active], n_resamples=count).outputs(plan.take(active), done)[:, 0]
             count_in(drawn, active, stop)
             if self.keep:
@@ -137,12 +117,17 @@ class Draws(NamedTuple):
         return {"pvalue": pvalue, "resamples_used": used, **self.kept(kept)}
 
     def quantile(self, replicates: NDArray[np.float32], level: float, *, absolute: bool = False) -> FloatArray:
-        """Return the order statistic of rank ceil(level (B + 1)). Undefined replicates rank highest."""
+        """Return the order statistic of rank ceil(level (B + 1)). Undefined replicates rank highest.
+
+        With ``absolute``, replicates that are not to be kept are spoilt.
+        """
         rank = max(1, math.ceil(level * (self.n_resamples + 1) - 1e-9))
         if rank > self.n_resamples:
             needed = math.ceil(level / (1 - level) - 1e-9)
             raise InputError(f"This confidence level needs n_resamples of at least {needed}, not {self.n_resamples}.")
-        values = np.abs(replicates) if absolute else replicates.copy()
+        values = replicates.copy() if self.keep or not absolute else replicates
+        if absolute:
+            np.abs(values, out=values)
         # Floats with no sign are in the order of their bits, which NumPy partitions twice as fast.
         (values.view(np.int32) if absolute else values).partition(rank - 1, axis=1)
         return values[:, rank - 1].astype(np.float64)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hfboot._base.checks import check_choice, check_integer
 from hfboot._base.errors import InputError, warn
-from hfboot._base.types import BoolArray, Columns, FloatArray
+from hfboot._base.types import BoolArray, Columns, FloatArray, IntArray
 from hfboot._days.batch import Batch
 from hfboot._days.status import on_days
 from hfboot._engine.draws import Draws
@@ -18,7 +18,8 @@ from hfboot._realized.scores import jump_flags
 
 Estimator = Literal["realized", "kernel"] | None
 Jumps = Literal["include", "exclude"]
-ESTIMATOR_LABELS = {"estimator": ("realized", "kernel")}
+_REALIZED, _KERNEL, _MISLED = range(3)  # the last is the realized estimator on a day whose zeros harm it
+ESTIMATOR_LABELS = {"estimator": np.array(["realized", "kernel", "realized", None])}
 
 _Compute = Callable[..., Columns]  # from Draws, and a Batch for each asset
 
@@ -26,7 +27,7 @@ _Compute = Callable[..., Columns]  # from Draws, and a Batch for each asset
 def check_estimator(estimator: Estimator, jumps: Jumps, bandwidth: int | None, **papers_options: bool) -> None:
     """Each of ``papers_options`` says whether that option, which the kernel lacks, was set."""
     if estimator is not None:
-        check_choice("estimator", estimator, ESTIMATOR_LABELS["estimator"])
+        check_choice("estimator", estimator, ("realized", "kernel"))
     check_choice("jumps", jumps, ("include", "exclude"))
     if bandwidth is not None:
         check_integer("bandwidth", bandwidth, least=1)
@@ -46,44 +47,31 @@ def by_estimator(
     draws: Draws, assets: Sequence[Batch], estimator: Estimator, harmed: BoolArray, realized: _Compute, kernel: _Compute
 ) -> Columns:
     """Use the estimator. With none, use the kernel on each day that is ``harmed`` by its zeros and can have it."""
-    count = len(harmed)
-    use_kernel = harmed.copy() if estimator is None else np.full(count, estimator == "kernel")
-
-    def on(rows: BoolArray, compute: _Compute) -> Columns:
-        return compute(draws._replace(keys=draws.keys[rows]), *(days.take(rows) for days in assets))
-
-    def plain(draws: Draws, *assets: Batch) -> Columns:
-        return realized(draws, *assets) | _signs([bounce(days.returns) for days in assets])
-
     if estimator == "kernel":
-        columns = kernel(draws, *assets)
-    elif not use_kernel.any():
-        columns = plain(draws, *assets)
-    else:
-        robust = on(use_kernel, kernel)
-        worked = np.isfinite(robust["low"]) & np.isfinite(robust["high"])
-        use_kernel[use_kernel] = worked
-        columns = {name: values[worked] for name, values in robust.items()}
-        if not use_kernel.all():
-            columns = interleaved(use_kernel, on(~use_kernel, plain), columns)
-    lags = np.full(count, lags_for_lasting_noise(assets[0].n))
-    return columns | {"estimator": use_kernel.astype(np.int64), "_misled": harmed & ~use_kernel, "_lags": lags}
+        return kernel(draws, *assets) | {"estimator": np.full(len(harmed), _KERNEL)}
+    if estimator == "realized" or not np.count_nonzero(harmed):
+        return realized(draws, *assets) | {"estimator": harmed * _MISLED, "_signs": bounce(assets[0], assets[-1])}
 
+    def on(rows: BoolArray, chosen: Estimator) -> Columns:
+        own = [days.take(rows) for days in assets]
+        return by_estimator(draws._replace(keys=draws.keys[rows]), own, chosen, harmed[rows], realized, kernel)
 
-def _signs(of_assets: Sequence[FloatArray]) -> Columns:
-    """Name the signs of bias for `review_frictions`. The first asset and the last may be the same."""
-    return {"_sign of y": of_assets[0], "_sign of x": of_assets[-1]}
+    robust, took_kernel = on(harmed, "kernel"), harmed.copy()
+    took_kernel[harmed] = worked = np.isfinite(robust["low"]) & np.isfinite(robust["high"])
+    if took_kernel.all():
+        return robust
+    return interleaved(took_kernel, on(~took_kernel, "realized"), {name: each[worked] for name, each in robust.items()})
 
 
 def kernel_columns(sums: KernelSums, ends: Columns, units: FloatArray | float) -> Columns:
     in_units = {name: values * units for name, values in ends.items()}
-    return in_units | _signs(list(sums.left_out.T)) | {"block_size": sums.returns_used // sums.blocks}
+    return in_units | {"_signs": sums.left_out, "block_size": sums.returns_used // sums.blocks}
 
 
-def review_frictions(days: Columns) -> None:
+def review_frictions(days: Columns, lengths: IntArray) -> None:
     """Warn of the days on which zeros or noise are likely to bias the estimator."""
-    count, used_kernel = len(days["estimator"]), days["estimator"] == 1
-    if misled := int(days["_misled"].sum()):
+    count = len(days["estimator"])
+    if misled := int(np.count_nonzero(days["estimator"] == _MISLED)):
         warn(
             f"{on_days(misled, count)} so many returns are zero that they are likely to mislead the realized "
             "estimator. Use estimator='kernel' if the price moves a dozen times a day, or sample more coarsely."
@@ -91,8 +79,7 @@ def review_frictions(days: Columns) -> None:
     if count == 1:
         return
     of_realized, of_kernel = (
-        max((usual_bias(days[sign][rows]) for sign in ("_sign of y", "_sign of x")), key=abs)
-        for rows in (~used_kernel, used_kernel)
+        max(map(usual_bias, days["_signs"][days["estimator"] == code].T), key=abs) for code in (_REALIZED, _KERNEL)
     )
     if of_realized and not misled:
         cause = "bounce as noisy prices do" if of_realized > 0 else "trail one another as smoothed prices do"
@@ -105,5 +92,5 @@ def review_frictions(days: Columns) -> None:
         warn(
             f"These returns are correlated over more steps than the kernel spans, which biases a usual day's variance "
             f"by {of_kernel:+.1f} standard errors. The intervals then miss too often. Use estimator='kernel' with "
-            f"bandwidth={days['_lags'].max()}, or sample more coarsely."
+            f"bandwidth={lags_for_lasting_noise(int(np.median(lengths)))}, or sample more coarsely."
         )

@@ -10,7 +10,8 @@ from hfboot._base.checks import check_integer
 from hfboot._base.errors import InputError
 from hfboot._base.spans import Counts, Labels, Span, result_class
 from hfboot._base.types import Columns, FloatArray
-from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.draws import Draws
+from hfboot._engine.plans import Plan
 from hfboot._realized.moments import normal_quantile
 from hfboot.results import IntervalResult
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextvars import copy_context
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -62,7 +64,8 @@ class Pool:
         pending: deque[tuple[_Label, Future[_Value]]] = deque()
         try:
             for label, arguments in tasks:
-                pending.append((label, self._executor.submit(function, *arguments)))
+                task = partial(copy_context().run, function) if self._owned else function
+                pending.append((label, self._executor.submit(task, *arguments)))
                 if len(pending) > 2 * self.size:
                     yield pending[0][0], pending[0][1].result()
                     pending.popleft()

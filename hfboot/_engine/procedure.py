@@ -50,6 +50,7 @@ class RunOptions(TypedDict, total=False):
     workers: Workers
     keep_replicates: bool
     progress: Progress
+    independent_days: bool | None
 
 
 class Procedure(Described):
@@ -75,6 +76,7 @@ class OneAssetProcedure(Procedure, Generic[_OfOne, _OfMany, _OfEither]):
         workers: Workers = 1,
         keep_replicates: bool = False,
         progress: Progress = False,
+        independent_days: bool | None = None,
     ) -> _OfOne | _OfMany | _OfEither:
         """Apply the procedure to each day.
 
@@ -92,6 +94,9 @@ class OneAssetProcedure(Procedure, Generic[_OfOne, _OfMany, _OfEither]):
             Whether the result keeps the replicates of the statistic.
         progress : bool or callable
             True counts days on standard error; a function is called with (done, total).
+        independent_days : bool, optional
+            Whether each day gets random numbers of its own. Sharing them is many times faster, and leaves each day's
+            result as exact as it was. By default they are shared unless the replicates are kept.
 
         Returns
         -------
@@ -105,7 +110,9 @@ class OneAssetProcedure(Procedure, Generic[_OfOne, _OfMany, _OfEither]):
             and one `HfbootWarning` counts them.
         """
         series = {"returns": as_days(returns)}
-        result: _OfEither = run(self, self._recipe(), series, n_resamples, rng, workers, keep_replicates, progress)
+        result: _OfEither = run(
+            self, self._recipe(), series, n_resamples, rng, workers, keep_replicates, progress, independent_days
+        )
         return result
 
 
@@ -128,6 +135,7 @@ class TwoAssetProcedure(Procedure, Generic[_OfOne, _OfMany, _OfEither]):
         workers: Workers = 1,
         keep_replicates: bool = False,
         progress: Progress = False,
+        independent_days: bool | None = None,
     ) -> _OfOne | _OfMany | _OfEither:
         """Apply the procedure to the asset ``y`` and the market ``x``, day by day.
 
@@ -140,5 +148,7 @@ class TwoAssetProcedure(Procedure, Generic[_OfOne, _OfMany, _OfEither]):
             With floats for one day and arrays for many. Its ``zero_share`` is that of ``y``.
         """
         series = matched_days({"y": y, "x": x})
-        result: _OfEither = run(self, self._recipe(), series, n_resamples, rng, workers, keep_replicates, progress)
+        result: _OfEither = run(
+            self, self._recipe(), series, n_resamples, rng, workers, keep_replicates, progress, independent_days
+        )
         return result

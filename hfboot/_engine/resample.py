@@ -12,8 +12,9 @@ from hfboot._days.batch import Batch
 from hfboot._days.days import Days
 from hfboot._days.intraday import Returns
 from hfboot._days.matching import matched_days
-from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.draws import Draws
 from hfboot._engine.mapping import map_days
+from hfboot._engine.plans import Plan
 from hfboot._engine.seeds import as_seed, stream_key
 
 

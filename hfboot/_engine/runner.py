@@ -12,9 +12,9 @@ from hfboot._base.arrays import read_only
 from hfboot._base.checks import check_flag, check_integer
 from hfboot._base.memory import check_memory
 from hfboot._base.spans import Counts, Curves
-from hfboot._base.types import Columns, FloatArray, Progress, Seed, Workers
+from hfboot._base.types import Columns, FloatArray, IntArray, Progress, Seed, Workers
 from hfboot._days.batch import screen_days
-from hfboot._days.days import CHUNK_VALUES, Days, Rows
+from hfboot._days.days import CHUNK_VALUES, Days, Rows, renumbered
 from hfboot._days.intraday import Flat, IntradayReturns
 from hfboot._days.periodicity import Periodicity, factors_of
 from hfboot._days.status import LABELS, Status, tell_unusable, warn_of_zeros
@@ -28,8 +28,14 @@ from hfboot.results import Described, Result, own_fields
 _DRAWS_A_STOP = 16
 # Under early stopping, about one day in this many runs to the end.
 _DAYS_A_FULL_RUN = 32
+# A day that stops after h extreme replicates has drawn this many times h if its p-value is 5%.
+_DRAWS_TO_DECIDE = 20
 # Returns in a chunk, so that the arrays made from them stay in the processor's cache.
 _CACHED_RETURNS = 2**16
+# A chunk whose days share draws is longer, since each bank is drawn once a chunk.
+_SHARING_RETURNS, _FEWEST_SHARERS = 2**18, 256
+# Procedures that hold no more replicates than this cut the days alike, and so can reuse each other's fits.
+_USUAL_HELD = 1024
 
 
 class Recipe(NamedTuple):
@@ -43,6 +49,7 @@ class Recipe(NamedTuple):
     fewest_returns: int
     degenerate: str  # the cause of that status, and the mend
     simulates: bool = True
+    long_chunks: bool = False  # whether a day costs little, as when days share draws
     stop_after: int | None = None
     periodicity: Periodicity | None = None
     remedy_for_zeros: str | None = None  # what to tell the user, if zero returns can mislead it as it is set
@@ -50,9 +57,10 @@ class Recipe(NamedTuple):
     # If the result lists returns within the days: the dtype of that list, with the fields "day" and "index". `compute`
     # gives it under the name "events", and the result gets it as `_events`, with their times as `_event_times`.
     event_type: np.dtype[np.void] | None = None
-    labels: Mapping[str, Sequence[str]] = {}  # for each field of words, those that `compute` gives the positions of
-    # Sees the usable days' columns, and may warn. Those whose names begin with an underscore are for it alone.
-    review: Callable[[Columns], None] | None = None
+    # For each field of words, those that `compute` gives the positions of, and last None.
+    labels: Mapping[str, NDArray[Any]] = {}
+    # Sees the usable days' columns and lengths, and may warn. Columns whose names begin with _ are for it alone.
+    review: Callable[[Columns, IntArray], None] | None = None
 
 
 class _Job(NamedTuple):
@@ -60,6 +68,13 @@ class _Job(NamedTuple):
     key: bytes
     n_resamples: int
     keep: bool
+    shared_key: bytes | None
+
+    @property
+    def more_banks(self) -> int:
+        """Banks of few replicates are more numerous, so that their errors average out as well."""
+        deciding = min(self.n_resamples, _DRAWS_TO_DECIDE * (self.recipe.stop_after or self.n_resamples))
+        return max(1, round(_USUAL_HELD / max(1, deciding)))
 
 
 def run(
@@ -71,6 +86,7 @@ def run(
     workers: Workers,
     keep_replicates: bool,
     progress: Progress,
+    independent_days: bool | None,
 ) -> Any:
     """Run a procedure on one or more assets whose days have equal lengths."""
     check_integer("n_resamples", n_resamples, 1)
@@ -78,7 +94,13 @@ def run(
     report, seed = as_reporter(progress), as_seed(rng)
     days = next(iter(series.values()))
     count = int(n_resamples) * recipe.simulates
-    job = _Job(recipe, stream_key(recipe.stream, seed), count, keep_replicates)
+    if independent_days is not None:
+        check_flag("independent_days", independent_days)
+    key, independent = (
+        stream_key(recipe.stream, seed),
+        keep_replicates if independent_days is None else independent_days,
+    )
+    job = _Job(recipe, key, count, keep_replicates, None if independent else key)
     total, done = len(days.data), 0
     check_memory(
         count * (16 + 12 * total * keep_replicates) + total * (128 + 32 * recipe.curve_length),
@@ -91,7 +113,7 @@ def run(
     with Pool(workers) as pool:
         for rows, part in _computed_chunks(job, list(series.values()), factors, pool):
             if "events" in part:
-                events.append(_renumbered(part.pop("events"), rows))
+                events.append(renumbered(part.pop("events"), rows))
             if len(part["status"]) == total:
                 columns = part
             else:
@@ -101,29 +123,34 @@ def run(
                 report(done, total)
 
     codes = columns.pop("status")
-    if np.count_nonzero(codes):
+    lengths = days.lengths()
+    if unusable := np.count_nonzero(codes):
         tell_unusable(codes, series, recipe.fewest_returns, recipe.degenerate)
     if (remedy := recipe.remedy_for_zeros) and columns["zero_share"].any():
-        warn_of_zeros(columns["zero_share"][codes == Status.OK], days.lengths()[codes == Status.OK], remedy)
+        warn_of_zeros(columns["zero_share"][codes == Status.OK], lengths[codes == Status.OK], remedy)
     replicates = columns.pop("replicates", None)
-    if recipe.review:
-        if (usable := codes == Status.OK).any():
-            recipe.review(columns if usable.all() else {name: column[usable] for name, column in columns.items()})
-        columns = {name: column for name, column in columns.items() if name[0] != "_"}
+    if recipe.review and not unusable:
+        recipe.review(columns, lengths)
+    elif recipe.review and (usable := codes == Status.OK).any():
+        recipe.review({name: column[usable] for name, column in columns.items()}, lengths[usable])
     for name, words in recipe.labels.items():
-        columns[name] = np.array([*words, None], dtype=object)[columns.get(name, np.full(total, -1))]
+        columns[name] = words[columns[name] if name in columns else np.full(total, -1)]
     if replicates is not None:
         replicates = read_only((replicates[0] if days.single else replicates).astype(np.float64, copy=False))
     if days.single:
-        fields = {name: column.item() if column.ndim == 1 else read_only(column[0]) for name, column in columns.items()}
+        fields = {
+            name: each.item() if each.ndim == 1 else read_only(each[0])
+            for name, each in columns.items()
+            if name[0] != "_"
+        }
         fields.update(status="ok", n=len(days.data[0]))
     else:
         for name, kind in own_fields(recipe.result).items():
             if name not in columns:
                 shape = (total, recipe.curve_length) if kind is Curves else total
                 columns[name] = _blank(shape, np.int64 if kind is Counts else np.float64)
-        columns.update(status=LABELS[codes], n=days.lengths())
-        fields = {name: read_only(column) for name, column in columns.items()}
+        columns.update(status=LABELS[codes], n=lengths)
+        fields = {name: read_only(column) for name, column in columns.items() if name[0] != "_"}
     if recipe.event_type is not None:
         fields.update(_event_fields(np.concatenate([np.empty(0, recipe.event_type), *events]), days))
     return recipe.result(
@@ -151,6 +178,11 @@ def _computed_chunks(job: _Job, series: list[Days], factors: Days | None, pool: 
 
     def rows_for_length(n: int) -> int:
         by_time, by_memory = 2 * CALL_BUDGET // ((n + 1) * drawn), CHUNK_VALUES // (n + held)
+        if job.shared_key and job.recipe.long_chunks:
+            by_sharing = min(
+                max(_SHARING_RETURNS // (n + 1), _FEWEST_SHARERS), 16 * CHUNK_VALUES // (4 * n + max(held, _USUAL_HELD))
+            )
+            return min(by_sharing, math.ceil(total / for_days.size))
         return min(by_time, by_memory, _CACHED_RETURNS // (n + 1), math.ceil(total / for_days.size))
 
     chunks = zip(*(days.chunks(rows_for_length) for days in series), strict=True)
@@ -175,7 +207,10 @@ def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], periodicity: Flo
         assets, keys = [asset.take(usable) for asset in assets], keys[usable]
 
     with np.errstate(all="ignore"):
-        own = job.recipe.compute(Draws(keys, job.n_resamples, job.keep, pool, None, job.recipe.stop_after), *assets)
+        own = job.recipe.compute(
+            Draws(keys, job.n_resamples, job.keep, pool, None, job.recipe.stop_after, job.shared_key, job.more_banks),
+            *assets,
+        )
     own_status, events = own.pop("status", None), own.pop("events", None)
     scalars = [column for column in own.values() if column.ndim == 1]
     if own_status is None and isinstance(usable, slice) and _all_finite(scalars):
@@ -188,14 +223,8 @@ def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], periodicity: Flo
         {name: column[good] for name, column in own.items()}, np.flatnonzero(status == Status.OK), columns, len(status)
     )
     if events is not None:
-        columns["events"] = _renumbered(events[good[events["day"]]], usable)
+        columns["events"] = renumbered(events[good[events["day"]]], usable)
     return columns
-
-
-def _renumbered(events: NDArray[np.void], rows: Rows) -> NDArray[np.void]:
-    """Count each event's day among all the days, and not among these rows of them."""
-    events["day"] = events["day"] + (rows.start or 0) if isinstance(rows, slice) else rows[events["day"]]
-    return events
 
 
 def _event_fields(events: NDArray[np.void], days: Days) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from hfboot._base.types import BoolArray, Columns
 from hfboot._days.batch import Batch
+from hfboot._days.days import renumbered
 from hfboot._days.status import Status
 from hfboot._engine.draws import Draws
 from hfboot._realized import _zeros
@@ -33,11 +34,18 @@ def by_zeros(
     has_zeros = days.zero_share > 0
     if has_zeros.all():
         return with_zeros(draws, days) | flat_run_status(days)
+    groups = ~has_zeros, has_zeros
     parts = [
         compute(draws._replace(keys=draws.keys[rows]), days.take(rows))
-        for compute, rows in ((without_zeros, ~has_zeros), (with_zeros, has_zeros))
+        for compute, rows in zip((without_zeros, with_zeros), groups, strict=True)
     ]
-    return interleaved(has_zeros, *parts) | flat_run_status(days)
+    columns = {}
+    if "events" in parts[0]:
+        events = [
+            renumbered(part.pop("events"), np.flatnonzero(rows)) for part, rows in zip(parts, groups, strict=True)
+        ]
+        columns["events"] = np.concatenate(events)
+    return columns | interleaved(has_zeros, *parts) | flat_run_status(days)
 
 
 def interleaved(is_second: BoolArray, first: Columns, second: Columns) -> Columns:

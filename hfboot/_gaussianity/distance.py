@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hfboot._base.checks import evaluated
 from hfboot._base.types import FloatArray, IntArray
-from hfboot._engine.draws import shared_rows
+from hfboot._engine.plans import shared_rows
 from hfboot._gaussianity import _distance
 from hfboot._gaussianity.region import Region
 from hfboot._realized.moments import normal_cdf

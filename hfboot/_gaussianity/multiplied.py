@@ -13,7 +13,8 @@ from hfboot._base.types import FloatArray, Seed
 from hfboot._days.batch import Batch
 from hfboot._days.days import as_days
 from hfboot._days.intraday import Returns
-from hfboot._engine.draws import Draws, Plan, shared_rows
+from hfboot._engine.draws import Draws
+from hfboot._engine.plans import Plan, shared_rows
 from hfboot._engine.resample import resample_days
 from hfboot._gaussianity.distance import Distance, Steps
 from hfboot._gaussianity.region import as_grid

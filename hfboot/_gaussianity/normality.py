@@ -13,7 +13,8 @@ from hfboot._base.spans import Counts, ManyDays, OneDay, Span, result_class
 from hfboot._base.types import Columns
 from hfboot._days.batch import Batch
 from hfboot._days.periodicity import Periodicity, check_periodicity
-from hfboot._engine.draws import Draws, Plan, shared_rows
+from hfboot._engine.draws import Draws
+from hfboot._engine.plans import TABLE_BANKS, Plan, shared_rows
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.runner import Recipe
 from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
@@ -28,6 +29,7 @@ from hfboot._gaussianity.distance import (
 )
 from hfboot._gaussianity.multiplied import DependentWildBootstrap, LocalBlockBootstrap, multiplied_plan
 from hfboot._gaussianity.region import PAPER_REGION, as_grid, as_region, region_of
+from hfboot._gaussianity.smoothing import smoothed_returns
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
@@ -37,7 +39,8 @@ from hfboot._realized.standardized import NO_SCALE, Layout, Standardization, few
 from hfboot.results import TestResult
 
 _DEFAULT_DISTANCE = "ad"
-_POINTS = 400
+# The grid of the limit's paths. For a smooth integral, the coarser one moves the law's variance by under 1%.
+_POINTS, _POINTS_IN_A_TABLE = 400, 62
 # A Brownian path's maximum exceeds that on a grid by this many standard deviations of a step (Siegmund).
 _OVERSHOOT = 0.5826
 _Method = DependentWildBootstrap | LocalBlockBootstrap | LocalGaussianBootstrap | FrictionBootstrap | Asymptotic
@@ -80,8 +83,8 @@ class GaussianityTest(
     bias_correction : bool, optional
         Whether ``T`` has the bias term. By default as in the paper: the integrals have it, and "ks" does not.
     method : DependentWildBootstrap, LocalBlockBootstrap, LocalGaussianBootstrap, FrictionBootstrap or Asymptotic
-        By default ``FrictionBootstrap()`` on a day with zero returns, and otherwise ``Asymptotic()``, which measured
-        best. Its law is simulated, with ``n_resamples`` draws.
+        By default ``Asymptotic()``, which measured best, after any stale prices and tick are taken out of the day.
+        Its law is simulated, with ``n_resamples`` draws.
     periodicity : Periodicity, optional
         The test then sees each return over its time of day's factor.
     stop_after : int, optional
@@ -147,6 +150,7 @@ class GaussianityTest(
             compute=self._compute,
             fewest_returns=fewest_to_standardize(self),
             degenerate=NO_SCALE,
+            long_chunks=self.method is None or isinstance(self.method, Asymptotic | LocalGaussianBootstrap),
             stop_after=self.stop_after,
             periodicity=self.periodicity,
             remedy_for_zeros=None if allows_for_zeros else USE_THE_DEFAULT,
@@ -159,19 +163,32 @@ class GaussianityTest(
         return Distance(self._name, region, layout.size if corrected else None, self.weight)
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
-        if self.method is not None and not isinstance(self.method, FrictionBootstrap):
-            return self._test(self.method, draws, days)
-        plain = Asymptotic() if self.method is None else LocalGaussianBootstrap()
-        return by_zeros(
-            draws, days, partial(self._test, plain), partial(self._test, self.method or FrictionBootstrap())
-        )
+        if self.method is None:
+            return by_zeros(draws, days, partial(self._test, Asymptotic()), self._test_smoothed)
+        if isinstance(self.method, FrictionBootstrap):
+            return by_zeros(
+                draws, days, partial(self._test, LocalGaussianBootstrap()), partial(self._test, self.method)
+            )
+        return self._test(self.method, draws, days)
+
+    def _test_smoothed(self, draws: Draws, days: Batch) -> Columns:
+        """Report the published statistic, but get the p-value from the day without its frictions."""
+        sample = standardize(self, days.adjusted)
+        distance = self._distance(sample.layout)
+        statistic = distance.steps(sample).statistic
+        smoothed = distance.steps(standardize(self, smoothed_returns(draws, days, sample.layout.size))).statistic
+        calibration = draws.test(limit_plan(distance, sample.layout, days.n, draws.are_shared), smoothed)
+        calibration["pvalue"][np.isnan(smoothed)] = np.nan
+        if draws.keep:
+            calibration["replicates"] = calibration["replicates"] + (statistic - smoothed)[:, None]
+        return {"statistic": statistic, **calibration, "n_used": sample.kept.astype(np.int64)}
 
     def _test(self, method: _Method, draws: Draws, days: Batch) -> Columns:
         sample = standardize(self, days.adjusted)
         distance = self._distance(sample.layout)
         steps = distance.steps(sample)
         if isinstance(method, Asymptotic):
-            plan = limit_plan(distance, sample.layout, days.n)
+            plan = limit_plan(distance, sample.layout, days.n, draws.are_shared)
         elif isinstance(method, LocalGaussianBootstrap):
             plan = _simulated_plan(distance, sample.layout, days.n, None)
         elif isinstance(method, FrictionBootstrap):
@@ -186,9 +203,11 @@ class GaussianityTest(
 
 
 @lru_cache(maxsize=16)
-def limit_plan(distance: Distance, layout: Layout, n: int) -> Plan:
+def limit_plan(distance: Distance, layout: Layout, n: int, as_table: bool = False) -> Plan:
     """Plan draws of Todorov and Tauchen's limit of the CDF (Lemma 2), which has no closed form."""
-    spacing = sum(high - low for low, high in distance.region) / _POINTS
+    is_smooth = distance.name != "ks" and distance.weight is None
+    points = _POINTS_IN_A_TABLE if as_table and is_smooth else _POINTS
+    spacing = sum(high - low for low, high in distance.region) / points
     counts = [math.ceil((high - low) / spacing) if spacing else 1 for low, high in distance.region]
     width = np.repeat(np.diff(distance.region)[:, 0] / counts, counts)
     tau = np.concatenate(
@@ -215,7 +234,7 @@ def limit_plan(distance: Distance, layout: Layout, n: int) -> Plan:
         weight=width * distance.density(tau),
         overshoot=_OVERSHOOT * np.sqrt(width * normal_density(tau)),
     )
-    return Plan("cdf_limit", len(tau), {**rows, "supremum": distance.name == "ks"})
+    return Plan("cdf_limit", len(tau), {**rows, "supremum": distance.name == "ks"}, banks=TABLE_BANKS)
 
 
 def _simulated_plan(distance: Distance, layout: Layout, n: int, frictions: Frictions | None) -> Plan:
@@ -223,5 +242,6 @@ def _simulated_plan(distance: Distance, layout: Layout, n: int, frictions: Frict
     law: dict[str, Any] = {"unit": None, "slope": None, "offset": None, "on_ticks": False}
     if frictions is not None:
         law = whole_day_law(frictions)._asdict() | {"on_ticks": frictions.tick[:, 0] > 0}
+    banks = TABLE_BANKS if frictions is None else 0
     room = layout.size + 3 + layout.length  # a block of normals, which come in fours, and the day's cells
-    return Plan("cdf_simulated", n, cell_tables(distance, layout) | law, scratch_vectors=room, step_cost=6)
+    return Plan("cdf_simulated", n, cell_tables(distance, layout) | law, scratch_vectors=room, step_cost=6, banks=banks)

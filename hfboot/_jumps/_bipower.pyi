@@ -3,7 +3,6 @@ from numpy.typing import NDArray
 
 from hfboot._base.types import FloatArray, IntArray
 
-def statistics(returns: FloatArray, *, form: int, bipower_factor: FloatArray, out: FloatArray) -> None: ...
 def observe(
     returns: FloatArray,
     *,
@@ -22,8 +21,22 @@ def null_days(
     *,
     factor: float,
     block_size: int,
-    bias_correction: bool,
-    volatility: NDArray[np.float32],
-    variance_centre: FloatArray,
-    bipower_centre: FloatArray,
+    unit: NDArray[np.float32],
+    bipower_mean: FloatArray,
+    end_effect: FloatArray,
+) -> None: ...
+def null_days_without_zeros(
+    moved: NDArray[np.uint8],
+    *,
+    returns: FloatArray,
+    size: FloatArray,
+    tick: FloatArray,
+    doubt: FloatArray,
+    mean_sizes: FloatArray,
+    form: int,
+    unit: NDArray[np.float32],
+    bipower_mean: FloatArray,
+    end_effect: FloatArray,
+    coarseness: FloatArray,
+    statistic: FloatArray,
 ) -> None: ...

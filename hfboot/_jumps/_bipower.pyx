@@ -1,9 +1,11 @@
 """The observed side of the jump test, for a row a day, in float64: Dovonon, Goncalves, Hounyo and Meddahi (2016)."""
 
 from libc.math cimport M_PI, log, sqrt
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
 
 from hfboot._realized.multipower cimport Measures, bipower_of, block_end, block_variance, measures_of
+
+import numpy as np
 
 cdef double TAU = M_PI * M_PI / 4 + M_PI - 5
 
@@ -19,13 +21,6 @@ cdef double statistic_of(Measures day, Py_ssize_t n, int form, double bipower_fa
         return (day.variance - bipower) / sqrt(TAU / n * day.quarticity)
     cdef double excess = log(day.variance / bipower) if form == LOG else 1 - bipower / day.variance
     return excess / sqrt(TAU / n * (1 if adjustment < 1 else adjustment))
-
-
-def statistics(const double[:, ::1] returns, *, int form, const double[::1] bipower_factor, double[::1] out):
-    cdef Py_ssize_t day, n = returns.shape[1]
-    with nogil:
-        for day in range(returns.shape[0]):
-            out[day] = statistic_of(measures_of(&returns[day, 0], n), n, form, bipower_factor[day])
 
 
 def observe(
@@ -48,18 +43,26 @@ def observe(
             jump_return[day] = returns[day, tested.largest] * scale[day]
 
 
+cdef inline void bipower_centre(const float *unit, Py_ssize_t count, double *mean, double *end_effect) noexcept nogil:
+    """E[BV*], and half a square from each end of the day. BV has one term fewer than RV, and lacks that much."""
+    cdef Py_ssize_t i
+    mean[0] = 0
+    for i in range(1, count):
+        mean[0] += <double> unit[i] * unit[i - 1]
+    end_effect[0] = (<double> unit[0] * unit[0] + <double> unit[count - 1] * unit[count - 1]) / 2
+
+
 def null_days(
-    const double[:, ::1] returns, *, double factor, Py_ssize_t block_size, bint bias_correction,
-    float[:, ::1] volatility, double[::1] variance_centre, double[::1] bipower_centre,
+    const double[:, ::1] returns, *, double factor, Py_ssize_t block_size, float[:, ::1] unit,
+    double[::1] bipower_mean, double[::1] end_effect,
 ):
-    """The roots of the thresholded local variances, scaled to a mean square of one, and their E[RV*] and E[BV*]."""
+    """The roots of the thresholded local variances, scaled to a mean square of one."""
     cdef Py_ssize_t day, i, start, end, n = returns.shape[1]
-    cdef double threshold, total, first, current, last, squares, products
+    cdef double threshold, total
+    cdef float current
     with nogil:
         for day in range(returns.shape[0]):
-            threshold = factor * sqrt(bipower_of(&returns[day, 0], n))
-            total = squares = products = last = 0
-            end = 0
+            threshold, total, end = factor * sqrt(bipower_of(&returns[day, 0], n)), 0, 0
             while end < n:
                 start, end = end, block_end(end, block_size, n)
                 total += (end - start) * block_variance(&returns[day, start], end - start, threshold)
@@ -68,12 +71,48 @@ def null_days(
                 start, end = end, block_end(end, block_size, n)
                 current = <float> sqrt(n * block_variance(&returns[day, start], end - start, threshold) / total)
                 for i in range(start, end):
-                    volatility[day, i] = <float> current
-                squares += (end - start) * current * current
-                products += current * (last + (end - start - 1) * current)
-                last = current
-            if bias_correction:
-                # BV has n - 1 terms. Adding the missing ends to its centre leaves that bias in the replicates.
-                first = volatility[day, 0]
-                products += (first * first + last * last) / 2
-            variance_centre[day], bipower_centre[day] = squares, products
+                    unit[day, i] = current
+            bipower_centre(&unit[day, 0], n, &bipower_mean[day], &end_effect[day])
+
+
+def null_days_without_zeros(
+    const uint8_t[:, ::1] moved, *, const double[:, ::1] returns, const double[:, ::1] size, const double[:, ::1] tick,
+    const double[:, ::1] doubt, const double[::1] mean_sizes, int form, float[:, ::1] unit, double[::1] bipower_mean,
+    double[::1] end_effect, double[::1] coarseness, double[::1] statistic,
+):
+    """The same for the non-zero returns of Frictions, set side by side, with those returns' own statistic.
+
+    `mean_sizes` is that column of the table in rounding.py. `coarseness` gets the mean of tick over size, in which a
+    return weighs as it does in the statistic's variance.
+    """
+    cdef Py_ssize_t day, i, count, n = moved.shape[1], rows = mean_sizes.shape[0] - 1
+    cdef double squares, scale, own, mean_size, last, products, weight, weights, weighted
+    cdef double[::1] side_by_side = np.empty(n)
+    with nogil:
+        for day in range(moved.shape[0]):
+            squares = products = last = weights = weighted = 0
+            for i in range(n):
+                squares += size[day, i] * size[day, i]
+            scale, count = sqrt(n / squares), 0
+            for i in range(n):
+                if not moved[day, i]:
+                    continue
+                side_by_side[count], unit[day, count] = returns[day, i], <float> (scale * size[day, i])
+                count += 1
+                # Sizes on a tick grid vary less than normal ones, which raises their mean.
+                own = 0 if not tick[day, i] else tick[day, i] / size[day, i] if tick[day, i] < size[day, i] else 1
+                mean_size = scale * size[day, i] * mean_sizes[<Py_ssize_t> (own * rows + 0.5)]
+                # A return also spans an uncertain time T. If ln T has variance v, then doubt is exp(v), and the mean
+                # size is lower by the factor E sqrt(T) / sqrt(E T) = exp(-v / 8).
+                if doubt[day, i] != 1:
+                    mean_size /= sqrt(sqrt(sqrt(doubt[day, i])))
+                products, last = products + mean_size * last, mean_size
+                weight = (size[day, i] * size[day, i]) * (size[day, i] * size[day, i])
+                weights, weighted = weights + weight, weighted + weight * own
+            for i in range(count, n):
+                side_by_side[i] = unit[day, i] = 0
+            bipower_centre(&unit[day, 0], max(count, 1), &bipower_mean[day], &end_effect[day])
+            coarseness[day] = weighted / weights if weights > 0 else 0
+            statistic[day] = statistic_of(
+                measures_of(&side_by_side[0], n), n, form, bipower_mean[day] / (M_PI / 2 * products)
+            )

@@ -9,7 +9,8 @@ from hfboot._base.public import public
 from hfboot._base.spans import ManyDays, OneDay
 from hfboot._base.types import Columns, FloatArray
 from hfboot._days.batch import Batch
-from hfboot._engine.draws import Draws, Plan, Tail
+from hfboot._engine.draws import Draws, Tail
+from hfboot._engine.plans import Plan
 from hfboot._engine.runner import Recipe
 from hfboot._jumps.classic import ClassicTest
 from hfboot._nulls.asymptotic import normal_test

@@ -1,7 +1,6 @@
-import math
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,16 +10,17 @@ from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_cl
 from hfboot._base.types import Columns, FloatArray
 from hfboot._days.batch import Batch
 from hfboot._days.periodicity import Periodicity, check_periodicity
-from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.draws import Draws
+from hfboot._engine.plans import Plan, sums_plan
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.runner import Recipe
 from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
 from hfboot._jumps import _bipower
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
-from hfboot._nulls.friction import FrictionBootstrap, size_law
+from hfboot._nulls.friction import FrictionBootstrap
 from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, threshold_and_block
-from hfboot._realized.frictions import Frictions, fit_frictions, packed
-from hfboot._realized.rounding import rounding
+from hfboot._realized.frictions import Frictions, fit_frictions
+from hfboot._realized.rounding import NO_TICK, graded_law, rounding_table
 from hfboot.results import TestResult
 
 _FORMS = ("linear", "log", "ratio")  # in the order of _bipower.pyx and src_c/kernels/jumps/bipower.h
@@ -109,6 +109,7 @@ class JumpTest(OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDays], JumpR
             degenerate="Too few neighbouring returns are non-zero to estimate the variance without jumps. "
             "Sample more coarsely, or leave this day out.",
             simulates=not isinstance(self.method, Asymptotic),
+            long_chunks=True,
             stop_after=self.stop_after,
             periodicity=self.periodicity,
             remedy_for_zeros=USE_THE_DEFAULT if isinstance(self.method, _AS_PUBLISHED) else None,
@@ -154,56 +155,26 @@ def _observe(days: Batch, form: int) -> Columns:
 
 def threshold_plan(method: ThresholdBootstrap, returns: FloatArray, form: int) -> Plan:
     """Plan the paper's replicates: equations 7 to 9."""
-    count, n = returns.shape
-    factor, block_size = threshold_and_block(method, n)
-    volatility, variance_centre, bipower_centre = np.empty((count, n), np.float32), np.empty(count), np.empty(count)
-    _bipower.null_days(
-        returns, factor=factor, block_size=block_size, bias_correction=method.bias_correction,
-        volatility=volatility, variance_centre=variance_centre, bipower_centre=bipower_centre,
-    )  # fmt: skip
-    no_tick = {"unit": volatility, "slope": None, "offset": None, "on_ticks": False, "bipower_factor": 1.0}
-    return Plan(
-        "jump", n, no_tick | {"form": form, "variance_centre": variance_centre, "bipower_centre": bipower_centre}
-    )
+    null_days = _room_for_null_days(*returns.shape)
+    factor, block_size = threshold_and_block(method, returns.shape[1])
+    _bipower.null_days(returns, factor=factor, block_size=block_size, **null_days)
+    if not method.bias_correction:
+        null_days["end_effect"] = 0.0
+    return sums_plan("jump", returns.shape[1], null_days | NO_TICK | {"form": form})
 
 
 def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
     """Plan replicates of the non-zero returns, set side by side, and return those returns' own statistic."""
-    n = frictions.moved.shape[1]
-    returns, size, tick, doubt = packed(
-        frictions.moved, frictions.returns, frictions.size, frictions.tick, frictions.doubt
-    )
-    root_mean_square = np.sqrt((size * size).mean(axis=1, keepdims=True))  # so that E RV* is n
-    size, tick = size / root_mean_square, tick / root_mean_square
-    rounded = rounding(tick / size)
-
-    # Boot2 centres RV - BV on its exact mean, to which the day's two ends add half a square each.
-    neighbour_products = (size[:, 1:] * size[:, :-1]).sum(axis=1)
-    first = size[:, 0]
-    last = np.take_along_axis(size, np.count_nonzero(returns, axis=1)[:, None] - 1, axis=1)[:, 0]
-    bipower_centre = neighbour_products + (first**2 + last**2) / 2
-
-    # Sizes on a tick grid vary less than normal ones, which raises their BV. A factor undoes that.
-    null_mean_size = size * rounded.mean_size
-    null_factor = neighbour_products / _bipower_of(null_mean_size)
-
-    # An observed return also spans an uncertain time T. If ln T has variance v, then doubt is exp(v), and the mean
-    # size is lower by the factor E sqrt(T) / sqrt(E T) = exp(-v / 8).
-    eighth_root_of_doubt = np.sqrt(np.sqrt(np.sqrt(doubt)))
-    observed_factor = neighbour_products / _bipower_of(null_mean_size / eighth_root_of_doubt)
-    statistic = np.empty(len(returns))
-    _bipower.statistics(returns, form=form, bipower_factor=observed_factor, out=statistic)
-
-    inputs = {
-        **size_law(size, tick, returns != 0, rounded)._asdict(),
-        "on_ticks": tick[:, 0] > 0,
-        "form": form,
-        "variance_centre": n,
-        "bipower_centre": bipower_centre,
-        "bipower_factor": null_factor,
-    }
-    return Plan("jump", n, inputs), statistic
+    count, n = frictions.moved.shape
+    null_days, coarseness, statistic = _room_for_null_days(count, n), np.empty(count), np.empty(count)
+    _bipower.null_days_without_zeros(
+        frictions.moved.view(np.uint8), returns=frictions.returns, size=frictions.size, tick=frictions.tick,
+        doubt=frictions.doubt, mean_sizes=rounding_table().mean_size, form=form, coarseness=coarseness,
+        statistic=statistic, **null_days,
+    )  # fmt: skip
+    grade, law = graded_law(coarseness)
+    return sums_plan("jump", n, null_days | law | {"form": form}, laws=grade), statistic
 
 
-def _bipower_of(sizes: FloatArray) -> FloatArray:
-    return np.asarray(math.pi / 2 * (sizes[:, 1:] * sizes[:, :-1]).sum(axis=1))
+def _room_for_null_days(count: int, n: int) -> dict[str, Any]:
+    return {"unit": np.empty((count, n), np.float32), "bipower_mean": np.empty(count), "end_effect": np.empty(count)}

@@ -50,7 +50,7 @@ class ClassicTest(OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
         """Return the statistic and its p-value. ``null_days`` are the first inputs of its kernel."""
         raise NotImplementedError
 
-    def _classic_recipe(self, stream: str, result: type[Result], fewest: int) -> Recipe:
+    def _classic_recipe(self, stream: str, result: type[Result], fewest: int, long_chunks: bool = False) -> Recipe:
         return Recipe(
             stream=stream,
             result=result,
@@ -61,6 +61,7 @@ class ClassicTest(OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
             degenerate="Too few neighbouring returns are non-zero, or the returns are too large to be log returns. "
             "Sample more coarsely, or leave this day out.",
             simulates=not isinstance(self.method, Asymptotic),
+            long_chunks=long_chunks,
             stop_after=self.stop_after,
             periodicity=self.periodicity,
             remedy_for_zeros=USE_THE_DEFAULT if isinstance(self.method, ThresholdBootstrap | Asymptotic) else None,

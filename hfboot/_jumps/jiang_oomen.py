@@ -9,7 +9,8 @@ from hfboot._base.public import public
 from hfboot._base.spans import ManyDays, OneDay
 from hfboot._base.types import Columns, FloatArray
 from hfboot._days.batch import Batch
-from hfboot._engine.draws import Draws, Plan, Tail
+from hfboot._engine.draws import Draws, Tail
+from hfboot._engine.plans import sums_plan
 from hfboot._engine.runner import Recipe
 from hfboot._jumps.classic import ClassicTest
 from hfboot._nulls.asymptotic import normal_test
@@ -61,7 +62,7 @@ class JiangOomenTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], TestR
             raise InputError(f"order must be 4 or 6, not {self.order}.")
 
     def _recipe(self) -> Recipe:
-        return self._classic_recipe("jiang oomen", TestResult, self.order + 2)
+        return self._classic_recipe("jiang oomen", TestResult, self.order + 2, long_chunks=True)
 
     def _omega_constant(self, n: int) -> float:
         return _SIXTH_MOMENT / 9 * n**3 / absolute_moment(6 / self.order) ** self.order / (n - self.order - 1)
@@ -87,5 +88,6 @@ class JiangOomenTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], TestR
         r = days.adjusted
         statistic = self._statistic(r, (r * r * r).sum(axis=1) / (3 * (r * r).sum(axis=1)))
         inputs = null_days | {"order": self.order, "omega_constant": self._omega_constant(days.n)}
-        plan = Plan("jiang_oomen", days.n, inputs, days.n + 3, step_cost=2)
+        own_law = np.broadcast_to(null_days["on_ticks"], len(r))
+        plan = sums_plan("jiang_oomen", days.n, inputs, step_cost=2, laws=-own_law.astype(np.int64))
         return {"statistic": statistic, **draws.test(plan, statistic, Tail.BOTH)}

@@ -9,7 +9,8 @@ from hfboot._base.public import public
 from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
 from hfboot._base.types import Columns
 from hfboot._days.batch import Batch
-from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.draws import Draws
+from hfboot._engine.plans import Plan
 from hfboot._engine.runner import Recipe
 from hfboot._jumps.classic import ClassicTest
 from hfboot.results import TestResult

@@ -13,10 +13,11 @@ from hfboot._base.types import BoolArray, Columns, FloatArray
 from hfboot._days.batch import Batch
 from hfboot._days.intraday import Clock
 from hfboot._days.periodicity import Periodicity, check_periodicity
-from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.draws import Draws
+from hfboot._engine.plans import Plan
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.runner import Recipe
-from hfboot._engine.zeros import flat_run_status
+from hfboot._engine.zeros import by_zeros
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._realized.frictions import Frictions, fit_frictions
@@ -175,11 +176,15 @@ class JumpScan(OneAssetProcedure[JumpScanResult[OneDay], JumpScanResult[ManyDays
             degenerate="Too few returns are non-zero to tell the volatility around each. "
             "Sample more coarsely, or leave this day out.",
             simulates=isinstance(self.method, LocalGaussianBootstrap),
+            long_chunks=not isinstance(self.method, LocalGaussianBootstrap),
             periodicity=self.periodicity,
             event_type=_EVENT,
         )
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
+        return by_zeros(draws, days, self._scan, self._scan)  # as the other tests split them, whose fit then serves
+
+    def _scan(self, draws: Draws, days: Batch) -> Columns:
         frictions, count = fit_frictions(days), len(days.scale)
         scales = local_scales(frictions)
         found, drawn = candidates(frictions, scales), {}
@@ -206,7 +211,6 @@ class JumpScan(OneAssetProcedure[JumpScanResult[OneDay], JumpScanResult[ManyDays
             "jump_return": days.returns[np.arange(count), position] * days.scale,
             "events": events,
             **drawn,
-            **flat_run_status(days),
         }
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hfboot._base.types import Columns, FloatArray
-from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.draws import Draws
+from hfboot._engine.plans import sums_plan
 from hfboot._realized.kernel import BlockVariances
 from hfboot._realized.moments import normal_quantile
 
@@ -19,6 +20,6 @@ def half_width(draws: Draws, parts: BlockVariances, level: float) -> tuple[Float
         "blocks": parts.blocks,
         "jump_variance": parts.of_jumps / error**2,
     }
-    replicates = draws.replicates(Plan("block_multipliers", most, inputs, scratch_vectors=most + 4))
+    replicates = draws.replicates(sums_plan("block_multipliers", most + 1, inputs))
     # An exact fit has no error, and replicates of 0 / 0.
     return np.where(error == 0, 0, draws.quantile(replicates, level, absolute=True) * error), draws.kept(replicates)

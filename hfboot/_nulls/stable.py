@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from hfboot._base.types import FloatArray
-from hfboot._engine.draws import CALL_BUDGET, Plan, run_kernel
+from hfboot._engine.draws import CALL_BUDGET
+from hfboot._engine.plans import Plan, run_kernel
 from hfboot._engine.seeds import stream_key
 
 # Variates come in sheets, each with its own key, so a longer run extends a shorter one.

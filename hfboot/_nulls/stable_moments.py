@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hfboot._base.types import FloatArray
+from hfboot._nulls import _chebyshev
 
 _TABLE_DEGREE = 24
 
@@ -42,7 +43,10 @@ def lowest_index(power: float) -> float:
 def stable_moments(power: float, index: FloatArray) -> StableMoments:
     mean = absolute_stable_moment(power, index)
     squared_mean = mean * mean / absolute_stable_moment(2 * power, index)
-    single, pair = (table(np.log(index)) - squared_mean for table in _cross_moment_tables(power))
+    lowest, cross = lowest_index(power), np.empty((2, len(index)))
+    place = 2 * np.log(index / lowest) / math.log(2 / lowest) - 1
+    _chebyshev.evaluate(place, coefficients=_cross_moment_tables(power), out=cross)
+    single, pair = cross - squared_mean
     return StableMoments(mean, squared_mean, single, pair)
 
 
@@ -55,7 +59,7 @@ def absolute_stable_moment(power: float, index: FloatArray) -> FloatArray:
 
 
 @lru_cache(maxsize=16)
-def _cross_moment_tables(power: float) -> list[np.polynomial.Chebyshev]:
+def _cross_moment_tables(power: float) -> FloatArray:
     """Interpolate E[XY] and E[YY'] over E X^2 in the log of the index: a quadrature a day would cost too much."""
 
     def ratio(log_index: FloatArray, pairs: int) -> FloatArray:
@@ -64,7 +68,9 @@ def _cross_moment_tables(power: float) -> list[np.polynomial.Chebyshev]:
         return np.asarray([cross_moment(power, each, pairs) for each in index] / scale)
 
     domain = np.log([lowest_index(power), 2])
-    return [np.polynomial.Chebyshev.interpolate(ratio, _TABLE_DEGREE, domain, (pairs,)) for pairs in (1, 2)]
+    return np.array(
+        [np.polynomial.Chebyshev.interpolate(ratio, _TABLE_DEGREE, domain, (pairs,)).coef for pairs in (1, 2)]
+    )
 
 
 def cross_moment(power: float, index: float, pairs: int) -> float:

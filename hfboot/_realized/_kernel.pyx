@@ -173,14 +173,19 @@ def sums(
                 products(&total[day, 0], y.smooth, x.smooth, y, x, 0, count)
 
 
-def bounce(const double[:, ::1] returns, *, double[::1] out):
+cdef double bounce_of(const double *r, Py_ssize_t n) noexcept nogil:
     """The sum of the products of neighbouring returns, in its own standard errors."""
-    cdef Py_ssize_t day, i
-    cdef double product, total, squares
+    cdef Py_ssize_t i
+    cdef double product, total = 0, squares = 0
+    for i in range(1, n):
+        product = r[i] * r[i - 1]
+        total, squares = total + product, squares + product * product
+    return total / sqrt(squares) if squares else 0
+
+
+def bounce(const double[:, ::1] y, const double[:, ::1] x, *, double[:, ::1] out):
+    cdef Py_ssize_t day
     with nogil:
-        for day in range(returns.shape[0]):
-            total = squares = 0
-            for i in range(1, returns.shape[1]):
-                product = returns[day, i] * returns[day, i - 1]
-                total, squares = total + product, squares + product * product
-            out[day] = total / sqrt(squares) if squares else 0
+        for day in range(y.shape[0]):
+            out[day, 0] = bounce_of(&y[day, 0], y.shape[1])
+            out[day, 1] = out[day, 0] if &x[0, 0] == &y[0, 0] else bounce_of(&x[day, 0], x.shape[1])

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.types import FloatArray
+from hfboot._base.types import FloatArray, IntArray
 
 def find_tick(sizes: FloatArray, out: FloatArray) -> None: ...
 def fit(
@@ -21,3 +21,15 @@ def fit(
     doubt: FloatArray,
 ) -> None: ...
 def flat_runs(returns: FloatArray, out: NDArray[np.uint8]) -> None: ...
+def updates(
+    moved: NDArray[np.uint8],
+    *,
+    returns: FloatArray,
+    tick: FloatArray,
+    span: FloatArray,
+    stale: FloatArray,
+    whole_ticks: bool,
+    kept_returns: FloatArray,
+    kept_tick: FloatArray,
+    counts: IntArray,
+) -> None: ...

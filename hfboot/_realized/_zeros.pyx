@@ -4,7 +4,7 @@ docs/frictions.md derives each step and constant.
 """
 
 from libc.math cimport M_PI_2, fabs, fmin, pow, sqrt
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int64_t, uint8_t
 
 from hfboot._realized.multipower cimport block_end, block_variance
 
@@ -13,10 +13,23 @@ import numpy as np
 cdef enum:
     CANDIDATES = 160
     MULTIPLES = 3
+    SHORTEST_FLAT_RUN = 6
 
 cdef double SHRINK = 0.97  # from one candidate tick to the next
 cdef double LEAST_SCORE = 3.5
 cdef double LARGEST_ZERO = 0.1  # in ticks: a smaller return is a zero with rounding error in it
+
+
+cdef inline Py_ssize_t how_many_up_to(const double *size, Py_ssize_t count, double limit) noexcept nogil:
+    """Among the first `count` sorted sizes. Four are looked at in one go, since a branch on each is hard to predict."""
+    cdef Py_ssize_t above = 4
+    while count >= 4 and above == 4:
+        above = (size[count - 1] > limit) + (size[count - 2] > limit)
+        above += (size[count - 3] > limit) + (size[count - 4] > limit)
+        count -= above
+    while above == 4 and count and size[count - 1] > limit:
+        count -= 1
+    return count
 
 
 cdef double lattice_scores(
@@ -40,8 +53,7 @@ cdef double lattice_scores(
         while zeros and size[zeros - 1] > LARGEST_ZERO * tick:
             zeros -= 1
         for k in range(MULTIPLES + 1):
-            while below[k] and size[below[k] - 1] > (k + 0.5) * tick:
-                below[k] -= 1
+            below[k] = how_many_up_to(size, below[k], (k + 0.5) * tick)
         score, per_unit = zeros - below[0], 1 / tick
         for k in range(1, MULTIPLES + 1):
             within = below[k] - below[k - 1]
@@ -155,18 +167,46 @@ def fit(
                 size[day, i] *= moved[day, i]
 
 
+def updates(
+    const uint8_t[:, ::1] moved, *, const double[:, ::1] returns, const double[:, ::1] tick, const double[:, ::1] span,
+    const double[:, ::1] stale, bint whole_ticks, double[:, ::1] kept_returns, double[:, ::1] kept_tick,
+    int64_t[::1] counts,
+):
+    """Fill the fields of Updates. Which zeros are missed updates is unknown, so their expected number goes, evenly."""
+    cdef Py_ssize_t day, i, count, n = moved.shape[1]
+    cdef double owed, stretch
+    with nogil:
+        for day in range(moved.shape[0]):
+            count, owed = 0, 0.5
+            for i in range(n):
+                if not moved[day, i]:
+                    owed += 1 - stale[day, i] if tick[day, i] > 0 else 0
+                    if owed < 1:
+                        continue
+                    owed -= 1
+                stretch = sqrt(span[day, i]) if whole_ticks and tick[day, i] > 0 and span[day, i] > 1 else 1
+                kept_returns[day, count], kept_tick[day, count] = returns[day, i] * stretch, tick[day, i] * stretch
+                count += 1
+            counts[day] = count
+            for i in range(count, n):
+                kept_returns[day, i] = kept_tick[day, i] = 0
+
+
 def flat_runs(const double[:, ::1] returns, uint8_t[::1] out):
     """Flag days with a run of zeros that is long, and that the zeros around it would make once in 1,000 days."""
-    cdef Py_ssize_t day, start, end, i, length, around, zeros, n = returns.shape[1]
+    cdef Py_ssize_t day, start, end, i, length, longest, around, zeros, n = returns.shape[1]
     with nogil:
         for day in range(returns.shape[0]):
-            out[day], start = False, 0
-            while start < n:
+            out[day], start, length, longest = False, 0, 0, 0
+            for i in range(n):  # with no branch, which settles nearly every day
+                length = (length + 1) * (returns[day, i] == 0)
+                longest = max(longest, length)
+            while start < n and longest >= SHORTEST_FLAT_RUN:
                 end = start
                 while end < n and returns[day, end] == 0:
                     end += 1
                 length = end - start
-                if length >= 6 and 20 * length >= n:
+                if length >= SHORTEST_FLAT_RUN and 20 * length >= n:
                     around, zeros = min(n, end + length) - max(0, start - length) - length, -length
                     for i in range(max(0, start - length), min(n, end + length)):
                         zeros += returns[day, i] == 0

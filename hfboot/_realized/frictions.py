@@ -1,12 +1,12 @@
 """What a day's zero returns say of its tick and its stale prices. docs/frictions.md derives each step."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hfboot._base.types import BoolArray, FloatArray
+from hfboot._base.reuse import reused
+from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.batch import Batch
 from hfboot._realized import _zeros
 from hfboot._realized.blocks import THRESHOLD, THRESHOLD_EXPONENT
@@ -14,6 +14,14 @@ from hfboot._realized.rounding import rounding_table
 
 # In units of the day's largest return. A finer tick has more steps than float32 can count, and does not matter.
 _FINEST_TICK = 1e-6
+
+
+class Updates(NamedTuple):
+    """Each day's returns without the missed updates, side by side, and then zeros."""
+
+    returns: FloatArray
+    tick: FloatArray
+    count_a_day: IntArray
 
 
 class Frictions(NamedTuple):
@@ -27,13 +35,22 @@ class Frictions(NamedTuple):
     stale: FloatArray  # the chance that a zero here is a missed update
     doubt: FloatArray  # the mean square of the span over its squared mean
 
-    def updated(self) -> BoolArray:
-        """Mark all but the missed updates. Which zeros those are is unknown, so their expected number goes, evenly."""
-        rounded_so_far = np.where(self.moved | ~(self.tick > 0), 0, 1 - self.stale).cumsum(axis=1)
-        return np.asarray(self.moved | (np.diff(np.floor(rounded_so_far + 0.5), prepend=0) > 0))
+    def updates(self, *, whole_ticks: bool = False) -> Updates:
+        """Drop the missed updates. With ``whole_ticks``, a return on a lattice is not divided by its span's root."""
+        found = Updates(np.empty(self.moved.shape), np.empty(self.moved.shape), np.empty(len(self.moved), np.int64))
+        _zeros.updates(
+            self.moved.view(np.uint8), returns=self.returns, tick=self.tick, span=self.span, stale=self.stale,
+            whole_ticks=whole_ticks, kept_returns=found.returns, kept_tick=found.tick, counts=found.count_a_day,
+        )  # fmt: skip
+        return found
 
 
 def fit_frictions(days: Batch, known_tick: float | None = None) -> Frictions:
+    return _fit(days, known_tick)
+
+
+@reused
+def _fit(days: Batch, known_tick: float | None) -> Frictions:
     returns, size, tick, span, stale, doubt = np.empty((6, *days.returns.shape))
     moved, raw_tick = np.empty(returns.shape, bool), _ticks(days, known_tick)
     _zeros.fit(
@@ -62,10 +79,5 @@ def lattice_power(returns: FloatArray, tick: FloatArray, power: float) -> FloatA
     from scipy.special import zeta
 
     size = np.abs(returns)
-    return np.where(size <= 0.5 * tick, -2 * zeta(-power) * tick**power, size**power)
-
-
-def packed(kept: BoolArray, *arrays: NDArray[Any]) -> list[NDArray[Any]]:
-    """Move each day's kept positions to its front."""
-    order = (~kept).argsort(axis=1, kind="stable") + kept.shape[1] * np.arange(len(kept))[:, None]
-    return [array.take(order) for array in arrays]
+    np.copyto(size, (-2 * zeta(-power)) ** (1 / power) * tick, where=size <= 0.5 * tick)
+    return np.asarray(np.power(size, power, out=size))

@@ -33,10 +33,10 @@ def zeros_harm_covariance(y: Batch, x: Batch, *, of_correlation: bool = False) -
     return np.asarray((bias > HARMLESS_BIAS) | zeros_harm_variance(y) | zeros_harm_variance(x))
 
 
-def bounce(returns: FloatArray) -> FloatArray:
-    """Return each day's lag-one autocovariance in its standard errors, which noise makes negative."""
-    out = np.empty(len(returns))
-    _kernel.bounce(returns, out=out)
+def bounce(y: Batch, x: Batch) -> FloatArray:
+    """Return each day's lag-one autocovariances in their standard errors, which noise makes negative."""
+    out = np.empty((len(y.scale), 2))
+    _kernel.bounce(y.returns, x.returns, out=out)
     return out
 
 

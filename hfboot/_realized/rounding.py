@@ -4,14 +4,19 @@ A move of x ticks, from a uniform place between two of them, is rounded up or do
 zero, its size is nearly ``max(1, round(slope |Z| + offset))`` ticks.
 """
 
+import math
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfboot._base.types import FloatArray
+from hfboot._base.types import FloatArray, IntArray
 
 _ROWS = 1024
+# Grades crowd towards a coarseness of one, where the law changes fastest.
+_GRADES_AN_E_FOLD, _CROWDING = 5, 0.97
+# The law of a size with mean square one, ``tick max(1, round(slope |Z| + offset))``, or just |Z| if there is no tick.
+NO_TICK = {"tick": 0.0, "slope": 0.0, "offset": 0.0, "mean_size": math.sqrt(2 / math.pi)}
 
 
 class Rounding(NamedTuple):
@@ -47,3 +52,24 @@ def rounding_table() -> Rounding:
         rows.append((1 / size, -intercept / spacing, 1 - at_least[0], 1 / (spacing * size), given.sum() / size))
     coarseness, *columns = np.transpose(rows)
     return Rounding._make(np.interp(np.linspace(0, 1, _ROWS + 1), coarseness, column) for column in columns)
+
+
+def graded_law(coarseness: FloatArray) -> tuple[IntArray, dict[str, FloatArray]]:
+    """Round each day's coarseness to a grade, so that days can share draws. Return it, and its law as in NO_TICK."""
+    grade = np.rint(-_GRADES_AN_E_FOLD * np.log1p(-_CROWDING * coarseness)).astype(np.int64)
+    return grade, dict(zip(NO_TICK, _graded_laws()[:, grade], strict=True))
+
+
+@cache
+def _graded_laws() -> FloatArray:
+    from scipy.special import ndtr
+
+    laws: list[Any] = [list(NO_TICK.values())]
+    grades = np.arange(1, round(-_GRADES_AN_E_FOLD * math.log1p(-_CROWDING)) + 1)
+    for coarseness in -np.expm1(-grades / _GRADES_AN_E_FOLD) / _CROWDING:
+        rounded = rounding(coarseness)
+        slope, k = rounded.slope / coarseness, np.arange(1, 200)
+        at_least = np.where(k > 1, 2 * ndtr((rounded.offset + 0.5 - k) / slope), 1)
+        tick = ((2 * k - 1) @ at_least) ** -0.5
+        laws.append([tick, slope, rounded.offset, tick * at_least.sum()])
+    return np.transpose(laws)

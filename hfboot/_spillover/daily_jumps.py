@@ -15,7 +15,7 @@ from hfboot._days.matching import common_rows
 from hfboot._days.status import LABELS, Status, explain, warn_of_zeros
 from hfboot._engine.zeros import flat_run_status
 from hfboot._realized import _smoothing
-from hfboot._realized.frictions import Frictions, fit_frictions, lattice_power, packed
+from hfboot._realized.frictions import Frictions, fit_frictions, lattice_power
 from hfboot._realized.moments import absolute_moment
 from hfboot._realized.preaveraging import variations
 
@@ -76,10 +76,9 @@ def _despite_zeros(days: Batch, order: int) -> tuple[FloatArray, NDArray[Any]]:
 
 def _updated_variations(frictions: Frictions, order: int) -> list[FloatArray]:
     """Return realized and multipower variation without the missed updates, and with what rounding hides put back."""
-    n, updated = frictions.moved.shape[1], frictions.updated()
-    kept, returns, tick = packed(updated, updated, frictions.returns, frictions.tick)
-    count, mean_product = kept.sum(axis=1), np.empty(len(kept))
-    _smoothing.mean_products(lattice_power(returns, tick, 2 / order) * kept, order=order, gap=1, out=mean_product)
+    n, (returns, tick, count) = frictions.moved.shape[1], frictions.updates()
+    mean_product = np.empty(len(count))
+    _smoothing.mean_products(lattice_power(returns, tick, 2 / order), order=order, gap=1, out=mean_product)
     # That mean runs over the whole row, of which only the front holds returns.
     mean_product *= np.where(count >= order, (n - order + 1) / (count - order + 1), np.nan)
     return [n * (returns**2).sum(axis=1) / count, n * mean_product / absolute_moment(2 / order) ** order]

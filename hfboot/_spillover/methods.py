@@ -13,7 +13,8 @@ from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot._base.public import public
 from hfboot._base.types import Seed
-from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.draws import Draws
+from hfboot._engine.plans import Plan
 from hfboot._engine.seeds import as_seed, stream_key
 
 

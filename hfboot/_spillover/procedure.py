@@ -14,7 +14,8 @@ from hfboot._base.spans import OneDay, result_class
 from hfboot._base.types import FloatArray, Progress, Seed, Workers
 from hfboot._days.batch import screen_days
 from hfboot._days.intraday import Returns
-from hfboot._engine.draws import Draws, Plan, Tail
+from hfboot._engine.draws import Draws, Tail
+from hfboot._engine.plans import Plan
 from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
 from hfboot._engine.seeds import as_seed, stream_key

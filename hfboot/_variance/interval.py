@@ -7,7 +7,7 @@ from hfboot._base.public import public
 from hfboot._base.spans import ManyDays, OneDay
 from hfboot._base.types import Columns, FloatArray, IntArray
 from hfboot._days.batch import Batch
-from hfboot._engine.draws import Draws, Plan
+from hfboot._engine.draws import Draws
 from hfboot._engine.estimators import (
     ESTIMATOR_LABELS,
     Estimator,
@@ -27,6 +27,7 @@ from hfboot._engine.intervals import (
     min_volatility,
     refuse_blocks,
 )
+from hfboot._engine.plans import Plan, sums_plan
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.runner import Recipe
 from hfboot._nulls.asymptotic import Asymptotic
@@ -130,12 +131,13 @@ class VarianceInterval(
             degenerate="So few returns are non-zero, or they bounce so much, that there is no bounded interval. "
             "Sample more coarsely, choose larger blocks or another method, or leave this day out.",
             simulates=not isinstance(self.method, Asymptotic),
+            long_chunks=not isinstance(self.method, WildBootstrap | IIDBootstrap),
             labels=ESTIMATOR_LABELS,
             review=review_frictions,
         )
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
-        as_published = self.method is not None or any(self._papers_options().values())
+        as_published = self.method is not None or self.block_size is not None or not (self.log and self.symmetric)
         estimator = self.estimator or ("realized" if as_published else None)
         return by_estimator(draws, [days], estimator, zeros_harm_variance(days), self._realized, self._kernel)
 
@@ -187,7 +189,7 @@ class VarianceInterval(
         inputs = {"shares": shares.astype(np.float32), "take_logs": self.log}
         if isinstance(method, WildBootstrap) and method.multiplier == "two-point":
             return Plan("wild_variance", blocks, inputs | {"rare": RARE, "usual": USUAL, "rare_chance": RARE_CHANCE})
-        return Plan(
+        return sums_plan(
             "variance", blocks, inputs | {"block_size": lengths[0], "last_block_size": lengths[-1]}, step_cost=2
         )
 

@@ -64,7 +64,7 @@ def choose_estimator(asked: str | None, *assets: IntradayReturns) -> Choice:
 
 def _signs_for_realized(*assets: Batch) -> list[Any]:
     harmed = zeros_harm_variance(*assets) if len(assets) == 1 else zeros_harm_covariance(*assets)
-    return [harmed, bounce(assets[0].returns), bounce(assets[-1].returns)]
+    return [harmed, *bounce(assets[0], assets[-1]).T]
 
 
 def _signs_for_kernel(*assets: Batch) -> list[Any]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hfboot._base.errors import InputError, noting
+from hfboot._base.reuse import reusing
 from hfboot._base.version import __version__
 from hfboot.data.reading.folders import files_within
 from hfboot.data.reading.streams import STANDARD_INPUT, check_file
@@ -87,6 +88,7 @@ def _loaded(market: Market) -> Asset:
     return replace(market.source.load(market.path), signature=None)
 
 
+@reusing()
 def make_part(
     job: Job, name: str, path: Path, known: str | None, progress: Callable[..., object] | None = None
 ) -> Outcome:

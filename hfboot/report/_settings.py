@@ -31,6 +31,7 @@ class Settings(Flags):
     periodicity: bool = True
     stop_after: int | None = None
     estimator: str | None = None
+    independent_days: bool = False
 
     def __post_init__(self) -> None:
         check_integer("--seed", self.seed or 0, 0)

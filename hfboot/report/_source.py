@@ -12,6 +12,7 @@ import numpy as np
 from hfboot import plots
 from hfboot._base.errors import InputError, collecting_warnings, noting
 from hfboot._days.intraday import Flat, IntradayReturns
+from hfboot._days.periodicity import time_slots
 from hfboot.data.cleaning import clean_quotes, clean_trades
 from hfboot.data.reading.prices import closes, read_rows
 from hfboot.data.reading.streams import STANDARD_INPUT
@@ -152,16 +153,16 @@ def _step_of(days: IntradayReturns) -> str:
 def _breaks(days: IntradayReturns) -> list[str]:
     """Name the longest stretch of the day in which the price never moves, since that is a break in trading."""
     flat = Flat.of(days)
-    if flat.clock is None or not flat.step() or not flat.values.any() or flat.values.all():
+    if not flat.values.any() or flat.values.all() or (found := time_slots(days)) is None:
         return []
-    ends = flat.clock.local(flat.clock.ends).tz_localize(None).to_numpy().view(np.int64) % DAY
-    times, slots, counts = np.unique(ends, return_inverse=True, return_counts=True)
+    times, slots, step = found
+    counts = np.bincount(slots)
     is_still = (np.bincount(slots, flat.values != 0) == 0) & (counts > max(1, len(days) / 2))
     edges = np.flatnonzero(np.diff(is_still, prepend=False, append=False)).reshape(-1, 2)
     first, last = max(edges.tolist(), key=lambda edge: edge[1] - edge[0], default=(0, 0))
-    if last - first < 3 or (last - first) * flat.step() < DAY // 48:
+    if last - first < 3 or (last - first) * step < DAY // 48:
         return []
-    start, end = (str(np.datetime64(int(at), "ns"))[11:16] for at in (times[first] - flat.step(), times[last - 1]))
+    start, end = (str(np.datetime64(int(at), "ns"))[11:16] for at in (times[first] - step, times[last - 1]))
     return [
         f"The price never moves from {start} to {end}. If that is a break, pass --calendar, or --hours with its "
         "breaks, as in 09:30-11:30,13:00-15:00."

@@ -11,6 +11,8 @@ import pandas as pd
 
 from hfboot._activity.procedures import ActivityInterval, ActivityTest
 from hfboot._base.errors import InputError, collecting_warnings
+from hfboot._base.reuse import reusing
+from hfboot._base.types import FloatArray, IntArray
 from hfboot._base.version import __version__
 from hfboot._covariance.beta import BetaInterval
 from hfboot._covariance.covariation import CorrelationInterval
@@ -28,6 +30,7 @@ from hfboot.report._settings import Settings
 from hfboot.report._source import Asset
 
 _MANY_ZEROS = 0.2
+_SECONDS_A_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -58,19 +61,25 @@ class Report:
         return {"hfboot": __version__, **settings, **flags}
 
 
+@reusing()
+@collecting_warnings()  # the statuses and the summary tell all of it
 def make_report(
     asset: Asset,
     market: Asset | None,
     settings: Settings,
     progress: Callable[[str, int, int], object],
 ) -> Report:
-    days, results = asset.days, {}
+    days = asset.days
+    results: dict[str, Any] = {}
 
-    def run(label: str, procedure: Any, *assets: IntradayReturns) -> pd.DataFrame:
-        with collecting_warnings():  # the statuses and the summary tell all of it
-            result = results[label] = procedure.run(*assets, **settings.run_options, progress=partial(progress, label))
-            frame: pd.DataFrame = result.to_pandas()
-            return frame.assign(adjusted=result.adjusted_pvalue()) if "pvalue" in frame else frame
+    def run(label: str, procedure: Any, *assets: IntradayReturns) -> Any:
+        results[label] = procedure.run(
+            *assets,
+            **settings.run_options,
+            progress=partial(progress, label),
+            independent_days=settings.independent_days,
+        )
+        return results[label]
 
     periodicity, note = _periodicity(days, settings)
     level = settings.confidence
@@ -82,47 +91,53 @@ def make_report(
     index = run("Activity index", ActivityInterval(confidence_level=level, periodicity=periodicity), days)
     activity = run("Activity test", ActivityTest(periodicity=periodicity, stop_after=settings.stop_after), days)
     gaussianity = run("Gaussianity", GaussianityTest(periodicity=periodicity, stop_after=settings.stop_after), days)
-    found = _jump_list(results["Scan"], settings.level)
+    found = _jump_list(scan, settings.level)
     table = pd.DataFrame(
         {
-            "n": jumps["n"],
-            "zero_share": jumps["zero_share"],
-            "variance": variance["estimate"],
-            "variance_low": variance["low"],
-            "variance_high": variance["high"],
-            "jump_statistic": jumps["statistic"],
+            "n": jumps.n,
+            "zero_share": jumps.zero_share,
+            "variance": variance.estimate,
+            "variance_low": variance.low,
+            "variance_high": variance.high,
+            "jump_statistic": jumps.statistic,
             **_pvalues("jump", jumps),
-            "jump_pvalue_asymptotic": textbook["pvalue"],
-            "jump_share": jumps["jump_share"],
-            "jump_time": _jump_times(days, jumps["jump_index"]),
-            "jump_return": jumps["jump_return"],
+            "jump_pvalue_asymptotic": textbook.pvalue,
+            "jump_share": jumps.jump_share,
+            "jump_time": _jump_times(days, jumps.jump_index),
+            "jump_return": jumps.jump_return,
             "status": _first_reason(jumps, variance),
-            "activity_index": index["estimate"],
-            "activity_low": index["low"],
-            "activity_high": index["high"],
+            "activity_index": index.estimate,
+            "activity_low": index.low,
+            "activity_high": index.high,
             **_pvalues("activity", activity),
             "activity_status": _first_reason(index, activity),
             **_pvalues("gaussianity", gaussianity),
-            "gaussianity_status": gaussianity["status"],
-            "variance_estimator": variance["estimator"],
-            "realized_variance": jumps["realized_variance"],
-            "scan_score": scan["statistic"],
+            "gaussianity_status": gaussianity.status,
+            "variance_estimator": variance.estimator,
+            "realized_variance": jumps.realized_variance,
+            "scan_score": scan.statistic,
             **_pvalues("scan", scan),
-            "scan_jumps": _counts(found, scan),
-            "scan_time": _jump_times(days, scan["jump_index"]),
-            "scan_return": scan["jump_return"],
-            "scan_status": scan["status"],
-        }
+            "scan_jumps": np.where(scan.status == "ok", np.bincount(found["day"], minlength=len(days)), np.nan),
+            "scan_time": _jump_times(days, scan.jump_index),
+            "scan_return": scan.jump_return,
+            "scan_status": scan.status,
+        },
+        pd.DatetimeIndex(np.asarray(days.dates), name="date"),
     )
     if not (table["status"] == "ok").any():
         raise InputError(f"No day is usable ({_reasons(table)}). Check --every, --hours and --tz against the file.")
-    notes = [*asset.notes, note, f"Variance: by {choice.reason}.", step_advice(choice, _noise_variance(days))]
+    notes = [
+        *asset.notes,
+        note,
+        f"Variance: by {choice.reason}.",
+        step_advice(choice, float(np.nanmedian(noise_variance(days))) if choice.bias else 0),
+    ]
     if market is not None:
         choice = choose_estimator(settings.estimator, days, market.days)
         notes.append(f"Beta and correlation: by {choice.reason}.")
         for name, kind in (("beta", BetaInterval), ("correlation", CorrelationInterval)):
             procedure = kind(confidence_level=level, **choice.options)
-            frame = run(name.capitalize(), procedure, days, market.days).reindex(table.index)
+            frame = run(name.capitalize(), procedure, days, market.days).to_pandas().reindex(table.index)
             table[[name, f"{name}_low", f"{name}_high"]] = frame[["estimate", "low", "high"]]
             table[f"{name}_status"] = frame["status"].fillna("no market prices")
             table[f"{name}_estimator"] = frame["estimator"]
@@ -137,19 +152,8 @@ def make_report(
 
 
 def _jump_list(scan: JumpScanResult[Any], level: float) -> pd.DataFrame:
-    found, place = scan.jumps(level), ["day", "index"]
-    confirmed = pd.MultiIndex.from_frame(found[place]).isin(scan.jumps(level, fdr=True).set_index(place).index)
-    return found.assign(passes_fdr=confirmed)
-
-
-def _counts(jumps: pd.DataFrame, scan: pd.DataFrame) -> "pd.Series[float]":
-    counts = pd.Series(np.bincount(jumps["day"], minlength=len(scan)), scan.index, dtype=float)
-    return counts.where(scan["status"] == "ok")
-
-
-def _noise_variance(days: IntradayReturns) -> float:
-    with collecting_warnings():
-        return float(np.nanmedian(noise_variance(days)))
+    found, confirmed = scan.jumps(level), scan.jumps(level, fdr=True)
+    return found.assign(passes_fdr=found["pvalue"] <= confirmed["pvalue"].max())
 
 
 def _reasons(table: pd.DataFrame) -> str:
@@ -176,18 +180,19 @@ def _periodicity(days: IntradayReturns, settings: Settings) -> tuple[Periodicity
         return None, f"Intraday periodicity: not allowed for. {error}"
 
 
-def _pvalues(test: str, result: pd.DataFrame) -> dict[str, "pd.Series[float]"]:
-    return {f"{test}_pvalue": result["pvalue"], f"{test}_pvalue_adjusted": result["adjusted"]}
+def _pvalues(test: str, result: Any) -> dict[str, FloatArray]:
+    return {f"{test}_pvalue": result.pvalue, f"{test}_pvalue_adjusted": result.adjusted_pvalue()}
 
 
-def _first_reason(first: pd.DataFrame, second: pd.DataFrame) -> "pd.Series[str]":
-    return first["status"].where(first["status"] != "ok", second["status"])
+def _first_reason(first: Any, second: Any) -> Any:
+    return np.where(first.status != "ok", first.status, second.status)
 
 
-def _jump_times(days: IntradayReturns, positions: "pd.Series[int]") -> "pd.Series[str]":
-    """Return the time of day at which the return at each day's position ends."""
-    flat = Flat.of(days)
+def _jump_times(days: IntradayReturns, positions: IntArray) -> Any:
+    """Return the time of day at which the return at each day's position ends, if it has a position."""
+    flat, known, times = Flat.of(days), positions >= 0, np.full(len(days), None)
     assert flat.clock is not None
-    known = positions.dropna()
-    ends = flat.clock.ends[flat.offsets[:-1][positions.notna().to_numpy()] + known.to_numpy(dtype=np.int64)]
-    return pd.Series(flat.clock.local(ends).strftime("%H:%M:%S"), known.index).reindex(positions.index)
+    ends = flat.clock.local(flat.clock.ends[(flat.offsets[:-1] + positions)[known]]).tz_localize(None)
+    distinct, places = np.unique(ends.to_numpy("M8[s]").view(np.int64) % _SECONDS_A_DAY, return_inverse=True)
+    times[known] = pd.to_datetime(distinct, unit="s").strftime("%H:%M:%S").to_numpy(object)[places]
+    return times

@@ -6,9 +6,12 @@ typedef struct {
     const float *slope, *offset;
 } size_law;
 
+INLINE floats ticks_of(floats z, floats slope, floats offset) {
+    return larger(nearest_integer(multiply_add(absolute(z), slope, offset)), broadcast(1));
+}
+
 INLINE floats ticked_size(floats z, size_law law, size_t i) {
-    floats ticks = multiply_add(absolute(z), broadcast(law.slope[i]), broadcast(law.offset[i]));
-    return larger(nearest_integer(ticks), broadcast(1)) * law.unit[i];
+    return ticks_of(z, broadcast(law.slope[i]), broadcast(law.offset[i])) * law.unit[i];
 }
 
 /* Fill r with a null day's n signed returns; it needs room for n + 3. */

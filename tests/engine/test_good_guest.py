@@ -87,11 +87,12 @@ def sigint():
 def test_ctrl_c_stops_after_a_few_short_kernel_calls(shape, n_resamples, workers, monkeypatch, sigint):
     work, kernel = [], draws.run_kernel
 
-    def counted(plan, keys, first, count):
-        work.append(len(keys) * plan.length * count)
+    def counted(plan, keys, first, count, *rest, **options):
+        streams = min(len(keys), plan.banks)
+        work.append((streams + (len(keys) - streams) // 12) * plan.length * count)
         if len(work) == 3:
             _thread.interrupt_main()
-        return kernel(plan, keys, first, count)
+        return kernel(plan, keys, first, count, *rest, **options)
 
     monkeypatch.setattr(draws, "run_kernel", counted)
     days, threads = gaussian_days(*shape), threading.enumerate()
@@ -113,4 +114,4 @@ def test_memory_does_not_grow_with_days_times_replicates(procedure):
         return used
 
     # Keeping the replicates would add 8,000 bytes a day.
-    assert (peak(4000) - peak(1000)) / 3000 < 400
+    assert (peak(15_000) - peak(5000)) / 10_000 < 400

@@ -30,6 +30,6 @@ def test_tally_equals_its_twin(replicates, statistic, tail, tie, stop_after):
 @given(REPLICATES, st.booleans(), st.integers(1, 19))
 def test_a_quantile_is_an_order_statistic_with_nan_highest(replicates, absolute, rank):
     given_bits, count = replicates.tobytes(), len(replicates)
-    found = Draws(None, count).quantile(replicates[None], rank / (count + 1), absolute=absolute)
+    found = Draws(None, count, keep=True).quantile(replicates[None], rank / (count + 1), absolute=absolute)
     np.testing.assert_array_equal(found, np.sort(np.abs(replicates) if absolute else replicates)[rank - 1])
     assert replicates.tobytes() == given_bits

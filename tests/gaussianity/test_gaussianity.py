@@ -98,8 +98,10 @@ def test_a_users_grid_and_weight():
     for method in (None, hf.LocalGaussianBootstrap(), hf.DependentWildBootstrap()):
         result = hf.GaussianityTest(grid=grid, method=method).run(day, rng=1)
         assert (result.statistic, result.pvalue > 0.01) == (pytest.approx(expected), True)
-    weighted = hf.GaussianityTest(weight=lambda tau: 1 / (stats.norm.cdf(tau) * stats.norm.sf(tau))).run(day, rng=1)
-    plain = hf.GaussianityTest(distance="ad").run(day, rng=1)
+    weighted = hf.GaussianityTest(weight=lambda tau: 1 / (stats.norm.cdf(tau) * stats.norm.sf(tau))).run(
+        day, rng=1, independent_days=True
+    )
+    plain = hf.GaussianityTest(distance="ad").run(day, rng=1, independent_days=True)
     assert (weighted.statistic, weighted.pvalue) == pytest.approx((plain.statistic, plain.pvalue))
 
 

@@ -13,8 +13,6 @@ from support import assert_mean, assert_same_draws, assert_same_law, day_key, ga
 
 import hfboot as hf
 from hfboot._days.batch import screen_days
-from hfboot._jumps._bipower import statistics
-from hfboot._jumps.bipower import _FORMS, friction_plan
 from hfboot._realized import _zeros as zeros
 from hfboot._realized.frictions import fit_frictions
 from hfboot._realized.rounding import rounding
@@ -80,27 +78,12 @@ def test_the_law_of_a_non_zero_return(tick):
 @pytest.mark.parametrize("friction", FRICTIONS)
 def test_jump_replicates_equal_their_twins(form, friction):
     day = with_frictions(gaussian_days(150), **friction, rng=1)
-    with np.errstate(all="ignore"):
-        frictions = fit_frictions(screen_days([day[None]], 1, bytes(16)).assets[0])
-        plan, without_zeros = friction_plan(frictions, _FORMS.index(form))
-    unit, slope, offset = (plan.inputs[name].astype(float) for name in ("unit", "slope", "offset"))
-    z = np.abs(Streams(day_key("jump", 1, day), 99).normals(150))
-    sizes = unit * (np.maximum(1, np.round(slope * z + offset)) if "tick" in friction else z)
-    gaps = (
-        jump.statistic(sizes, form, 150, plan.inputs["bipower_centre"], plan.inputs["bipower_factor"]) - without_zeros
-    )
+    gaps = twin.jump_gaps(day, form, rounding, Streams(day_key("jump", 1, day), 99).normals(150))
     result = run(hf.JumpTest(form=form), day, keep_replicates=True)
     assert result.statistic == pytest.approx(jump.statistic(day, form))
     assert_same_draws(result.replicates, result.statistic + gaps)
     beyond = [np.sum(result.replicates >= result.statistic + slack) for slack in (1e-4, -1e-4)]
     assert 1 + beyond[0] <= round(100 * result.pvalue) <= 1 + beyond[1]
-
-
-@pytest.mark.parametrize("form", ["linear", "log", "ratio"])
-def test_the_statistic_with_a_factor_on_bipower_variation_equals_its_twin(form):
-    days, factor, found = gaussian_days(3, 150), np.array([0.8, 1, 1.1]), np.empty(3)
-    statistics(days, form=_FORMS.index(form), bipower_factor=factor, out=found)
-    assert_allclose(found, jump.statistic(days, form, boost=factor))
 
 
 @pytest.mark.parametrize("friction", FRICTIONS)
@@ -180,3 +163,20 @@ def test_noise_adds_twice_its_variance_and_a_negative_autocovariance():
     seen = with_frictions(gaussian_days(20_000, 50) * 1e3, noise=0.5, rng=1)
     assert_mean((seen**2).mean(1), 1.5)
     assert_mean((seen[:, 1:] * seen[:, :-1]).mean(1), -0.25)
+
+
+@pytest.mark.parametrize("friction", FRICTIONS)
+def test_gaussianity_is_judged_on_the_smoothed_day(friction):
+    day = with_frictions(gaussian_days(150), **friction, rng=1)
+    returns, tick = twin.updates(day, lambda coarseness: rounding(coarseness).zero_chance)
+    blur = Streams(day_key("gaussianity", 1, day), 16, first=2**62).normals(10).T.ravel()
+    whole_blocks = (returns + 0.35 * tick * blur[: len(tick)])[: len(tick) // 12 * 12]
+    limit = hf.GaussianityTest(method=hf.Asymptotic())
+    with pytest.warns(hf.HfbootWarning, match="zero"):
+        published, smoothed = (
+            run(limit, each, keep_replicates=True) for each in (day, np.pad(whole_blocks, (0, 150 - len(whole_blocks))))
+        )
+    result = run(hf.GaussianityTest(), day, keep_replicates=True)
+    assert result.statistic == published.statistic
+    assert_allclose(result.replicates - published.replicates, result.statistic - smoothed.statistic, atol=1e-3)
+    assert result.pvalue == (1 + np.sum(published.replicates >= smoothed.statistic)) / 100

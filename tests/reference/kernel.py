@@ -69,6 +69,6 @@ def fit(name, returns, is_jump, *, least_lags=1, with_jumps=True):
 
 def replicates(of_blocks, of_jumps, streams):
     z = streams.normals(len(of_blocks) + 1)
-    sums = z[:, :-1] * np.sqrt(of_blocks)
-    total = sums.sum(axis=1) + z[:, -1] * math.sqrt(of_jumps)
+    sums = z[:, 1:] * np.sqrt(of_blocks)
+    total = sums.sum(axis=1) + z[:, 0] * math.sqrt(of_jumps)
     return total / np.sqrt(neighbour_variances(sums).sum(axis=1) + of_jumps)

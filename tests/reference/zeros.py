@@ -1,7 +1,9 @@
 import itertools
 
 import numpy as np
+from scipy import special
 
+from reference import jump
 from reference.blocks import block_lengths, block_sums
 
 
@@ -64,3 +66,36 @@ def has_flat_run(day):
             return True
         start += length
     return False
+
+
+def jump_gaps(day, form, rounding, z):
+    """The jump test's replicates less its statistic, both of the non-zero returns. `rounding` is tested by itself."""
+    n, fitted = len(day), frictions(day, lambda coarseness: rounding(coarseness).zero_chance)
+    returns, size, _, span, doubt = (each[fitted[0] != 0] for each in fitted)
+    coarseness = np.minimum(find_tick(day) / np.sqrt(span) / size, 1)
+    unit = size * np.sqrt(n / (size @ size))
+    products, mean_size = unit[1:] @ unit[:-1], unit * rounding(coarseness).mean_size / doubt ** (1 / 8)
+    factor = products / (np.pi / 2 * mean_size[1:] @ mean_size[:-1])
+    observed = jump.statistic(np.pad(returns, (0, n - len(returns))), form, boost=factor)
+
+    grade = np.round(-5 * np.log(1 - 0.97 * np.average(coarseness, weights=size**4)))
+    graded = (1 - np.exp(-grade / 5)) / 0.97
+
+    def sizes(z):
+        law = rounding(graded)
+        return np.maximum(1, np.round(law.slope / graded * np.abs(z) + law.offset)) if grade else np.abs(z)
+
+    population = sizes(special.ndtri((np.arange(10**6) + 0.5) / 10**6))
+    scale = np.sqrt(np.mean(population**2))
+    days = np.pad(unit, (0, n - len(unit))) * sizes(z) / scale
+    centre = products + (unit[0] ** 2 + unit[-1] ** 2) / 2
+    return jump.statistic(days, form, n, centre, 2 / np.pi * (scale / population.mean()) ** 2) - observed
+
+
+def updates(day, zero_chance):
+    """The returns and ticks that are left once the expected number of missed updates is dropped, evenly."""
+    returns, _, stale, span, _ = frictions(day, zero_chance)
+    tick = find_tick(day) / np.sqrt(span)
+    rounded = np.cumsum((returns == 0) * (tick > 0) * (1 - stale))
+    kept = (returns != 0) | (np.diff(np.floor(rounded + 0.5), prepend=0) > 0)
+    return returns[kept], tick[kept]

@@ -63,7 +63,7 @@ def test_overflow_of_float64_is_told():
 @pytest.mark.parametrize("index", [0.5, 1, 1.6])
 def test_every_instruction_set_gives_the_same_bits(isa, index, monkeypatch):
     found = hf.simulate.stable(index, 50_000, skewness=0.3, rng=1)
-    monkeypatch.setattr("hfboot._engine.draws.ISA", "baseline")
+    monkeypatch.setattr("hfboot._engine.plans.ISA", "baseline")
     assert_array_equal(found, hf.simulate.stable(index, 50_000, skewness=0.3, rng=1))
 
 

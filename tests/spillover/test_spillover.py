@@ -90,7 +90,7 @@ def test_the_default_floors_the_estimates_and_takes_the_larger_pvalue():
 @pytest.mark.parametrize("method", [SHIFT, LOCAL, MOON])
 def test_workers_units_and_instruction_sets_do_not_matter(method, isa, monkeypatch):
     result = run(method, n_resamples=2500, workers=3, noise_floor=None)
-    monkeypatch.setattr("hfboot._engine.draws.ISA", "baseline")
+    monkeypatch.setattr("hfboot._engine.plans.ISA", "baseline")
     assert_array_equal(result.replicates, run(method, TARGET * 1e-8, SOURCE * 100, 2500, noise_floor=None).replicates)
 
 

@@ -38,7 +38,7 @@ static unsigned long long hash_of(const hf_kernel *kernel, const char *assignmen
     for (int read; sscanf(assignments, " %63[^=]=%63s%n", name, text, &read) == 2; assignments += read)
         set(inputs, kernel->inputs, name, text);
     memset(out, 0, sizeof out);
-    kernel->run(&(hf_job){key, 5, COUNT, N, inputs, scratch, out});
+    kernel->run(&(hf_job){key, 5, COUNT, N, inputs, scratch, out, 1});
     free(inputs);
     uint64_t hash = 0xcbf29ce484222325; /* FNV-1a */
     for (size_t i = 0; i < sizeof out; i++) hash = (hash ^ ((unsigned char *)out)[i]) * 0x100000001b3;

@@ -7,7 +7,7 @@ from reference.draws import Streams, threefry
 from scipy import stats
 from support import SIGMAS, assert_mean, day_key, gaussian_days
 
-from hfboot._engine.draws import Plan, run_kernel
+from hfboot._engine.plans import Plan, run_kernel
 
 KEY = np.array([[1, 2, 3, 0xFFFFFFFF]], dtype=np.uint32)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from hfboot._engine.draws import Plan, run_kernel
+from hfboot._engine.plans import Plan, run_kernel
 
 ROWS = ["log2", "exp2", "sine", "cosine", "four thirds", "inverse root"]
 POINTS = 400_001

@@ -55,7 +55,10 @@ def by_time(path: Path, sessions: Sessions, step: int, has_bells: bool) -> Grid:
         raise InputError(f"This grid has {points:.2g} points. Sample more coarsely, or fewer days.")
     check_memory(_BYTES_A_POINT * int(points), "Sample more coarsely, or fewer days.")
     starts = (sessions.opens + skipped * step).repeat(lengths) + places_within(lengths) * step
-    before, after = (path.instants.searchsorted(times, side="right") - 1 for times in (starts, starts + step))
+    after = path.instants.searchsorted(starts + step, side="right") - 1
+    # A return starts where the last one ended, unless it is its session's first.
+    before, opening = np.roll(after, 1), (lengths.cumsum() - lengths)[lengths > 0]
+    before[opening] = path.instants.searchsorted(starts[opening], side="right") - 1
     return Grid(lengths, starts, starts + step, np.maximum(before, first.repeat(lengths)), after)
 
 

@@ -40,45 +40,58 @@ INLINE void stable_logs(generator *g, const stable *law, floats last[2], floats 
     last[0] = last_log, last[1] = last_sign;
 }
 
-INLINE floats activity_statistic(floats x, floats y, floats squares, const activity_inputs *in) {
-    const float log2_growth = (float)(in->power / in->index);
-    y *= (float)exp2(-in->power / in->index);
-    floats contrast = (float)in->a * log_2(x) + (float)in->b * log_2(y);
-    floats error = square_root(
-        squares * ((float)in->m11 / (x * x) + (float)in->m12 / (x * y) + (float)in->m22 / (y * y)));
-    if (in->form == OF_SCALE) return (x - 1.0f) / (x * error);
-    if (in->form == OF_LOG_SCALE) return LN_2 * contrast / error;
-    /* (index* - index) / se*, where index* = p / (log2_growth + contrast), with the poles cancelled. */
-    return -LN_2 * contrast * (1.0f + contrast / log2_growth) / error;
-}
+enum { LAG_1, LAG_2, LAG_1_SQUARES, ACTIVITY_SUMS };
 
-static void activity(const hf_job *job) {
+typedef struct {
+    stable stable;
+    float power, log2_growth; /* the second is p / index, by which V(p, 2) outgrows V(p, 1) */
+} activity_law;
+
+/* Return i takes S_i and S_i + S_(i+1), so there is one step more than there are returns. */
+static void activity_weights(const hf_job *job, float *weights) {
     const activity_inputs in = INPUTS_OF(activity, job);
-    const float power = (float)in.power, index = (float)in.index;
-    const stable law = stable_law(in.index, 0);
-    floats single[TILE], pair[TILE];
-    FOR_REPLICATES(job, at, g) {
-        total lag_1 = {0}, lag_2 = {0}, squares = {0};
-        floats last[2] = {0};
-        /* Return i takes S_i and S_i + S_(i+1), so there is one draw more than there are returns. */
-        FOR_TILES(job->length + 1, start, count) {
-            if (index == 2)
-                normal_logs(&g, last, single, pair, count);
-            else
-                stable_logs(&g, &law, last, single, pair, count);
-            floats sum_1 = {0}, sum_2 = {0}, sum_squares = {0};
-            for (size_t i = 0; i < at_most(count, job->length - start); i++) {
-                floats term = in.weights[start + i] * exp_2(power * single[i]);
-                sum_1 += term;
-                sum_squares = multiply_add(term, term, sum_squares);
-            }
-            for (size_t i = start == 0; i < count; i++)
-                sum_2 = multiply_add(broadcast(in.weights[start + i - 1]), exp_2(power * pair[i]), sum_2);
-            add_to(&lag_1, sum_1), add_to(&lag_2, sum_2), add_to(&squares, sum_squares);
-        }
-        emit(job, at, 0, activity_statistic(value_of(&lag_1), value_of(&lag_2), value_of(&squares), &in));
+    const float shrink = exp_2(broadcast((float)(-in.power / in.index)))[0];
+    for (size_t i = 0; i <= job->length; i++, weights += ACTIVITY_SUMS) {
+        const float own = i < job->length ? in.weights[i] : 0;
+        weights[LAG_1] = own, weights[LAG_1_SQUARES] = own * own;
+        weights[LAG_2] = i ? shrink * in.weights[i - 1] : 0;
     }
 }
 
-KERNEL(activity, INPUT(activity, weights), INPUT(activity, form), INPUT(activity, index), INPUT(activity, power),
-       INPUT(activity, a), INPUT(activity, b), INPUT(activity, m11), INPUT(activity, m12), INPUT(activity, m22));
+static void activity_terms(const void *given, term_source *source, size_t start, size_t count, tile_of_terms terms) {
+    const activity_law *law = given;
+    const float power = law->power;
+    (void)start;
+    if (law->stable.index == 2)
+        normal_logs(&source->g, source->last, terms[LAG_1], terms[LAG_2], count);
+    else
+        stable_logs(&source->g, &law->stable, source->last, terms[LAG_1], terms[LAG_2], count);
+    for (size_t i = 0; i < count; i++) {
+        terms[LAG_1][i] = exp_2(power * terms[LAG_1][i]), terms[LAG_2][i] = exp_2(power * terms[LAG_2][i]);
+        terms[LAG_1_SQUARES][i] = terms[LAG_1][i] * terms[LAG_1][i];
+    }
+}
+
+static inline floats activity_statistic(const hf_job *job, const void *law, const floats *sums) {
+    const activity_inputs *in = job->inputs;
+    const floats x = sums[LAG_1], y = sums[LAG_2], ratio = x / y;
+    /* The standard error, times x. */
+    const floats error =
+        square_root(sums[LAG_1_SQUARES] * ((float)in->m11 + ratio * ((float)in->m12 + ratio * (float)in->m22)));
+    if (in->form == OF_SCALE) return (x - 1.0f) / error;
+    if (in->form == OF_LOG_SCALE) return LN_2 * ((float)in->a * log_2(x) + (float)in->b * log_2(y)) * x / error;
+    /* (index* - index) / se*, where index* = p / (log2_growth + contrast), with the poles cancelled. */
+    const floats contrast = -log_2(ratio);
+    return -LN_2 * contrast * (1.0f + contrast * (1 / ((const activity_law *)law)->log2_growth)) * x / error;
+}
+
+static void activity(const hf_job *jobs) {
+    const activity_inputs in = INPUTS_OF(activity, jobs);
+    const activity_law law = {stable_law(in.index, 0), (float)in.power, (float)(in.power / in.index)};
+    weighted_sums(jobs, (sums_kernel){ACTIVITY_SUMS, jobs->length + 1, &law, activity_weights, activity_terms,
+                                      activity_statistic});
+}
+
+SHARING_KERNEL(activity, INPUT(activity, weights), INPUT(activity, form), INPUT(activity, index),
+               INPUT(activity, power), INPUT(activity, a), INPUT(activity, b), INPUT(activity, m11),
+               INPUT(activity, m12), INPUT(activity, m22));

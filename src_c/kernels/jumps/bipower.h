@@ -2,72 +2,76 @@
 
 enum { JUMP_LINEAR, JUMP_LOG, JUMP_RATIO };
 
+/* Return i of a null day has the size unit[i] T, where T has mean square one. With no tick T is |Z|, and with one it is
+   tick max(1, round(slope |Z| + offset)). */
 typedef struct {
-    const float *unit, *slope, *offset; /* a size_law for `length` returns, with mean square near one */
-    bool on_ticks;
+    const float *unit; /* for `length` returns, with mean square one */
+    double tick, slope, offset, mean_size;
     size_t form;
-    double variance_centre, bipower_centre; /* the RV* and BV* on which the replicates are centred */
-    double bipower_factor;                  /* on BV* in the numerator, which undoes the tick's effect on it */
+    double bipower_mean; /* of BV*, which is scaled so that a tick does not move it */
+    double end_effect;   /* what the replicates' centre adds to that */
 } jump_inputs;
 
-#define BIPOWER_FACTOR 1.5707963267948966f  /* 1 / (E|Z|)^2 */
 #define TRIPOWER_FACTOR 1.7434720745319836f /* 1 / (E|Z|^(4/3))^3 */
 #define JUMP_TAU 0.6089937538621326f        /* pi^2 / 4 + pi - 5 */
 
-typedef struct {
-    total squares, bipower, tripower;
-} jump_sums;
+/* RV* and BV* nearly cancel, so their terms are taken less their means. */
+enum { VARIANCE_GAP, BIPOWER_GAP, QUARTICITY, JUMP_SUMS };
 
-INLINE jump_sums null_day(generator g, size_law law, size_t length, bool on_ticks) {
-    normal_stream stream = normals_from(g, length);
-    jump_sums sums = {0};
-    floats sizes[TILE], last_size = {0}, last_power = {0}, last_pair = {0};
-    FOR_TILES(length, start, count) {
-        floats squares = {0}, bipower = {0}, tripower = {0};
-        WITH_NORMALS(stream, start, start + count, i, z, {
-            floats size = on_ticks ? ticked_size(z, law, i) : absolute(z) * law.unit[i];
-            squares = multiply_add(size, size, squares);
-            bipower = multiply_add(size, last_size, bipower);
-            sizes[i - start] = last_size = size;
-        })
-        /* In the loop above, the powers would make a chain too long for the processor to see past. */
-        _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++) {
-            floats power = power_four_thirds(sizes[i]);
-            tripower = multiply_add(power, last_pair, tripower);
-            last_pair = power * last_power;
-            last_power = power;
-        }
-        add_to(&sums.squares, squares), add_to(&sums.bipower, bipower), add_to(&sums.tripower, tripower);
-    }
-    return sums;
-}
-
-INLINE floats jump_statistic(const jump_sums *sums, size_t length, const jump_inputs *in) {
-    const double centre_rv = in->variance_centre, centre_bv = in->bipower_centre, factor = in->bipower_factor;
-    const float n = (float)length;
-    floats rv = value_of(&sums->squares), bv = BIPOWER_FACTOR * value_of(&sums->bipower);
-    floats quarticity = n * TRIPOWER_FACTOR * value_of(&sums->tripower);
-    /* RV* and BV* nearly cancel, so each loses its centre while still in float64. */
-    floats rv_excess = total_minus(&sums->squares, centre_rv);
-    const double centre_products = centre_bv / factor / (PI / 2);
-    floats bv_excess = (float)factor * BIPOWER_FACTOR * total_minus(&sums->bipower, centre_products);
-    if (in->form == JUMP_LINEAR) return (rv_excess - bv_excess) * square_root(n / (JUMP_TAU * quarticity));
-
-    floats excess = in->form == JUMP_LOG
-                        ? LN_2 * (log_2(rv / (float)centre_rv) - log_2(bv / (float)(centre_bv / factor)))
-                        : ((float)(centre_bv / centre_rv) * rv_excess - bv_excess) / rv;
-    /* With BV* = 0 the quotient is NaN, which `larger` passes on. */
-    return excess * square_root(n / (JUMP_TAU * larger(broadcast(1), quarticity / (bv * bv))));
-}
-
-static void jump(const hf_job *job) {
+static void jump_weights(const hf_job *job, float *weights) {
     const jump_inputs in = INPUTS_OF(jump, job);
-    const size_law law = {in.unit, in.slope, in.offset};
-    FOR_REPLICATES(job, at, g) {
-        jump_sums sums = in.on_ticks ? null_day(g, law, job->length, true) : null_day(g, law, job->length, false);
-        emit(job, at, 0, jump_statistic(&sums, job->length, &in));
+    const float bipower_factor = (float)(1 / (in.mean_size * in.mean_size));
+    float last = 0, power = 0, last_power = 0, last_pair = 0;
+    for (size_t i = 0; i < job->length; i++, weights += JUMP_SUMS) {
+        const float unit = in.unit[i];
+        if (unit != last) power = power_four_thirds(broadcast(unit))[0];
+        weights[VARIANCE_GAP] = unit * unit;
+        weights[BIPOWER_GAP] = bipower_factor * unit * last;
+        weights[QUARTICITY] = TRIPOWER_FACTOR * power * last_pair; /* over n */
+        last = unit, last_pair = power * last_power, last_power = power;
     }
 }
 
-KERNEL(jump, INPUT(jump, unit), INPUT(jump, slope), INPUT(jump, offset), INPUT(jump, on_ticks), INPUT(jump, form),
-       INPUT(jump, variance_centre), INPUT(jump, bipower_centre), INPUT(jump, bipower_factor));
+static void jump_terms(const void *law, term_source *source, size_t start, size_t count, tile_of_terms terms) {
+    const jump_inputs *in = law;
+    const floats slope = broadcast((float)in->slope), offset = broadcast((float)in->offset);
+    const float tick = (float)in->tick, mean_product = (float)(in->mean_size * in->mean_size);
+    floats last = source->last[0], last_power = source->last[1], last_pair = source->last[2];
+    normal_stream stream = normals_from(source->g, count);
+    (void)start;
+    WITH_NORMALS(stream, 0, count, i, z, {
+        const floats size = tick > 0 ? tick * ticks_of(z, slope, offset) : absolute(z);
+        terms[VARIANCE_GAP][i] = multiply_add(size, size, broadcast(-1));
+        terms[BIPOWER_GAP][i] = multiply_add(size, last, broadcast(-mean_product));
+        terms[QUARTICITY][i] = last = size;
+    })
+    /* In the loop above, the powers would make a chain too long for the processor to see past. */
+    _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++) {
+        const floats power = power_four_thirds(terms[QUARTICITY][i]);
+        terms[QUARTICITY][i] = power * last_pair;
+        last_pair = power * last_power, last_power = power;
+    }
+    source->g = stream.g, source->last[0] = last, source->last[1] = last_power, source->last[2] = last_pair;
+}
+
+static inline floats jump_statistic(const hf_job *job, const void *law, const floats *sums) {
+    const jump_inputs *in = job->inputs;
+    const floats rv_excess = sums[VARIANCE_GAP], bv_excess = sums[BIPOWER_GAP] - (float)in->end_effect;
+    (void)law;
+    if (in->form == JUMP_LINEAR) return (rv_excess - bv_excess) / square_root(JUMP_TAU * sums[QUARTICITY]);
+
+    const float n = (float)job->length, bv_centre = (float)(in->bipower_mean + in->end_effect);
+    const floats rv = n + rv_excess, bv = larger(bv_centre + bv_excess, broadcast(0));
+    const floats excess = in->form == JUMP_LOG ? LN_2 * (log_2(rv / n) - log_2(bv / bv_centre))
+                                               : (bv_centre / n * rv_excess - bv_excess) / rv;
+    const floats unscaled = bv * (float)(PI / 2 * in->mean_size * in->mean_size);
+    /* With BV* = 0 the quotient is NaN, which `larger` passes on. */
+    return excess * square_root(n / (JUMP_TAU * larger(broadcast(1), n * sums[QUARTICITY] / (unscaled * unscaled))));
+}
+
+static void jump(const hf_job *jobs) {
+    weighted_sums(jobs, (sums_kernel){JUMP_SUMS, jobs->length, jobs->inputs, jump_weights, jump_terms, jump_statistic});
+}
+
+SHARING_KERNEL(jump, INPUT(jump, unit), INPUT(jump, tick), INPUT(jump, slope), INPUT(jump, offset),
+               INPUT(jump, mean_size), INPUT(jump, form), INPUT(jump, bipower_mean), INPUT(jump, end_effect));

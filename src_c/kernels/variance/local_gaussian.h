@@ -13,33 +13,45 @@ INLINE floats variance_statistic(floats excess, floats error_variance, bool take
     return (take_logs ? LN_2 * log_2(ratio) * ratio : excess) / square_root(error_variance);
 }
 
-static void variance(const hf_job *job) {
-    const variance_inputs in = INPUTS_OF(variance, job);
-    const chi_square law[2] = {chi_square_law(in.block_size), chi_square_law(in.last_block_size)};
-    /* E[RV_j^2] = IV_j^2 (M + 2) / M, so a block adds 2 RV_j^2 / (M + 2) to the error variance. */
-    const float weight[2] = {(float)(2 / (in.block_size + 2.0)), (float)(2 / (in.last_block_size + 2.0))};
-    double shares = 0;
-    for (size_t j = 0; j < job->length; j++) shares += in.shares[j];
+enum { EXCESS, ERROR_VARIANCE, VARIANCE_SUMS };
 
-    floats x[TILE];
-    FOR_REPLICATES(job, at, g) {
-        total sum = {0}, error_variance = {0};
-        FOR_TILES(job->length, start, count) {
-            const float *share = in.shares + start;
-            const size_t last = count - 1, own = start + count == job->length;
-            draw_block_inputs(&g, law, law + own, x, count);
-            floats last_block = chi_square_of(law + own, x[last]) * share[last], tile_sum = last_block, squares = {0};
-            _Pragma("GCC unroll 2") for (size_t j = 0; j < last; j++) {
-                floats block = chi_square_of(law, x[j]) * share[j];
-                tile_sum += block;
-                squares = multiply_add(block, block, squares);
-            }
-            add_to(&sum, tile_sum);
-            add_to(&error_variance, weight[0] * squares + weight[own] * last_block * last_block);
-        }
-        emit(job, at, 0, variance_statistic(total_minus(&sum, shares), value_of(&error_variance), in.take_logs));
+typedef struct {
+    size_t blocks;
+    chi_square of_block[2]; /* any, and the last */
+} variance_law;
+
+static void variance_weights(const hf_job *job, float *weights) {
+    const variance_inputs in = INPUTS_OF(variance, job);
+    for (size_t j = 0; j < job->length; j++, weights += VARIANCE_SUMS) {
+        /* E[RV_j^2] = IV_j^2 (M + 2) / M, so a block adds 2 RV_j^2 / (M + 2) to the error variance. */
+        const size_t size = j + 1 < job->length ? in.block_size : in.last_block_size;
+        weights[EXCESS] = in.shares[j];
+        weights[ERROR_VARIANCE] = 2 * in.shares[j] * in.shares[j] / (float)(size + 2);
     }
 }
 
-KERNEL(variance, INPUT(variance, shares), INPUT(variance, block_size), INPUT(variance, last_block_size),
-       INPUT(variance, take_logs));
+static void variance_terms(const void *given, term_source *source, size_t start, size_t count, tile_of_terms terms) {
+    const variance_law law = *(const variance_law *)given;
+    const chi_square *last_law = law.of_block + (start + count == law.blocks);
+    floats x[TILE];
+    draw_block_inputs(&source->g, law.of_block, last_law, x, count);
+    for (size_t j = 0; j < count; j++) {
+        const floats ratio = j + 1 < count ? chi_square_of(law.of_block, x[j]) : chi_square_of(last_law, x[j]);
+        terms[EXCESS][j] = ratio - 1.0f, terms[ERROR_VARIANCE][j] = ratio * ratio;
+    }
+}
+
+static inline floats variance_replicate(const hf_job *job, const void *law, const floats *sums) {
+    (void)law;
+    return variance_statistic(sums[EXCESS], sums[ERROR_VARIANCE], INPUTS_OF(variance, job).take_logs);
+}
+
+static void variance(const hf_job *jobs) {
+    const variance_inputs in = INPUTS_OF(variance, jobs);
+    const variance_law law = {jobs->length, {chi_square_law(in.block_size), chi_square_law(in.last_block_size)}};
+    weighted_sums(jobs,
+                  (sums_kernel){VARIANCE_SUMS, law.blocks, &law, variance_weights, variance_terms, variance_replicate});
+}
+
+SHARING_KERNEL(variance, INPUT(variance, shares), INPUT(variance, block_size), INPUT(variance, last_block_size),
+               INPUT(variance, take_logs));

@@ -1,0 +1,87 @@
+"""Time the default procedures on prices with frictions, beside the release at commit 4277db6."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+import hfboot as hf
+from benchmarks.baselines import Array
+from benchmarks.earlier import COMMIT, Timer, timers
+from benchmarks.prices import LEGEND, TEN_YEARS, real_like
+from benchmarks.timing import duration, times
+from studies.common import table
+
+FIVE = ["JumpTest", "VarianceInterval", "ActivityTest", "ActivityInterval", "GaussianityTest"]
+ROUNDS = 3
+_DAYS = "days = hf.IntradayReturns(days)"
+
+
+def call(name: str, options: str = "") -> str:
+    return f"hf.{name}({options}).run(days, rng=seed)"
+
+
+def many_days(then: Timer, now: Timer, days: Sequence[Array]) -> str:
+    jobs = {f"`{name}`": (call(name), call(name)) for name in FIVE}
+    jobs["`JumpScan`, beside `JumpTest`"] = (call("JumpTest"), call("JumpScan"))
+    jobs["The kernel variance, beside the realized"] = (call(FIVE[1]), call(FIVE[1], "estimator='kernel'"))
+    together = f"with hf._base.reuse.reusing(): {'; '.join(map(call, FIVE))}"
+    old, new, as_report = {}, {}, np.inf
+    for _ in range(ROUNDS):
+        for before, after in jobs.values():
+            if before == after:
+                old[before] = min(old.get(before, np.inf), then.seconds(_DAYS, before, 1, days=days))
+            new[after] = min(new.get(after, np.inf), now.seconds(_DAYS, after, 3, days=days))
+        as_report = min(as_report, now.seconds(_DAYS, together, 3, days=days))
+    rows = [[name, old[before], new[after]] for name, (before, after) in jobs.items()]
+    rows.insert(5, ["**The five**", sum(old.values()), sum(new[call(name)] for name in FIVE)])
+    rows.insert(6, ["**The five, sharing their fits as in a report**", sum(old.values()), as_report])
+    return table(
+        ["Procedure", COMMIT, "Now", "Faster by"],
+        ([name, duration(a / len(days)), duration(b / len(days)), times(a / b)] for name, a, b in rows),
+    )
+
+
+def one_day(then: Timer, now: Timer, samples: dict[str, Sequence[Array]]) -> str:
+    def cell(name: str, days: Sequence[Array]) -> str:
+        taken = [
+            [[each.seconds("", call(name), 15, days=day) for each in (then, now)] for day in days] for _ in range(5)
+        ]
+        before, after = np.min(taken, axis=0).mean(axis=0)
+        return f"{duration(after)}, {after / before:.2f}"
+
+    return table(
+        ["Procedure", *samples], ([f"`{name}`", *(cell(name, days) for days in samples.values())] for name in FIVE)
+    )
+
+
+def read(path: Path) -> list[Array]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", hf.HfbootWarning)
+        every, stamp = ("1min", "start") if "1min" in path.name else ("5min", "end")
+        return list(hf.intraday_returns(hf.read_prices(path), every, calendar="XNYS", stamp=stamp))
+
+
+def page(files: Sequence[Path] = ()) -> Iterator[str]:
+    yield "# Speed on real prices"
+    yield (
+        f"Time a day on one thread, with 999 replicates and the default options, beside commit {COMMIT}, which is built "
+        f"from git. The two take turns, and each counts its best of {ROUNDS} rounds. Every call has a new seed, so it "
+        f"makes all its own draws. In the simulated days, {LEGEND}. Files of real prices are passed as `--prices`. See "
+        "also [a whole market](market.md) and [NumPy](throughput.md)."
+    )
+    samples = {path.name.split(".")[0]: read(path) for path in files}
+    samples |= {f"Simulated, n = {n}": list(real_like(count, n)) for n, count in ((78, TEN_YEARS), (390, 500))}
+    with timers() as (then, now):
+        for name, days in samples.items():
+            zeros = np.mean(np.concatenate(days) == 0)
+            yield f"## {name}"
+            yield f"{len(days):,} days of {np.median([*map(len, days)]):.0f} returns, {zeros:.1%} of them zero."
+            yield many_days(then, now, days)
+        yield "## One day alone"
+        yield f"The mean over six days of a call's time, and that over its time at {COMMIT}."
+        clean = {f"Clean, n = {n}": list(hf.simulate.heston(6, n, rng=1).returns) for n in (78, 390)}
+        yield one_day(
+            then, now, clean | {name: days[:: len(days) // 6][:6] for name, days in list(samples.items())[:2]}
+        )

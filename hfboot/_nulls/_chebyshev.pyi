@@ -1,0 +1,3 @@
+from hfboot._base.types import FloatArray
+
+def evaluate(x: FloatArray, *, coefficients: FloatArray, out: FloatArray) -> None: ...
