@@ -46,6 +46,30 @@ def jump_null(day: Array) -> tuple[Array, float]:
     return volatility, volatility @ volatility - volatility[1:] @ volatility[:-1] - ends
 
 
+def jump_with_shared_draws(days: Array, banks: int = 16, count: int = 999) -> Array:
+    """Return the p-values of many days, from three matrix products for each bank of draws."""
+    n, size = days.shape[1], np.abs(days)
+    kept = size <= 2.3 * n**-0.4 * np.sqrt(math.pi / 2 * np.vecdot(size[:, 1:], size[:, :-1]))[:, None]
+    starts, lengths = blocks(n, math.isqrt(n))
+    of_blocks = np.sqrt(np.add.reduceat(days * days * kept, starts, axis=1) / lengths)
+    volatility, power = of_blocks.repeat(lengths, axis=1), (of_blocks ** (4 / 3)).repeat(lengths, axis=1)
+    weights = _jump_terms(volatility, power)
+    centre = weights[0].sum(axis=1) - weights[1].sum(axis=1) - (weights[0][:, 0] + weights[0][:, -1]) / 2
+    observed, pvalues = jump_statistic(size), np.empty(len(days))
+    for bank in range(banks):
+        z, rows = np.abs(random.standard_normal((count, n))), slice(bank, None, banks)
+        variance, bipower, tripower = (
+            own[rows] @ drawn.T for own, drawn in zip(weights, _jump_terms(z, z * np.cbrt(z)), strict=True)
+        )
+        found = (variance - math.pi / 2 * bipower - centre[rows, None]) / np.sqrt(TAU * TRIPOWER_FACTOR * tripower)
+        pvalues[rows] = (1 + np.count_nonzero(found >= observed[rows, None], axis=1)) / (count + 1)
+    return pvalues
+
+
+def _jump_terms(size: Array, power: Array) -> list[Array]:
+    return [size * size, size[:, 1:] * size[:, :-1], power[:, 2:] * power[:, 1:-1] * power[:, :-2]]
+
+
 def jump(day: Array) -> Prepared:
     volatility, centre = jump_null(day)
 

@@ -1,4 +1,4 @@
-"""What is timed, against which baseline, and the speed-up aimed for with AVX-512 at n = 390."""
+"""What is timed, and against which baseline."""
 
 from collections.abc import Callable
 from functools import partial
@@ -18,7 +18,6 @@ RESAMPLES, FEW = 999, 48
 class Case(NamedTuple):
     procedure: Any
     baseline: Callable[..., Prepared] | None = None
-    target: float | None = None
 
     def days(self, count: int, n: int) -> tuple[Array, ...]:
         if isinstance(self.procedure, hf.BetaInterval):
@@ -53,22 +52,22 @@ def wild(multiplier: Any) -> hf.GaussianityTest:
 
 
 CASES = {
-    "Jump test": Case(hf.JumpTest(method=hf.ThresholdBootstrap()), baselines.jump, 30),
-    "Variance interval": Case(hf.VarianceInterval(), baselines.variance, 35),
-    "Beta interval": Case(hf.BetaInterval(), baselines.beta, 45),
-    "Activity test, LSB 2": Case(hf.ActivityTest(method=hf.LocalStableBootstrap()), baselines.activity_null, 14),
+    "Jump test": Case(hf.JumpTest(method=hf.ThresholdBootstrap()), baselines.jump),
+    "Variance interval": Case(hf.VarianceInterval(), baselines.variance),
+    "Beta interval": Case(hf.BetaInterval(), baselines.beta),
+    "Activity test, LSB 2": Case(hf.ActivityTest(method=hf.LocalStableBootstrap()), baselines.activity_null),
     "Activity test, LSB 1": Case(
-        hf.ActivityTest(method=hf.LocalStableBootstrap(impose_null=False)), baselines.activity_estimated, 12
+        hf.ActivityTest(method=hf.LocalStableBootstrap(impose_null=False)), baselines.activity_estimated
     ),
-    "Gaussianity, Gaussian multipliers": Case(wild("gaussian"), cdf.gaussian, 55),
-    "Gaussianity, Rademacher": Case(wild("rademacher"), cdf.multiplied(cdf.signs, ordered=False), 12),
-    "Gaussianity, autoregressive": Case(wild("ar"), cdf.multiplied(cdf.autoregression), 12),
-    "Gaussianity, moving average": Case(wild("ma"), cdf.multiplied(cdf.moving_average), 12),
-    "Gaussianity, blocks": Case(kolmogorov(hf.LocalBlockBootstrap()), cdf.blocks, 12),
-    "Gaussianity, local Gaussian": Case(kolmogorov(hf.LocalGaussianBootstrap()), cdf.local_gaussian, 12),
+    "Gaussianity, Gaussian multipliers": Case(wild("gaussian"), cdf.gaussian),
+    "Gaussianity, Rademacher": Case(wild("rademacher"), cdf.multiplied(cdf.signs, ordered=False)),
+    "Gaussianity, autoregressive": Case(wild("ar"), cdf.multiplied(cdf.autoregression)),
+    "Gaussianity, moving average": Case(wild("ma"), cdf.multiplied(cdf.moving_average)),
+    "Gaussianity, blocks": Case(kolmogorov(hf.LocalBlockBootstrap()), cdf.blocks),
+    "Gaussianity, local Gaussian": Case(kolmogorov(hf.LocalGaussianBootstrap()), cdf.local_gaussian),
 }
 
-# These have no target, and so no baseline.
+# These have no baseline.
 OTHERS = {
     "Gaussianity, the default": Case(hf.GaussianityTest()),
     "Local CDF": Case(hf.LocalCDF()),

@@ -8,10 +8,13 @@ from functools import partial
 from typing import Any, NamedTuple
 from unittest import mock
 
+import numpy as np
+
 from benchmarks.cases import CASES, RESAMPLES
 from benchmarks.timing import ISA_NAMES, duration, on, race
 from hfboot._engine import draws
 from hfboot._engine.config import AVAILABLE_ISAS
+from hfboot._engine.plans import run_kernel
 from studies.common import table
 
 DAYS, STEPS = 16, 10**6
@@ -38,9 +41,9 @@ def instructions(v: Vectors) -> dict[str, float]:
     normal = (3 * word + 2 * radius + 2 * pair + v.rotation) / 4
     chi_square = normal + 7
     return {
-        "Jump test": normal + 2 + 11 + 4,
-        "Variance interval": chi_square + 3,
-        "Beta interval": 2 * chi_square + v.slow + 2,
+        "Jump test": normal + 3 + 11 + 2 + 3,
+        "Variance interval": chi_square + 4,
+        "Beta interval": 2 * chi_square + v.slow + 4,
         "Activity test, LSB 2": normal + 3 + 2 * (log + exp) + 6,
         "Activity test, LSB 1": 2 * word + 9 + 16 + 29 + 3 * log + 3 * exp + 18,
         "Gaussianity, Gaussian multipliers": normal + distance - 1,
@@ -68,7 +71,7 @@ def clock(register: str) -> Callable[[], object]:
 
 def last_call(name: str) -> Any:
     with mock.patch("hfboot._engine.draws.run_kernel", wraps=draws.run_kernel) as spy:
-        CASES[name].procedure.run(*CASES[name].days(DAYS, 390), rng=1)
+        CASES[name].procedure.run(*CASES[name].days(DAYS, 390), rng=1, independent_days=True)
     return spy.call_args.args
 
 
@@ -83,11 +86,33 @@ def rows(isa: str) -> Iterator[list[str]]:
         at_floor = duration(floor * steps * cycle)
         yield [name, f"{count:.0f}", f"{floor:.2f}", f"{cycles:.2f}", f"{cycles / floor:.1f}x", at_floor]
 
+    # What one more day on a stream costs: three multiply-adds a step, of which two can start in a cycle.
+    plan, keys, *_ = last_call("Jump test")
+    jobs = {
+        days: on(
+            isa,
+            partial(run_kernel, plan.take(np.zeros(days, int)), keys[[0] * days], 0, RESAMPLES, shared_key=bytes(16)),
+        )
+        for days in (6, 96)
+    }
+    times = race(jobs | {"clock": spin}, 10)
+    cycle, floor = times["clock"] / STEPS, 3 / 2 / vectors.lanes
+    cycles = (times[96] - times[6]) / 90 / cycle / (RESAMPLES * plan.length)
+    at_floor = duration(floor * RESAMPLES * plan.length * cycle)
+    yield [
+        "Jump or activity test, on shared draws",
+        "3",
+        f"{floor:.2f}",
+        f"{cycles:.2f}",
+        f"{cycles / floor:.1f}x",
+        at_floor,
+    ]
+
 
 def page() -> Iterator[str]:
     yield "# Kernels against their floors"
     yield (
-        "Cycles for one step of a replicate (a return, a block, or a step of the CDF) at n = 390. The floor is the "
+        "Cycles for one step of a replicate (a return, a block, or a step of the CDF) at n = 390, with own draws. The floor is the "
         "step's arithmetic instructions, counted from the source, at the most that can start in a cycle. It leaves out "
         "seeding, the final statistic, loads and stores, waits for the divider, and that not every unit can multiply. "
         "Cycles come from timing a chain of known length."

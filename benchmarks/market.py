@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.earlier import COMMIT, environment_of_release
 from benchmarks.prices import TEN_YEARS, write_market
-from benchmarks.timing import duration, times
+from benchmarks.timing import duration, faster
 from studies.common import table
 
 FILES, FEW, STOCKS = 200, 10, 5000
@@ -58,6 +58,6 @@ def page() -> Iterator[str]:
         ),
     )
     yield (
-        f"One core is {times(before / one)} as fast as at {COMMIT}, and two are {one / two:.2f}x as fast as one. At that "
+        f"One core is {faster(before / one)} as fast as at {COMMIT}, and two are {one / two:.2f}x as fast as one. At that "
         f"pace, {STOCKS:,} stocks take {two * STOCKS / 60:.0f} minutes on two cores."
     )

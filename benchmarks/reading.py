@@ -34,10 +34,7 @@ def with_pandas(path: Path) -> object:
 
 def page() -> Iterator[str]:
     yield "# Reading"
-    yield (
-        "A tidy CSV file of ticks becomes five-minute returns, on one thread. The targets are at most 1.5 times "
-        "`pandas.read_csv` with `resample`, and under 1,500 MB for the whole process at ten million."
-    )
+    yield ("A tidy CSV file of ticks becomes five-minute returns, on one thread.")
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "ticks.csv"

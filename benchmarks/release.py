@@ -2,15 +2,17 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import hfboot as hf
-from benchmarks.baselines import Array
+from benchmarks.baselines import Array, jump_with_shared_draws
+from benchmarks.cases import CASES
 from benchmarks.earlier import COMMIT, Timer, timers
 from benchmarks.prices import LEGEND, TEN_YEARS, real_like
-from benchmarks.timing import duration, times
+from benchmarks.timing import duration, faster, race
 from studies.common import table
 
 FIVE = ["JumpTest", "VarianceInterval", "ActivityTest", "ActivityInterval", "GaussianityTest"]
@@ -39,7 +41,7 @@ def many_days(then: Timer, now: Timer, days: Sequence[Array]) -> str:
     rows.insert(6, ["**The five, sharing their fits as in a report**", sum(old.values()), as_report])
     return table(
         ["Procedure", COMMIT, "Now", "Faster by"],
-        ([name, duration(a / len(days)), duration(b / len(days)), times(a / b)] for name, a, b in rows),
+        ([name, duration(a / len(days)), duration(b / len(days)), faster(a / b)] for name, a, b in rows),
     )
 
 
@@ -56,20 +58,28 @@ def one_day(then: Timer, now: Timer, samples: dict[str, Sequence[Array]]) -> str
     )
 
 
+def beside_numpy(then: Timer, name: str, days: Array) -> list[str]:
+    plain = CASES["Jump test"].fastest_plain((days[0],))
+    jobs = {"ours": partial(hf.JumpTest().run, days), "own": plain, "shared": partial(jump_with_shared_draws, days)}
+    taken = {name: each / (1 if name == "own" else len(days)) for name, each in race(jobs, 5).items()}
+    taken[COMMIT] = then.seconds("", call("JumpTest"), ROUNDS, days=days[:300]) / 300
+    ours = taken.pop("ours")
+    return [name, duration(ours), *(f"{duration(each)}, {faster(each / ours)}" for each in taken.values())]
+
+
 def read(path: Path) -> list[Array]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", hf.HfbootWarning)
-        every, stamp = ("1min", "start") if "1min" in path.name else ("5min", "end")
-        return list(hf.intraday_returns(hf.read_prices(path), every, calendar="XNYS", stamp=stamp))
+    every, stamp = ("1min", "start") if "1min" in path.name else ("5min", "end")
+    return list(hf.intraday_returns(hf.read_prices(path), every, calendar="XNYS", stamp=stamp))
 
 
 def page(files: Sequence[Path] = ()) -> Iterator[str]:
     yield "# Speed on real prices"
+    warnings.simplefilter("ignore", hf.HfbootWarning)
     yield (
         f"Time a day on one thread, with 999 replicates and the default options, beside commit {COMMIT}, which is built "
         f"from git. The two take turns, and each counts its best of {ROUNDS} rounds. Every call has a new seed, so it "
         f"makes all its own draws. In the simulated days, {LEGEND}. Files of real prices are passed as `--prices`. See "
-        "also [a whole market](market.md) and [NumPy](throughput.md)."
+        "also [a whole market](market.md) and [own draws](throughput.md)."
     )
     samples = {path.name.split(".")[0]: read(path) for path in files}
     samples |= {f"Simulated, n = {n}": list(real_like(count, n)) for n, count in ((78, TEN_YEARS), (390, 500))}
@@ -79,6 +89,18 @@ def page(files: Sequence[Path] = ()) -> Iterator[str]:
             yield f"## {name}"
             yield f"{len(days):,} days of {np.median([*map(len, days)]):.0f} returns, {zeros:.1%} of them zero."
             yield many_days(then, now, days)
+        yield "## The jump test beside NumPy"
+        yield (
+            f"On {TEN_YEARS:,} days. NumPy works in float64 with SFC64, and shares draws through 16 banks and BLAS. It "
+            "does not allow for zeros, so on days that have them it does less work."
+        )
+        kinds = {"Stale, on a tick": real_like, "Clean": lambda *shape: hf.simulate.heston(*shape, rng=1).returns}
+        rows = [
+            beside_numpy(then, f"{name}, n = {n}", kind(TEN_YEARS, n))
+            for name, kind in kinds.items()
+            for n in (78, 390)
+        ]
+        yield table(["Days", "Now", "NumPy, own draws", "NumPy, shared draws", COMMIT], rows)
         yield "## One day alone"
         yield f"The mean over six days of a call's time, and that over its time at {COMMIT}."
         clean = {f"Clean, n = {n}": list(hf.simulate.heston(6, n, rng=1).returns) for n in (78, 390)}

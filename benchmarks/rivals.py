@@ -61,6 +61,6 @@ def arch_variance(day: Array) -> object:
 
 # With each one, the speed-up that is aimed for.
 RIVALS = {
-    "Jump test": {"Numba": (numba_jump, 10), "`scipy.stats.monte_carlo_test`": (scipy_jump, None)},
-    "Variance interval": {"`scipy.stats.bootstrap`": (scipy_variance, None), "`arch.bootstrap`": (arch_variance, None)},
+    "Jump test": {"Numba": numba_jump, "`scipy.stats.monte_carlo_test`": scipy_jump},
+    "Variance interval": {"`scipy.stats.bootstrap`": scipy_variance, "`arch.bootstrap`": arch_variance},
 }

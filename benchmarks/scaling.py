@@ -42,8 +42,7 @@ def page() -> Iterator[str]:
     yield "## One long day"
     yield (
         "Time for 999 replicates on one thread. A cost of n log n + n B grows about tenfold with each column. "
-        "The local Gaussian calibration sorts each replicate with a network, and so grows as B n log² n."
-        " Multipliers other than independent Gaussian ones are stored and read in sorted order, which slows once they "
+        "Multipliers other than independent Gaussian ones are stored and read in sorted order, which slows once they "
         "leave the cache."
     )
     rows = []
@@ -52,8 +51,5 @@ def page() -> Iterator[str]:
         rows.append([name, *map(duration, times.values()), f"{times[LENGTHS[-1]] / times[LENGTHS[-2]]:.1f}x"])
     yield table(["Procedure", *(f"n = {n:,}" for n in LENGTHS), "Last step"], rows)
     yield "## Many days"
-    yield (
-        "The jump test on days of 78 returns from a memory map, on two threads, with 199 replicates. "
-        "The target is under 200 MB beyond the input and the output."
-    )
+    yield ("The jump test on days of 78 returns from a memory map, on two threads, with 199 replicates.")
     yield table(["Days", "Time", "A day", "Output", "Beyond input and output"], many_days())

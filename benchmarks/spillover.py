@@ -7,7 +7,7 @@ import numpy as np
 
 import hfboot as hf
 from benchmarks.baselines import Array, random
-from benchmarks.timing import against, duration, peak_memory, race
+from benchmarks.timing import duration, faster, peak_memory, race
 from studies.common import table
 
 DAYS, RESAMPLES = 2500, 999
@@ -64,17 +64,17 @@ def page() -> Iterator[str]:
     triples = random.random(DAYS), np.sort(random.random(DAYS)), random.random(DAYS)
     usual, rare = (hf.simulate.two_assets(DAYS + 1, 78, jump_intensity=rate, rng=1) for rate in (0.5, 0.05))
     cases = {
-        "Default, 0.5 jumps a day": (partial(run, usual), plain_permutation, 2, 150),
-        "Default, 0.05 jumps a day": (partial(run, rare), plain_permutation, 2, None),
-        "No noise floor, so no identical days": (partial(run, usual, noise_floor=None), plain_permutation, 2, None),
-        "The paper's test": (partial(run, usual, method=hf.MoonBootstrap(), noise_floor=None), plain_moon, 1, 40),
+        "Default, 0.5 jumps a day": (partial(run, usual), plain_permutation, 2),
+        "Default, 0.05 jumps a day": (partial(run, rare), plain_permutation, 2),
+        "No noise floor, so no identical days": (partial(run, usual, noise_floor=None), plain_permutation, 2),
+        "The paper's test": (partial(run, usual, method=hf.MoonBootstrap(), noise_floor=None), plain_moon, 1),
     }
     rows = []
-    for name, (ours, plain, schemes, target) in cases.items():
+    for name, (ours, plain, schemes) in cases.items():
         times = race({"ours": ours} | {chunk: partial(plain, chunk, *triples) for chunk in (16, 32, 64, 256)}, 3)
         scaled = min(time for chunk, time in times.items() if chunk != "ours") * schemes * RESAMPLES
-        rows.append([name, duration(scaled), duration(times["ours"]), against(scaled / times["ours"], target)])
+        rows.append([name, duration(scaled), duration(times["ours"]), faster(scaled / times["ours"])])
     yield table(["Case", "NumPy", "hfboot", "Faster by"], rows)
     setup = "a, b = np.random.default_rng(1).random((2, 25_001))"
     total, _ = peak_memory(setup, "hf.SpilloverTest().run(a, b, n_resamples=9)")
-    yield f"With 25,000 days, none identical, the whole process peaks at {total:.0f} MB (target: under 200)."
+    yield f"With 25,000 days, none identical, the whole process peaks at {total:.0f} MB."

@@ -48,7 +48,7 @@ def duration(time_taken: float) -> str:
     return f"{float(f'{time_taken / size:.3g}'):g} {unit}"
 
 
-def times(ratio: float) -> str:
+def faster(ratio: float) -> str:
     return f"{ratio:,.0f}x" if ratio >= 100 else f"{ratio:.1f}x"
 
 

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import assert_same_law
+from support import SIGMAS, assert_same_law
 
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT))  # last, so that an installed hfboot still wins
 
+from benchmarks.baselines import jump_with_shared_draws  # noqa: E402
 from benchmarks.cases import CASES  # noqa: E402
 
 
@@ -23,6 +24,13 @@ def test_a_baseline_draws_the_same_law_as_its_kernel(name):
     observed, draw = case.baseline(*day)
     assert observed == pytest.approx(result.statistic if hasattr(result, "statistic") else result.estimate, rel=1e-3)
     assert_same_law(draw(20_000).round(3), result.replicates.round(3))  # some laws have atoms
+
+
+@pytest.mark.skipif(not hasattr(np, "vecdot"), reason="the baselines need NumPy 2")
+def test_the_baseline_with_shared_draws_gives_the_same_pvalues():
+    (days,), count = CASES["Jump test"].days(20, 83), 19_999
+    ours = CASES["Jump test"].procedure.run(days, n_resamples=count, rng=1).pvalue
+    assert np.abs(jump_with_shared_draws(days, 2, count) - ours).max() < SIGMAS * np.sqrt(2 * 0.25 / count)
 
 
 def test_the_studies_write_the_pages_that_the_manual_has(tmp_path):

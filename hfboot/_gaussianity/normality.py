@@ -243,5 +243,7 @@ def _simulated_plan(distance: Distance, layout: Layout, n: int, frictions: Frict
     if frictions is not None:
         law = whole_day_law(frictions)._asdict() | {"on_ticks": frictions.tick[:, 0] > 0}
     banks = TABLE_BANKS if frictions is None else 0
-    room = layout.size + 3 + layout.length  # a block of normals, which come in fours, and the day's cells
-    return Plan("cdf_simulated", n, cell_tables(distance, layout) | law, scratch_vectors=room, step_cost=6, banks=banks)
+    tables = cell_tables(distance, layout)
+    # A block of normals, which come in fours; the day's cells; and room to sort them by counting.
+    room = layout.size + 3 + 2 * layout.length + tables["left_out_cell"] + 1
+    return Plan("cdf_simulated", n, tables | law, scratch_vectors=room, step_cost=6, banks=banks)

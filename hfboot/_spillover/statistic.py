@@ -184,5 +184,5 @@ def _random_words(keys: NDArray[np.uint32], first: int, count: int) -> NDArray[n
 
 
 def _plan(kernel: str, n: int, inputs: dict[str, Any], pairs: float) -> Plan:
-    # The kernel holds eight padded rows of 4 bytes a day, and visits about a quarter of the pairs of days.
-    return Plan(kernel, n, inputs, scratch_vectors=n // 2 + 9, step_cost=4 + int(pairs / (4 * n)), granule=1)
+    # The kernel holds nine padded rows of 4 bytes a day, and visits about a quarter of the pairs of days.
+    return Plan(kernel, n, inputs, scratch_vectors=9 * n // 16 + 10, step_cost=4 + int(pairs / (4 * n)), granule=1)

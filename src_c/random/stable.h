@@ -95,6 +95,11 @@ INLINE void to_stable_less_shift(const stable *law, floats *factor, floats *log_
         factor[i] = flip_sign(multiply_add(log_size[i] * w, cosine(d), rest), (words)signed_d);
         shift[i] = flip_sign(own_shift, (words)signed_d);
     }
+    if (fabsf(local.e) < 1e-9f) { /* at index 1, the power less one is its logarithm */
+        for (size_t i = 0; i < count; i++)
+            factor[i] = multiply_add(shift[i] * (LN_2 * local.exponent), log_2(log_size[i]), factor[i]);
+        return;
+    }
     for (size_t i = 0; i < count; i++) log_size[i] = local.exponent * log_2(log_size[i]);
     for (size_t i = 0; i < count; i++) {
         floats whole = nearest_integer(log_size[i]), scale = power_of_two(whole);

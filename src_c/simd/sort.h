@@ -54,3 +54,21 @@ static void sort_lanes(floats *x, size_t count) {
     for (size_t i = half; i < count; i++) order(&x[2 * half - 1 - i], &x[i]);
     sort_bitonic(x, half, half), sort_bitonic(x + half, count - half, half);
 }
+
+
+/* Sort whole numbers below `kinds` by counting them, in linear time. `room` holds count + kinds vectors. */
+static void count_lanes(floats *x, size_t count, size_t kinds, floats *room) {
+    int32_t(*value)[LANES] = (void *)room, (*place)[LANES] = value + count;
+    memset(place, 0, kinds * sizeof *place);
+    for (size_t i = 0; i < count; i++) {
+        const ints own = to_ints(x[i]);
+        memcpy(value[i], &own, sizeof own);
+        UNROLLED for (size_t lane = 0; lane < LANES; lane++) place[value[i][lane]][lane]++;
+    }
+    ints below = {0}, own;
+    for (size_t kind = 0; kind < kinds; kind++, below += own)
+        memcpy(&own, place[kind], sizeof own), memcpy(place[kind], &below, sizeof own);
+    for (size_t i = 0; i < count; i++)
+        UNROLLED for (size_t lane = 0; lane < LANES; lane++)
+            x[place[value[i][lane]][lane]++][lane] = (float)value[i][lane];
+}

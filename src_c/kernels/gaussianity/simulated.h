@@ -6,6 +6,9 @@
 
 enum { SUPREMUM, INTEGRAL, SYMMETRY };
 
+/* Beyond this many cells, counting sorts them faster. The scratch space must then have room for it. */
+#define MOST_FOR_A_NETWORK 1024
+
 typedef struct {
     const float *unit, *slope, *offset; /* a size_law; or none for plain normals, since the local variance cancels */
     bool on_ticks;
@@ -46,7 +49,10 @@ INLINE floats block_cells(const floats *r, floats *cell, const cdf_simulated_inp
 
 INLINE floats cdf_distance(floats *cell, size_t length, floats kept, const cdf_simulated_inputs *in) {
     const float *first = in->first_table, *second = in->second_table;
-    sort_lanes(cell, length);
+    if (length > MOST_FOR_A_NETWORK)
+        count_lanes(cell, length, in->left_out_cell + 1, cell + length);
+    else
+        sort_lanes(cell, length);
     if (in->distance == SUPREMUM) {
         floats distance = {0};
         for (size_t i = 0; i < length; i++) {

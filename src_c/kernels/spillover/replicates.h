@@ -3,9 +3,9 @@
    A day is a triple of ranks: y, the target's jumps; its `past`, the day before; and the `source`'s jumps.
    The last two are in units of the bandwidth h. */
 
-/* The days start .. end - 1. */
+/* The days start .. end - 1, which can slide up to `limit`. */
 typedef struct {
-    size_t start, end;
+    size_t start, end, limit;
 } span;
 
 #define LOCAL_CDF local_cdf
@@ -51,30 +51,45 @@ typedef struct {
 static void spillover_fits(const hf_job *job) {
     const spillover_fits_inputs in = INPUTS_OF(spillover_fits, job);
     const size_t n = job->length, width = LANES / 2;
-    span joint_window = {0}, window = {0};
+    span joint_window = {0, 0, n}, window = {0, 0, n};
     for (size_t at = 0; at < job->count; at += width) {
         const size_t day = job->first + at, bytes = at_most(width, job->count - at) * sizeof(double);
         doubles mass, joint_mass;
-        doubles joint = wide_local_cdf(COLUMNS_OF(in), n, day, &joint_window, 1, in.ridge, true, &mass, &joint_mass);
+        doubles joint = wide_local_cdf(COLUMNS_OF(in), n, day, &joint_window, 1, 1, in.ridge, true, &mass, &joint_mass);
         doubles marginal =
-            wide_local_cdf(COLUMNS_OF(in), n, day, &window, in.marginal_reach, in.ridge, false, &mass, &joint_mass);
+            wide_local_cdf(COLUMNS_OF(in), n, day, &window, 1, in.marginal_reach, in.ridge, false, &mass, &joint_mass);
         const doubles rows[] = {joint, marginal, mass, joint_mass};
         for (size_t row = 0; row < 4; row++) memcpy((double *)job->out + row * job->count + at, rows + row, bytes);
     }
 }
 
-/* D, given each triple's marginal fit. */
-INLINE double squared_gaps(const triples *days, double bandwidth, float ridge) {
+/* The triples start .. end - 1, whose sources lie between `lowest` and `highest`. */
+typedef struct {
+    size_t start, end;
+    float lowest, highest;
+} band;
+
+/* Bands that lie a bandwidth apart give each other no weight, which saves a third of the pairs of days. */
+#define BANDS 10
+
+/* D over h, given each triple's marginal fit. */
+INLINE double squared_gaps(const triples *days, const band *bands, size_t count, float ridge) {
     double sum = 0;
-    span window = {0};
-    for (size_t at = 0; at < days->count; at += LANES) {
-        floats mass, joint_mass;
-        floats gap = local_cdf(COLUMNS_OF(*days), days->count, at, &window, 1, ridge, true, &mass, &joint_mass);
-        gap -= load(days->marginal + at);
-        floats term = gap * gap * load(days->weight + at) * load(days->copies + at);
-        for (size_t lane = 0; lane < at_most(LANES, days->count - at); lane++) sum += term[lane];
+    for (const band *own = bands; own < bands + count; own++) {
+        span windows[BANDS];
+        size_t near = 0;
+        for (const band *other = bands; other < bands + count; other++)
+            if (other->lowest - own->highest < 1 && own->lowest - other->highest < 1)
+                windows[near++] = (span){other->start, other->start, other->end};
+        for (size_t at = own->start; at < own->end; at += LANES) {
+            floats mass, joint_mass;
+            floats gap = local_cdf(COLUMNS_OF(*days), own->end, at, windows, near, 1, ridge, true, &mass, &joint_mass);
+            gap -= load(days->marginal + at);
+            floats term = gap * gap * load(days->weight + at) * load(days->copies + at);
+            for (size_t lane = 0; lane < at_most(LANES, own->end - at); lane++) sum += term[lane];
+        }
     }
-    return bandwidth * sum;
+    return sum;
 }
 
 INLINE size_t one_position_below(generator *g, size_t n) { return (size_t)(next_word(g)[0] * (uint64_t)n >> 32); }
@@ -89,6 +104,19 @@ typedef struct {
     double bandwidth, ridge;
 } spillover_permuted_inputs;
 
+INLINE size_t band_of(float source, float h) { return at_most((size_t)(source * h * BANDS), BANDS - 1); }
+
+/* Make room in each band for all the days that have such a source. */
+static void lay_out_bands(const spillover_permuted_inputs *in, size_t n, band bands[BANDS]) {
+    for (size_t k = 0; k < BANDS; k++) bands[k] = (band){0, 0, INFINITY, -INFINITY};
+    for (size_t i = 0; i < n; i++) {
+        const float source = in->source[in->level[i]];
+        band *own = bands + band_of(source, (float)in->bandwidth);
+        own->end++, own->lowest = fminf(own->lowest, source), own->highest = fmaxf(own->highest, source);
+    }
+    for (size_t k = 1; k < BANDS; k++) bands[k].start = bands[k - 1].end, bands[k].end += bands[k].start;
+}
+
 /* D with the source's days rearranged. */
 static void spillover_permuted(const hf_job *job) {
     const spillover_permuted_inputs in = INPUTS_OF(spillover_permuted, job);
@@ -96,7 +124,9 @@ static void spillover_permuted(const hf_job *job) {
     const float *y = in.y, *past = in.past;
     const int32_t *level = in.level, *member = in.member, *cell = in.cell_start;
     triples days = triples_in(job);
-    int32_t *arranged = days.spare, *entry_of = arranged + n;
+    int32_t *arranged = days.spare, *entry_of = arranged + n, *group_of = entry_of + n;
+    band bands[BANDS];
+    lay_out_bands(&in, n, bands);
     for (size_t replicate = 0; replicate < job->count; replicate++) {
         const size_t turn = in.shift ? (size_t)in.shift[job->first + replicate] : 0;
         memcpy(arranged, level + turn, (n - turn) * sizeof *level);
@@ -107,22 +137,22 @@ static void spillover_permuted(const hf_job *job) {
             int32_t held = arranged[other];
             arranged[other] = arranged[member[i]], arranged[member[i]] = held;
         }
-        memset(entry_of, 0xff, n * sizeof *entry_of);
-        days.count = 0;
-        int32_t group = 0; /* the first entry with this y and past */
+        memset(group_of, 0xff, n * sizeof *group_of);
+        for (size_t k = 0; k < BANDS; k++) bands[k].end = bands[k].start;
+        int32_t group = 0; /* of days with one y and past, in which those with one source make one triple */
         for (size_t i = 0; i < n; i++) {
-            if (i && (y[i] != y[i - 1] || past[i] != past[i - 1])) group = (int32_t)days.count;
+            if (i && (y[i] != y[i - 1] || past[i] != past[i - 1])) group++;
             const int32_t own = arranged[in.day[i]];
-            if (entry_of[own] >= group) {
+            if (group_of[own] == group) {
                 days.copies[entry_of[own]]++;
                 continue;
             }
-            const size_t at = days.count++;
-            entry_of[own] = (int32_t)at;
+            const size_t at = bands[band_of(in.source[own], (float)in.bandwidth)].end++;
+            entry_of[own] = (int32_t)at, group_of[own] = group;
             days.y[at] = y[i], days.past[at] = past[i], days.source[at] = in.source[own], days.copies[at] = 1;
             days.marginal[at] = in.marginal[i], days.weight[at] = in.past_weight[i] * in.source_weight[own];
         }
-        ((float *)job->out)[replicate] = (float)squared_gaps(&days, in.bandwidth, (float)in.ridge);
+        ((float *)job->out)[replicate] = (float)(in.bandwidth * squared_gaps(&days, bands, BANDS, (float)in.ridge));
     }
 }
 
@@ -158,18 +188,18 @@ static void spillover_moon(const hf_job *job) {
             days.weight[at] = in.weight[i], days.copies[at] = (float)drawn[i];
         }
         double bias = 0;
-        span window = {0};
+        span window = {0, 0, days.count};
         for (size_t at = 0; at < days.count; at += LANES) {
             floats mass, joint_mass;
-            floats fit =
-                local_cdf(COLUMNS_OF(days), days.count, at, &window, (float)(b / h), ridge, false, &mass, &joint_mass);
+            floats fit = local_cdf(COLUMNS_OF(days), days.count, at, &window, 1, (float)(b / h), ridge, false, &mass,
+                                   &joint_mass);
             memcpy(days.marginal + at, &fit, sizeof fit);
             /* mu1 / h + mu2 h / b, in which the number of days and the kernel's factors cancel. */
             floats term = joint_bias / joint_mass + marginal_bias / mass;
             term *= load(days.weight + at) * load(days.copies + at);
             for (size_t lane = 0; lane < at_most(LANES, days.count - at); lane++) bias += term[lane];
         }
-        ((float *)job->out)[replicate] = (float)(squared_gaps(&days, h, ridge) - bias);
+        ((float *)job->out)[replicate] = (float)(h * squared_gaps(&days, &(band){0, days.count, 0, 0}, 1, ridge) - bias);
     }
 }
 
