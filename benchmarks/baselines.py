@@ -47,7 +47,7 @@ def jump_null(day: Array) -> tuple[Array, float]:
 
 
 def jump_with_shared_draws(days: Array, banks: int = 16, count: int = 999) -> Array:
-    """Return the p-values of many days, from three matrix products for each bank of draws."""
+    """Return the p-values of many days, from three matrix products for each bank, with equal weights merged."""
     n, size = days.shape[1], np.abs(days)
     kept = size <= 2.3 * n**-0.4 * np.sqrt(math.pi / 2 * np.vecdot(size[:, 1:], size[:, :-1]))[:, None]
     starts, lengths = blocks(n, math.isqrt(n))
@@ -55,11 +55,14 @@ def jump_with_shared_draws(days: Array, banks: int = 16, count: int = 999) -> Ar
     volatility, power = of_blocks.repeat(lengths, axis=1), (of_blocks ** (4 / 3)).repeat(lengths, axis=1)
     weights = _jump_terms(volatility, power)
     centre = weights[0].sum(axis=1) - weights[1].sum(axis=1) - (weights[0][:, 0] + weights[0][:, -1]) / 2
+    runs = [np.flatnonzero(np.diff(each[:9], prepend=-1).any(axis=0)) for each in weights]
+    weights = [each[:, first] for each, first in zip(weights, runs, strict=True)]
     observed, pvalues = jump_statistic(size), np.empty(len(days))
     for bank in range(banks):
         z, rows = np.abs(random.standard_normal((count, n))), slice(bank, None, banks)
         variance, bipower, tripower = (
-            own[rows] @ drawn.T for own, drawn in zip(weights, _jump_terms(z, z * np.cbrt(z)), strict=True)
+            own[rows] @ np.add.reduceat(drawn, first, axis=1).T
+            for own, drawn, first in zip(weights, _jump_terms(z, z * np.cbrt(z)), runs, strict=True)
         )
         found = (variance - math.pi / 2 * bipower - centre[rows, None]) / np.sqrt(TAU * TRIPOWER_FACTOR * tripower)
         pvalues[rows] = (1 + np.count_nonzero(found >= observed[rows, None], axis=1)) / (count + 1)

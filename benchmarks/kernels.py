@@ -87,11 +87,12 @@ def rows(isa: str) -> Iterator[list[str]]:
         yield [name, f"{count:.0f}", f"{floor:.2f}", f"{cycles:.2f}", f"{cycles / floor:.1f}x", at_floor]
 
     # What one more day on a stream costs: three multiply-adds a step, of which two can start in a cycle.
-    plan, keys, *_ = last_call("Jump test")
+    plan, keys, *_ = last_call("Activity test, LSB 2")
+    shared = partial(run_kernel, first=0, count=RESAMPLES, shared_key=bytes(16))
     jobs = {
         days: on(
             isa,
-            partial(run_kernel, plan.take(np.zeros(days, int)), keys[[0] * days], 0, RESAMPLES, shared_key=bytes(16)),
+            partial(shared, plan.take(np.zeros(days, int)), keys[[0] * days]),
         )
         for days in (6, 96)
     }
@@ -100,7 +101,7 @@ def rows(isa: str) -> Iterator[list[str]]:
     cycles = (times[96] - times[6]) / 90 / cycle / (RESAMPLES * plan.length)
     at_floor = duration(floor * RESAMPLES * plan.length * cycle)
     yield [
-        "Jump or activity test, on shared draws",
+        "A day on shared draws",
         "3",
         f"{floor:.2f}",
         f"{cycles:.2f}",
@@ -112,10 +113,10 @@ def rows(isa: str) -> Iterator[list[str]]:
 def page() -> Iterator[str]:
     yield "# Kernels against their floors"
     yield (
-        "Cycles for one step of a replicate (a return, a block, or a step of the CDF) at n = 390, with own draws. The floor is the "
-        "step's arithmetic instructions, counted from the source, at the most that can start in a cycle. It leaves out "
-        "seeding, the final statistic, loads and stores, waits for the divider, and that not every unit can multiply. "
-        "Cycles come from timing a chain of known length."
+        "Cycles for one step of a replicate (a return, a block, or a step of the CDF) at n = 390. "
+        "The floor is the step's arithmetic instructions, counted from the source, at the most that can start in a "
+        "cycle. It leaves out seeding, the final statistic, loads and stores, waits for the divider, and that not "
+        "every unit can multiply. Cycles come from timing a chain of known length."
     )
     for isa, vectors in VECTORS.items():
         if isa in AVAILABLE_ISAS:

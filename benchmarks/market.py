@@ -58,6 +58,6 @@ def page() -> Iterator[str]:
         ),
     )
     yield (
-        f"One core is {faster(before / one)} as fast as at {COMMIT}, and two are {one / two:.2f}x as fast as one. At that "
-        f"pace, {STOCKS:,} stocks take {two * STOCKS / 60:.0f} minutes on two cores."
+        f"One core is {faster(before / one)} as fast as at {COMMIT}, and two are {one / two:.2f}x as fast as one. "
+        f"At that pace, {STOCKS:,} stocks take {two * STOCKS / 60:.0f} minutes on two cores."
     )

@@ -76,10 +76,11 @@ def page(files: Sequence[Path] = ()) -> Iterator[str]:
     yield "# Speed on real prices"
     warnings.simplefilter("ignore", hf.HfbootWarning)
     yield (
-        f"Time a day on one thread, with 999 replicates and the default options, beside commit {COMMIT}, which is built "
-        f"from git. The two take turns, and each counts its best of {ROUNDS} rounds. Every call has a new seed, so it "
-        f"makes all its own draws. In the simulated days, {LEGEND}. Files of real prices are passed as `--prices`. See "
-        "also [a whole market](market.md) and [own draws](throughput.md)."
+        f"Time a day on one thread, with 999 replicates and the default options, beside commit {COMMIT}, which is "
+        f"built from git. The two take turns, and each counts its best of {ROUNDS} rounds. Every call has a new seed, "
+        f"so it makes all its own draws. In the simulated days, {LEGEND}. "
+        "Files of real prices are passed as `--prices`. "
+        "See also [a whole market](market.md) and [own draws](throughput.md)."
     )
     samples = {path.name.split(".")[0]: read(path) for path in files}
     samples |= {f"Simulated, n = {n}": list(real_like(count, n)) for n, count in ((78, TEN_YEARS), (390, 500))}

@@ -59,7 +59,6 @@ def arch_variance(day: Array) -> object:
     return IIDBootstrap(day * day, seed=random).conf_int(np.sum, RESAMPLES, method="basic")
 
 
-# With each one, the speed-up that is aimed for.
 RIVALS = {
     "Jump test": {"Numba": numba_jump, "`scipy.stats.monte_carlo_test`": scipy_jump},
     "Variance interval": {"`scipy.stats.bootstrap`": scipy_variance, "`arch.bootstrap`": arch_variance},

@@ -23,6 +23,7 @@ typedef struct {
     void (*weigh)(const hf_job *job, float *weights);
     void (*draw)(const void *law, term_source *source, size_t start, size_t count, tile_of_terms terms);
     floats (*statistic)(const hf_job *job, const void *law, const floats *sums);
+    size_t block_size; /* if not zero, the weights are constant from the third step of each such block */
 } sums_kernel;
 
 /* A job's scratch space. hfboot/_engine/plans.py reserves it. */
@@ -31,6 +32,25 @@ typedef struct {
     float weights[];
 } day_sums;
 
+/* Add up the terms of steps that have equal weights, list each run's first step, and return the number of runs. */
+INLINE size_t merge_steps(const sums_kernel *kernel, tile_of_terms terms[PANEL], size_t start, size_t count,
+                          size_t *steps) {
+    const size_t size = kernel->block_size;
+    size_t runs = 0;
+    for (size_t i = 0, end; i < count; i = end, runs++) {
+        const size_t place = (start + i) % size;
+        end = place < 2 ? i + 1 : at_most(i + size - place, count);
+        steps[runs] = start + i;
+        floats sum[PANEL][MOST_SUMS] = {0};
+        for (size_t j = i; j < end; j++)
+            UNROLLED for (size_t v = 0; v < PANEL; v++)
+                UNROLLED for (size_t k = 0; k < kernel->sums; k++) sum[v][k] += terms[v][k][j];
+        UNROLLED for (size_t v = 0; v < PANEL; v++)
+            UNROLLED for (size_t k = 0; k < kernel->sums; k++) terms[v][k][runs] = sum[v][k];
+    }
+    return runs;
+}
+
 /* One sum of one day. */
 typedef struct {
     size_t k;
@@ -38,13 +58,14 @@ typedef struct {
 } sum_place;
 
 INLINE void add_tile(const sum_place *places, const size_t how_many, const size_t sums, tile_of_terms terms[PANEL],
-                     size_t start, size_t count) {
+                     size_t start, size_t count, const size_t *steps) {
     floats tile[DAYS_AT_ONCE][PANEL];
     UNROLLED for (size_t p = 0; p < how_many; p++)
         UNROLLED for (size_t v = 0; v < PANEL; v++) tile[p][v] = broadcast(0);
     _Pragma("GCC unroll 2") for (size_t i = 0; i < count; i++)
         UNROLLED for (size_t p = 0; p < how_many; p++) {
-            const floats weight = broadcast(places[p].day->weights[(start + i) * sums + places[p].k]);
+            const size_t step = steps ? steps[i] : start + i;
+            const floats weight = broadcast(places[p].day->weights[step * sums + places[p].k]);
             UNROLLED for (size_t v = 0; v < PANEL; v++)
                 tile[p][v] = multiply_add(weight, terms[v][places[p].k][i], tile[p][v]);
         }
@@ -56,17 +77,18 @@ INLINE void add_tile(const sum_place *places, const size_t how_many, const size_
         }
 }
 
-INLINE void add_for_all(const hf_job *jobs, const size_t sums, tile_of_terms terms[PANEL], size_t start, size_t count) {
+INLINE void add_for_all(const hf_job *jobs, const size_t sums, tile_of_terms terms[PANEL], size_t start, size_t count,
+                        const size_t *steps) {
     sum_place places[DAYS_AT_ONCE];
     size_t day = 0;
     for (; day + DAYS_AT_ONCE <= jobs->sharers; day += DAYS_AT_ONCE)
         for (size_t k = 0; k < sums; k++) {
             UNROLLED for (size_t p = 0; p < DAYS_AT_ONCE; p++) places[p] = (sum_place){k, jobs[day + p].scratch};
-            add_tile(places, DAYS_AT_ONCE, sums, terms, start, count);
+            add_tile(places, DAYS_AT_ONCE, sums, terms, start, count, steps);
         }
     for (; day < jobs->sharers; day++) { /* a day alone fills the registers with its several sums */
         UNROLLED for (size_t k = 0; k < sums; k++) places[k] = (sum_place){k, jobs[day].scratch};
-        add_tile(places, sums, sums, terms, start, count);
+        add_tile(places, sums, sums, terms, start, count, steps);
     }
 }
 
@@ -81,7 +103,11 @@ INLINE void weighted_sums(const hf_job *jobs, const sums_kernel kernel) {
             source[v] = (term_source){.g = seeded(jobs->key, jobs->first + at + v * LANES)};
         FOR_TILES(kernel.steps, start, count) {
             for (size_t v = 0; v < PANEL; v++) kernel.draw(kernel.law, source + v, start, count, terms[v]);
-            add_for_all(jobs, kernel.sums, terms, start, count);
+            size_t steps[TILE];
+            if (kernel.block_size)
+                add_for_all(jobs, kernel.sums, terms, start, merge_steps(&kernel, terms, start, count, steps), steps);
+            else
+                add_for_all(jobs, kernel.sums, terms, start, count, NULL);
         }
         for (const hf_job *job = jobs; job < jobs + days; job++)
             for (size_t v = 0; v < PANEL && at + v * LANES < job->count; v++)

@@ -17,6 +17,7 @@ STUDIES = [
     "spillover",
     "frictions",
     "stopping",
+    "sharing",
 ]
 
 

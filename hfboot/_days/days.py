@@ -29,7 +29,7 @@ class Days(NamedTuple):
     def lengths(self) -> IntArray:
         if isinstance(self.data, IntradayReturns):
             return self.data.lengths
-        return np.full(len(self.data), self.data.shape[1])
+        return np.array(self.data.shape[1:]).repeat(len(self.data))
 
     def only_day(self) -> NDArray[Any]:
         return self.data if isinstance(self.data, np.ndarray) else self.data[0][None]

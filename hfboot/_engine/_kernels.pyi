@@ -12,6 +12,8 @@ def fill(
     shared_key: bytes | None,
     banks: int,
     laws: NDArray[np.int64] | None,
+    part: int,
+    parts: int,
     first: int,
     count: int,
     length: int,

@@ -145,10 +145,12 @@ cdef Py_ssize_t sharers_of(const Reader *readers, Py_ssize_t left, Py_ssize_t mo
 
 def fill(
     *, str isa, str kernel, const uint32_t[:, ::1] keys, bytes shared_key, uint32_t banks, const int64_t[::1] laws,
-    uint64_t first, size_t count, size_t length, dict inputs, size_t scratch_vectors, unsigned char[:, :] out,
+    uint64_t first, size_t count, size_t length, dict inputs, size_t scratch_vectors, unsigned char[:, ::1] out,
+    Py_ssize_t part, Py_ssize_t parts,
 ):
     """The arguments are those of hfboot._engine.plans.Plan, and `out` is a view of bytes with a row a day.
 
+    The days are sorted by their streams, and only that `part` of them is done.
     With banks, a kernel that cannot share must have the same inputs on every day. Its replicates are then copied.
     """
     cdef const hf_kernel *found = find(isa.encode(), kernel.encode())
@@ -158,7 +160,8 @@ def fill(
     cdef Members constants
     cdef uint32_t base[4]
     cdef uint32_t stream_key[4]
-    cdef Py_ssize_t at = 0, day, i, j, sharers, held = 0, days = keys.shape[0]
+    cdef Py_ssize_t day, i, j, sharers, held = 0, days = keys.shape[0]
+    cdef Py_ssize_t at = days * part // parts, end = days * (part + 1) // parts
     cdef Py_ssize_t most = min(days, MOST_SHARERS) if found.shares and banks else 1
     cdef size_t scratch_bytes = scratch_vectors * HF_VECTOR_BYTES
     cdef Reader *readers = <Reader *> malloc(
@@ -189,8 +192,8 @@ def fill(
             memcpy(base, <char *> shared_key, sizeof(base))
         with nogil:
             assign_streams(readers, keys, banks, laws)
-            while at < days:
-                sharers = sharers_of(readers + at, days - at, most if found.shares else days)
+            while at < end:
+                sharers = sharers_of(readers + at, end - at, most if found.shares else days)
                 if readers[at].stream == OWN_STREAM:
                     memcpy(stream_key, &keys[readers[at].day, 0], sizeof(base))
                 else:

@@ -63,18 +63,16 @@ class Draws(NamedTuple):
             slices = -(-slices // self.pool.size) * self.pool.size
         if slices <= 1 and not self.report:
             return run_kernel(plan, self.keys, start, total, shared_key=self.shared_key)
+        if plan.banks and slices <= days // plan.banks and self.pool.size == 1 and not self.report:  # slice the days
+            whole = np.empty((days, plan.outputs * total), dtype=plan.dtype)
+            for part in range(slices):
+                out = run_kernel(plan, self.keys, start, total, "", whole, self.shared_key, part, slices)
+            return out
         step = -(-total // (slices * plan.granule)) * plan.granule
-        out = np.empty((len(self.keys), plan.outputs, total), dtype=plan.dtype)
-        in_place, run = self.pool.size == 1 and plan.outputs == 1, partial(run_kernel, shared_key=self.shared_key)
-
-        def task(first: int) -> tuple[int, tuple[Any, ...]]:
-            room = out[:, 0, first : first + step] if in_place else None
-            return first, (plan, self.keys, start + first, min(step, total - first), "", room)
-
-        tasks = map(task, range(0, total, step))
-        for first, part in self.pool.map(run, tasks):
-            if not in_place:
-                out[:, :, first : first + step] = part
+        out = np.empty((days, plan.outputs, total), dtype=plan.dtype)
+        tasks = ((first, (plan, self.keys, start + first, min(step, total - first))) for first in range(0, total, step))
+        for first, drawn in self.pool.map(partial(run_kernel, shared_key=self.shared_key), tasks):
+            out[:, :, first : first + step] = drawn
             if self.report:
                 self.report(min(total, first + step), total)
         return out

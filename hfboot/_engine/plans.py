@@ -69,6 +69,8 @@ def run_kernel(
     isa: str = "",
     out: NDArray[Any] | None = None,
     shared_key: bytes | None = None,
+    part: int = 0,
+    parts: int = 1,
 ) -> NDArray[Any]:
     """Return replicates ``first`` onwards, of shape (days, outputs, count). With no ``shared_key``, no days share."""
     if out is None:
@@ -77,6 +79,6 @@ def run_kernel(
         isa=isa or ISA, kernel=plan.kernel, keys=aligned(keys), shared_key=shared_key,
         banks=plan.banks if shared_key else 0, laws=None if plan.laws is None else aligned(plan.laws),
         first=first, count=count, length=plan.length, inputs=plan.inputs,
-        scratch_vectors=plan.scratch_vectors, out=out.view(np.uint8),
+        scratch_vectors=plan.scratch_vectors, out=out.view(np.uint8), part=part, parts=parts,
     )  # fmt: skip
     return out.reshape(len(keys), plan.outputs, count)

@@ -179,10 +179,8 @@ def _computed_chunks(job: _Job, series: list[Days], factors: Days | None, pool: 
     def rows_for_length(n: int) -> int:
         by_time, by_memory = 2 * CALL_BUDGET // ((n + 1) * drawn), CHUNK_VALUES // (n + held)
         if job.shared_key and job.recipe.long_chunks:
-            by_sharing = min(
-                max(_SHARING_RETURNS // (n + 1), _FEWEST_SHARERS), 16 * CHUNK_VALUES // (4 * n + max(held, _USUAL_HELD))
-            )
-            return min(by_sharing, math.ceil(total / for_days.size))
+            by_memory = 16 * CHUNK_VALUES // (4 * n + max(held, _USUAL_HELD))
+            return min(max(_SHARING_RETURNS // (n + 1), _FEWEST_SHARERS), by_memory, math.ceil(total / for_days.size))
         return min(by_time, by_memory, _CACHED_RETURNS // (n + 1), math.ceil(total / for_days.size))
 
     chunks = zip(*(days.chunks(rows_for_length) for days in series), strict=True)

@@ -160,7 +160,7 @@ def threshold_plan(method: ThresholdBootstrap, returns: FloatArray, form: int) -
     _bipower.null_days(returns, factor=factor, block_size=block_size, **null_days)
     if not method.bias_correction:
         null_days["end_effect"] = 0.0
-    return sums_plan("jump", returns.shape[1], null_days | NO_TICK | {"form": form})
+    return sums_plan("jump", returns.shape[1], null_days | NO_TICK | {"form": form, "block_size": block_size})
 
 
 def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
@@ -173,7 +173,7 @@ def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
         statistic=statistic, **null_days,
     )  # fmt: skip
     grade, law = graded_law(coarseness)
-    return sums_plan("jump", n, null_days | law | {"form": form}, laws=grade), statistic
+    return sums_plan("jump", n, null_days | law | {"form": form, "block_size": 0}, laws=grade), statistic
 
 
 def _room_for_null_days(count: int, n: int) -> dict[str, Any]:

@@ -60,7 +60,7 @@ class ThresholdBootstrap:
         check_number("threshold_exponent", self.threshold_exponent, 0, 0.5)
 
     def resample(self, returns: Returns, *, n_resamples: int = 999, rng: Seed = None) -> Any:
-        """Draw jump-free days: the very ones that `JumpTest` uses with this seed.
+        """Draw jump-free days: those that `JumpTest` uses with this seed and ``independent_days=True``.
 
         Returns
         -------

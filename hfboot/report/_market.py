@@ -122,7 +122,7 @@ def run_files(
 ) -> Generator[tuple[str, Outcome], None, None]:
     """Yield each file's outcome once its part is on the disk. Workers write nothing, so a lost one leaves nothing."""
     inputs = {*files.values(), *([job.market.path] if job.market else [])}
-    with local(count) if scheduler is None else cluster(scheduler) as workers:
+    with local(count, len(files)) if scheduler is None else cluster(scheduler) as workers:
         try:
             names = {
                 workers.executor.submit(make_part, job, name, path, _known(out, name), workers.progress): name

@@ -1,12 +1,17 @@
-"""Where a market run's files are done: on local threads, or on a Dask cluster that may be empty or get lost."""
+"""Where a market run's files are done: on this machine, or on a Dask cluster that may be empty or get lost."""
 
 import logging
+import multiprocessing
+import os
 import queue
+import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from hfboot._base.errors import InputError
@@ -16,6 +21,7 @@ from hfboot.report._terminal import tell
 
 SECONDS_WITHOUT_WORKERS = 120
 _SECONDS_A_LOOK = 2
+_FILES_A_PROCESS = 8  # fewer do not repay its start
 
 
 class Workers(NamedTuple):
@@ -40,9 +46,41 @@ class Workers(NamedTuple):
             yield future
 
 
+def local(count: int, files: int) -> AbstractContextManager[Workers]:
+    """Threads start at once, but take turns in Python's own code, and so do not fill many cores."""
+    size = Pool(count).size
+    # A new process imports the main module again, which is safe only if that is the command itself.
+    main = sys.modules["__main__"]
+    is_the_command = Path(sys.argv[0]).stem == "hfboot" or getattr(main.__spec__, "name", "") == "hfboot.__main__"
+    return _processes(size) if is_the_command and size > 1 and files >= _FILES_A_PROCESS * size else _threads(size)
+
+
 @contextmanager
-def local(count: int) -> Iterator[Workers]:
-    executor, stopping = ThreadPoolExecutor(Pool(count).size), threading.Event()
+def _processes(size: int) -> Iterator[Workers]:
+    executor = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _follow_the_command)
+    try:
+        yield Workers(executor, None, lambda: None)
+    finally:
+        for child in multiprocessing.active_children():  # they write nothing, so nothing is lost
+            child.kill()
+        executor.shutdown(cancel_futures=True)
+
+
+def _follow_the_command() -> None:
+    """Leave Ctrl-C to the command, and end when it does, however it ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def wait() -> None:
+        if command := multiprocessing.parent_process():
+            command.join()
+            os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
+
+
+@contextmanager
+def _threads(size: int) -> Iterator[Workers]:
+    executor, stopping = ThreadPoolExecutor(size), threading.Event()
 
     def stop_if_asked(*_: object) -> None:
         if stopping.is_set():

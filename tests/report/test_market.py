@@ -135,3 +135,28 @@ def test_nothing_is_lost_or_doubled_when_one_is_killed(victim, client, folder):
     assert main([*arguments, "--out", "local"]) == 0
     assert len(pd.read_parquet("out")) == FILES * DAYS
     assert_frame_equal(pd.read_parquet("out"), pd.read_parquet("local"))
+
+
+def start_on_two_processes(folder):
+    for at in range(FILES, 40):
+        (folder / "in" / f"copy{at}.csv").write_bytes((folder / "in" / "0.csv").read_bytes())
+    command = [sys.executable, "-m", "hfboot", "report", "in", "--seed", "1", "--workers", "2", "--out", "out"]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def test_processes_give_what_threads_give(folder):
+    assert "40 made" in start_on_two_processes(folder).communicate()[0]
+    assert main(["report", "in", "--seed", "1", "--out", "by threads"]) == 0
+    assert_frame_equal(pd.read_parquet("out"), pd.read_parquet("by threads"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
+def test_no_process_outlives_the_command(name, code, folder):
+    command = start_on_two_processes(folder)
+    while not parts(folder / "out") and command.poll() is None:
+        time.sleep(0.005)
+    command.send_signal(getattr(signal, name))
+    # The workers hold its pipes, which therefore close only once all of them have ended.
+    assert "Traceback" not in command.communicate(timeout=60)[1]
+    assert command.returncode == code

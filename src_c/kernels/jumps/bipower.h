@@ -6,6 +6,7 @@ enum { JUMP_LINEAR, JUMP_LOG, JUMP_RATIO };
    tick max(1, round(slope |Z| + offset)). */
 typedef struct {
     const float *unit; /* for `length` returns, with mean square one */
+    size_t block_size; /* over which that is constant, or zero */
     double tick, slope, offset, mean_size;
     size_t form;
     double bipower_mean; /* of BV*, which is scaled so that a tick does not move it */
@@ -70,8 +71,10 @@ static inline floats jump_statistic(const hf_job *job, const void *law, const fl
 }
 
 static void jump(const hf_job *jobs) {
-    weighted_sums(jobs, (sums_kernel){JUMP_SUMS, jobs->length, jobs->inputs, jump_weights, jump_terms, jump_statistic});
+    weighted_sums(jobs, (sums_kernel){JUMP_SUMS, jobs->length, jobs->inputs, jump_weights, jump_terms, jump_statistic,
+                                      INPUTS_OF(jump, jobs).block_size});
 }
 
 SHARING_KERNEL(jump, INPUT(jump, unit), INPUT(jump, tick), INPUT(jump, slope), INPUT(jump, offset),
-               INPUT(jump, mean_size), INPUT(jump, form), INPUT(jump, bipower_mean), INPUT(jump, end_effect));
+               INPUT(jump, mean_size), INPUT(jump, form), INPUT(jump, bipower_mean), INPUT(jump, end_effect),
+               INPUT(jump, block_size));

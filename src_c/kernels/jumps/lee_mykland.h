@@ -18,7 +18,8 @@ static void lee_mykland(const hf_job *job) {
         for (size_t first = in.window; first < n; first += products) {
             floats run_start = {0};
             run_end[products] = broadcast(0);
-            for (size_t k = products, j = first - 1; k-- > 0; j--) run_end[k] = run_end[k + 1] + absolute(r[j] * r[j - 1]);
+            for (size_t k = products, j = first - 1; k-- > 0; j--)
+                run_end[k] = run_end[k + 1] + absolute(r[j] * r[j - 1]);
             for (size_t i = first; i < at_most(first + products, n); i++) {
                 floats sum = run_end[i - first] + run_start;
                 largest = larger(largest, where_zero((ints)sum, broadcast(0), r[i] * r[i] / sum));

@@ -199,7 +199,8 @@ static void spillover_moon(const hf_job *job) {
             term *= load(days.weight + at) * load(days.copies + at);
             for (size_t lane = 0; lane < at_most(LANES, days.count - at); lane++) bias += term[lane];
         }
-        ((float *)job->out)[replicate] = (float)(h * squared_gaps(&days, &(band){0, days.count, 0, 0}, 1, ridge) - bias);
+        const band whole = {0, days.count, 0, 0};
+        ((float *)job->out)[replicate] = (float)(h * squared_gaps(&days, &whole, 1, ridge) - bias);
     }
 }
 

@@ -50,7 +50,8 @@ static void variance(const hf_job *jobs) {
     const variance_inputs in = INPUTS_OF(variance, jobs);
     const variance_law law = {jobs->length, {chi_square_law(in.block_size), chi_square_law(in.last_block_size)}};
     weighted_sums(jobs,
-                  (sums_kernel){VARIANCE_SUMS, law.blocks, &law, variance_weights, variance_terms, variance_replicate});
+                  (sums_kernel){VARIANCE_SUMS, law.blocks, &law, variance_weights, variance_terms,
+                                variance_replicate, 0});
 }
 
 SHARING_KERNEL(variance, INPUT(variance, shares), INPUT(variance, block_size), INPUT(variance, last_block_size),
