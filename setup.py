@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -14,6 +15,11 @@ FLAGS = [os.environ.get("HFBOOT_OPTIMIZE", "-O3"), "-g0", "-ffp-contract=off", "
 # Fast math makes the host process flush subnormals, a native build crashes on older processors,
 # and a run path points into the build machine. CFLAGS and the interpreter's own flags bring them.
 UNSAFE_FLAG = re.compile(r"-Ofast|-ffast-math|-funsafe-math.*|-ffinite-math-only|-m(arch|cpu)=native|-Wl,-(rpath|R).*")
+
+# Microsoft's compiler lacks the vector extensions, and GCC does not align Windows' stack for them.
+WINDOWS = sys.platform == "win32"
+if WINDOWS:
+    os.environ.setdefault("CC", "clang")
 
 CHECKED = os.environ.get("HFBOOT_BOUNDS_CHECKS") == "1"
 
@@ -37,8 +43,8 @@ def extension(source: Path) -> Extension:
         [source.as_posix(), *(path.as_posix() for path in c_files if path.suffix == ".c")],
         depends=[path.as_posix() for path in c_files],
         include_dirs=["src_c"],
-        libraries=["m"],
-        define_macros=[("Py_LIMITED_API", "0x030B0000")],
+        libraries=[] if WINDOWS else ["m"],
+        define_macros=[("Py_LIMITED_API", "0x030B0000"), *[("MS_WIN64", "")] * WINDOWS],
         py_limited_api=True,
         extra_compile_args=FLAGS,
     )
@@ -51,5 +57,8 @@ setup(
         compiler_directives={"language_level": 3, "boundscheck": CHECKED, "wraparound": False, "cdivision": True},
     ),
     cmdclass={"build_ext": BuildPortably},
-    options={"bdist_wheel": {"py_limited_api": "cp311"}, "build_ext": {"parallel": os.cpu_count()}},
+    options={
+        "bdist_wheel": {"py_limited_api": "cp311"},
+        "build_ext": {"parallel": os.cpu_count(), **({"compiler": "mingw32"} if WINDOWS else {})},
+    },
 )

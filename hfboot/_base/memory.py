@@ -1,7 +1,8 @@
 """Refuse a request that cannot fit, before the operating system kills the host for it."""
 
+import ctypes
 import os
-import resource
+import sys
 from pathlib import Path
 
 from hfboot._base.errors import InputError
@@ -11,6 +12,13 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def total_memory() -> int:
+    if sys.platform == "win32":
+        # MEMORYSTATUSEX: its own size and the load share the first word, and the second is the physical memory.
+        status = (ctypes.c_uint64 * 8)(64)
+        ctypes.windll.kernel32.GlobalMemoryStatusEx(status)
+        return status[1]
+    import resource
+
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for path in map(Path, _CONTAINER_LIMITS):
         if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdecimal():

@@ -20,8 +20,9 @@ from hfboot.data.reading.streams import STANDARD_INPUT
 from hfboot.data.sampling.returns import intraday_returns
 from hfboot.report._demo import HOURS, demo_prices, score
 from hfboot.report._files import JUMP_COLUMNS, Output, check_outputs, write_jumps, write_report
+from hfboot.report._lock import only_writer
 from hfboot.report._market import Job, Market, find_files, has_settings_of, run_files
-from hfboot.report._parts import only_writer, stored_seed, strays
+from hfboot.report._parts import stored_seed, strays
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
 from hfboot.report._spillover import spillover_summary

@@ -1,11 +1,8 @@
-"""A results folder: the parts in it, who may write them, and what may replace one."""
+"""A results folder: the parts in it, and what may replace one."""
 
-import fcntl
 import hashlib
 import json
-import os
-from collections.abc import Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -25,30 +22,6 @@ _BLANK = b"0" * 64
 _UNREADABLE = (OSError, pa.ArrowException, KeyError, TypeError, ValueError)
 
 Facts = dict[str, Any]
-
-
-@contextmanager
-def only_writer(out: Path) -> Iterator[None]:
-    """Make the folder and lock it. The system lifts the lock when the process ends, however it ends."""
-    try:
-        out.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"The folder {out} cannot be made: {error.strerror}. Change --out.") from None
-    with ExitStack() as stack:
-        # A network file system may lock only a file that is open for writing.
-        for path, mode in ((out, os.O_RDONLY), (out / ".hfboot-lock", os.O_RDWR | os.O_CREAT)):
-            stack.callback(os.close, handle := os.open(path, mode, 0o666))
-            try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                break
-            except BlockingIOError:
-                raise InputError(f"Another run is writing to {out}. Wait for it, or change --out.") from None
-            except OSError:
-                if path != out:
-                    raise
-        for draft in out.glob(".hfboot-*.tmp"):  # left by a killed run
-            draft.unlink(missing_ok=True)
-        yield
 
 
 def part_path(out: Path, name: str) -> Path:
