@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,6 +57,11 @@ def as_days(returns: Returns, name: str = "returns") -> Days:
             raise InputError(f"{name} is empty: it holds no days.")
         return Days(returns, returns.dates)
 
+    if type(returns) is not np.ndarray and isinstance(returns, Mapping):
+        raise TypeError(
+            f"{name} must be one asset's returns here, not a {type(returns).__name__}. Pick one with [symbol]. "
+            "Where many are allowed, they come as a Panel."
+        )
     dates = None if type(returns) is np.ndarray else _dates_of_rows(returns)
     array = as_numbers(returns, name)
     if array.ndim == 1:

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import tzinfo
 from typing import Any, NamedTuple, SupportsIndex, TypeAlias, overload
 
@@ -170,4 +170,4 @@ class IntradayReturns:
         return f"IntradayReturns({len(self)} day{'s' * (len(self) != 1)}{span}, {sizes} returns a day)"
 
 
-Returns: TypeAlias = ArrayLike | IntradayReturns
+Returns: TypeAlias = ArrayLike | IntradayReturns | Mapping[Any, IntradayReturns]

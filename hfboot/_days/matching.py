@@ -55,7 +55,7 @@ def _on_dates(series: Sequence[Days], names: str) -> list[Days]:
 
 def _on_times(assets: Sequence[Flat], names: str) -> list[Days]:
     clocks = [asset.clock for asset in assets if asset.clock is not None]
-    if any(len(asset.values) and not asset.step() for asset in assets):
+    if any(len(asset.values) and not asset.step() for asset in assets) and not _tick_together(assets):
         raise InputError(f"{names} must lie on one grid of times. Sample them with every, and not by ticks or count.")
     steps = {str(datetime.timedelta(microseconds=asset.step() / 1000)) for asset in assets if asset.step()}
     if len(steps) > 1:
@@ -82,6 +82,17 @@ def _on_times(assets: Sequence[Flat], names: str) -> list[Days]:
         ).as_days()
         matched.append(Days(days, days.dates))
     return matched
+
+
+def _tick_together(assets: Sequence[Flat]) -> bool:
+    """Whether all have the same times on the dates that they share, as in refresh time."""
+    shared = reduce(np.intersect1d, [np.asarray(asset.dates) for asset in assets])
+    ends = [
+        asset.clock.ends[np.isin(np.asarray(asset.dates), shared).repeat(np.diff(asset.offsets))]
+        for asset in assets
+        if asset.clock is not None
+    ]
+    return all(np.array_equal(own, ends[0]) for own in ends)
 
 
 def _wall_clock(clock: Clock) -> NDArray[Any]:

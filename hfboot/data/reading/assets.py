@@ -28,6 +28,12 @@ class Key(NamedTuple):
         return np.flatnonzero(self.codes == self.names.index(name))
 
 
+class SeveralAssetsError(InputError):
+    """The rows are of more than one asset, and this key tells them apart."""
+
+    key: Key
+
+
 def named_key(table: Table) -> Key | None:
     """Return the column whose name says that it holds symbols."""
     place = None if table.header.owners else table.header.named(usual.SYMBOL, table.columns)
@@ -135,4 +141,6 @@ def candidate_keys(table: Table, taken: list[int]) -> Iterator[Key]:
 def several(key: Key, table: Table, within: list[str]) -> InputError:
     names = [KEY_SEPARATOR.join([*within, key.names[code]]) for code in np.unique(key.codes)]
     holder = "The files or sheets hold" if key.place is None else f"The column {table.header.names[key.place]!r} holds"
-    return InputError(f"{holder} {usual.listed(names)}. Pick one of these assets with the option symbol.")
+    error = SeveralAssetsError(f"{holder} {usual.listed(names)}. Pick one of these assets with the option symbol.")
+    error.key = key
+    return error

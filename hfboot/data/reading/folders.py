@@ -48,7 +48,11 @@ def date_of(origin: Origin) -> datetime.date | None:
 
 def count_assets(names: Iterable[str]) -> int:
     """Count the paths that differ in more than a date, or the number of a data set's part."""
-    return len({re.sub(_PERIOD, "", name) for name in names})
+    return len(set(map(without_period, names)))
+
+
+def without_period(name: str) -> str:
+    return re.sub(_PERIOD, "", name)
 
 
 def read_files(paths: Sequence[Path], wanted: Wanted) -> list[Table]:

@@ -32,6 +32,11 @@ class Header(NamedTuple):
             raise InputError(f"Several columns are named {self.names[places[0]]!r}. Pick one by its number.")
         return places[0] if places else None
 
+    def check_distinct(self, among: Iterable[int]) -> None:
+        names = [self.names[at] for at in among]
+        if len(set(names)) < len(names):
+            raise InputError(f"Several columns are named {max(names, key=names.count)!r}. Give each its own name.")
+
     def given(self, wanted: Wanted) -> dict[str, int]:
         """Return the columns that options name."""
         among, places = self.of_asset(wanted), {}
@@ -59,6 +64,8 @@ class Header(NamedTuple):
 
     def worth_reading(self, sample: Sequence[Sequence[str]], wanted: Wanted) -> list[int]:
         """Leave out only the columns whose name or first cells prove that they hold no time, price or key."""
+        if wanted.every_asset and self.owners:
+            return list(range(len(self.names)))
         among, given = self.of_asset(wanted), self.given(wanted)
         prices = self.all_named(usual.PRICE + usual.BID, among)
         if not given.keys() & {"price", "bid"} and not any(len(set(sample[at])) > 2 for at in prices):

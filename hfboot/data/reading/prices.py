@@ -77,6 +77,14 @@ def read_prices(
 
 def read_rows(source: Any, wanted: Wanted) -> Ticks:
     """Return all of an asset's rows in time order."""
+    source = as_source(source)
+    from hfboot.data.reading.ticks import read_ticks
+
+    return read_ticks(source, wanted)
+
+
+def as_source(source: Any) -> Any:
+    """Return a frame or a list of paths, once the libraries that read them are known to be there."""
     if not is_frame(source):
         paths = source if isinstance(source, list | tuple) and source else [source]
         if not all(isinstance(path, str | os.PathLike) for path in paths):
@@ -87,9 +95,7 @@ def read_rows(source: Any, wanted: Wanted) -> Ticks:
         source = [Path(os.path.expanduser(path)) for path in paths]  # noqa: PTH111 (Path's raises at a name like ~x)
     for module in ("pandas", "pyarrow"):
         require(module, "data")
-    from hfboot.data.reading.ticks import read_ticks
-
-    return read_ticks(source, wanted)
+    return source
 
 
 def is_frame(given: Any) -> bool:

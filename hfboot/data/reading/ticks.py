@@ -41,7 +41,7 @@ def read_ticks(source: Any, wanted: Wanted) -> Ticks:
     parts = [ticks_of(tables.pop(0), wanted) for _ in range(len(tables))]
     if sum(len(part.table) for part in parts) > 2**20:  # or Arrow keeps the memory of the text
         pa.default_memory_pool().release_unused()
-    return _joined(parts, wanted)
+    return joined(parts, wanted)
 
 
 def ticks_of(table: Table, wanted: Wanted) -> Ticks:
@@ -141,7 +141,7 @@ def _check_last_price(table: Table, at: int, rows: pd.DataFrame) -> None:
         warn(f"The last price, {last!r} at {rows.index[-1]}, has no line end and looks cut off. Fetch the file again.")
 
 
-def _joined(parts: list[Ticks], wanted: Wanted) -> Ticks:
+def joined(parts: list[Ticks], wanted: Wanted) -> Ticks:
     """Join files whose columns differ, each kind having been read on its own."""
     if len(parts) == 1:
         return parts[0]

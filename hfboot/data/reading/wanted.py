@@ -24,6 +24,7 @@ class Wanted:
     decimal: str | None = None
     repeated_hour: str | None = None
     quotes: bool = False  # take a bid and an ask even where there are trades too
+    every_asset: bool = False  # load the columns of all symbols, where a second row of names gives them
 
     def __post_init__(self) -> None:
         if self.dayfirst is not None:

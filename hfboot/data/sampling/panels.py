@@ -1,0 +1,144 @@
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from hfboot._base.errors import InputError, warn
+from hfboot._base.optional import pd
+from hfboot._base.public import public
+from hfboot._days.intraday import Clock, Flat, IntradayReturns
+from hfboot._days.panel import Panel, for_each, refreshed_panel, some_of
+from hfboot._days.ticks import TickDays
+from hfboot.data.reading.panels import read_panel
+from hfboot.data.reading.prices import is_frame
+from hfboot.data.sampling.returns import check_sampling, intraday_returns
+
+# One asset rules refresh time if the others' median has so many times its ticks, or if this share of the time is lost.
+_ILLIQUID, _LOST_TIME = 5, 0.1
+
+
+@public
+def intraday_panel(
+    prices: Mapping[Any, pd.Series] | pd.DataFrame | Any,
+    every: str | datetime.timedelta | None = "5min",
+    *,
+    hours: str | None = None,
+    tz: str | datetime.tzinfo | None = None,
+    calendar: str | None = None,
+    stamp: Literal["start", "end"] = "end",
+    opens: Mapping[Any, pd.Series] | pd.DataFrame | None = None,
+) -> Panel:
+    """Sample many assets on one clock. On a grid, each gets what `intraday_returns` would give it alone.
+
+    Assets may lack days, list late or halt. One that cannot be sampled at all is left out, and a warning says why.
+
+    Parameters
+    ----------
+    prices : mapping or frame
+        From each symbol to its prices, as `read_panel` gives; or a frame that it can read, such as one with a column
+        an asset, where a missing value means no new price.
+    every : str, timedelta or None
+        The grid's step. ``"refresh"`` samples whenever every asset that trades that day has traded again. ``"tick"``
+        keeps each asset's own ticks, for `measures.hayashi_yoshida` and for pairwise matrices.
+    hours, tz, calendar, stamp
+        As in `intraday_returns`.
+    opens : mapping or frame, optional
+        The bars' opening prices, for any of the symbols.
+
+    Returns
+    -------
+    Panel
+        With ``symbols`` and ``dates``, and in refresh time the share of each asset's ticks that was ``kept``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> times = pd.date_range("2024-07-03 09:30", periods=61, freq="min")
+    >>> wide = pd.DataFrame({"A": np.linspace(100, 101, 61), "B": np.linspace(50, 49, 61)}, times)
+    >>> hf.intraday_panel(wide, "5min")["B"]
+    IntradayReturns(1 day from 2024-07-03 to 2024-07-03, 12 returns a day)
+    """
+    by_ticks = isinstance(every, str) and every in ("refresh", "tick")
+    step, ticks = (None, 1) if by_ticks else (every, None)
+    check_sampling(step, hours, tz, calendar, stamp, ticks, None)
+    assets = _as_mapping(prices)
+    zones = {str(getattr(each.index, "tz", None)) for each in assets.values() if isinstance(each, pd.Series)}
+    if len(zones) > 1 and tz is None and calendar is None:
+        raise InputError(f"The assets' stamps are on the clocks {some_of(sorted(zones))}. Pick one with the option tz.")
+
+    def sample(symbol: Any) -> IntradayReturns | InputError:
+        own = assets[symbol].dropna() if is_frame(prices) else assets[symbol]
+        first = opens[symbol] if opens is not None and symbol in opens else None
+        try:
+            return intraday_returns(
+                own, step, hours=hours, tz=tz, calendar=calendar, stamp=stamp, opens=first, ticks=ticks
+            )
+        except InputError as error:
+            return error
+
+    found = for_each(sample, {symbol: symbol for symbol in assets})
+    sampled = {symbol: days for symbol, days in found.items() if isinstance(days, IntradayReturns)}
+    if failed := [symbol for symbol in found if symbol not in sampled]:
+        reason = f"In {failed[0]!r}: {found[failed[0]]}"
+        if not sampled:
+            raise InputError(reason)
+        warn(f"{len(failed):,} of {len(found):,} assets were left out: {some_of(failed)}. {reason}")
+    return _in_refresh_time(Panel(sampled)) if by_ticks and every == "refresh" else Panel(sampled)
+
+
+def _as_mapping(prices: Any) -> Mapping[Any, Any]:
+    if is_frame(prices):
+        from hfboot.data.reading.wide import names_assets
+
+        is_plain = isinstance(prices, pd.DataFrame) and isinstance(prices.index, pd.DatetimeIndex)
+        is_plain = is_plain and prices.columns.nlevels == 1 and all(kind.kind in "fiu" for kind in prices.dtypes)
+        if not (is_plain and prices.columns.is_unique and names_assets([str(name) for name in prices.columns])):
+            return read_panel(prices)
+        prices = dict(prices.items())
+    if not isinstance(prices, Mapping):
+        raise TypeError(
+            f"prices must map symbols to prices, or be a frame, not a {type(prices).__name__}. Read files with read_panel."
+        )
+    if not prices:
+        raise InputError("prices is empty: it holds no assets.")
+    return prices
+
+
+def _in_refresh_time(panel: Panel) -> Panel:
+    ticks, symbols = TickDays(panel), panel.symbols
+    pieces: list[list[tuple[Any, Any, Any]]] = [[] for _ in symbols]
+    blamed = []
+    for date, day in zip(ticks.dates, ticks.days(range(len(ticks.dates))), strict=True):
+        if not len(day.assets):
+            continue
+        times, returns = day.refreshed()
+        for asset, own in zip(day.assets, returns, strict=True):
+            pieces[asset].append((date, times.view("datetime64[ns]"), own))
+        counts, spans = day.last - day.first, day.times[day.last] - day.times[day.first]
+        if times[-1] - times[0] < (1 - _LOST_TIME) * spans.max():
+            blamed.append(symbols[day.assets[spans.argmin()]])
+        elif len(counts) > 1 and _ILLIQUID * counts.min() < np.median(np.sort(counts)[1:]):
+            blamed.append(symbols[day.assets[counts.argmin()]])
+
+    zone = next(clock.zone for days in panel.values() if (clock := Flat.of(days).clock))
+    assets = {symbol: _joined(own, zone) for symbol, own in zip(symbols, pieces, strict=True)}
+    kept = {symbol: float(days.lengths.sum() / max(1, panel[symbol].lengths.sum())) for symbol, days in assets.items()}
+    if blamed:
+        warn(
+            f"On {len(blamed):,} of {len(ticks.dates):,} days, one asset trades so seldom, or for so short a time, that "
+            f"refresh time discards much of the others: {some_of(dict.fromkeys(blamed))}. It keeps "
+            f"{np.median(list(kept.values())):.0%} of the median asset's ticks. Leave those assets out, or sample with "
+            "every='tick' for pairwise=True or hayashi_yoshida."
+        )
+    return refreshed_panel(assets, kept)
+
+
+def _joined(days: list[tuple[Any, Any, Any]], zone: Any) -> IntradayReturns:
+    never = np.empty(0, "datetime64[ns]")
+    starts, ends = (np.concatenate([never, *(day[1][side] for day in days)]) for side in (np.s_[:-1], np.s_[1:]))
+    values, lengths = np.concatenate([[], *(day[2] for day in days)]), np.array([len(day[2]) for day in days], np.int64)
+    dates = np.array([day[0] for day in days], "datetime64[D]")
+    return Flat.from_lengths(values, lengths, dates, Clock(starts, ends, zone)).as_days()
