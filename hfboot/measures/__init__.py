@@ -1,11 +1,12 @@
 """Realized measures of one day (a float) or of many (an array).
 
 Each takes what `run` takes. A day that is too short or not finite raises `UnusableDayError`, or in a batch
-gets NaN and one warning.
+gets NaN and one warning. A `Panel`, or an array of assets x days x returns, gives an array of assets x days.
 """
 
 from hfboot._base.public import publish_all
 from hfboot.measures._local import spot_variance, standardized_returns
+from hfboot.measures._matrices import covariance_matrix, hayashi_yoshida, nearest_psd
 from hfboot.measures._noise import noise_variance, preaveraged_variance, realized_kernel, two_scale_variance
 from hfboot.measures._pairs import realized_beta, realized_covariance
 from hfboot.measures._power import (
@@ -23,13 +24,16 @@ from hfboot.measures._shape import downside_semivariance, realized_kurtosis, rea
 
 __all__ = [
     "bipower_variation",
+    "covariance_matrix",
     "downside_semivariance",
+    "hayashi_yoshida",
     "jump_variation",
     "med_rq",
     "med_rv",
     "min_rq",
     "min_rv",
     "multipower_variation",
+    "nearest_psd",
     "noise_variance",
     "power_variation",
     "preaveraged_variance",

@@ -1,16 +1,23 @@
 from collections.abc import Callable
+from typing import Any
 
 from hfboot._base.types import FloatArray, PerDay
 from hfboot._days.days import as_days
 from hfboot._days.intraday import Returns
+from hfboot._days.panel import per_asset
 from hfboot._engine.mapping import map_days
+
+
+def map_returns(function: Callable[..., FloatArray], returns: Returns, **options: Any) -> Any:
+    """Apply `map_days` to one asset, or to each of a panel's."""
+    return per_asset(lambda own: map_days(function, {"returns": as_days(own)}, **options), returns)
 
 
 def measure(function: Callable[[FloatArray], FloatArray], returns: Returns, *, degree: float, fewest: int) -> PerDay:
     """Apply a function of a matrix of returns, which scales as the returns to the power ``degree``."""
-    return map_days(
+    return map_returns(
         lambda _, days: function(days.returns) * days.scale**degree,
-        {"returns": as_days(returns)},
+        returns,
         fewest=fewest,
         zeros_give=0.0 if degree else None,
         degenerate="The measure overflows or is undefined on this day. Rescale the returns, or leave the day out.",

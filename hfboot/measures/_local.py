@@ -7,11 +7,11 @@ import numpy as np
 from hfboot._base.checks import check_flag
 from hfboot._base.types import FloatArray
 from hfboot._days.batch import Batch
-from hfboot._days.days import as_days
 from hfboot._days.intraday import Returns
-from hfboot._engine.mapping import map_days
+from hfboot._days.panel import per_asset
 from hfboot._realized import _standardized
 from hfboot._realized.standardized import NO_SCALE, Standardization, fewest_to_standardize, layout_of, standardize
+from hfboot.measures._apply import map_returns
 
 _LEFT_OUT = np.finfo(np.float64).max
 
@@ -51,7 +51,7 @@ def spot_variance(returns: Returns, *, block_size: int | None = None, leave_one_
         return out * days.scale[:, None] ** 2
 
     fewest = block_size or fewest_to_standardize(options)
-    return map_days(variances, {"returns": as_days(returns)}, fewest=fewest, shape=shape, ragged=True, zeros_give=0.0)
+    return map_returns(variances, returns, fewest=fewest, shape=shape, ragged=True, zeros_give=0.0)
 
 
 def standardized_returns(
@@ -94,12 +94,15 @@ def standardized_returns(
     def masked(z: FloatArray) -> Any:
         return np.ma.masked_invalid(np.where(z == _LEFT_OUT, np.nan, z))
 
-    found = map_days(
-        standardized,
-        {"returns": as_days(returns)},
-        fewest=fewest_to_standardize(options),
-        shape=lambda n: (layout_of(options, n).length,),
-        ragged=True,
-        degenerate=NO_SCALE,
-    )
-    return [masked(day) for day in found] if isinstance(found, list) else masked(found)
+    def of_asset(own: Returns) -> Any:
+        found = map_returns(
+            standardized,
+            own,
+            fewest=fewest_to_standardize(options),
+            shape=lambda n: (layout_of(options, n).length,),
+            ragged=True,
+            degenerate=NO_SCALE,
+        )
+        return [masked(day) for day in found] if isinstance(found, list) else masked(found)
+
+    return per_asset(of_asset, returns)

@@ -13,7 +13,7 @@ from hfboot._days.intraday import Returns
 from hfboot._realized.preaveraging import variations, window_weights
 from hfboot.measures._apply import measure
 
-_KERNELS: dict[str, Callable[[FloatArray], FloatArray]] = {
+KERNELS: dict[str, Callable[[FloatArray], FloatArray]] = {
     "parzen": lambda x: np.where(x <= 0.5, 1 - 6 * x**2 + 6 * x**3, 2 * (1 - x) ** 3),
     "bartlett": lambda x: 1 - x,
     "tukey-hanning": lambda x: np.sin(np.pi / 2 * (1 - x) ** 2) ** 2,
@@ -65,22 +65,22 @@ def realized_kernel(
     """
     if bandwidth is not None:
         check_integer("bandwidth", bandwidth, 0)
-    check_choice("kernel", kernel, _KERNELS)
+    check_choice("kernel", kernel, KERNELS)
     check_flag("flat_top", flat_top)
     check_flag("adjust", adjust)
 
     def estimate(r: FloatArray) -> FloatArray:
         n, total = r.shape[1], (r * r).sum(axis=1)
-        lags = _bandwidths(r, total) if bandwidth is None else np.full(len(r), bandwidth)
+        lags = bandwidths(r, total) if bandwidth is None else np.full(len(r), bandwidth)
         for h in range(1, int(lags.max()) + 1):
-            weight = _KERNELS[kernel]((h - 1) / lags if flat_top else h / (lags + 1)) * (h <= lags)
+            weight = KERNELS[kernel]((h - 1) / lags if flat_top else h / (lags + 1)) * (h <= lags)
             total += 2 * weight * (n / (n - h) if adjust else 1) * np.einsum("ij,ij->i", r[:, h:], r[:, :-h])
         return np.asarray(total)
 
     return measure(estimate, returns, degree=2, fewest=max(2, (bandwidth or 0) + 1))
 
 
-def _bandwidths(r: FloatArray, variance: FloatArray) -> FloatArray:
+def bandwidths(r: FloatArray, variance: FloatArray) -> FloatArray:
     n = r.shape[1]
     step = max(1, n // _SPARSE_RETURNS)
     noise_share = variance / (2 * n) / (_subsampled(r, step) * n / (n - step + 1))

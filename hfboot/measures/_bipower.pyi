@@ -1,0 +1,3 @@
+from hfboot._base.types import FloatArray
+
+def polarized(returns: FloatArray, *, out: FloatArray) -> None: ...
