@@ -1,6 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from hfboot._base.types import FloatArray
 
 def scores(adjusted: FloatArray, *, rules: dict[str, float], out: FloatArray) -> None: ...
+def open_all(rules: FloatArray, *, states: FloatArray) -> None: ...
+def advance_all(
+    returns: FloatArray,
+    *,
+    factors: FloatArray,
+    trading: NDArray[np.uint8],
+    rules: FloatArray,
+    states: FloatArray,
+    out: FloatArray,
+) -> None: ...
 
 class Tracker:
     @property

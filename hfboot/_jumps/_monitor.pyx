@@ -1,12 +1,17 @@
 """One step of the live jump monitor, which the live day and the replay both take. docs/monitor.md has the formulas."""
 
 from libc.math cimport isfinite, log1p, sqrt
+from libc.stdint cimport uint8_t
 
 import numpy as np
 
 from hfboot._base.errors import InputError
 
 cdef double CAP = 16  # a squared return counts as at most this many variances, so that a jump hides no later one
+
+
+cdef enum:
+    TILE = 256
 
 
 cdef struct Rules:
@@ -24,11 +29,20 @@ cdef inline State opening(Rules rules) noexcept nogil:
     return State(rules.opening_variance * rules.opening_weight, rules.opening_weight, rules.opening_weight, 0)
 
 
+cdef struct Surprise:
+    double ratio  # Student's t squared, over its degrees of freedom
+    double degrees
+
+
 cdef inline double advance(State *state, Rules rules, double adjusted_return) noexcept nogil:
     """Take in one return, and give its score."""
+    return normal_score(take_in(state, rules, adjusted_return))
+
+
+cdef inline Surprise take_in(State *state, Rules rules, double adjusted_return) noexcept nogil:
     if adjusted_return == 0:
         state.zeros += 1
-        return 0
+        return Surprise(0, 1)
     cdef double steps = 1 + state.zeros, span = 1 + rules.stale_share * state.zeros
     cdef double square = adjusted_return * adjusted_return, expected = span * state.squares / state.steps
     cdef double degrees = state.steps * state.steps / state.noise
@@ -36,8 +50,43 @@ cdef inline double advance(State *state, Rules rules, double adjusted_return) no
     state.steps = rules.decay * state.steps + steps
     state.noise = rules.decay * rules.decay * state.noise + span * span + (steps - span)
     state.zeros = 0
+    return Surprise(square / (expected * degrees), degrees)
+
+
+cdef inline double normal_score(Surprise surprise) noexcept nogil:
     # Wallace's normal score of Student's t, which makes early and late returns comparable.
-    return sqrt((degrees - 0.5) * log1p(square / (expected * degrees)))
+    return sqrt((surprise.degrees - 0.5) * log1p(surprise.ratio))
+
+
+def open_all(const double[:, ::1] rules, *, double[:, ::1] states):
+    """Give each asset its opening state. A row of either array holds the fields of its struct."""
+    cdef Py_ssize_t asset
+    for asset in range(rules.shape[0]):
+        (<State *> &states[asset, 0])[0] = opening((<const Rules *> &rules[asset, 0])[0])
+
+
+def advance_all(
+    const double[::1] returns, *, const double[::1] factors, const uint8_t[::1] trading, const double[:, ::1] rules,
+    double[:, ::1] states, double[::1] out,
+):
+    """Take in one return of each asset that is trading, and write the scores."""
+    cdef Py_ssize_t tile, start, i, count, asset
+    cdef Surprise surprises[TILE]
+    with nogil:
+        # In separate loops, the divisions of neighbouring assets overlap, and so do their logarithms.
+        for tile in range((returns.shape[0] + TILE - 1) // TILE):
+            start = tile * TILE
+            count = min(<Py_ssize_t> TILE, returns.shape[0] - start)
+            for i in range(count):
+                asset = start + i
+                surprises[i] = Surprise(0, 1)
+                if trading[asset]:
+                    surprises[i] = take_in(
+                        <State *> &states[asset, 0], (<const Rules *> &rules[asset, 0])[0],
+                        returns[asset] / factors[asset],
+                    )
+            for i in range(count):
+                out[start + i] = normal_score(surprises[i])
 
 
 def scores(const double[:, ::1] adjusted, *, Rules rules, double[:, ::1] out):

@@ -1,6 +1,6 @@
 """A jump alarm for live prices, which uses nothing from the future."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from hfboot._base.errors import InputError
 from hfboot._base.public import public
 from hfboot._days.days import CHUNK_VALUES, as_days
 from hfboot._days.intraday import Returns
+from hfboot._days.panel import Panel, as_assets, for_each
 from hfboot._days.periodicity import Periodicity, first_positions
 from hfboot._jumps import _monitor
 from hfboot._jumps.monitor_rules import Rules, fit_rules, live_scores
+from hfboot._jumps.panel_monitor import PanelMonitor
 
 _FORMAT = 1
 
@@ -51,24 +53,33 @@ class JumpMonitor:
     def __init__(self) -> None:
         raise TypeError("A JumpMonitor is fitted on earlier days. Make one with JumpMonitor.fit(history).")
 
+    @overload
     @classmethod
-    def fit(cls, history: Returns, level: float = 0.05) -> "JumpMonitor":
+    def fit(cls, history: Panel, level: float = ...) -> PanelMonitor: ...  # type: ignore[overload-overlap]
+    @overload
+    @classmethod
+    def fit(cls, history: Returns, level: float = ...) -> "JumpMonitor": ...
+    @classmethod
+    def fit(cls, history: Returns, level: float = 0.05) -> "JumpMonitor | PanelMonitor":
         """Learn the intraday pattern, the opening volatility and the threshold from at least 20 full days.
 
         The history may hold jumps: those that `JumpScan` finds at a false discovery rate of 5% are taken out first.
 
         Parameters
         ----------
-        history : array_like or IntradayReturns
+        history : array_like, IntradayReturns or Panel
             Log returns on the grid, and in the units, that the monitor will be fed. 250 days are better than 20.
         level : float
             The share of jump-free days on which to raise a false alarm; at most a half.
 
         Returns
         -------
-        JumpMonitor
+        JumpMonitor or PanelMonitor
+            The second for a `Panel`, or an array of assets x days x returns. The level is then each asset's.
         """
         check_number("level", level, 0, 0.5, "(]")
+        if (assets := as_assets(history)) is not None:
+            return PanelMonitor(for_each(lambda own: cls.fit(own, level), assets))
         periodicity = Periodicity.fit(history)
         rules, threshold = fit_rules(as_days(history, "history"), periodicity, level)
         monitor = cls.__new__(cls)
