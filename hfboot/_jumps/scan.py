@@ -9,7 +9,7 @@ from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
-from hfboot._base.types import BoolArray, Columns, FloatArray
+from hfboot._base.types import BoolArray, Columns, FloatArray, IntArray, PerDay
 from hfboot._days.batch import Batch
 from hfboot._days.intraday import Clock
 from hfboot._days.periodicity import Periodicity, check_periodicity
@@ -95,12 +95,7 @@ class JumpScanResult(TestResult[Span]):
            day  index  reverted
         0    1    200     False
         """
-        rejected = np.atleast_1d(self.reject(level, fdr=fdr))
-        if fdr:
-            level *= int(rejected.sum()) / max(1, int(np.sum(self.status == "ok")))
-        # The second term keeps a day that passes by the last bit of its adjusted p-value.
-        limit = np.maximum(level, np.atleast_1d(self.pvalue))
-        rows = np.flatnonzero((self._events["pvalue"] <= limit[self._events["day"]]) & rejected[self._events["day"]])
+        rows = self._found(level, fdr)
         table = pd.DataFrame(self._events[rows])
         if self._event_times is not None:
             clock = Clock(*self._event_times)
@@ -108,6 +103,26 @@ class JumpScanResult(TestResult[Span]):
         if self.dates is not None:
             table.insert(0, "date", pd.DatetimeIndex(self.dates[self._events["day"][rows]]))
         return table
+
+    def jump_variation(self, level: float = 0.05, fdr: bool = False) -> PerDay:
+        """Sum the squares of each day's `jumps`, as `HAR` takes them.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            A value a day: zero on one with no jump, and NaN on an unusable one.
+        """
+        events, usable = self._events[self._found(level, fdr)], np.atleast_1d(self.status) == "ok"
+        total = np.where(usable, np.bincount(events["day"], events["return"] ** 2, len(usable)), np.nan)
+        return total.item() if isinstance(self.status, str) else total
+
+    def _found(self, level: float, fdr: bool) -> IntArray:
+        rejected = np.atleast_1d(self.reject(level, fdr=fdr))
+        if fdr:
+            level *= int(rejected.sum()) / max(1, int(np.sum(self.status == "ok")))
+        # The second term keeps a day that passes by the last bit of its adjusted p-value.
+        limit = np.maximum(level, np.atleast_1d(self.pvalue))
+        return np.flatnonzero((self._events["pvalue"] <= limit[self._events["day"]]) & rejected[self._events["day"]])
 
     def return_pvalues(self, day: int = 0) -> FloatArray:
         """Give a p-value for each return of the day at this position. They hold for the whole day at once.
@@ -126,6 +141,11 @@ class JumpScanResult(TestResult[Span]):
         pvalues = np.full(lengths[day], 1.0 if usable[day] else np.nan)
         pvalues[own["index"]] = own["pvalue"]
         return pvalues
+
+
+def found_events(scan: JumpScanResult[Any], level: float, fdr: bool) -> NDArray[np.void]:
+    """Return the rows of `jumps` with NumPy alone, for the library's own use."""
+    return scan._events[scan._found(level, fdr)]  # noqa: SLF001
 
 
 @public
