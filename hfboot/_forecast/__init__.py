@@ -1,0 +1,1 @@
+"""What will the variance be?"""

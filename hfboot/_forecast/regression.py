@@ -1,0 +1,62 @@
+"""Least squares with Newey-West errors, and the forecast that follows from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hfboot._base.types import FloatArray
+
+
+class Regression(NamedTuple):
+    params: FloatArray
+    covariance: FloatArray
+    fitted: FloatArray
+    target: FloatArray
+    is_identified: bool
+
+
+class Prediction(NamedTuple):
+    estimate: float
+    mean: float
+    low: float
+    high: float
+    is_floored: bool
+
+
+def regress(terms: FloatArray, target: FloatArray, lags: int) -> Regression:
+    """Fit a row a day. Terms are scaled first, since a variance and a constant differ by many powers of ten."""
+    size = np.abs(terms).max(axis=0)
+    size[size == 0] = 1
+    left, singular, right = np.linalg.svd(terms / size, full_matrices=False)
+    is_used = singular > 1e-10 * singular[0]
+    influence = left[:, is_used] @ (right[is_used] / singular[is_used, None] / size)
+    params = target @ influence
+    fitted = terms @ params
+    # Two days h apart share lags + 1 - h windows of lags + 1 days, which gives Bartlett's weights.
+    running = np.pad(influence * (target - fitted)[:, None], [(lags + 1, lags), (0, 0)]).cumsum(axis=0)
+    windows = running[lags + 1 :] - running[: -lags - 1]
+    return Regression(params, windows.T @ windows / (lags + 1), fitted, target, bool(is_used.all()))
+
+
+def predict(fit: Regression, terms: FloatArray, log: bool, level: float, draws: FloatArray) -> Prediction:
+    """Forecast from the latest terms. ``draws`` has a row of uniforms and a row of normals, with a column a replicate.
+
+    A replicate multiplies the forecast by a past day's ratio of outcome to fit, since errors grow with the variance.
+    The normal adds the error of the parameters.
+    """
+    centre, error = float(terms @ fit.params), float(np.sqrt(max(terms @ fit.covariance @ terms, 0)))
+    if log:
+        estimate, is_floored = np.exp(centre), False
+        ratios, relative_error = np.exp(fit.target - fit.fitted), error
+    else:
+        # A linear fit can fall to zero or below, where the days' mean is the safer guess.
+        least, usual = fit.target.min(), fit.target.mean()
+        is_floored = bool(centre < least)
+        estimate = usual if is_floored else centre
+        ratios = fit.target / np.where(fit.fitted < least, usual, fit.fitted)
+        relative_error = np.log1p(error / estimate)
+    replicates = (
+        estimate * np.sort(ratios)[(draws[0] * len(ratios)).astype(np.intp)] * np.exp(relative_error * draws[1])
+    )
+    low, high = np.quantile(replicates, [(1 - level) / 2, (1 + level) / 2], method="weibull").tolist()
+    return Prediction(float(estimate), float(estimate * ratios.mean() if log else estimate), low, high, is_floored)
