@@ -87,4 +87,4 @@ def public_members():
                         function := getattr(method, "__func__", method)
                     ):
                         found.setdefault(function, f"{found[member]}.{inner}")
-    return {name: member for member, name in found.items()}
+    return {name: member for member, name in found.items() if member.__module__.startswith("hfboot")}

@@ -1,7 +1,7 @@
 """The `run` that every per-day procedure inherits. A subclass gives its `Recipe` and its description."""
 
 from collections.abc import Sequence
-from typing import Any, Generic, Never, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, overload
+from typing import Any, ClassVar, Generic, Never, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,8 @@ from hfboot._base.types import Progress, Seed, Workers
 from hfboot._days.days import as_days
 from hfboot._days.intraday import IntradayReturns, Returns
 from hfboot._days.matching import matched_days
+from hfboot._days.panel import Panel, as_assets
+from hfboot._engine.panels import PanelResult, run_each
 from hfboot._engine.runner import Recipe, run
 from hfboot.results import Described
 
@@ -59,12 +61,16 @@ class Procedure(Described):
 
 
 class OneAssetProcedure(Procedure, Generic[_OfOne, _OfMany, _OfEither]):
+    _panel_result: ClassVar[type[PanelResult]] = PanelResult
+
     @overload
     def run(self, returns: _AnyShape, **options: Unpack[RunOptions]) -> _OfEither: ...
     @overload
     def run(self, returns: _Day, **options: Unpack[RunOptions]) -> _OfOne: ...
     @overload
     def run(self, returns: _Days, **options: Unpack[RunOptions]) -> _OfMany: ...
+    @overload
+    def run(self, returns: Panel, **options: Unpack[RunOptions]) -> PanelResult: ...
     @overload
     def run(self, returns: Returns, **options: Unpack[RunOptions]) -> _OfEither: ...
     def run(
@@ -77,13 +83,13 @@ class OneAssetProcedure(Procedure, Generic[_OfOne, _OfMany, _OfEither]):
         keep_replicates: bool = False,
         progress: Progress = False,
         independent_days: bool | None = None,
-    ) -> _OfOne | _OfMany | _OfEither:
+    ) -> _OfOne | _OfMany | _OfEither | PanelResult:
         """Apply the procedure to each day.
 
         Parameters
         ----------
-        returns : array_like or IntradayReturns
-            Log returns of one day (1-D) or many (2-D, a row a day). They are not modified.
+        returns : array_like, IntradayReturns or Panel
+            Log returns of one day (1-D), many (2-D, a row a day) or many assets (3-D). They are not modified.
         n_resamples : int
             Bootstrap replicates a day.
         rng : optional
@@ -101,7 +107,7 @@ class OneAssetProcedure(Procedure, Generic[_OfOne, _OfMany, _OfEither]):
         Returns
         -------
         Result
-            With floats for one day and arrays for many.
+            With floats for one day and arrays for many. Many assets give a `PanelResult`.
 
         Raises
         ------
@@ -109,10 +115,18 @@ class OneAssetProcedure(Procedure, Generic[_OfOne, _OfMany, _OfEither]):
             If a single day gives no result. In a batch such a day gets NaN and a ``status``,
             and one `HfbootWarning` counts them.
         """
-        series = {"returns": as_days(returns)}
-        result: _OfEither = run(
-            self, self._recipe(), series, n_resamples, rng, workers, keep_replicates, progress, independent_days
-        )
+
+        def of_asset(own: Returns, seed: Seed, report: Progress) -> Any:
+            series = {"returns": as_days(own)}
+            return run(
+                self, self._recipe(), series, n_resamples, seed, workers, keep_replicates, report, independent_days
+            )
+
+        result: _OfEither
+        if (assets := as_assets(returns)) is None:
+            result = of_asset(returns, rng, progress)
+        else:
+            result = run_each(of_asset, assets, rng, progress, self._panel_result)
         return result
 
 

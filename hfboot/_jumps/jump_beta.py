@@ -174,7 +174,7 @@ class JumpBeta:
         if failed := [symbol for symbol, betas in found.items() if betas.reason]:
             warn(f"{len(failed):,} of {len(found):,} assets got NaN: {some_of(failed)}. {found[failed[0]].reason}")
         rows = [betas.as_fields() for betas in found.values()]
-        columns = {name: read_only(np.array([row[name] for row in rows])) for name in rows[0]}
+        columns: dict[str, Any] = {name: read_only(np.array([row[name] for row in rows])) for name in rows[0]}
         return JumpBetaResult(**shared, symbols=tuple(found), **columns)
 
     def _betas(self, asset: Any, market: Any, n_resamples: int, seed: int) -> _Betas:

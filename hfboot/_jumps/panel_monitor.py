@@ -99,7 +99,7 @@ class PanelMonitor:
         if unknown := [symbol for symbol in assets if symbol not in self._monitors]:
             raise InputError(f"The monitor was not fitted on {some_of(unknown)}. Leave those out, or fit it anew.")
         pairs = {symbol: (self._monitors[symbol], own) for symbol, own in assets.items()}
-        alarms = for_each(lambda pair: pair[0].replay(pair[1]) if len(pair[1]) else [], pairs)
+        alarms: dict[Any, Any] = for_each(lambda pair: pair[0].replay(pair[1]) if len(pair[1]) else [], pairs)
         return alarms if isinstance(days, Panel) else np.stack(list(alarms.values()))
 
     def __getstate__(self) -> dict[str, Any]:

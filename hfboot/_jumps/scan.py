@@ -18,6 +18,7 @@ from hfboot._engine.plans import Plan
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.runner import Recipe
 from hfboot._engine.zeros import by_zeros
+from hfboot._jumps.cojumps import PanelScanResult
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._realized.frictions import Frictions, fit_frictions
@@ -179,6 +180,8 @@ class JumpScan(OneAssetProcedure[JumpScanResult[OneDay], JumpScanResult[ManyDays
 
     periodicity: Periodicity | None = None
     method: Asymptotic | LocalGaussianBootstrap | None = None
+
+    _panel_result = PanelScanResult
 
     def __post_init__(self) -> None:
         check_periodicity(self.periodicity)

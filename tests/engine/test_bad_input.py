@@ -66,7 +66,7 @@ MINUTES = pd.date_range("2024-07-01 09:30", periods=78, freq="5min")
     ("returns", "error", "message"),
     [
         (0.01, hf.InputError, r"shape \(\)"),
-        (np.zeros((2, 3, 4)), hf.InputError, "Reshape"),
+        (np.zeros((2, 3, 4, 5)), hf.InputError, "Reshape"),
         (np.zeros((0, 78)), hf.InputError, "no days"),
         (hf.IntradayReturns([]), hf.InputError, "no days"),
         (DAY[:, None], hf.InputError, "pass the transpose"),

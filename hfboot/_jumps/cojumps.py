@@ -1,0 +1,65 @@
+import numpy as np
+
+from hfboot._base.checks import check_integer
+from hfboot._base.optional import pd
+from hfboot._base.public import public
+from hfboot._base.types import FloatArray
+from hfboot._days.panel import for_each
+from hfboot._engine.panels import PanelResult
+
+
+@public
+class PanelScanResult(PanelResult):
+    """The `PanelResult` of `JumpScan`, which also lists all assets' jumps and those that they had in common."""
+
+    def jumps(self, level: float = 0.05, fdr: bool = False) -> "pd.DataFrame":
+        """List every asset's jumps.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``symbol``, then the columns of `JumpScanResult.jumps`. ``day`` is the position among the panel's days.
+        """
+        tables = for_each(lambda result: result.jumps(level, fdr), self._results)
+        for symbol, table in tables.items():
+            table["day"] = self._positions(symbol)[table["day"].to_numpy()]
+            table.insert(0, "symbol", symbol)
+        joined: pd.DataFrame = pd.concat(tables.values(), ignore_index=True)
+        return joined
+
+    def jump_variation(self, level: float = 0.05, fdr: bool = False) -> FloatArray:
+        """Apply `JumpScanResult.jump_variation` to each asset.
+
+        Returns
+        -------
+        numpy.ndarray
+            Assets x days.
+        """
+        return self._stacked(lambda result: result.jump_variation(level, fdr))
+
+    def cojumps(self, level: float = 0.05, fdr: bool = False, *, min_assets: int = 2) -> "pd.DataFrame":
+        """List the times at which at least ``min_assets`` have one of their `jumps`, in time order.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a time: its ``date`` and ``time`` where they are known, its ``day``, and if there are no times its
+            ``index``; the ``count`` of the assets; and tuples of their ``symbols`` and ``returns``.
+
+        Examples
+        --------
+        >>> days = hf.simulate.heston(9, 390, rng=1).returns.reshape(3, 3, 390)
+        >>> days[[0, 2], 1, 200] += 0.01
+        >>> hf.JumpScan().run(days).cojumps()[["day", "index", "symbols"]]
+           day  index symbols
+        0    1    200  (0, 2)
+        """
+        check_integer("min_assets", min_assets, 1)
+        jumps = self.jumps(level, fdr)
+        # An asset that opens late counts its returns from its own start, so times are matched wherever there are any.
+        when = (
+            ["date", "time", "day"] if "time" in jumps else [name for name in ("date", "day", "index") if name in jumps]
+        )
+        groups = jumps[jumps.groupby(when)["return"].transform("size") >= min_assets].groupby(when)
+        table = groups.agg(count=("return", "size"), symbols=("symbol", tuple), returns=("return", tuple))
+        return table.astype({"count": np.int64, "symbols": object, "returns": object}).reset_index()
