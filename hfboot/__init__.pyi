@@ -18,9 +18,15 @@ from hfboot._covariance.covariation import CorrelationInterval as CorrelationInt
 from hfboot._covariance.covariation import CovarianceInterval as CovarianceInterval
 from hfboot._covariance.pairs import PairsBootstrap as PairsBootstrap
 from hfboot._days.intraday import IntradayReturns as IntradayReturns
+from hfboot._days.panel import Panel as Panel
 from hfboot._days.periodicity import Periodicity as Periodicity
 from hfboot._engine.config import show_config as show_config
 from hfboot._engine.intervals import BlockIntervalResult as BlockIntervalResult
+from hfboot._engine.panels import PanelResult as PanelResult
+from hfboot._forecast.har import Forecast as Forecast
+from hfboot._forecast.har import HAR as HAR
+from hfboot._forecast.har import HAREvaluation as HAREvaluation
+from hfboot._forecast.har import HARFit as HARFit
 from hfboot._gaussianity.local_cdf import LocalCDF as LocalCDF
 from hfboot._gaussianity.local_cdf import LocalCDFResult as LocalCDFResult
 from hfboot._gaussianity.multiplied import DependentWildBootstrap as DependentWildBootstrap
@@ -30,12 +36,18 @@ from hfboot._gaussianity.normality import GaussianityTest as GaussianityTest
 from hfboot._jumps.ait_sahalia_jacod import AitSahaliaJacodTest as AitSahaliaJacodTest
 from hfboot._jumps.bipower import JumpResult as JumpResult
 from hfboot._jumps.bipower import JumpTest as JumpTest
+from hfboot._jumps.cojumps import PanelScanResult as PanelScanResult
 from hfboot._jumps.jiang_oomen import JiangOomenTest as JiangOomenTest
+from hfboot._jumps.jump_beta import JumpBeta as JumpBeta
+from hfboot._jumps.jump_beta import JumpBetaResult as JumpBetaResult
 from hfboot._jumps.lee_mykland import LeeMyklandResult as LeeMyklandResult
 from hfboot._jumps.lee_mykland import LeeMyklandTest as LeeMyklandTest
 from hfboot._jumps.monitor import JumpMonitor as JumpMonitor
 from hfboot._jumps.monitor import MonitorDay as MonitorDay
 from hfboot._jumps.monitor import MonitorUpdate as MonitorUpdate
+from hfboot._jumps.panel_monitor import PanelMonitor as PanelMonitor
+from hfboot._jumps.panel_monitor import PanelMonitorDay as PanelMonitorDay
+from hfboot._jumps.panel_monitor import PanelMonitorUpdate as PanelMonitorUpdate
 from hfboot._jumps.scan import JumpScan as JumpScan
 from hfboot._jumps.scan import JumpScanResult as JumpScanResult
 from hfboot._nulls.asymptotic import Asymptotic as Asymptotic
@@ -46,13 +58,17 @@ from hfboot._spillover.methods import MoonBootstrap as MoonBootstrap
 from hfboot._spillover.methods import Permutation as Permutation
 from hfboot._spillover.procedure import SpilloverResult as SpilloverResult
 from hfboot._spillover.procedure import SpilloverTest as SpilloverTest
+from hfboot._spot.volatility import SpotVolatility as SpotVolatility
+from hfboot._spot.volatility import SpotVolatilityResult as SpotVolatilityResult
 from hfboot._variance.interval import VarianceInterval as VarianceInterval
 from hfboot._variance.rivals import IIDBootstrap as IIDBootstrap
 from hfboot._variance.rivals import WildBootstrap as WildBootstrap
 from hfboot.data.cleaning import Cleaned as Cleaned
 from hfboot.data.cleaning import clean_quotes as clean_quotes
 from hfboot.data.cleaning import clean_trades as clean_trades
+from hfboot.data.reading.panels import read_panel as read_panel
 from hfboot.data.reading.prices import read_prices as read_prices
+from hfboot.data.sampling.panels import intraday_panel as intraday_panel
 from hfboot.data.sampling.returns import intraday_returns as intraday_returns
 from hfboot.results import IntervalResult as IntervalResult
 from hfboot.results import Result as Result
@@ -70,15 +86,21 @@ __all__ = [
     "CorrelationInterval",
     "CovarianceInterval",
     "DependentWildBootstrap",
+    "Forecast",
     "FrictionBootstrap",
     "GaussianityResult",
     "GaussianityTest",
+    "HAR",
+    "HAREvaluation",
+    "HARFit",
     "HfbootWarning",
     "IIDBootstrap",
     "InputError",
     "IntervalResult",
     "IntradayReturns",
     "JiangOomenTest",
+    "JumpBeta",
+    "JumpBetaResult",
     "JumpMonitor",
     "JumpResult",
     "JumpScan",
@@ -95,6 +117,12 @@ __all__ = [
     "MonitorUpdate",
     "MoonBootstrap",
     "PairsBootstrap",
+    "Panel",
+    "PanelMonitor",
+    "PanelMonitorDay",
+    "PanelMonitorUpdate",
+    "PanelResult",
+    "PanelScanResult",
     "Periodicity",
     "Permutation",
     "PowerVariationInterval",
@@ -102,6 +130,8 @@ __all__ = [
     "Result",
     "SpilloverResult",
     "SpilloverTest",
+    "SpotVolatility",
+    "SpotVolatilityResult",
     "TestResult",
     "ThresholdBootstrap",
     "UnusableDayError",
@@ -110,9 +140,11 @@ __all__ = [
     "__version__",
     "clean_quotes",
     "clean_trades",
+    "intraday_panel",
     "intraday_returns",
     "measures",
     "plots",
+    "read_panel",
     "read_prices",
     "show_config",
     "simulate",

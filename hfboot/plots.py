@@ -14,10 +14,11 @@ from hfboot._days.intraday import Flat, IntradayReturns, Returns
 from hfboot._days.periodicity import Periodicity
 from hfboot._gaussianity.local_cdf import LocalCDFResult
 from hfboot._realized.moments import normal_cdf
+from hfboot._spot.volatility import SpotVolatilityResult
 from hfboot.data.sampling.returns import intraday_returns
 from hfboot.results import IntervalResult, Result, TestResult
 
-__all__ = ["daily_variance", "day_path", "local_cdf", "periodicity", "replicates", "signature"]
+__all__ = ["daily_variance", "day_path", "local_cdf", "periodicity", "replicates", "signature", "spot_volatility"]
 
 _INK, _BAND, _ALERT, _QUIET = "#1f4e79", "#a9c6e3", "#c8372d", "#555555"
 
@@ -140,6 +141,32 @@ def local_cdf(result: LocalCDFResult, day: int | None = None, *, ax: axes.Axes |
     ax.plot(tau, cdf - bias * result.procedure.bias_correction, color=_INK, linewidth=1, label="Observed")
     ax.plot(tau, normal_cdf(tau), "--", color=_ALERT, linewidth=1, label="Normal")
     ax.legend(frameon=False)
+    return ax
+
+
+def spot_volatility(result: SpotVolatilityResult, day: int | None = None, *, ax: axes.Axes | None = None) -> axes.Axes:
+    """Plot one day's spot volatility with its band.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
+    """
+    (n,) = _of_day(result, day, result.n)
+    estimate, low, high = (curve[:n] for curve in _of_day(result, day, result.estimate, result.low, result.high))
+    x: Any = np.arange(1, n + 1)
+    ax = _axes(ax, "Return", "Standard deviation of one return")
+    if result.dates is not None and "time" in (paths := result.paths()):
+        x = paths["time"][paths["date"] == result.dates[day or 0]].dt.tz_localize(None).to_numpy()
+        ax.set_xlabel("Time")
+        _label_times(ax, "%H:%M")
+    top = 1.05 * min(high.max(), 3 * estimate.max())  # the first few returns say little, and would flatten the rest
+    kind = "uniform" if result.procedure.uniform else "pointwise"
+    label = f"{100 * result.procedure.confidence_level:g}% {kind} band"
+    ax.fill_between(x, low, high.clip(max=top), color=_BAND, linewidth=0, label=label)
+    ax.plot(x, estimate, color=_INK, linewidth=1, label="Estimate")
+    ax.set_ylim(0, top)
+    ax.legend(frameon=False, ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
     return ax
 
 

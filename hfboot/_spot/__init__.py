@@ -1,0 +1,1 @@
+"""The volatility at each time of the day."""
