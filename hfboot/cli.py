@@ -74,6 +74,7 @@ def _parser() -> argparse.ArgumentParser:
         help="bars, trades or quotes; a folder of them; or - for standard input",
     )
     report.add_argument("--join", action="store_true", help="read all the files as one asset")
+    report.add_argument("--each-symbol", action="store_true", help="make a part for every symbol of long or wide files")
     report.add_argument("--prune", action="store_true", help="remove the parts in --out that have no file in this run")
     report.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster, whose workers read the files")
     _add_price_flags(report)

@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
@@ -12,7 +12,7 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
-from hfboot._base.errors import InputError, noting
+from hfboot._base.errors import InputError, collecting_warnings, noting
 from hfboot._spillover.procedure import SpilloverTest
 from hfboot.data.reading.folders import count_assets, named_files
 from hfboot.data.reading.names import listed
@@ -27,6 +27,7 @@ from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
 from hfboot.report._spillover import spillover_summary
 from hfboot.report._summary import summary
+from hfboot.report._symbols import Symbol, find_symbols
 from hfboot.report._table import make_report
 from hfboot.report._terminal import escaped, say, tell
 
@@ -63,6 +64,10 @@ def _is_market_run(options: argparse.Namespace) -> bool:
     """Whether each file is an asset of its own. Files named by date are one asset, unless --out is a folder."""
     files, out = options.files, options.out
     needs_parts = bool(options.scheduler or options.out_is_folder or (out is not None and out.is_dir()))
+    if options.each_symbol:
+        if options.join or options.symbol:
+            raise InputError("--each-symbol makes a part for every symbol, so it takes neither --join nor --symbol.")
+        return True
     if options.join and needs_parts:
         raise InputError("--join makes one report, so it takes neither --scheduler nor a folder as --out.")
     if options.join or needs_parts or (len(files) == 1 and not files[0].is_dir()):
@@ -84,14 +89,14 @@ def _report_on_many(options: argparse.Namespace, settings: Settings, source: Sou
     out: Path | None = options.out
     if out is None or not _names_a_folder(options):
         raise InputError(
-            "With many files or --scheduler, --out must name a folder for the Parquet parts; end a new one's name "
-            "with a slash. If the files are of one asset, pass --join."
+            "With many files, --each-symbol or --scheduler, --out must name a folder for the Parquet parts; end a new "
+            "one's name with a slash. If the files are of one asset, pass --join."
         )
     if options.jumps:
         raise InputError("--jumps goes with one asset. The parts have each day's likeliest jump, as scan_time.")
     if options.quotes:
         raise InputError("--quotes goes with one file of trades. For many files, use --clean.")
-    files, market = find_files(options.files, out), None
+    files, market = _symbols(options, source, out) or find_files(options.files, out), None
     if options.market is not None:
         with _blaming("--market"):
             market = Market.at(source.second(options, "market"), options.market)
@@ -102,10 +107,37 @@ def _report_on_many(options: argparse.Namespace, settings: Settings, source: Sou
         failed = _make_parts(job, files, out, settings.workers, options.scheduler)
         _account_for_strays(job, out, files, options.prune)
     if failed:
-        raise InputError(f"{failed:,} of {len(files):,} files failed. Mend them and run this again: the rest is kept.")
+        raise InputError(
+            f"{failed:,} of {len(files):,} {_kind(files)} failed. Mend them and run this again: the rest is kept."
+        )
 
 
-def _make_parts(job: Job, files: dict[str, Path], out: Path, workers: int, scheduler: str | None) -> int:
+def _kind(files: Mapping[str, Path | Symbol]) -> str:
+    return "symbols" if isinstance(next(iter(files.values())), Symbol) else "files"
+
+
+def _symbols(options: argparse.Namespace, source: Source, out: Path) -> Mapping[str, Path | Symbol]:
+    """Return the symbols if they were asked for, or if a lone file cannot be read as one asset but holds several."""
+    files: list[Path] = options.files
+    if options.each_symbol:
+        if any(each.is_dir() and out.resolve().is_relative_to(each.resolve()) for each in files):
+            raise InputError("--out is within the folder of prices, and would be read with them. Put it elsewhere.")
+        with _progress_bar("Reading"):
+            return find_symbols(source, files)
+    if len(files) > 1 or not files[0].is_file() or options.symbol or options.scheduler:
+        return {}
+    with collecting_warnings() as problems, _progress_bar("Reading"):
+        try:
+            symbols = find_symbols(source, files)
+        except InputError:  # the file's own run will tell of it
+            return {}
+        if len(symbols) < 2 or source.reads_as_one(files[0]):
+            return {}
+    _tell(problems)
+    return symbols
+
+
+def _make_parts(job: Job, files: Mapping[str, Path | Symbol], out: Path, workers: int, scheduler: str | None) -> int:
     made = failed = short = 0
     with _progress_bar() as progress, closing(run_files(job, files, out, workers, scheduler)) as outcomes:
         for done, (name, outcome) in enumerate(outcomes, 1):
@@ -114,11 +146,11 @@ def _make_parts(job: Job, files: dict[str, Path], out: Path, workers: int, sched
             _tell([f"{name}: {problem}" for problem in outcome.problems])
             if outcome.error:
                 tell("error", f"{name}: {outcome.error}")
-            progress("Files", done, len(files))
+            progress(_kind(files).capitalize(), done, len(files))
     kept = len(files) - made - failed
     say(f"Parts in {escaped(str(out))}: {made:,} made, {kept:,} already up to date, {failed:,} failed.")
     say(f"Seed {job.settings.seed}.")
-    if len(files) > 1 and (short == made > 1 or count_assets(files) < len(files)):
+    if len(files) > 1 and _kind(files) == "files" and (short == made > 1 or count_assets(files) < len(files)):
         tell(
             "warning",
             "Each file was taken for an asset of its own, but they look like pieces of longer series. If so, pass "
@@ -127,7 +159,7 @@ def _make_parts(job: Job, files: dict[str, Path], out: Path, workers: int, sched
     return failed
 
 
-def _account_for_strays(job: Job, out: Path, files: dict[str, Path], prune: bool) -> None:
+def _account_for_strays(job: Job, out: Path, files: Collection[str], prune: bool) -> None:
     if not (found := strays(out, files)):
         return
     names = listed([part.name for part in found], 50)

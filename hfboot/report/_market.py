@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Collection, Generator, Sequence
+from collections.abc import Callable, Collection, Generator, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import lru_cache
 from pathlib import Path
@@ -16,6 +16,7 @@ from hfboot.data.reading.streams import STANDARD_INPUT, check_file
 from hfboot.report import _parts as parts
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
+from hfboot.report._symbols import Symbol
 from hfboot.report._table import make_report
 from hfboot.report._workers import cluster, local
 
@@ -90,23 +91,25 @@ def _loaded(market: Market) -> Asset:
 
 @reusing()
 def make_part(
-    job: Job, name: str, path: Path, known: str | None, progress: Callable[..., object] | None = None
+    job: Job, name: str, given: Path | Symbol, known: str | None, progress: Callable[..., object] | None = None
 ) -> Outcome:
-    """Do one file, wherever this runs."""
+    """Do one file or symbol, wherever this runs."""
     try:
-        digest = _digest(path)
+        digest = given.digest() if isinstance(given, Symbol) else _digest(given)
         if (fingerprint := job.fingerprint(digest)) == known:
             return Outcome()
-        asset = job.source.load(path)
+        asset = given.load(job.source) if isinstance(given, Symbol) else job.source.load(given)
         with noting(lambda: asset.notes + asset.problems):
             market = job.market and _loaded(job.market._replace(source=job.market.source.on_grid_of(asset)))
             report = make_report(asset, market, job.settings, progress or (lambda *_: None))
     except (InputError, OSError, MemoryError) as error:
         return Outcome(error=" ".join([str(error) or "Out of memory.", *getattr(error, "__notes__", [])]))
     table = report.table.reset_index()
-    table.insert(0, "file", name)
+    table.insert(0, "file", given.file if isinstance(given, Symbol) else name)
+    if isinstance(given, Symbol):
+        table.insert(1, "symbol", name)
     first, last = (f"{date:%Y-%m-%d}" for date in report.table.index[[0, -1]])
-    origin = {"path": str(path), "digest": digest, "asset": asset.identity, "first": first, "last": last}
+    origin = {"path": str(_path_of(given)), "digest": digest, "asset": asset.identity, "first": first, "last": last}
     facts = {
         "fingerprint": fingerprint,
         **report.recipe(),
@@ -117,11 +120,15 @@ def make_part(
     return Outcome(parts.as_part(table, facts), report.problems)
 
 
+def _path_of(given: Path | Symbol) -> Path:
+    return given.path if isinstance(given, Symbol) else given
+
+
 def run_files(
-    job: Job, files: dict[str, Path], out: Path, count: int, scheduler: str | None
+    job: Job, files: Mapping[str, Path | Symbol], out: Path, count: int, scheduler: str | None
 ) -> Generator[tuple[str, Outcome], None, None]:
     """Yield each file's outcome once its part is on the disk. Workers write nothing, so a lost one leaves nothing."""
-    inputs = {*files.values(), *([job.market.path] if job.market else [])}
+    inputs = {*map(_path_of, files.values()), *([job.market.path] if job.market else [])}
     with local(count, len(files)) if scheduler is None else cluster(scheduler) as workers:
         try:
             names = {

@@ -14,6 +14,7 @@ from hfboot._base.errors import InputError, collecting_warnings
 from hfboot._base.optional import require
 from hfboot._gaussianity.local_cdf import LocalCDF
 from hfboot._jumps.bipower import JumpTest
+from hfboot.report._forecast import tomorrow
 from hfboot.report._summary import findings, jump_rows
 from hfboot.report._table import Report
 
@@ -44,6 +45,8 @@ def page(report: Report) -> str:
         _table(
             ["Setting", "Value"], [[name, str(value)] for name, value in report.recipe().items() if value is not None]
         ),
+        "<h2>Tomorrow's volatility</h2>",
+        f"<p>{escape(tomorrow(report))}</p>",
     ]
     return (
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'

@@ -14,6 +14,7 @@ from hfboot._base.errors import InputError, collecting_warnings, noting
 from hfboot._days.intraday import Flat, IntradayReturns
 from hfboot._days.periodicity import time_slots
 from hfboot.data.cleaning import clean_quotes, clean_trades
+from hfboot.data.reading.panels import read_assets
 from hfboot.data.reading.prices import closes, read_rows
 from hfboot.data.reading.streams import STANDARD_INPUT
 from hfboot.data.reading.ticks import Ticks
@@ -79,11 +80,29 @@ class Source(Flags):
 
     def load(self, *paths: Path) -> Asset:
         """Read one asset from files and folders."""
+        name = "Standard input" if paths[0] == STANDARD_INPUT else paths[0].name or paths[0].resolve().name
+        title = " ".join(filter(None, [name, f"and {len(paths) - 1:,} more" * (len(paths) > 1), self.symbol]))
+        return self.sample(lambda: read_rows(paths, self._wanted()), title)
+
+    def read_each(self, *paths: Path) -> dict[str, Ticks]:
+        """Read the rows of every asset in files and folders."""
+        return read_assets(paths, self._wanted())
+
+    def reads_as_one(self, path: Path) -> bool:
+        """Whether a file gives one asset's rows with these flags, as that of a rolled future does."""
+        with collecting_warnings():
+            try:
+                read_rows(path, self._wanted())
+            except InputError:
+                return False
+        return True
+
+    def sample(self, read: Callable[[], Ticks], title: str) -> Asset:
         sampling: dict[str, Any] = {"hours": self.hours, "tz": self.tz, "calendar": self.calendar}
         sampling["stamp"] = self.stamp or "end"
         notes: list[str] = []
         with collecting_warnings() as problems, noting(lambda: notes + problems):
-            ticks = read_rows(paths, self._wanted())
+            ticks = read()
             notes.append(f"Detected: {ticks.detected}.")
             prices, sampling["opens"] = self._prices(ticks, notes), self._opens(ticks.table)
             days = intraday_returns(prices, self.every, ticks=self.ticks, count=self.count, **sampling)
@@ -92,8 +111,6 @@ class Source(Flags):
         every = self.every or _step_of(days)
         if not self.every and every != _USUAL_STEP:
             notes.append(f"The bars are coarser than {_USUAL_STEP}, and are used at their own step of {every}.")
-        name = "Standard input" if paths[0] == STANDARD_INPUT else paths[0].name or paths[0].resolve().name
-        title = " ".join(filter(None, [name, f"and {len(paths) - 1:,} more" * (len(paths) > 1), self.symbol]))
         flags = asdict(self) | {"every": every, "stamp": sampling["stamp"]}
         identity = {"symbol": ticks.symbol, "column": ticks.name, "first_price": float(prices.iloc[0])}
         signature = partial(plots.signature, prices, **sampling)

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from hfboot.report._forecast import TRADING_DAYS, tomorrow
 from hfboot.report._settings import Settings
 from hfboot.report._table import Report
 
 JUMP_TESTS = {"scan": "scan_pvalue", "bootstrap": "jump_pvalue", "asymptotic": "jump_pvalue_asymptotic"}
 _CLEAREST = 10
-_TRADING_DAYS = 252
 _RETURNS_FOR_POWER = 200
 _ESTIMATES = [("activity index", "activity_index", "activity"), ("beta",) * 3, ("correlation",) * 3]
 _OTHER_TESTS = {"not a diffusion": "activity_pvalue", "not locally Gaussian": "gaussianity_pvalue"}
@@ -19,6 +19,7 @@ def summary(report: Report) -> str:
     usable = table[table["status"] == "ok"]
     sections = [report.notes, _days(table, usable), _jumps(usable, report), _estimates(usable, settings)]
     sections.append([f"Seed {settings.seed}, {settings.resamples:,} resamples a day."])
+    sections.append(["Tomorrow's volatility", f"  {tomorrow(report)}"])
     return "\n\n".join("\n".join(lines) for lines in sections)
 
 
@@ -74,7 +75,7 @@ def _estimates(usable: pd.DataFrame, settings: Settings) -> list[str]:
     middle, low, high = _volatility(usable)
     lines = [
         f"Median estimates, and median ends of their {100 * settings.confidence:g}% intervals",
-        f"  {'volatility':<16}{middle:.1%} ({low:.1%} to {high:.1%}), within the day, for {_TRADING_DAYS} days a year",
+        f"  {'volatility':<16}{middle:.1%} ({low:.1%} to {high:.1%}), within the day, for {TRADING_DAYS} days a year",
     ]
     for name, estimate, prefix in _ESTIMATES:
         if estimate in usable and (known := usable[estimate].count()):
@@ -126,4 +127,4 @@ def findings(report: Report) -> list[str]:
 
 
 def _volatility(usable: pd.DataFrame) -> list[float]:
-    return list(np.sqrt(_TRADING_DAYS * usable[["variance", "variance_low", "variance_high"]].median()))
+    return list(np.sqrt(TRADING_DAYS * usable[["variance", "variance_low", "variance_high"]].median()))
