@@ -5,7 +5,7 @@ import importlib
 import os
 from pathlib import Path
 
-BENCHMARKS = ["release", "market", "throughput", "overheads", "kernels", "scaling", "spillover", "reading"]
+BENCHMARKS = ["release", "market", "throughput", "overheads", "kernels", "scaling", "spillover", "reading", "panels"]
 
 
 def main() -> None:

@@ -18,6 +18,9 @@ STUDIES = [
     "frictions",
     "stopping",
     "sharing",
+    "matrices",
+    "jump_beta",
+    "spot",
 ]
 
 

@@ -7,8 +7,29 @@ from typing import Any
 
 import hfboot as hf
 
-_METHODS = ("run", "resample", "fit", "adjust", "times", "reject", "adjusted_pvalue", "to_pandas")
-_ONLY_RETURNED = (Exception, hf.Result, hf.Cleaned)
+_METHODS = (
+    "run",
+    "resample",
+    "fit",
+    "forecast",
+    "evaluate",
+    "cojumps",
+    "adjust",
+    "times",
+    "reject",
+    "adjusted_pvalue",
+    "to_pandas",
+)
+_ONLY_RETURNED = (
+    Exception,
+    hf.Result,
+    hf.Cleaned,
+    hf.PanelResult,
+    hf.JumpBetaResult,
+    hf.HARFit,
+    hf.HAREvaluation,
+    hf.Forecast,
+)
 
 
 def entry(name: str, member: Any) -> str:

@@ -18,7 +18,8 @@ from hfboot._base.types import FloatArray, IntArray
 from hfboot._days.intraday import Flat, IntradayReturns
 
 _FORMAT = 1
-_Given, _Found = TypeVar("_Given"), TypeVar("_Found")
+_Given = TypeVar("_Given")
+_Found = TypeVar("_Found")
 
 
 @public

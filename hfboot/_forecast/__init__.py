@@ -1,1 +1,1 @@
-"""What will the variance be?"""
+"""Forecasts of the variance."""

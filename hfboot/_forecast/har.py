@@ -109,7 +109,7 @@ class HAREvaluation:
     actual, forecast, low, high : numpy.ndarray
         The forecast is the ``mean`` of `Forecast`.
     qlike, naive_qlike : float
-        The mean of ``a / f - ln(a / f) - 1``, which is lower for better forecasts; and that of repeating the last period.
+        The mean of ``a / f - ln(a / f) - 1``, lower for better forecasts; and that of repeating the last period.
     coverage : float
         The share of the periods that lay in their intervals.
     """

@@ -44,7 +44,7 @@ def predict(fit: Regression, terms: FloatArray, log: bool, level: float, draws: 
     A replicate multiplies the forecast by a past day's ratio of outcome to fit, since errors grow with the variance.
     The normal adds the error of the parameters.
     """
-    centre, error = float(terms @ fit.params), float(np.sqrt(max(terms @ fit.covariance @ terms, 0)))
+    centre, error = float(terms @ fit.params), float(np.sqrt(max(float(terms @ fit.covariance @ terms), 0)))
     if log:
         estimate, is_floored = np.exp(centre), False
         ratios, relative_error = np.exp(fit.target - fit.fitted), error

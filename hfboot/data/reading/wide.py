@@ -22,7 +22,7 @@ _LARGEST_USUAL_MOVE = 0.1  # of a price, from one row to the next; volumes move 
 
 
 def names_assets(names: Sequence[str]) -> bool:
-    """Whether these columns could be tickers. Some fields are tickers too, such as LOW and BP, but not in their sets."""
+    """Whether these columns could be tickers. A field's name, such as LOW or BP, may be one if it stands alone."""
     keys = {key_of(name) for name in names}
     sets = ((usual.PRICE,), (usual.BID, usual.ASK), (("high", "h"), ("low", "l"), (*usual.OPEN, "o")))
     has_symbols = bool(keys & {*usual.SYMBOL, *usual.IDENTIFIER} - {"sym", "ric"})  # which are tickers too

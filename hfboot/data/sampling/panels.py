@@ -100,7 +100,8 @@ def _as_mapping(prices: Any) -> Mapping[Any, Any]:
         prices = dict(prices.items())
     if not isinstance(prices, Mapping):
         raise TypeError(
-            f"prices must map symbols to prices, or be a frame, not a {type(prices).__name__}. Read files with read_panel."
+            f"prices must map symbols to prices, or be a frame, not a {type(prices).__name__}. "
+            "Read files with read_panel."
         )
     if not prices:
         raise InputError("prices is empty: it holds no assets.")
@@ -128,7 +129,7 @@ def _in_refresh_time(panel: Panel) -> Panel:
     kept = {symbol: float(days.lengths.sum() / max(1, panel[symbol].lengths.sum())) for symbol, days in assets.items()}
     if blamed:
         warn(
-            f"On {len(blamed):,} of {len(ticks.dates):,} days, one asset trades so seldom, or for so short a time, that "
+            f"On {len(blamed):,} of {len(ticks.dates):,} days, one asset trades so seldom or so briefly that "
             f"refresh time discards much of the others: {some_of(dict.fromkeys(blamed))}. It keeps "
             f"{np.median(list(kept.values())):.0%} of the median asset's ticks. Leave those assets out, or sample with "
             "every='tick' for pairwise=True or hayashi_yoshida."

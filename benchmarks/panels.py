@@ -1,0 +1,93 @@
+"""Many assets at once: covariance from ticks, a year of matrices, the monitor and the forecast."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+import hfboot as hf
+from benchmarks.timing import duration, race
+from studies.common import Array, table
+from studies.tick_designs import tick_day
+
+
+def hayashi_yoshida(prices: dict[str, pd.Series]) -> Array:
+    """Search once for each pair. A return meets the other's move from the tick before it to the tick after it."""
+    times, levels = [each.index.asi8 for each in prices.values()], [np.log(each.to_numpy()) for each in prices.values()]
+    returns = [np.diff(each) for each in levels]
+    out = np.diag([each @ each for each in returns])
+    for i, j in itertools.combinations(range(len(times)), 2):
+        after = times[j].searchsorted(times[i])
+        before = after - (times[j].take(after, mode="clip") != times[i])
+        spanned = levels[j].take(after[1:], mode="clip") - levels[j].take(before[:-1], mode="clip")
+        out[i, j] = out[j, i] = returns[i] @ spanned
+    return out
+
+
+def bare_products(days: Array) -> Array:
+    out = np.empty((len(days), days.shape[1], days.shape[1]))
+    for matrix, returns in zip(out, days, strict=True):
+        np.matmul(returns, returns.T, out=matrix)
+    return out
+
+
+def ticks() -> Iterator[list[object]]:
+    prices = tick_day(np.random.default_rng(1), [20_000] * 10, 1e-4)
+    np.testing.assert_allclose(hf.measures.hayashi_yoshida(prices)[0], hayashi_yoshida(prices), rtol=1e-9)
+    best = race({"ours": lambda: hf.measures.hayashi_yoshida(prices), "numpy": lambda: hayashi_yoshida(prices)})
+    speed = f"{best['numpy'] / best['ours']:.1f} times as fast"
+    yield [
+        "Hayashi-Yoshida, 10 assets of 20,000 ticks",
+        duration(best["ours"]),
+        f"NumPy: {duration(best['numpy'])}",
+        speed,
+    ]
+    panel = hf.intraday_panel(prices, "refresh")
+    jobs = {
+        "The same ticks into refresh time": lambda: hf.intraday_panel(prices, "refresh"),
+        "Their kernel matrix": lambda: hf.measures.covariance_matrix(panel, "kernel"),
+        "Their pairwise kernel matrix": lambda: hf.measures.covariance_matrix(prices, "kernel", pairwise=True),
+    }
+    yield from ([name, duration(time), "", ""] for name, time in race(jobs, 2).items())
+
+
+def matrices() -> Iterator[list[object]]:
+    rng, dates = np.random.default_rng(1), pd.bdate_range("2023-01-02", periods=252).to_numpy()
+    stamps = pd.DatetimeIndex(np.add.outer(dates, (570 + 5 * np.arange(79)).astype("m8[m]")).ravel())
+    panel = hf.intraday_panel(pd.DataFrame(np.exp(rng.normal(0, 1e-3, (len(stamps), 500)).cumsum(axis=0)), stamps))
+    cube = np.array([list(days) for days in panel.values()])
+    by_day = np.ascontiguousarray(cube.swapaxes(0, 1))
+    jobs = {
+        "bare": lambda: bare_products(by_day),
+        "an array": lambda: hf.measures.covariance_matrix(cube),
+        "a `Panel`": lambda: hf.measures.covariance_matrix(panel),
+    }
+    best = race(jobs, 3)
+    bare = best.pop("bare")
+    for name, time in best.items():
+        job = f"252 realized matrices of 500 assets and 78 returns, from {name}"
+        yield [job, duration(time), f"Bare products: {duration(bare)}", f"{time / bare:.2f} times as long"]
+
+
+def live() -> Iterator[list[object]]:
+    rng, assets = np.random.default_rng(1), 5000
+    fitted = hf.JumpMonitor.fit(rng.normal(0, 1e-3, (20, 30, 390)))
+    monitor = hf.PanelMonitor({asset: fitted[asset % 20] for asset in range(assets)})
+    steps, variance = rng.normal(0, 1e-3, (390, assets)), np.exp(rng.normal(0, 1, 2520))
+
+    def day() -> None:
+        today = monitor.start()
+        for returns in steps:
+            today.update(returns)
+
+    best = race({"day": day, "forecast": lambda: hf.HAR(log=True).fit(variance).forecast(rng=1)})
+    step = best["day"] / len(steps)
+    yield ["One monitor update of 5,000 assets", duration(step), "", f"{duration(step / assets)} an asset"]
+    yield ["A HAR fit and forecast on ten years", duration(best["forecast"]), "", ""]
+
+
+def page() -> Iterator[str]:
+    yield "# Many assets"
+    yield "Best times on one thread, with rivals timed in turns. Times include the checks of the input."
+    yield table(["Job", "hfboot", "Beside", ""], [*ticks(), *matrices(), *live()])

@@ -1,0 +1,33 @@
+"""Unsynchronised, noisy ticks with a known covariance."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import hfboot as hf
+from studies.common import Array
+
+SECONDS = 23_400
+CORRELATION, VOLATILITY = 0.6, 0.01
+
+
+def tick_day(
+    rng: np.random.Generator, ticks: list[int], noise: float, date: Any = "2024-01-02"
+) -> dict[str, pd.Series]:
+    """Return prices at random times. Volatility has the diurnal pattern, and ``noise`` is that of a log price."""
+    own = [np.unique(rng.integers(0, SECONDS * 10**6, count)) for count in ticks]
+    times = np.unique(np.concatenate(own))
+    business_time = np.append(0, np.cumsum(hf.simulate.diurnal_pattern(390) ** 2))
+    elapsed = np.interp(times, np.linspace(0, SECONDS * 10**6, 391), business_time / business_time[-1])
+
+    def walk(clock: Array) -> Array:
+        return VOLATILITY * np.cumsum(np.sqrt(np.diff(clock, prepend=0)) * rng.standard_normal(len(clock)))
+
+    common, opening, prices = walk(elapsed), np.datetime64(date, "ns") + np.timedelta64(570, "m"), {}
+    for asset, stamps in enumerate(own):
+        at = times.searchsorted(stamps)
+        level = CORRELATION**0.5 * common[at] + (1 - CORRELATION) ** 0.5 * walk(elapsed[at])
+        seen = 100 * np.exp(level + noise * rng.standard_normal(len(at)))
+        prices[f"S{asset}"] = pd.Series(seen, pd.DatetimeIndex(opening + stamps.astype("timedelta64[us]")))
+    return prices
