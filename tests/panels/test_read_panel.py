@@ -108,6 +108,18 @@ def test_what_is_left_out_is_told(prices):
         assert_same(hf.read_panel(long(prices | {"GONE": prices["SPY"] * np.nan})), prices)
 
 
+def test_symbols_that_may_be_one_are_kept_apart_aloud(prices):
+    with pytest.warns(hf.HfbootWarning, match="almost alike.*'SPY', 'spy.'"):
+        assert len(hf.read_panel(long(prices).replace("NEW", "spy."))) == 3
+
+
+@pytest.mark.parametrize("tickers", [["SPY"], ["DT", "TS", "DAY"], ["BP", "OPEN", "SYM"], ["C", "H", "O"]])
+def test_a_wide_files_tickers_may_be_the_names_of_fields(prices, tickers, tmp_path):
+    renamed = dict(zip(tickers, prices.values(), strict=False))
+    wide(renamed).to_csv(tmp_path / "wide.csv")
+    assert_same(hf.read_panel(tmp_path / "wide.csv"), renamed)
+
+
 def test_a_bad_cell_is_named_by_its_row_in_the_file(prices, tmp_path):
     table = long(prices).astype({"price": str})
     table.loc[2001, "price"] = "1o1"

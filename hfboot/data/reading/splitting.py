@@ -1,7 +1,8 @@
 """Every asset of some tables: by a second row of names, by a column each, by a key, or by file."""
 
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
@@ -33,7 +34,19 @@ def split_assets(source: Any, wanted: Wanted) -> dict[str, Ticks]:
     for table in tables:
         for symbol, ticks in _split(table, wanted, names).items():
             pieces.setdefault(symbol, []).append(ticks)
+    _warn_of_twins(pieces)
     return for_each(lambda parts: joined(parts, wanted), pieces)
+
+
+def _warn_of_twins(symbols: Iterable[str]) -> None:
+    """They are not merged, since case and punctuation do tell some listings apart, as BCpC from BCPC."""
+    spellings: dict[str, list[str]] = {}
+    for symbol in symbols:
+        spellings.setdefault(re.sub(r"[\W_]+$", "", unicodedata.normalize("NFKC", symbol).casefold()), []).append(
+            symbol
+        )
+    if twins := [symbol for alike in spellings.values() if len(alike) > 1 for symbol in alike]:
+        warn(f"Some symbols are spelt almost alike, and were kept apart: {usual.listed(twins)}. Mend any that are one.")
 
 
 def _split(table: Table, wanted: Wanted, names: dict[str, str]) -> dict[str, Ticks]:
@@ -47,7 +60,12 @@ def _split(table: Table, wanted: Wanted, names: dict[str, str]) -> dict[str, Tic
         return _by_key(table, key, wanted)
     if len(by_file.names) > 1:
         return _by_key(table, by_file, wanted)
-    return {name or by_file.names[0] or ticks.name: ticks for name, ticks in _whole(table, wanted).items()}
+    found = _whole(table, wanted)
+    if "" not in found:
+        return found
+    column = found[""].name
+    is_ticker = len(names) == 1 and column.isupper() and usual.key_of(column) not in usual.KNOWN
+    return {column if is_ticker else by_file.names[0] or column: found[""]}
 
 
 def _by_owner(table: Table, wanted: Wanted) -> dict[str, Ticks]:

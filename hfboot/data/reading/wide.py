@@ -30,7 +30,7 @@ def names_assets(names: Sequence[str]) -> bool:
 
 
 def wide_assets(table: Table, wanted: Wanted) -> dict[str, Ticks]:
-    """Return each column's rows, or nothing unless at least two columns hold prices under their own names."""
+    """Return each column's rows, or nothing unless columns hold prices under their assets' names."""
     header = table.header
     if wanted.price is not None or wanted.bid is not None or not names_assets(header.names):
         return {}
@@ -38,7 +38,8 @@ def wide_assets(table: Table, wanted: Wanted) -> dict[str, Ticks]:
     named = [at for at in table.columns if at not in time.places and not header.is_unnamed(at)]
     filled = [at for at in named if table.cells(at)]
     numeric = table.holding(is_number, filled)
-    if len(numeric) < 2 or any(len(set(table.cells(at))) > 1 for at in filled if at not in numeric):
+    fewest = 2 if len(filled) == len(named) else 1  # an empty column may be an asset that has no price yet
+    if len(numeric) < fewest or any(len(set(table.cells(at))) > 1 for at in filled if at not in numeric):
         return {}
     stamps = read_stamps(table, time, wanted)
     if len(table.origins) > 1 and 10 * stamps.times.duplicated().sum() > len(table):  # each file is an asset
@@ -46,7 +47,7 @@ def wide_assets(table: Table, wanted: Wanted) -> dict[str, Ticks]:
     decimal = wanted.decimal or decimal_mark([cell for at in numeric for cell in table.cells(at)], [])
     columns = {at: _numbers(table, at, decimal) for at in numeric}
     columns = {at: values for at, values in columns.items() if _moves_like_a_price(values, header.names[at])}
-    if len(columns) < 2:
+    if len(columns) < fewest:
         return {}
     header.check_distinct(columns)
     if others := [header.names[at] for at in named if at not in columns]:
