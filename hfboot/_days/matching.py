@@ -56,7 +56,7 @@ def _on_dates(series: Sequence[Days], names: str) -> list[Days]:
 def _on_times(assets: Sequence[Flat], names: str) -> list[Days]:
     clocks = [asset.clock for asset in assets if asset.clock is not None]
     if any(len(asset.values) and not asset.step() for asset in assets) and not _tick_together(assets):
-        raise InputError(f"{names} must lie on one grid of times. Sample them with every, and not by ticks or count.")
+        raise InputError(f"{names} must lie on one grid of times. Sample them with a step, or in refresh time.")
     steps = {str(datetime.timedelta(microseconds=asset.step() / 1000)) for asset in assets if asset.step()}
     if len(steps) > 1:
         raise InputError(f"{names} are sampled every {' and '.join(sorted(steps))}. Sample them on the same grid.")

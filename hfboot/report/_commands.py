@@ -14,6 +14,7 @@ from rich.progress import Progress
 
 from hfboot._base.errors import InputError, collecting_warnings, noting
 from hfboot._spillover.procedure import SpilloverTest
+from hfboot.data.reading.assets import SeveralAssetsError
 from hfboot.data.reading.folders import count_assets, named_files
 from hfboot.data.reading.names import listed
 from hfboot.data.reading.streams import STANDARD_INPUT
@@ -44,7 +45,11 @@ def report(options: argparse.Namespace) -> None:
     if options.prune:
         raise InputError("--prune goes with a folder of parts as --out.")
     check_outputs(_outputs(options), inputs)
-    asset, market = _load(source, *options.files), None
+    try:
+        asset, market = _load(source, *options.files), None
+    except SeveralAssetsError as error:
+        error.add_note("For a report on every symbol, pass --each-symbol and a folder as --out.")
+        raise
     if options.market is not None:
         with _blaming("--market"):
             market = _load(source.second(options, "market").on_grid_of(asset), options.market)

@@ -154,7 +154,7 @@ def test_sampling_by_ticks_or_to_a_count():
         pytest.approx(2e-6),
     )
     with pytest.raises(hf.InputError, match="one grid of times"):
-        hf.BetaInterval().run(days, days)
+        hf.BetaInterval().run(days, hf.intraday_returns(prices, calendar="XHKG", count=100))
 
 
 def test_a_grid_finer_than_the_data_and_a_wrong_zone_are_told():

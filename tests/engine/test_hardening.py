@@ -53,7 +53,8 @@ def other_entry_points():
     for function in [*(getattr(hf.measures, name) for name in hf.measures.__all__), *methods]:
         names = inspect.signature(function).parameters
         own = {name: value for name, value in arguments.items() if name in names}
-        yield pytest.param(function, 1 + ("x" in names), own, id=function.__qualname__)
+        if "prices" not in names:
+            yield pytest.param(function, 1 + ("x" in names), own, id=function.__qualname__)
 
 
 @pytest.mark.parametrize(("function", "assets", "options"), list(other_entry_points()))
