@@ -13,6 +13,29 @@ from hfboot._base.optional import require
 from hfboot._base.version import __version__
 from hfboot.report._terminal import escaped, tell
 
+# Abbreviated flags would break as soon as a new flag shares their start.
+_STYLE: dict[str, Any] = {"allow_abbrev": False, "formatter_class": argparse.RawDescriptionHelpFormatter}
+_EXAMPLES = {
+    "hfboot": """examples:
+  hfboot demo --out demo.html
+  hfboot report spy.csv --calendar XNYS --out spy.html
+  hfboot report --help""",
+    "report": """examples:
+  A page for one file, on the hours and holidays of New York:
+    hfboot report spy.csv --calendar XNYS --out spy.html
+  A row a day and a row a jump, from one-minute bars stamped at their start in UTC:
+    hfboot report es.csv --every 1min --stamp start --file-tz UTC \\
+        --calendar XNYS --out days.csv --jumps jumps.csv
+  With the beta and the correlation on a market:
+    hfboot report aapl.csv --market spy.csv --calendar XNYS --out aapl.html
+  A folder with a file for each stock:
+    hfboot report prices/ --calendar XNYS --seed 1 --out results/""",
+    "spillover": """example:
+  hfboot spillover spx.csv ndx.csv --every 1min --calendar XNYS""",
+    "demo": """example:
+  hfboot demo --out demo.html""",
+}
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return 0 on success, 1 on bad input and 130 on Ctrl-C. Bad usage exits with 2."""
@@ -57,13 +80,14 @@ class _Out(argparse.Action):
 
 
 def _parser() -> argparse.ArgumentParser:
-    # Abbreviated flags would break as soon as a new flag shares their start.
-    parser = _Parser(prog="hfboot", description="Bootstrap inference on high-frequency prices.", allow_abbrev=False)
+    parser = _Parser(
+        prog="hfboot", description="Bootstrap inference on high-frequency prices.", epilog=_EXAMPLES["hfboot"], **_STYLE
+    )
     parser.add_argument("--version", action="version", version=f"hfboot {__version__}")
     commands = parser.add_subparsers(required=True, dest="command", metavar="COMMAND")
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        return commands.add_parser(name, help=purpose, description=purpose, epilog=_EXAMPLES[name], **_STYLE)
 
     report = command("report", "Test each day of a price file, and put intervals on its estimates.")
     report.add_argument(
@@ -100,6 +124,7 @@ def _parser() -> argparse.ArgumentParser:
         add(f"--b-{flag}", metavar=value, help=f"--{flag} for B")
     add("--lag", type=int, default=0, metavar="DAYS", help="delay B as a source, if it closes later (default: 0)")
     _add_inference_flags(spillover, seed=None)
+    spillover.set_defaults(confidence=0.5)  # it has no interval, and so any number of resamples will do
     spillover.add_argument("--window", type=int, default=1, metavar="N", help="pre-average N returns against noise")
 
     demo = command("demo", "Run the report on simulated prices with known jumps.")
@@ -140,7 +165,7 @@ def _add_inference_flags(parser: argparse.ArgumentParser, seed: int | None) -> N
     add("--resamples", type=int, default=999, metavar="N", help="replicates for each test (default: 999)")
     add("--level", type=float, default=0.05, help="at which the summary counts rejections (default: 0.05)")
     add("--stop-after", type=int, metavar="N", help="stop a test once N replicates exceed its statistic")
-    add("--workers", type=int, default=-1, metavar="N", help="threads (default: -1, all cores)")
+    add("--workers", type=int, default=-1, metavar="N", help="cores to use (default: -1, all cores)")
 
 
 def _add_table_flags(parser: argparse.ArgumentParser) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._base.checks import check_flag, check_number
+from hfboot._base.display import Shown
 from hfboot._base.errors import warn
 from hfboot._base.optional import pd
 from hfboot._base.spans import Counts, Curves, Floats, Labels, ManyDays, OneDay, Span, Spanning, result_class
@@ -43,7 +44,7 @@ def false_discovery_pvalues(pvalue: FloatArray) -> FloatArray:
 
 
 @result_class
-class Result(Spanning[Span]):
+class Result(Shown, Spanning[Span]):
     """The fields that every per-day result has.
 
     Attributes

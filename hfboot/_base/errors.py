@@ -33,6 +33,7 @@ class HfbootWarning(UserWarning):
     """A result was returned, but something about it needs the caller's attention."""
 
 
+_OPTIONS = "every|hours|tz|calendar|stamp|ticks|count|window|lag"
 _collected: ContextVar[list[str] | None] = ContextVar("hfboot warnings", default=None)
 
 
@@ -75,4 +76,9 @@ def noting(notes: Callable[[], Iterable[str]]) -> Iterator[None]:
 def with_flags(message: str) -> str:
     """Name the library's options as the flags that set them."""
     pattern = r"the option (\w+)(?: \((--[\w-]+)\))?"  # a flag of another name follows in brackets
-    return re.sub(pattern, lambda found: found[2] or "--" + found[1].replace("_", "-"), message)
+    message = re.sub(pattern, lambda found: found[2] or "--" + found[1].replace("_", "-"), message)
+    # Most options are plain words too, so they count only as a sentence's subject, or in the advice at its end.
+    message = re.sub(rf"(^|: )({_OPTIONS})(?= must | is )", r"\1--\2", message)
+    advice = rf"(?<=[.] )(Check|Leave) [^.]*[.]|(?:^|(?<=: ))Pass ({_OPTIONS}) or [^.]*[.]$"
+    message = re.sub(advice, lambda found: re.sub(rf"(?<!the) ({_OPTIONS})\b", r" --\1", found[0]), message)
+    return message.replace("n_resamples", "--resamples")

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import datetime
 import operator
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import tzinfo
@@ -14,6 +15,7 @@ from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, IntArray, Vector
+from hfboot._days.dates import Date, by_position
 
 
 class Clock(NamedTuple):
@@ -74,8 +76,9 @@ class Flat(NamedTuple):
 class IntradayReturns:
     """Log returns of many days, which may differ in length.
 
-    `intraday_returns` makes one from prices. ``days[i]`` is one day's read-only array; a slice, a mask
-    or a list of positions gives those days as an `IntradayReturns`.
+    `intraday_returns` makes one from prices. ``days[i]`` or ``days["2018-02-05"]`` is one day's read-only array. A
+    slice, a mask, a list, or a month or year such as ``"2018-02"``, gives those days as an `IntradayReturns`. A slice
+    of dates includes both ends.
 
     Parameters
     ----------
@@ -120,7 +123,7 @@ class IntradayReturns:
         """The number of returns in each day."""
         return np.diff(self._flat.offsets)
 
-    def times(self, day: int) -> pd.DatetimeIndex:
+    def times(self, day: int | Date) -> pd.DatetimeIndex:
         """Return the time at which each return of ``days[day]`` ends, on the exchange's clock.
 
         Returns
@@ -130,7 +133,7 @@ class IntradayReturns:
         """
         if self._flat.clock is None:
             raise InputError("These returns carry no times of day. Make them from prices with intraday_returns.")
-        return self._flat.clock.local(self._flat.clock.ends[self._span(day)])
+        return self._flat.clock.local(self._flat.clock.ends[self._span(by_position(day, self.dates))])
 
     def _span(self, day: SupportsIndex) -> slice:
         position = operator.index(day)
@@ -146,14 +149,16 @@ class IntradayReturns:
         return (self[day] for day in range(len(self)))
 
     @overload
-    def __getitem__(self, days: int | np.integer[Any]) -> Vector: ...
+    def __getitem__(self, days: int | np.integer[Any] | datetime.date) -> Vector: ...
     @overload
-    def __getitem__(self, days: slice | NDArray[Any] | list[int]) -> IntradayReturns: ...
+    def __getitem__(self, days: str | np.datetime64) -> Any: ...
+    @overload
+    def __getitem__(self, days: slice | NDArray[Any] | list[Any]) -> IntradayReturns: ...
     def __getitem__(self, days: Any) -> FloatArray | IntradayReturns:
+        if not isinstance(days, int):
+            days = by_position(days, self.dates)
         if isinstance(days, int | np.integer):
             return self._flat.values[self._span(days)]
-        if isinstance(days, str):
-            raise TypeError(f"Days are indexed by position. Try days[days.dates == np.datetime64({days!r})].")
         rows = np.arange(len(self))[days]
         lengths = self.lengths[rows]
         positions = self._flat.offsets[rows].repeat(lengths) + places_within(lengths)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._base.arrays import read_only
+from hfboot._base.display import Shown
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.types import BoolArray, FloatArray, Progress, Seed
@@ -20,7 +21,7 @@ _BLANKS = {"f": np.nan, "i": -1, "b": False, "O": None}
 
 
 @public
-class PanelResult:
+class PanelResult(Shown):
     """A procedure's results for many assets. ``result[symbol]`` is exactly what that asset would get alone.
 
     Each field of those results is here an array of assets x days, in the order of ``symbols`` and ``dates``. On a day

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hfboot._base.arrays import read_only
 from hfboot._base.checks import check_choice, check_flag, check_integer, check_number
+from hfboot._base.display import Shown
 from hfboot._base.errors import InputError, warn
 from hfboot._base.memory import check_memory
 from hfboot._base.optional import pd
@@ -21,7 +22,7 @@ _FEWEST_ROWS = 30
 
 @public
 @dataclass(frozen=True, kw_only=True)
-class Forecast:
+class Forecast(Shown):
     """The mean daily variance over the ``horizon`` days after the last: an ``estimate``, from ``low`` to ``high``.
 
     In logs the ``estimate`` is the exponential of the fit, which is near the median. The ``mean`` allows for that, and
@@ -36,10 +37,20 @@ class Forecast:
     horizon: int
     seed: int
 
+    def to_pandas(self) -> "pd.DataFrame":
+        """Return one row.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With ``estimate``, ``mean``, ``low`` and ``high``.
+        """
+        return pd.DataFrame([{name: getattr(self, name) for name in ("estimate", "mean", "low", "high")}])
+
 
 @public
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class HARFit:
+class HARFit(Shown):
     """A fitted `HAR` model.
 
     Attributes
@@ -99,7 +110,7 @@ class HARFit:
 
 @public
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class HAREvaluation:
+class HAREvaluation(Shown):
     """Forecasts that each used only earlier days, beside what followed.
 
     Attributes

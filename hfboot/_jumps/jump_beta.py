@@ -8,6 +8,7 @@ import numpy as np
 
 from hfboot._base.arrays import read_only
 from hfboot._base.checks import check_flag, check_integer, check_number
+from hfboot._base.display import Shown
 from hfboot._base.errors import InputError, collecting_warnings, warn
 from hfboot._base.memory import check_memory
 from hfboot._base.optional import pd
@@ -30,7 +31,7 @@ _RISE = 3.0  # the standard deviations beyond that cut over which a jump's weigh
 
 @public
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class JumpBetaResult:
+class JumpBetaResult(Shown):
     """The result of `JumpBeta`: floats for one asset, and arrays in the order of ``symbols`` for many.
 
     Attributes

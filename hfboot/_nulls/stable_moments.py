@@ -43,10 +43,10 @@ def lowest_index(power: float) -> float:
 def stable_moments(power: float, index: FloatArray) -> StableMoments:
     mean = absolute_stable_moment(power, index)
     squared_mean = mean * mean / absolute_stable_moment(2 * power, index)
-    lowest, cross = lowest_index(power), np.empty((2, len(index)))
+    lowest, cross = lowest_index(power), np.empty((2, np.size(index)))
     place = 2 * np.log(index / lowest) / math.log(2 / lowest) - 1
-    _chebyshev.evaluate(place, coefficients=_cross_moment_tables(power), out=cross)
-    single, pair = cross - squared_mean
+    _chebyshev.evaluate(np.ravel(place), coefficients=_cross_moment_tables(power), out=cross)
+    single, pair = cross.reshape(2, *np.shape(index)) - squared_mean
     return StableMoments(mean, squared_mean, single, pair)
 
 

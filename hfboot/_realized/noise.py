@@ -14,7 +14,7 @@ HARMLESS_BIAS = 0.4
 _HARMLESS_ZEROS = 0.15
 # Of the correlation over sqrt(1 - its square). Stale prices lower the one that is seen, so it is taken as at least 0.6.
 _LEAST_SIGNAL = 0.75
-_FEWEST_DAYS, _SURE = 5, 3
+FEWEST_DAYS_FOR_NOISE, _SURE = 5, 3
 
 
 def zeros_harm_variance(days: Batch) -> BoolArray:
@@ -46,7 +46,7 @@ def usual_bias(signs: FloatArray) -> float:
     Each sign is a day's sum of autocovariances that an estimator leaves out, in its own standard errors. The estimator
     is biased by minus twice that sum, and its standard error is about sqrt(2) times the sum's.
     """
-    if len(signs) < _FEWEST_DAYS or abs(signs.sum()) < _SURE * math.sqrt(len(signs)):
+    if len(signs) < FEWEST_DAYS_FOR_NOISE or abs(signs.sum()) < _SURE * math.sqrt(len(signs)):
         return 0.0
     bias = -math.sqrt(2) * float(signs.mean())
     return bias if abs(bias) > HARMLESS_BIAS else 0.0

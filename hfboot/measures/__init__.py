@@ -21,6 +21,7 @@ from hfboot.measures._power import (
 from hfboot.measures._preaveraged import jump_variation, preaveraged_variation
 from hfboot.measures._robust import med_rq, med_rv, min_rq, min_rv, truncated_variance
 from hfboot.measures._shape import downside_semivariance, realized_kurtosis, realized_skewness, upside_semivariance
+from hfboot.measures._table import table
 
 __all__ = [
     "bipower_variation",
@@ -48,6 +49,7 @@ __all__ = [
     "realized_variance",
     "spot_variance",
     "standardized_returns",
+    "table",
     "tripower_quarticity",
     "truncated_variance",
     "two_scale_variance",

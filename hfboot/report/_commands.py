@@ -12,7 +12,7 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
-from hfboot._base.errors import InputError, collecting_warnings, noting
+from hfboot._base.errors import InputError, collecting_warnings, noting, with_flags
 from hfboot._spillover.procedure import SpilloverTest
 from hfboot.data.reading.assets import SeveralAssetsError
 from hfboot.data.reading.folders import count_assets, named_files
@@ -23,6 +23,7 @@ from hfboot.report._demo import HOURS, demo_prices, score
 from hfboot.report._files import JUMP_COLUMNS, Output, check_outputs, write_jumps, write_report
 from hfboot.report._lock import only_writer
 from hfboot.report._market import Job, Market, find_files, has_settings_of, run_files
+from hfboot.report._overview import write_overview
 from hfboot.report._parts import stored_seed, strays
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
@@ -143,18 +144,25 @@ def _symbols(options: argparse.Namespace, source: Source, out: Path) -> Mapping[
 
 
 def _make_parts(job: Job, files: Mapping[str, Path | Symbol], out: Path, workers: int, scheduler: str | None) -> int:
-    made = failed = short = 0
+    made = short = 0
+    errors = {}
     with _progress_bar() as progress, closing(run_files(job, files, out, workers, scheduler)) as outcomes:
         for done, (name, outcome) in enumerate(outcomes, 1):
-            made, failed = made + (outcome.part is not None), failed + bool(outcome.error)
+            made += outcome.part is not None
             short += outcome.part is not None and outcome.part.num_rows <= 2
             _tell([f"{name}: {problem}" for problem in outcome.problems])
             if outcome.error:
+                errors[name] = escaped(with_flags(outcome.error))
                 tell("error", f"{name}: {outcome.error}")
             progress(_kind(files).capitalize(), done, len(files))
+    failed = len(errors)
     kept = len(files) - made - failed
     say(f"Parts in {escaped(str(out))}: {made:,} made, {kept:,} already up to date, {failed:,} failed.")
     say(f"Seed {job.settings.seed}.")
+    if overview := write_overview(out, files, errors, job.settings):
+        say(f"Overview: {escaped(str(overview))}")
+    else:
+        tell("warning", f"No overview was written, since another file in {out} has its name. Move that file.")
     if len(files) > 1 and _kind(files) == "files" and (short == made > 1 or count_assets(files) < len(files)):
         tell(
             "warning",

@@ -13,6 +13,7 @@ from hfboot._days.matching import matched_days
 from hfboot._engine.mapping import map_days
 from hfboot._realized.kernel import FEWEST_FOR_KERNEL, kernel_sums
 from hfboot._realized.noise import (
+    FEWEST_DAYS_FOR_NOISE,
     bounce,
     harmless_step,
     lags_for_lasting_noise,
@@ -52,7 +53,8 @@ def choose_estimator(asked: str | None, *assets: IntradayReturns) -> Choice:
         reason = f"since zero returns would bias the realized one on {harmed.mean():.0%} of the days"
     else:
         but = f", but the kernel on the {harmed.sum():,.0f} with too many zeros" * bool(harmed.any())
-        return Choice({}, f"the realized estimator, since the days show no harmful noise{but}")
+        seen = "show no harmful noise" if len(harmed) >= FEWEST_DAYS_FOR_NOISE else "are too few to show noise"
+        return Choice({}, f"the realized estimator, since the days {seen}{but}")
     if asked == "realized":
         return Choice({"estimator": asked}, f"the realized estimator, {reason}", bias)
     options: dict[str, Any] = {"estimator": "kernel"}
@@ -74,7 +76,7 @@ def _signs_for_kernel(*assets: Batch) -> list[Any]:
 
 def step_advice(choice: Choice, noise_variance: float) -> str:
     if not choice.bias:
-        return "Sampling step: these days show no harmful noise at it."
+        return "Sampling step: no harmful noise is seen at it."
     size = (
         f"the noise in a price is about {1e4 * noise_variance**0.5:.2g} basis points, and "
         if noise_variance > 0

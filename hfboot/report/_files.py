@@ -13,6 +13,7 @@ from pyarrow import parquet
 
 from hfboot._base.errors import InputError
 from hfboot._base.optional import require
+from hfboot.report._html import is_our_page
 from hfboot.report._page import page
 from hfboot.report._summary import findings
 from hfboot.report._table import Report
@@ -34,7 +35,7 @@ def _as_json(report: Report) -> str:
 _WRITERS: dict[str, Callable[[Report, Path], object]] = {
     ".csv": lambda report, path: report.table.to_csv(path, date_format="%Y-%m-%d", lineterminator="\n"),
     ".parquet": lambda report, path: report.table.reset_index().to_parquet(path, index=False),
-    ".json": lambda report, path: path.write_text(_as_json(report) + "\n"),
+    ".json": lambda report, path: path.write_text(_as_json(report) + "\n", encoding="utf-8"),
     ".html": lambda report, path: path.write_text(page(report), encoding="utf-8", errors="replace"),
 }
 
@@ -90,7 +91,7 @@ def _is_report(path: Path, columns: Collection[str]) -> bool:
     except pa.ArrowException:
         return False
     if path.suffix.lower() == ".html":
-        return "</h1>\n<h2>Findings</h2>" in start
+        return is_our_page(start)
     return set(columns) <= set(re.findall(r"\w+", start.partition("\n")[0]))
 
 

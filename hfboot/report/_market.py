@@ -14,6 +14,7 @@ from hfboot._base.version import __version__
 from hfboot.data.reading.folders import files_within
 from hfboot.data.reading.streams import STANDARD_INPUT, check_file
 from hfboot.report import _parts as parts
+from hfboot.report._figures import figures_of
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
 from hfboot.report._symbols import Symbol
@@ -114,6 +115,7 @@ def make_part(
         "fingerprint": fingerprint,
         **report.recipe(),
         **origin,
+        "figures": figures_of(report.table, report.jumps)._asdict(),
         "notes": report.notes,
         "problems": report.problems,
     }

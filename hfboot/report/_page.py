@@ -1,113 +1,191 @@
-"""The report as one HTML page that needs nothing else."""
+"""The report as a tear sheet: the answers first, then the years, the jumps and the data."""
 
-import base64
-import io
-from collections.abc import Callable, Iterator
+import calendar
+from collections.abc import Iterator
 from functools import partial
-from html import escape
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hfboot import plots
-from hfboot._base.errors import InputError, collecting_warnings
-from hfboot._base.optional import require
-from hfboot._gaussianity.local_cdf import LocalCDF
-from hfboot._jumps.bipower import JumpTest
+from hfboot._base.errors import collecting_warnings
+from hfboot.report import _html as html
+from hfboot.report._figure_table import figures_table
+from hfboot.report._figures import TRADING_DAYS, figures_of, medians, volatility
 from hfboot.report._forecast import tomorrow
-from hfboot.report._summary import findings, jump_rows
+from hfboot.report._html import Html, tag
+from hfboot.report._quality import Quality, quality_of
+from hfboot.report._summary import jump_findings, jump_rows, process_findings
 from hfboot.report._table import Report
 
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 56rem; margin: 2rem auto; padding: 0 1rem }
-h1, li, td { overflow-wrap: anywhere } h1 { font-size: 1.6rem } h2 { font-size: 1.2rem; margin-top: 2rem }
-img { width: 100% } figure { margin: 1.5rem 0 } figcaption { color: #555; font-size: .9rem } li { margin: .3rem 0 }
-table { border-collapse: collapse }
-th, td { text-align: left; padding: .2rem 1.2rem .2rem 0; border-bottom: 1px solid #ddd }
-"""
+_LARGEST, _PATHS = 3, 6
 
 
 def page(report: Report) -> str:
-    header, *rows = jump_rows(report)
+    table, quality = report.table, quality_of(report)
+    subtitle = (
+        f"{len(table):,} day(s) from {table.index[0]:%Y-%m-%d} to {table.index[-1]:%Y-%m-%d}, with "
+        f"{report.usable['n'].median():,.0f} returns a day. Times: {report.zone}."
+    )
+    settings = [[name, str(value)] for name, value in report.recipe().items() if value is not None]
     with collecting_warnings():  # the section on the data has them already
-        first, *figures = _figures(report)
-    parts = [
-        f"<h1>{escape(report.title)}</h1>",
-        "<h2>Findings</h2>",
-        _list(findings(report)),
-        first,
-        *([f"<h2>Clearest jumps ({escape(report.zone)})</h2>", _table(header, rows)] if rows else []),
-        "<h2>A closer look</h2>",
-        *figures,
-        "<h2>The data and its problems</h2>",
-        _list([*report.notes, *(report.problems or ["No problems were found."])]),
-        "<h2>Settings</h2>",
-        _table(
-            ["Setting", "Value"], [[name, str(value)] for name, value in report.recipe().items() if value is not None]
+        content = [
+            tag("div", *_answers(report), class_="cards"),
+            _trust(quality, report.problems),
+            _volatility_chart(report),
+            html.section("By year", *_years(report)),
+            *_jumps(report),
+            html.section("Is the price a diffusion?", html.bullets(process_findings(report, quality))),
+            html.section("The data", html.bullets([*report.problems, *report.notes]), _data_charts(report)),
+            html.section("Settings", html.table(["Setting", "Value"], settings, "words")),
+            html.section("Tomorrow's volatility", tag("p", tomorrow(report))),
+        ]
+    return html.document(report.title, subtitle, *content)
+
+
+def _answers(report: Report) -> Iterator[Html]:
+    usable, confidence = report.usable, f"{100 * report.settings.confidence:g}%"
+    middle, low, high = volatility(medians(usable, "variance"))
+    wildest = usable["variance"].idxmax()
+    yield html.card(
+        "How volatile?",
+        f"{middle:.1%} a year",
+        tag(
+            "p",
+            f"on the median day, within the trading hours. One day's {confidence} interval is {low:.1%} to {high:.1%}.",
         ),
-        "<h2>Tomorrow's volatility</h2>",
-        f"<p>{escape(tomorrow(report))}</p>",
-    ]
-    return (
-        '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width">\n'
-        f"<title>{escape(report.title)}</title>\n"
-        f"<style>{_STYLE}</style>\n" + "\n".join(parts) + "\n</html>\n"
+        tag("p", f"The wildest day was {wildest:%Y-%m-%d}, at {volatility(usable['variance'].max()):.0%}."),
     )
-
-
-def _list(items: list[str]) -> str:
-    return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
-
-
-def _table(header: list[str], rows: list[list[str]]) -> str:
-    cells = [("th", header), *(("td", row) for row in rows)]
-    return (
-        "<table>"
-        + "".join("<tr>" + "".join(f"<{tag}>{escape(c)}</{tag}>" for c in row) + "</tr>" for tag, row in cells)
-        + "</table>"
+    jumps, level, scanned = report.jumps, report.settings.level, report.table["scan_pvalue"].count()
+    sure = jumps[jumps["passes_fdr"]]
+    count = jumps["day"].nunique()
+    flagged = f"The scan flags {count:,} of {scanned:,} days, where chance would give about {level * scanned:,.0f}."
+    yield html.card(
+        "How many jumps?",
+        f"{len(sure):,} clear" if scanned else "Unknown",
+        tag("p", f"At most about {100 * level:g}% of them are false.") if len(sure) else "",
+        tag("p", flagged if scanned else "The days have too few returns for the scan."),
     )
-
-
-def _figure(draw: Callable[..., Any], caption: str) -> str:
-    figure, image = require("matplotlib.figure", "cli").Figure(figsize=(9, 3.3), layout="constrained"), io.BytesIO()
-    try:
-        draw(ax=figure.subplots())
-    except InputError as error:
-        return f"<p>One plot could not be drawn. {escape(str(error))}</p>"
-    figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
-    source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
-    return f'<figure><img src="{source}" alt="{escape(caption)}"><figcaption>{escape(caption)}</figcaption></figure>'
-
-
-def _figures(report: Report) -> Iterator[str]:
-    table, settings, results = report.table, report.settings, report.results
-    yield _figure(
-        partial(plots.daily_variance, results["Variance"], results["Scan"], level=settings.level),
-        "Each day's variance, with its interval and the jump days.",
-    )
-    date = table["scan_pvalue"].fillna(1 + table["jump_pvalue"]).idxmin()
-    day = int(np.flatnonzero(table.index == date)[0])
-    one, named = report.days[[day]], f"{date:%Y-%m-%d}"
-    jumps = JumpTest(periodicity=report.periodicity).run(one, **settings.run_options, keep_replicates=True)
-    scanned = results["Scan"].status[day] == "ok"
-    place = results["Scan"].jump_index[day] if scanned else jumps.jump_index[0]
-    yield _figure(
-        partial(plots.day_path, one, jump_index=place),
-        f"The price on {named}, the day most like a jump day.",
-    )
-    shifted = " They are shifted by what the day's zero returns do to it." if jumps.zero_share[0] else ""
-    yield _figure(
-        partial(plots.replicates, jumps, 0),
-        f"The jump statistic of {named}, beside those of jump-free days like it.{shifted}",
-    )
-    yield _figure(
-        lambda ax: plots.local_cdf(LocalCDF().run(one[0], rng=settings.seed), ax=ax),
-        f"The returns of {named} without their jumps, scaled by their local volatility, beside the normal law.",
-    )
-    if report.periodicity is not None:
-        yield _figure(partial(plots.periodicity, report.periodicity), "The usual volatility at each time of day.")
-    if report.signature is not None:
-        yield _figure(
-            report.signature, "The variance at other sampling steps. A rise to the left shows noise in the prices."
+    if len(jumps):
+        is_sure = len(sure) >= _LARGEST
+        largest = (sure if is_sure else jumps).sort_values("return", key=np.abs, ascending=False)
+        first, *others = (jump for _, jump in largest.head(_LARGEST).iterrows())
+        yield html.card(
+            "The largest clear ones?" if is_sure else "The largest flagged?",
+            f"{first['return']:+.2%}",
+            tag("p", f"on {_when(first)} ({report.zone})"),
+            *(tag("p", f"{jump['return']:+.2%} on {_when(jump)}") for jump in others),
         )
+    if "beta" in usable and usable["beta"].count():
+        middle, low, high = medians(usable, "beta")
+        correlation = usable["correlation"].dropna().median()
+        yield html.card(
+            "What beta?",
+            f"{middle:.2f}",
+            tag("p", f"on the median day. One day's {confidence} interval is {low:.2f} to {high:.2f}."),
+            tag("p", f"The correlation with the market is {correlation:.2f}.") if pd.notna(correlation) else "",
+        )
+
+
+def _when(jump: "pd.Series[Any]") -> str:
+    time = jump["time"]
+    return f"{time:%Y-%m-%d at %H:%M}" + f":{time:%S}" * bool(time.second) + ", undone at once" * bool(jump["reverted"])
+
+
+def _trust(quality: Quality, problems: list[str]) -> Html:
+    is_fine = all(check.is_fine for check in quality.checks)
+    items = [
+        tag(
+            "li",
+            tag(
+                "strong",
+                f"{check.name}{'' if check.is_fine else ' (take care)'}: ",
+                class_="mind" * (not check.is_fine),
+            ),
+            f"{check.finding}.",
+        )
+        for check in quality.checks
+    ]
+    if problems:
+        items.append(tag("li", tag("strong", "Warnings: "), f"{len(problems):,}, listed under The data."))
+    verdict = "These checks found no fault" if is_fine else "With care"
+    return html.card(
+        "Can the data be trusted?", verdict, tag("ul", *items), kind="checks" if is_fine else "checks care"
+    )
+
+
+def _volatility_chart(report: Report) -> Html:
+    variance, scan = report.results["Variance"], report.results["Scan"]
+    draw = partial(plots.daily_variance, variance, scan, level=report.settings.level, days_a_year=TRADING_DAYS)
+    return html.chart(draw, "Each day's volatility, with its interval and the days that the scan flags.", wide=True)
+
+
+def _years(report: Report) -> list[Html]:
+    years, jumps = pd.DatetimeIndex(report.table.index).year, report.jumps
+    rows = {
+        str(year): figures_of(report.table[years == year], jumps[jumps["date"].dt.year == year])
+        for year in years.unique()
+    }
+    return figures_table("Year", rows, report.settings.level)
+
+
+def _jumps(report: Report) -> Iterator[Html]:
+    if not len(report.jumps):
+        yield html.section("Jumps", html.bullets(jump_findings(report)))
+        return
+    note = "The days that the scan flags in each month. Point at one for its dates."
+    yield html.section("When did it jump?", _calendar(report), tag("p", note, class_="note"), _times_of_day(report))
+    header, *rows = jump_rows(report)
+    note = f"Times are the ends of the returns ({report.zone}). A score is a return over the volatility around it."
+    yield html.section(
+        "The clearest jumps",
+        html.table(header, rows),
+        tag("p", note, class_="note"),
+        html.bullets(jump_findings(report)),
+    )
+    charts = (
+        html.chart(
+            partial(plots.day_path, report.days, jump["day"], jump_index=jump["index"], percent=True),
+            f"{jump['return']:+.2%} on {_when(jump)}",
+        )
+        for _, jump in report.jumps.sort_values("pvalue", kind="stable").drop_duplicates("day").head(_PATHS).iterrows()
+    )
+    yield html.section("The main jump days", tag("div", *charts, class_="charts"))
+
+
+def _calendar(report: Report) -> Html:
+    dates, flagged = pd.DatetimeIndex(report.table.index), pd.DatetimeIndex(report.jumps["date"].unique())
+    months, jumped = dates.to_period("M"), flagged.to_period("M")
+    most = jumped.value_counts().max()
+
+    def cell(month: pd.Period) -> Html:
+        if month not in months:
+            return tag("td", "")
+        own = flagged[jumped == month]
+        shade = f"background: rgb(200 55 45 / {0.03 + 0.55 * len(own) / most:.2f})"
+        return tag("td", len(own), style=shade, title=", ".join(own.strftime("%Y-%m-%d")))
+
+    rows = (
+        [year, *(cell(pd.Period(year=year, month=month, freq="M")) for month in range(1, 13))]
+        for year in dates.year.unique()
+    )
+    return html.table(["Year", *calendar.month_abbr[1:]], rows, "calendar")
+
+
+def _times_of_day(report: Report) -> Html:
+    caption = "Jumps by the time of day at which they ended. Those from scheduled news stand out at its times."
+    return html.chart(partial(plots.jump_times, report.jumps), caption, wide=True)
+
+
+def _data_charts(report: Report) -> Html:
+    charts = []
+    if report.periodicity is not None:
+        caption = f"The usual volatility at each time of day ({report.zone})."
+        charts.append(html.chart(partial(plots.periodicity, report.periodicity), caption))
+    if report.signature is not None:
+        caption = (
+            "The volatility of the mean day at other sampling steps. A rise to the left shows noise in the prices."
+        )
+        charts.append(html.chart(partial(report.signature, days_a_year=TRADING_DAYS), caption))
+    return tag("div", *charts, class_="charts")

@@ -8,7 +8,6 @@ from typing import Any, Self
 from hfboot._base.checks import check_integer, check_number
 from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
-from hfboot._engine.pool import Pool
 from hfboot._engine.seeds import as_seed
 
 
@@ -42,7 +41,8 @@ class Settings(Flags):
         if self.resamples < (needed := math.ceil(1 / (1 - self.confidence) - 1e-9) - 1):
             raise InputError(f"This --confidence needs --resamples of at least {needed}, not {self.resamples}.")
         check_memory(8 * self.resamples, "Use fewer --resamples.")
-        Pool(self.workers)
+        if self.workers < 1 and self.workers != -1:
+            raise InputError(f"--workers must be a number of cores, or -1 for all of them, not {self.workers}.")
         object.__setattr__(self, "seed", as_seed(self.seed))
 
     @property

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from hfboot import plots
-from hfboot._base.errors import InputError, collecting_warnings, noting
+from hfboot._base.errors import InputError, collecting_warnings, noting, with_flags
 from hfboot._days.intraday import Flat, IntradayReturns
 from hfboot._days.periodicity import time_slots
 from hfboot.data.cleaning import clean_quotes, clean_trades
@@ -22,6 +22,7 @@ from hfboot.data.reading.wanted import Wanted
 from hfboot.data.sampling.grids import commonest_gap
 from hfboot.data.sampling.returns import check_sampling, intraday_returns
 from hfboot.data.sessions import DAY
+from hfboot.data.zones import as_zone
 from hfboot.report._settings import Flags
 from hfboot.report._terminal import escaped
 
@@ -63,6 +64,10 @@ class Source(Flags):
 
     def __post_init__(self) -> None:
         """Refuse a bad flag before any file is read."""
+        try:
+            as_zone(self.file_tz)
+        except InputError as error:
+            raise InputError(f"--file-{error}") from None
         for of_quotes in (False, True):
             self._wanted(of_quotes)
         check_sampling(self.every, self.hours, self.tz, self.calendar, self.stamp or "end", self.ticks, self.count)
@@ -72,7 +77,10 @@ class Source(Flags):
         own: dict[str, Any] = {each.name: getattr(options, f"{prefix}_{each.name}", None) for each in fields(self)}
         reset = {"symbol", "quotes"} | ({"hours", "calendar", "tz"} if own["calendar"] else set())
         reset |= ({"calendar"} if own["hours"] else set()) | ({"bid", "ask"} if own["price"] else set())
-        return replace(self, **{name: value for name, value in own.items() if value is not None or name in reset})
+        try:
+            return replace(self, **{name: value for name, value in own.items() if value is not None or name in reset})
+        except InputError as error:  # the shared flags have passed already
+            raise InputError(with_flags(str(error)).replace("--", f"--{prefix}-")) from None
 
     def on_grid_of(self, asset: Asset) -> "Source":
         """Return these settings with the step of an asset's coarse bars, so that the two can be paired."""
@@ -167,6 +175,12 @@ def _step_of(days: IntradayReturns) -> str:
     return _USUAL_STEP if seconds <= 300 else f"{seconds}s" if seconds % 60 else f"{seconds // 60}min"
 
 
+def zone_of(days: IntradayReturns) -> str:
+    """Name the clock of every time that is printed."""
+    clock = Flat.of(days).clock
+    return str((clock and clock.zone) or "the file's own clock")
+
+
 def _breaks(days: IntradayReturns) -> list[str]:
     """Name the longest stretch of the day in which the price never moves, since that is a break in trading."""
     flat = Flat.of(days)
@@ -181,6 +195,6 @@ def _breaks(days: IntradayReturns) -> list[str]:
         return []
     start, end = (str(np.datetime64(int(at), "ns"))[11:16] for at in (times[first] - step, times[last - 1]))
     return [
-        f"The price never moves from {start} to {end}. If that is a break, pass --calendar, or --hours with its "
-        "breaks, as in 09:30-11:30,13:00-15:00."
+        f"The price never moves from {start} to {end} ({zone_of(days)}). If that is a break, pass --calendar, or "
+        "--hours with its breaks, as in 09:30-11:30,13:00-15:00."
     ]

@@ -3,21 +3,23 @@
 import numpy as np
 import pandas as pd
 
-from hfboot.report._forecast import TRADING_DAYS, tomorrow
+from hfboot.report._figures import TRADING_DAYS, medians, volatility
+from hfboot.report._forecast import tomorrow
+from hfboot.report._quality import Quality, quality_of
 from hfboot.report._settings import Settings
 from hfboot.report._table import Report
 
 JUMP_TESTS = {"scan": "scan_pvalue", "bootstrap": "jump_pvalue", "asymptotic": "jump_pvalue_asymptotic"}
 _CLEAREST = 10
-_RETURNS_FOR_POWER = 200
 _ESTIMATES = [("activity index", "activity_index", "activity"), ("beta",) * 3, ("correlation",) * 3]
 _OTHER_TESTS = {"not a diffusion": "activity_pvalue", "not locally Gaussian": "gaussianity_pvalue"}
 
 
 def summary(report: Report) -> str:
     table, settings = report.table, report.settings
-    usable = table[table["status"] == "ok"]
+    usable = report.usable
     sections = [report.notes, _days(table, usable), _jumps(usable, report), _estimates(usable, settings)]
+    sections.append(["The process", *(f"  {line}" for line in process_findings(report, quality_of(report)))])
     sections.append([f"Seed {settings.seed}, {settings.resamples:,} resamples a day."])
     sections.append(["Tomorrow's volatility", f"  {tomorrow(report)}"])
     return "\n\n".join("\n".join(lines) for lines in sections)
@@ -58,7 +60,8 @@ def _discoveries(report: Report) -> str:
 
 def jump_rows(report: Report) -> list[list[str]]:
     """Return a header, and the jumps with the smallest p-values."""
-    return [["Date", "Time", "Return", "Score", "p-value", ""]] + [
+    clearest = report.jumps.nsmallest(_CLEAREST, "pvalue")
+    return [["Date", "Time", "Return", "Score", "p-value", "Note" * bool(clearest["reverted"].any())]] + [
         [
             f"{jump['date']:%Y-%m-%d}",
             f"{jump['time']:%H:%M:%S}",
@@ -67,64 +70,58 @@ def jump_rows(report: Report) -> list[list[str]]:
             f"{jump['pvalue']:.2g}",
             "came back at once" if jump["reverted"] else "",
         ]
-        for _, jump in report.jumps.nsmallest(_CLEAREST, "pvalue").iterrows()
+        for _, jump in clearest.iterrows()
     ]
 
 
 def _estimates(usable: pd.DataFrame, settings: Settings) -> list[str]:
-    middle, low, high = _volatility(usable)
+    middle, low, high = volatility(medians(usable, "variance"))
     lines = [
         f"Median estimates, and median ends of their {100 * settings.confidence:g}% intervals",
         f"  {'volatility':<16}{middle:.1%} ({low:.1%} to {high:.1%}), within the day, for {TRADING_DAYS} days a year",
     ]
     for name, estimate, prefix in _ESTIMATES:
         if estimate in usable and (known := usable[estimate].count()):
-            middle, low, high = usable[[estimate, f"{prefix}_low", f"{prefix}_high"]].median()
+            middle, low, high = medians(usable, estimate, prefix)
             lines.append(f"  {name:<16}{middle:.2f} ({low:.2f} to {high:.2f}), on {known:,} days")
-    return [*lines, "", f"Other rejections at the {100 * settings.level:g}% level", *_rejections(usable, settings)]
-
-
-def _rejections(usable: pd.DataFrame, settings: Settings) -> list[str]:
-    lines = []
-    for finding, column in _OTHER_TESTS.items():
-        flagged, tested = (usable[column] <= settings.level).sum(), usable[column].count()
-        lines.append(f"  {finding:<22}{flagged:>6,} of {tested:,} days")
     return lines
 
 
 def findings(report: Report) -> list[str]:
     """Say the same in sentences."""
-    table, settings = report.table, report.settings
-    usable, level, confidence = table[table["status"] == "ok"], settings.level, f"{100 * settings.confidence:g}%"
-    jumps, bipower, textbook = ((usable[name] <= level).sum() for name in JUMP_TESTS.values())
-    middle, low, high = _volatility(usable)
+    usable, confidence = report.usable, f"{100 * report.settings.confidence:g}%"
+    middle, low, high = volatility(medians(usable, "variance"))
     found = [
-        f"The scan finds a jump on {jumps:,} of {len(usable):,} days from {table.index[0]:%Y-%m-%d} to "
-        f"{table.index[-1]:%Y-%m-%d}, at the {100 * level:g}% level. Chance alone would flag about "
-        f"{level * len(usable):,.0f}. {_discoveries(report)}",
-        f"The bootstrap test of the whole day's variance flags {bipower:,} days, and its textbook form {textbook:,}.",
+        *jump_findings(report),
         f"On a typical day, volatility within the trading hours was {middle:.1%} a year, and one day's returns pin "
         f"that down to between {low:.1%} and {high:.1%} with {confidence} confidence.",
     ]
     if "beta" in usable and usable["beta"].count():
-        middle, low, high = usable[["beta", "beta_low", "beta_high"]].median()
+        middle, low, high = medians(usable, "beta")
         found.append(
             f"The typical day's beta on the market was {middle:.2f}, with an interval from {low:.2f} to {high:.2f}."
         )
-    for finding, column in _OTHER_TESTS.items():
-        if tested := usable[column].count():
-            flagged = (usable[column] <= level).sum()
-            found.append(
-                f"The price tests as {finding} on {flagged:,} of {tested:,} days, where chance would give about "
-                f"{level * tested:,.0f}."
-            )
-    if usable["n"].median() < _RETURNS_FOR_POWER:
-        found.append(
-            f"With {usable['n'].median():,.0f} returns a day, the tests for a diffusion and for Gaussianity can find "
-            "little."
-        )
-    return found
+    return found + process_findings(report, quality_of(report))
 
 
-def _volatility(usable: pd.DataFrame) -> list[float]:
-    return list(np.sqrt(TRADING_DAYS * usable[["variance", "variance_low", "variance_high"]].median()))
+def jump_findings(report: Report) -> list[str]:
+    table, usable, level = report.table, report.usable, report.settings.level
+    jumps, bipower, textbook = ((usable[name] <= level).sum() for name in JUMP_TESTS.values())
+    return [
+        f"The scan finds a jump on {jumps:,} of {len(usable):,} days from {table.index[0]:%Y-%m-%d} to "
+        f"{table.index[-1]:%Y-%m-%d}, at the {100 * level:g}% level. Chance alone would flag about "
+        f"{level * len(usable):,.0f}. {_discoveries(report)}",
+        f"The bootstrap test of the whole day's variance flags {bipower:,} days, and its textbook form {textbook:,}.",
+    ]
+
+
+def process_findings(report: Report, quality: Quality) -> list[str]:
+    if quality.why_powerless:
+        return [f"One day's tests for a diffusion and for Gaussianity have little or no power {quality.why_powerless}."]
+    usable, level = report.usable, report.settings.level
+    return [
+        f"The price tests as {finding} on {(usable[column] <= level).sum():,} of {tested:,} days, where chance would "
+        f"give about {level * tested:,.0f}."
+        for finding, column in _OTHER_TESTS.items()
+        if (tested := usable[column].count())
+    ]

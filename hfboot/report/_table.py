@@ -25,9 +25,9 @@ from hfboot._jumps.scan import JumpScan, JumpScanResult
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._variance.interval import VarianceInterval
 from hfboot.measures import noise_variance
-from hfboot.report._estimator import choose_estimator, step_advice
+from hfboot.report._estimator import Choice, choose_estimator, step_advice
 from hfboot.report._settings import Settings
-from hfboot.report._source import Asset
+from hfboot.report._source import Asset, zone_of
 
 _MANY_ZEROS = 0.2
 _SECONDS_A_DAY = 86_400
@@ -46,13 +46,18 @@ class Report:
     title: str
     flags: dict[str, Any]
     notes: list[str]
+    estimator: Choice  # of the variance
     problems: list[str]
     signature: Callable[..., Any] | None
 
     @property
+    def usable(self) -> pd.DataFrame:
+        return self.table[self.table["status"] == "ok"]
+
+    @property
     def zone(self) -> str:
         """The clock of every time in the report."""
-        return str(self.jumps["time"].dt.tz or "the file's own clock")
+        return zone_of(self.days)
 
     def recipe(self) -> dict[str, Any]:
         """Return what it takes to repeat the report."""
@@ -121,11 +126,12 @@ def make_report(
             "scan_time": _jump_times(days, scan.jump_index),
             "scan_return": scan.jump_return,
             "scan_status": scan.status,
+            "zone": zone_of(days),
         },
         pd.DatetimeIndex(np.asarray(days.dates), name="date"),
     )
     if not (table["status"] == "ok").any():
-        raise InputError(f"No day is usable ({_reasons(table)}). Check --every, --hours and --tz against the file.")
+        raise InputError(f"No day is usable ({reasons(table)}). Check --every, --hours and --tz against the file.")
     notes = [
         *asset.notes,
         note,
@@ -133,10 +139,10 @@ def make_report(
         step_advice(choice, float(np.nanmedian(noise_variance(days))) if choice.bias else 0),
     ]
     if market is not None:
-        choice = choose_estimator(settings.estimator, days, market.days)
-        notes.append(f"Beta and correlation: by {choice.reason}.")
+        of_pair = choose_estimator(settings.estimator, days, market.days)
+        notes.append(f"Beta and correlation: by {of_pair.reason}.")
         for name, kind in (("beta", BetaInterval), ("correlation", CorrelationInterval)):
-            procedure = kind(confidence_level=level, **choice.options)
+            procedure = kind(confidence_level=level, **of_pair.options)
             frame = run(name.capitalize(), procedure, days, market.days).to_pandas().reindex(table.index)
             table[[name, f"{name}_low", f"{name}_high"]] = frame[["estimate", "low", "high"]]
             table[f"{name}_status"] = frame["status"].fillna("no market prices")
@@ -147,7 +153,7 @@ def make_report(
         problems += [f"Market: {problem}" for problem in market.problems]
         flags = flags | {"market": market.title, "market_price": market.flags["price"]}
     return Report(
-        table, found, days, settings, periodicity, results, asset.title, flags, notes, problems, asset.signature
+        table, found, days, settings, periodicity, results, asset.title, flags, notes, choice, problems, asset.signature
     )
 
 
@@ -156,7 +162,7 @@ def _jump_list(scan: JumpScanResult[Any], level: float) -> pd.DataFrame:
     return found.assign(passes_fdr=found["pvalue"] <= confirmed["pvalue"].max())
 
 
-def _reasons(table: pd.DataFrame) -> str:
+def reasons(table: pd.DataFrame) -> str:
     counts = table["status"][table["status"] != "ok"].value_counts()
     return ", ".join(f"{count:,} {status}" for status, count in counts.items())
 
@@ -164,7 +170,7 @@ def _reasons(table: pd.DataFrame) -> str:
 def _problems(table: pd.DataFrame) -> Iterator[str]:
     usable = table[table["status"] == "ok"]
     if skipped := len(table) - len(usable):
-        yield f"{skipped:,} of {len(table):,} days were skipped ({_reasons(table)})."
+        yield f"{skipped:,} of {len(table):,} days were skipped ({reasons(table)})."
     if (zeros := np.average(usable["zero_share"], weights=usable["n"])) > _MANY_ZEROS:
         yield f"{zeros:.0%} of the returns are zero, so tests lose power and intervals widen. Try a coarser grid."
 

@@ -1,0 +1,41 @@
+"""Key figures as a table: of an asset's years, or of a market's assets."""
+
+from collections.abc import Mapping
+
+from hfboot.report import _html as html
+from hfboot.report._figures import Figures
+
+# Each field of Figures, with its heading and its format.
+_COLUMNS = {
+    "days": ("Days", "{:,}"),
+    "left_out": ("Left out", "{:,}"),
+    "volatility": ("Volatility", "{:.1%}"),
+    "highest_volatility": ("Highest", "{:.1%}"),
+    "jump_days": ("Days flagged", "{:,}"),
+    "sure_jumps": ("Clear jumps", "{:,}"),
+    "largest_jump": ("Largest flagged", "{:+.2%}"),
+    "beta": ("Beta", "{:.2f}"),
+    "zero_share": ("Zero returns", "{:.1%}"),
+}
+
+
+def figures_table(first: str, rows: Mapping[str, Figures], level: float, kind: str = "") -> list[html.Html]:
+    """Return a table with a row for each name, and its legend."""
+    names = [name for name in _COLUMNS if any(getattr(row, name) is not None for row in rows.values())]
+
+    def cell(name: str, value: float | None) -> html.Html:
+        if value is None:
+            return html.tag("td", "", data_value="")
+        return html.tag(
+            "td", _COLUMNS[name][1].format(value), data_value=abs(value) if name == "largest_jump" else value
+        )
+
+    cells = ([label, *(cell(name, getattr(row, name)) for name in names)] for label, row in rows.items())
+    legend = (
+        "Volatility is that of the median day, and of the wildest, for a year of such days. By chance alone the scan "
+        f"flags {100 * level:g}% of the days. Of the clear jumps, at most about {100 * level:g}% are false."
+    )
+    return [
+        html.table([first, *(_COLUMNS[name][0] for name in names)], cells, kind),
+        html.tag("p", legend, class_="note"),
+    ]

@@ -1,0 +1,73 @@
+"""A market's page: a sortable table of its assets, from the key figures that their parts hold."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from hfboot.report import _html as html
+from hfboot.report._figure_table import figures_table
+from hfboot.report._figures import Figures
+from hfboot.report._files import replacing
+from hfboot.report._parts import part_path, stored_facts
+from hfboot.report._settings import Settings
+
+NAME = "_overview.html"  # readers of Parquet folders pass over a name that starts so
+
+
+def write_overview(out: Path, names: Collection[str], errors: Mapping[str, str], settings: Settings) -> Path | None:
+    """Write the page and return its path, unless a file that is not ours has that name."""
+    path = out / NAME
+    if path.is_symlink() or (path.exists() and not _is_ours(path)):
+        return None
+    rows, ends = {}, []
+    for name in sorted(set(names) - set(errors)):
+        facts = stored_facts(part_path(out, name))
+        if "figures" in facts:
+            rows[name] = Figures(**facts["figures"])
+            ends += [facts["first"], facts["last"]]
+    content = []
+    if rows:
+        content += [_cards(rows), html.section("Assets", *figures_table("Asset", rows, settings.level, "sortable"))]
+    if errors:
+        content.append(html.section("Failed", html.table(["Asset", "Error"], sorted(errors.items()), "words")))
+    subtitle = f"{len(rows):,} asset(s)" + (f" from {min(ends)} to {max(ends)}" if ends else "")
+    subtitle += f"; {len(errors):,} failed" * bool(errors) + f". Seed {settings.seed}. Click a heading to sort."
+    with replacing(path) as draft:
+        text = html.document(out.resolve().name, subtitle, *content, script=html.asset("sort.js") if rows else "")
+        draft.write_text(text, encoding="utf-8", errors="replace")
+    return path
+
+
+def _is_ours(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return html.is_our_page(file.read(2**12).decode(errors="replace"))
+
+
+def _cards(rows: Mapping[str, Figures]) -> html.Html:
+    volatility = {name: row.volatility for name, row in rows.items() if row.volatility is not None}
+    jumps = {name: row.sure_jumps for name, row in rows.items()}
+    wildest, jumpiest = max(volatility, key=volatility.__getitem__), max(jumps, key=jumps.__getitem__)
+    days, left_out = (sum(getattr(row, name) for row in rows.values()) for name in ("days", "left_out"))
+    zeros = np.median([row.zero_share or 0 for row in rows.values()])
+    return html.tag(
+        "div",
+        html.card(
+            "How volatile?",
+            f"{np.median(list(volatility.values())):.1%} a year",
+            html.tag("p", f"for the median asset. The most volatile is {wildest}, at {volatility[wildest]:.1%}."),
+        ),
+        html.card(
+            "How many jumps?",
+            f"{sum(jumps.values()):,} clear",
+            html.tag("p", f"{jumpiest} has the most, with {jumps[jumpiest]:,}." * bool(jumps[jumpiest])),
+        ),
+        html.card(
+            "How much is usable?",
+            f"{1 - left_out / days:.1%}",
+            html.tag("p", f"of {days:,} asset-days. The median asset has {zeros:.1%} zero returns."),
+        ),
+        class_="cards",
+    )
