@@ -27,7 +27,7 @@ def main() -> None:
             print(part, end="\n\n", flush=True)
             parts.append(part)
         parts.append(f"`python -m benchmarks {name}` writes this page. Measured on {machine()}.")
-        (options.out / f"{name}.md").write_text("\n\n".join(parts) + "\n")
+        (options.out / f"{name}.md").write_text("\n\n".join(parts) + "\n", "utf-8")
 
 
 if __name__ == "__main__":

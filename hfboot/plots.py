@@ -50,7 +50,8 @@ def _axes(ax: axes.Axes | None, x: str, y: str) -> axes.Axes:
 
 def _label_times(ax: axes.Axes, pattern: str | None = None) -> None:
     dates = require("matplotlib.dates", "cli")
-    locator = dates.AutoDateLocator(minticks=3, maxticks=max(6, round(ax.figure.bbox.width / ax.figure.dpi * 1.2)))
+    fewest = max(2, min(4, round(ax.figure.bbox.width / ax.figure.dpi / 2.5)))
+    locator = dates.AutoDateLocator(minticks=fewest, maxticks=2 * fewest + 2)  # a narrower range can have no step
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(dates.DateFormatter(pattern) if pattern else dates.ConciseDateFormatter(locator))
 

@@ -36,7 +36,7 @@ def main() -> None:
     for name in options.names or STUDIES:
         parts = list(importlib.import_module(f"studies.{name}").page(options.days))
         parts.append(f"`python -m studies {name}` writes this page, from fixed seeds.")
-        (options.out / f"{name}.md").write_text("\n\n".join(parts) + "\n")
+        (options.out / f"{name}.md").write_text("\n\n".join(parts) + "\n", "utf-8")
         print(f"wrote {options.out / name}.md")
 
 

@@ -65,4 +65,4 @@ if __name__ == "__main__":
         "`python -m studies.real FILE...` writes this page. These are Dukascopy's SPY bars for 2017 to 2019 and "
         "HistData's for 2018 and 2019, stamped at their start in UTC; their licences keep them out of the repository.",
     ]
-    (Path(__file__).parents[1] / "docs" / "studies" / "real.md").write_text("\n\n".join(parts) + "\n")
+    (Path(__file__).parents[1] / "docs" / "studies" / "real.md").write_text("\n\n".join(parts) + "\n", "utf-8")

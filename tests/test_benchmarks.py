@@ -39,7 +39,8 @@ def test_the_studies_write_the_pages_that_the_manual_has(tmp_path):
 
     def outline(folder):
         return {
-            page.name: [line for line in page.read_text().split("\n") if line[:1] == "#"] for page in folder.iterdir()
+            page.name: [line for line in page.read_text("utf-8").split("\n") if line[:1] == "#"]
+            for page in folder.iterdir()
         }
 
     kept = outline(ROOT / "docs" / "studies")

@@ -1,17 +1,16 @@
-"""Draw the README's picture, from the demo's simulated prices."""
+"""Photograph the demo's page as ``docs/report.png``. Needs Chromium, and ``pip install --group browser``."""
 
+import shutil
+import tempfile
 from pathlib import Path
 
-from matplotlib.figure import Figure
+from playwright.sync_api import sync_playwright
 
-import hfboot as hf
-from hfboot.report._demo import demo_prices
+from hfboot.cli import main
 
-days = hf.intraday_returns(demo_prices(1)[0])[:45]
-jumps = hf.JumpTest().run(days, rng=1)
-day = int(jumps.statistic.argmax())
-figure = Figure(figsize=(11, 3.4), layout="constrained")
-left, right = figure.subplots(1, 2, width_ratios=[3, 2])
-hf.plots.daily_variance(hf.VarianceInterval().run(days, rng=1), jumps, ax=left)
-hf.plots.day_path(days, day, jump_index=jumps.jump_index[day], ax=right).set_title(str(jumps.dates[day]))
-figure.savefig(Path(__file__).parents[1] / "docs" / "picture.png", dpi=110)
+with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+    main(["demo", "--out", f"{folder}/demo.html"])
+    browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+    page = browser.new_page(viewport={"width": 1100, "height": 830})
+    page.goto(Path(folder, "demo.html").as_uri())
+    page.screenshot(path=Path(__file__).parents[1] / "docs" / "report.png")

@@ -31,7 +31,9 @@ def realized_kernel(
     flat_top: bool = False,
     adjust: bool = False,
 ) -> PerDay:
-    """Return ``g_0 + 2 sum k(h / (H + 1)) g_h`` over the lags ``h = 1 .. H``, where ``g_h = sum r_i r_(i-h)``.
+    """Estimate the variance despite noise, by adding weighted autocovariances to realized variance.
+
+    That is ``g_0 + 2 sum k(h / (H + 1)) g_h`` over the lags ``h = 1 .. H``, where ``g_h = sum r_i r_(i-h)``.
 
     With the defaults it is never negative (Barndorff-Nielsen, Hansen, Lunde and Shephard 2009).
 

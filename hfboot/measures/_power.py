@@ -79,7 +79,9 @@ def tripower_quarticity(returns: Returns, *, adjust: bool = False) -> PerDay:
 
 
 def power_variation(returns: Returns, power: float, *, lag: int = 1) -> PerDay:
-    """Return ``V(p, lag) = sum |r_(i-lag+1) + ... + r_i|^p`` over all ``n - lag + 1`` sums, with no factor.
+    """Sum the powers of the returns' sizes, or of those of their moving sums.
+
+    That is ``V(p, lag) = sum |r_(i-lag+1) + ... + r_i|^p`` over all ``n - lag + 1`` sums, with no factor.
 
     Returns
     -------

@@ -110,12 +110,21 @@ def _report_on_many(options: argparse.Namespace, settings: Settings, source: Sou
         # With a fresh seed, every part of an earlier run would be out of date.
         seed = stored_seed(out, files) if options.seed is None else None
         job = Job(source, replace(settings, seed=settings.seed if seed is None else seed, workers=1), market)
-        failed = _make_parts(job, files, out, settings.workers, options.scheduler)
+        errors = _make_parts(job, files, out, settings.workers, options.scheduler)
         _account_for_strays(job, out, files, options.prune)
-    if failed:
+        if len(errors) < len(files):  # a run that did nothing changes nothing
+            _write_overview(out, errors, job.settings)
+    if failed := len(errors):
         raise InputError(
             f"{failed:,} of {len(files):,} {_kind(files)} failed. Mend them and run this again: the rest is kept."
         )
+
+
+def _write_overview(out: Path, errors: Mapping[str, str], settings: Settings) -> None:
+    if overview := write_overview(out, errors, settings):
+        say(f"Overview: {escaped(str(overview))}")
+    else:
+        tell("warning", f"No overview was written, since another file in {out} has its name. Move that file.")
 
 
 def _kind(files: Mapping[str, Path | Symbol]) -> str:
@@ -143,7 +152,9 @@ def _symbols(options: argparse.Namespace, source: Source, out: Path) -> Mapping[
     return symbols
 
 
-def _make_parts(job: Job, files: Mapping[str, Path | Symbol], out: Path, workers: int, scheduler: str | None) -> int:
+def _make_parts(
+    job: Job, files: Mapping[str, Path | Symbol], out: Path, workers: int, scheduler: str | None
+) -> dict[str, str]:
     made = short = 0
     errors = {}
     with _progress_bar() as progress, closing(run_files(job, files, out, workers, scheduler)) as outcomes:
@@ -159,17 +170,13 @@ def _make_parts(job: Job, files: Mapping[str, Path | Symbol], out: Path, workers
     kept = len(files) - made - failed
     say(f"Parts in {escaped(str(out))}: {made:,} made, {kept:,} already up to date, {failed:,} failed.")
     say(f"Seed {job.settings.seed}.")
-    if overview := write_overview(out, files, errors, job.settings):
-        say(f"Overview: {escaped(str(overview))}")
-    else:
-        tell("warning", f"No overview was written, since another file in {out} has its name. Move that file.")
     if len(files) > 1 and _kind(files) == "files" and (short == made > 1 or count_assets(files) < len(files)):
         tell(
             "warning",
             "Each file was taken for an asset of its own, but they look like pieces of longer series. If so, pass "
             "--join and a file as --out: adjusted p-values, the periodicity and sessions that span files need that.",
         )
-    return failed
+    return errors
 
 
 def _account_for_strays(job: Job, out: Path, files: Collection[str], prune: bool) -> None:

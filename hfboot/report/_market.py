@@ -115,6 +115,7 @@ def make_part(
         "fingerprint": fingerprint,
         **report.recipe(),
         **origin,
+        "name": name,
         "figures": figures_of(report.table, report.jumps)._asdict(),
         "notes": report.notes,
         "problems": report.problems,

@@ -1,6 +1,6 @@
 """A market's page: a sortable table of its assets, from the key figures that their parts hold."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -9,22 +9,21 @@ from hfboot.report import _html as html
 from hfboot.report._figure_table import figures_table
 from hfboot.report._figures import Figures
 from hfboot.report._files import replacing
-from hfboot.report._parts import part_path, stored_facts
+from hfboot.report._parts import stored_facts
 from hfboot.report._settings import Settings
 
 NAME = "_overview.html"  # readers of Parquet folders pass over a name that starts so
 
 
-def write_overview(out: Path, names: Collection[str], errors: Mapping[str, str], settings: Settings) -> Path | None:
+def write_overview(out: Path, errors: Mapping[str, str], settings: Settings) -> Path | None:
     """Write the page and return its path, unless a file that is not ours has that name."""
     path = out / NAME
     if path.is_symlink() or (path.exists() and not _is_ours(path)):
         return None
     rows, ends = {}, []
-    for name in sorted(set(names) - set(errors)):
-        facts = stored_facts(part_path(out, name))
-        if "figures" in facts:
-            rows[name] = Figures(**facts["figures"])
+    for part in sorted(out.glob("part-*.parquet")):
+        if "figures" in (facts := stored_facts(part)):
+            rows[facts["name"]] = Figures(**facts["figures"])
             ends += [facts["first"], facts["last"]]
     content = []
     if rows:

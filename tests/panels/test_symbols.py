@@ -50,4 +50,4 @@ def test_the_summary_and_the_page_end_with_tomorrows_volatility(tmp_path, capsys
     expected = f"{np.sqrt(252 * hf.HAR(log=True).fit(variance).forecast().estimate):.1%} a year"
     assert f"Tomorrow's volatility\n  {expected}" in capsys.readouterr().out
     assert main(["demo", *FLAGS, "--out", str(tmp_path / "page.html")]) == 0
-    assert (tmp_path / "page.html").read_text().splitlines()[-2].startswith(f"<p>{expected}")
+    assert (tmp_path / "page.html").read_text("utf-8").rpartition("<p>")[2].startswith(expected)

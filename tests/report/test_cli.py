@@ -150,10 +150,10 @@ def test_the_page_and_the_json_stand_alone_and_keep_names_as_text(folder, capsys
     demo_prices(1)[0][: 79 * 100].to_csv(name)
     for out in ("page.html", "days.json", "days.csv"):
         assert main(["report", name, "--seed", "7", "--out", out]) == 0
-    page, stored = (folder / "page.html").read_text(), json.loads((folder / "days.json").read_text())
+    page, stored = (folder / "page.html").read_text("utf-8"), json.loads((folder / "days.json").read_text())
     assert "&lt;img src=x" in page
-    assert re.findall(r'<img src="?(\w+)', page) == ["data"] * 6
-    assert not re.search("<script|<link|http", re.sub('"data:[^"]*', "", page))
+    assert re.findall(r'<img src="?(\w+)', page) == ["data"] * 10
+    assert not re.search("<script|<link|http:|https:", re.sub('"data:[^"]*', "", page))
     assert (stored["title"], stored["settings"]["seed"]) == (name, 7)
     assert [day["jump_pvalue"] for day in stored["days"]] == pd.read_csv("days.csv")["jump_pvalue"].tolist()
     assert "=1+" not in (folder / "days.csv").read_text()

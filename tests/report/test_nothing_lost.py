@@ -1,6 +1,5 @@
 """No run replaces prices or another run's results, and none ends well that did not finish."""
 
-import fcntl
 import json
 import os
 import shutil
@@ -17,6 +16,7 @@ import hfboot as hf
 from hfboot.cli import main
 from hfboot.report._demo import demo_prices
 from hfboot.report._files import Output, check_outputs
+from hfboot.report._lock import only_writer
 
 PRICES = demo_prices(1)[0].rename("close").rename_axis("time")
 FIRST, LATER = PRICES[: 79 * 5], PRICES[79 * 5 : 79 * 10]
@@ -137,7 +137,7 @@ def test_stray_parts_are_named_and_only_they_are_pruned(report):
     assert "and 0 of them have other settings" in report("in --out res")[1]
     assert "and 1 of them have other settings" in report("in --out res --every 10min")[1]
     assert "Removed 1 part" in report("in --out res --prune")[1]
-    assert sorted(path.name for path in Path("res").iterdir()) == ["part-0.parquet", "part-B.csv.parquet"]
+    assert sorted(path.name for path in Path("res").glob("part-*")) == ["part-0.parquet", "part-B.csv.parquet"]
     Path("res/part-0.parquet").replace("res/part-B.csv.parquet")
     assert "which is not a part" in report("in --out res")[1]
 
@@ -151,13 +151,11 @@ def test_any_damaged_byte_of_a_part_is_noticed(report):
 
 
 def test_a_folder_has_one_writer(report):
-    Path("res").mkdir()
-    fcntl.flock(handle := os.open("res", os.O_RDONLY), fcntl.LOCK_EX)
-    assert report("in --out res") == (
-        1,
-        "hfboot: error: Another run is writing to res. Wait for it, or change --out.\n",
-    )
-    os.close(handle)
+    with only_writer(Path("res")):
+        assert report("in --out res") == (
+            1,
+            "hfboot: error: Another run is writing to res. Wait for it, or change --out.\n",
+        )
     assert report("in --out res")[0] == 0
 
 

@@ -166,7 +166,7 @@ def _parse_step(every: Any) -> int:
     # pandas would read a bare number as nanoseconds, and "5M" as minutes or months.
     if isinstance(every, datetime.timedelta | np.timedelta64) or re.search(r"\d *[a-zH]", str(every)):
         try:
-            step = pd.Timedelta(every.replace("H", "h") if isinstance(every, str) else every).value
+            step = pd.Timedelta(re.sub(r"d$", "D", every.replace("H", "h")) if isinstance(every, str) else every).value
         except (ValueError, OverflowError):
             step = 0
         if step > 0:
