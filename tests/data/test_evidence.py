@@ -7,7 +7,6 @@ import zipfile
 
 import numpy as np
 import pandas as pd
-import polars
 import pyarrow as pa
 import pytest
 from pyarrow import parquet
@@ -290,6 +289,7 @@ def test_other_formats(read, monkeypatch):
     records = [FRAME.to_json(orient="records", lines=lines, date_format="iso") for lines in (True, False)]
     for content in (feather.getvalue(), book.getvalue(), *records):
         assert_right(read(content, "prices.dat"))
+    polars = pytest.importorskip("polars")
     for frame in (FRAME, FRAME.set_index("time"), polars.from_pandas(FRAME), polars.from_pandas(FRAME).lazy()):
         assert_right(hf.read_prices(frame))
     assert hf.intraday_returns(polars.from_pandas(FRAME)).lengths.tolist() == [78] * 3

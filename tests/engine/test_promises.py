@@ -6,7 +6,6 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 from catalogue import ASYMPTOTIC, BOOTSTRAPPED, assert_identical, each, per_day, run
 from numpy.testing import assert_allclose, assert_array_equal
@@ -113,7 +112,7 @@ def unaligned(array):
         unaligned,
         pd.DataFrame,
         hf.IntradayReturns,
-        lambda days: pl.DataFrame(days, orient="row"),
+        lambda days: pytest.importorskip("polars").DataFrame(days, orient="row"),
         lambda days: pd.DataFrame(days).astype("Float64"),
         lambda days: days.astype(np.float32),
         lambda days: days.astype(">f8"),
@@ -127,7 +126,7 @@ def test_any_container_works_and_is_not_modified(convert):
     assert_array_equal(np.array(list(given) if isinstance(given, hf.IntradayReturns) else given, dtype=float), days)
 
 
-@pytest.mark.parametrize("convert", [list, tuple, pd.Series, pl.Series])
+@pytest.mark.parametrize("convert", [list, tuple, pd.Series, lambda day: pytest.importorskip("polars").Series(day)])
 def test_one_day_in_any_container_gives_python_scalars(convert):
     result = run(hf.JumpTest(), convert(DAYS[0]))
     assert (type(result.pvalue), type(result.jump_index), result.status) == (float, int, "ok")

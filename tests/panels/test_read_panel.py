@@ -1,6 +1,5 @@
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -74,6 +73,7 @@ def test_every_layout_gives_the_same_prices(prices, layout, tmp_path):
 
 
 def test_frames_are_read_and_sampled(prices):
+    pl = pytest.importorskip("polars")
     for frame in (long(prices), wide(prices), pl.from_pandas(long(prices)), pl.from_pandas(wide(prices).reset_index())):
         assert_same(hf.read_panel(frame), prices)
         assert_array_equal(hf.intraday_panel(frame)["LOW"][10], hf.intraday_returns(prices["LOW"])[10])
