@@ -76,7 +76,7 @@ class _Out(argparse.Action):
     """Keeps the closing slash that marks a folder, which a Path drops."""
 
     def __call__(self, parser: object, options: argparse.Namespace, text: Any, flag: str | None = None) -> None:
-        options.out, options.out_is_folder = _path(text), text.endswith(os.sep)
+        options.out, options.out_is_folder = _path(text), text.endswith(("/", os.sep))
 
 
 def _parser() -> argparse.ArgumentParser:

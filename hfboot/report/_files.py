@@ -63,6 +63,8 @@ def _check_output(output: Output, path: Path, inputs: list[Path]) -> None:
     flag = output.flag
     if path.suffix.lower() not in output.suffixes:
         raise InputError(f"{flag} must end in {' or '.join(output.suffixes)}, and {path.name} does not.")
+    if os.name == "nt" and re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d) *\.", path.name):
+        raise InputError(f"Windows keeps the name {path.name} for a device. Change {flag}.")
     if not path.parent.is_dir():
         raise InputError(f"There is no folder {path.parent} to write into. Create it, or change {flag}.")
     if (path.exists() or path.is_symlink()) and not path.is_file():
@@ -122,6 +124,7 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
-        raise OSError(f"{path} could not be written: {error.strerror or error}. Choose another place.") from None
+        mend = "Close it if it is open, or choose" if target.exists() and os.name == "nt" else "Choose"
+        raise OSError(f"{path} could not be written: {error.strerror or error}. {mend} another place.") from None
     finally:
         draft.unlink(missing_ok=True)

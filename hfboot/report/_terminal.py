@@ -1,5 +1,6 @@
 """Everything that the command prints. A name cannot drive the terminal, and a closed pipe does not stop a run."""
 
+import errno
 import os
 import sys
 from typing import TextIO
@@ -23,5 +24,7 @@ def _write(text: str, stream: TextIO) -> None:
     encoding = getattr(stream, "encoding", None) or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second for a closed pipe
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or the flush at exit fails again

@@ -21,6 +21,7 @@ from hfboot.report._terminal import tell
 
 SECONDS_WITHOUT_WORKERS = 120
 _SECONDS_A_LOOK = 2
+_MOST_PROCESSES = 61 if sys.platform == "win32" else 1024  # Windows cannot wait for more
 _FILES_A_PROCESS = 8  # fewer do not repay its start
 
 
@@ -57,7 +58,9 @@ def local(count: int, files: int) -> AbstractContextManager[Workers]:
 
 @contextmanager
 def _processes(size: int) -> Iterator[Workers]:
-    executor = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _follow_the_command)
+    executor = ProcessPoolExecutor(
+        min(size, _MOST_PROCESSES), multiprocessing.get_context("spawn"), _follow_the_command
+    )
     try:
         yield Workers(executor, None, lambda: None)
     finally:

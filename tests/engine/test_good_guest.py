@@ -2,6 +2,7 @@
 
 import _thread
 import signal
+import sys
 import threading
 import tracemalloc
 
@@ -62,6 +63,7 @@ def test_the_kernel_releases_the_gil(tmp_path):
     assert python(code, tmp_path) == "['main', 'kernel']\n"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no fork")
 def test_threads_work_after_fork(tmp_path):
     code = """
         import os, numpy as np, hfboot as hf

@@ -1,3 +1,4 @@
+import html
 import json
 import re
 import subprocess
@@ -146,12 +147,12 @@ def test_spillover_between_two_real_indices(real_data, capsys):
 
 
 def test_the_page_and_the_json_stand_alone_and_keep_names_as_text(folder, capsys):
-    name = "=1+<img src=x onerror=alert(1)>$x^$.csv"
+    name = "=1+&lt;$x^$.csv" if sys.platform == "win32" else "=1+<img src=x onerror=alert(1)>$x^$.csv"
     demo_prices(1)[0][: 79 * 100].to_csv(name)
     for out in ("page.html", "days.json", "days.csv"):
         assert main(["report", name, "--seed", "7", "--out", out]) == 0
     page, stored = (folder / "page.html").read_text("utf-8"), json.loads((folder / "days.json").read_text())
-    assert "&lt;img src=x" in page
+    assert html.escape(name) in page
     assert re.findall(r'<img src="?(\w+)', page) == ["data"] * 10
     assert not re.search("<script|<link|http:|https:", re.sub('"data:[^"]*', "", page))
     assert (stored["title"], stored["settings"]["seed"]) == (name, 7)

@@ -216,6 +216,7 @@ def test_bars_stamped_at_their_end_use_their_opens(report, flags):
     assert json.loads(Path("bars.json").read_text())["days"] == json.loads(Path("A.json").read_text())["days"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no such file names")
 def test_names_reach_the_terminal_escaped(report):
     Path("in/bad\x1b[2J\n.csv").write_text("x")
     save("good\x1b[2J.csv", FIRST)
@@ -244,3 +245,13 @@ def test_an_empty_or_lost_cluster_is_named(report, monkeypatch, is_lost, message
             monkeypatch.setattr("hfboot.report._workers.tell", lambda *_: cluster.close())
         status, said = report(f"in --out res --scheduler {cluster.scheduler_address}")
     assert (status, said.count("error:"), message in said) == (1, 1, True)
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows reserves names, and locks open files")
+def test_a_reserved_name_is_refused_and_an_open_report_is_kept(report):
+    assert "keeps the name nul.csv for a device" in report("in/A.csv --out nul.csv")[1]
+    report("in/A.csv --out days.csv")
+    before = contents()
+    with Path("days.csv").open():
+        assert "Close it if it is open" in report("in/B.csv --out days.csv")[1]
+    assert contents() == before
