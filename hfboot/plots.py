@@ -148,7 +148,7 @@ def _one_day(found: Any, day: int | Date | None, ax: axes.Axes | None) -> axes.A
     if found.replicates is not None:
         return replicates(found, day, ax=ax)
     pvalue = max(_of_day(found, day, found.pvalue)[0], _LEAST_PVALUE)
-    ax = _rows(ax, [""], pvalue, pvalue, 1, "p-value")
+    ax = _rows(ax, [""], pvalue, pvalue, pvalue, "p-value")
     ax.axvline(0.05, color=_ALERT, linewidth=1, label="5% level")
     ax.set(xscale="log", xlim=(min(pvalue / 2, 1e-3), 1))
     return _legend_above(ax)
@@ -300,8 +300,7 @@ def replicates(result: TestResult, day: int | Date | None = None, *, ax: axes.Ax
     ax = _axes(ax, "Statistic", "Replicates")
     ax.hist(drawn[np.isfinite(drawn)], bins=40, color=_BAND, label="Under the null")
     ax.axvline(statistic, color=_ALERT, label=f"Observed, p = {pvalue:.3g}")
-    ax.legend(frameon=False, loc="upper center")
-    return ax
+    return _legend_above(ax)
 
 
 def local_cdf(result: LocalCDFResult, day: int | Date | None = None, *, ax: axes.Axes | None = None) -> axes.Axes:
