@@ -26,6 +26,7 @@ from hfboot._engine.intervals import (
     BlockIntervalResult,
     BlockSize,
     check_blocks,
+    check_studentize,
     describe_interval,
     interval,
     min_volatility,
@@ -70,6 +71,9 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
         Returns a block, at least 3. None is ``floor(sqrt(n))``.
     symmetric : bool
         Symmetric about the estimate, or else equal-tailed.
+    studentize : bool
+        Whether each replicate is divided by its own standard error. False gives the paper's percentile interval,
+        which needs long blocks.
     method : LocalGaussianBootstrap, PairsBootstrap or Asymptotic, optional
         By default ``LocalGaussianBootstrap()``.
     max_block_size, neighbours : int
@@ -97,18 +101,25 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
     estimator: Estimator = None
     jumps: Jumps = "include"
     bandwidth: int | None = None
+    studentize: bool = True
 
     def __post_init__(self) -> None:
         check_number("confidence_level", self.confidence_level, 0, 1)
         check_blocks(self.block_size, self.max_block_size, self.neighbours, least=_SMALLEST_BLOCK)
         check_flag("symmetric", self.symmetric)
         check_method(self.method, LocalGaussianBootstrap, PairsBootstrap, Asymptotic)
+        check_studentize(self.studentize, self.method, LocalGaussianBootstrap)
         refuse_blocks(self.block_size, self.method, PairsBootstrap)
         check_estimator(self.estimator, self.jumps, self.bandwidth, **self._papers_options())
 
     def _papers_options(self) -> dict[str, bool]:
         method = self.method is not None and not isinstance(self.method, Asymptotic)
-        return {"method": method, "block_size": self.block_size is not None, "symmetric": not self.symmetric}
+        return {
+            "method": method,
+            "block_size": self.block_size is not None,
+            "symmetric": not self.symmetric,
+            "studentize": not self.studentize,
+        }
 
     def _description(self) -> str:
         whole_day = self.estimator == "kernel" or isinstance(self.method, PairsBootstrap)
@@ -146,7 +157,7 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
             if isinstance(self.method, PairsBootstrap):
                 slope, error, plan = _whole_day(y.returns, x.returns)
             else:
-                slope, error, plan = _by_blocks(y.returns, x.returns, block_size)
+                slope, error, plan = _by_blocks(y.returns, x.returns, block_size, self.studentize)
             units = y.scale / x.scale
             ends = interval(
                 slope * units,
@@ -165,7 +176,7 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
         return columns(self.block_size or max(_SMALLEST_BLOCK, math.isqrt(y.n)))
 
 
-def _by_blocks(y: FloatArray, x: FloatArray, block_size: int) -> tuple[FloatArray, FloatArray, Plan]:
+def _by_blocks(y: FloatArray, x: FloatArray, block_size: int, studentize: bool) -> tuple[FloatArray, FloatArray, Plan]:
     """Return the mean of the blocks' slopes, its standard error (equation 16), and the plan of its replicates."""
     lengths = block_lengths(y.shape[1], block_size)
     slope, noise, moved = np.empty((3, len(y), len(lengths)))
@@ -178,7 +189,8 @@ def _by_blocks(y: FloatArray, x: FloatArray, block_size: int) -> tuple[FloatArra
     # The null days have the fitted residual variance RSS / M, and not the unbiased RSS / (M - 1).
     null_variance = weighted_noise / lengths
     shares = (null_variance / null_variance.sum(axis=1, keepdims=True)).astype(np.float32)
-    inputs = {"shares": shares, "block_size": lengths[0], "last_block_size": lengths[-1]}
+    fixed_error = 0.0 if studentize else error / np.sqrt(null_variance.sum(axis=1))
+    inputs = {"shares": shares, "block_size": lengths[0], "last_block_size": lengths[-1], "fixed_error": fixed_error}
     return (weight * slope).sum(axis=1), error, sums_plan("beta", len(lengths), inputs, step_cost=4)
 
 

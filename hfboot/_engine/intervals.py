@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from hfboot._base.arrays import read_only
-from hfboot._base.checks import check_integer
+from hfboot._base.checks import check_flag, check_integer
 from hfboot._base.errors import InputError
 from hfboot._base.spans import Counts, Labels, Span, result_class
 from hfboot._base.types import Columns, FloatArray
@@ -83,6 +83,12 @@ def check_blocks(block_size: BlockSize, max_block_size: int, neighbours: int, le
 def refuse_blocks(block_size: BlockSize, method: object, *blockless: type) -> None:
     if block_size is not None and isinstance(method, blockless):
         raise InputError(f"block_size must be None with {type(method).__name__}, which uses no blocks.")
+
+
+def check_studentize(studentize: bool, method: object, *allowed: type) -> None:
+    check_flag("studentize", studentize)
+    if not studentize and method is not None and not isinstance(method, allowed):
+        raise InputError(f"studentize must be True with {type(method).__name__}. Leave method unset for a percentile.")
 
 
 def min_volatility(interval_for: Callable[[int], Columns], n: int, least: int, most: int, neighbours: int) -> Columns:

@@ -22,6 +22,7 @@ from hfboot._engine.intervals import (
     BlockIntervalResult,
     BlockSize,
     check_blocks,
+    check_studentize,
     describe_interval,
     interval,
     min_volatility,
@@ -67,6 +68,9 @@ class VarianceInterval(
         Whether to studentize ``ln RV``, which keeps the interval positive. The raw form's can start below zero.
     symmetric : bool
         Symmetric in the studentized statistic, or else equal-tailed.
+    studentize : bool
+        Whether each replicate is divided by its own standard error. False gives the paper's percentile interval,
+        which needs long blocks.
     method : LocalGaussianBootstrap, WildBootstrap, IIDBootstrap or Asymptotic, optional
         By default ``LocalGaussianBootstrap()``. The wild and independent draws use blocks of one return.
     max_block_size, neighbours : int
@@ -95,6 +99,7 @@ class VarianceInterval(
     estimator: Estimator = None
     jumps: Jumps = "include"
     bandwidth: int | None = None
+    studentize: bool = True
 
     def __post_init__(self) -> None:
         check_number("confidence_level", self.confidence_level, 0, 1)
@@ -102,6 +107,7 @@ class VarianceInterval(
         check_flag("log", self.log)
         check_flag("symmetric", self.symmetric)
         check_method(self.method, LocalGaussianBootstrap, WildBootstrap, IIDBootstrap, Asymptotic)
+        check_studentize(self.studentize, self.method, LocalGaussianBootstrap)
         refuse_blocks(self.block_size, self.method, WildBootstrap, IIDBootstrap)
         check_estimator(self.estimator, self.jumps, self.bandwidth, **self._papers_options())
 
@@ -112,6 +118,7 @@ class VarianceInterval(
             "block_size": self.block_size is not None,
             "log": not self.log,
             "symmetric": not self.symmetric,
+            "studentize": not self.studentize,
         }
 
     def _description(self) -> str:
@@ -137,7 +144,7 @@ class VarianceInterval(
         )
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
-        as_published = self.method is not None or self.block_size is not None or not (self.log and self.symmetric)
+        as_published = self.method is not None or any(self._papers_options().values())
         estimator = self.estimator or ("realized" if as_published else None)
         return by_estimator(draws, [days], estimator, zeros_harm_variance(days), self._realized, self._kernel)
 
@@ -166,19 +173,19 @@ class VarianceInterval(
         lengths = block_lengths(days.n, block_size)
         block_variance = block_squares(days.returns, block_size)
         variance = block_variance.sum(axis=1)
-        units = days.scale * days.scale
+        error, units = _standard_error(block_variance, lengths), days.scale * days.scale
         columns = interval(
             variance * units,
-            _standard_error(block_variance, lengths) * units,
+            error * units,
             draws,
-            self._plan(block_variance / variance[:, None], lengths),
+            self._plan(block_variance / variance[:, None], lengths, 0.0 if self.studentize else error / variance),
             level=self.confidence_level,
             symmetric=self.symmetric,
             log=self.log,
         )
         return {**columns, "block_size": np.full(len(variance), block_size, dtype=np.int64)}
 
-    def _plan(self, shares: FloatArray, lengths: IntArray) -> Plan | None:
+    def _plan(self, shares: FloatArray, lengths: IntArray, fixed_error: FloatArray | float) -> Plan | None:
         """Plan studentized replicates, from each block's share of realized variance."""
         method, blocks = self.method, len(lengths)
         if isinstance(method, Asymptotic):
@@ -189,9 +196,8 @@ class VarianceInterval(
         inputs = {"shares": shares.astype(np.float32), "take_logs": self.log}
         if isinstance(method, WildBootstrap) and method.multiplier == "two-point":
             return Plan("wild_variance", blocks, inputs | {"rare": RARE, "usual": USUAL, "rare_chance": RARE_CHANCE})
-        return sums_plan(
-            "variance", blocks, inputs | {"block_size": lengths[0], "last_block_size": lengths[-1]}, step_cost=2
-        )
+        inputs |= {"block_size": lengths[0], "last_block_size": lengths[-1], "fixed_error": fixed_error}
+        return sums_plan("variance", blocks, inputs, step_cost=2)
 
 
 def _standard_error(block_variance: FloatArray, lengths: IntArray) -> FloatArray:

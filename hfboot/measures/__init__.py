@@ -11,6 +11,7 @@ from hfboot.measures._noise import noise_variance, preaveraged_variance, realize
 from hfboot.measures._pairs import realized_beta, realized_covariance
 from hfboot.measures._power import (
     bipower_variation,
+    block_power_variation,
     multipower_variation,
     power_variation,
     quadpower_quarticity,
@@ -25,6 +26,7 @@ from hfboot.measures._table import table
 
 __all__ = [
     "bipower_variation",
+    "block_power_variation",
     "covariance_matrix",
     "downside_semivariance",
     "hayashi_yoshida",

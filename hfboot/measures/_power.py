@@ -9,7 +9,8 @@ from hfboot._base.checks import check_flag, check_integer, check_number
 from hfboot._base.errors import InputError
 from hfboot._base.types import FloatArray, PerDay
 from hfboot._days.intraday import Returns
-from hfboot._realized.blocks import moving_sums
+from hfboot._nulls.stable_moments import absolute_stable_moment
+from hfboot._realized.blocks import block_lengths, block_squares, cube_root_block, moving_sums
 from hfboot._realized.moments import absolute_moment, jump_measures
 from hfboot.measures._apply import measure, term_factor
 
@@ -102,10 +103,48 @@ def power_variation(returns: Returns, power: float, *, lag: int = 1) -> PerDay:
     return measure(lambda r: (np.abs(moving_sums(r, lag)) ** power).sum(axis=1), returns, degree=power, fewest=lag)
 
 
-def multipower_variation(returns: Returns, powers: Sequence[float], *, adjust: bool = False) -> PerDay:
+def block_power_variation(returns: Returns, power: float, *, block_size: int | None = None) -> PerDay:
+    """Return ``sum (M / n) (n RV_j / M)^(p/2) / c``, over blocks of ``M`` returns whose squares sum to ``RV_j``.
+
+    With ``c = E (chi2(M) / M)^(p/2)`` it estimates the integral of ``sigma^p``, more precisely than single returns do.
+    Blocks are those of `hfboot.VarianceInterval`.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        A value a day.
+
+    References
+    ----------
+    Hounyo (2013), section 3.1 and equation 6.
+
+    Examples
+    --------
+    >>> round(hf.measures.block_power_variation([1.0, -1.0, 1.0, 1.0], 4, block_size=2), 9)
+    8.0
+    """
+    check_number("power", power, 0)
+    if block_size is not None:
+        check_integer("block_size", block_size, 1)
+
+    def variation(r: FloatArray) -> FloatArray:
+        n, size = r.shape[1], block_size or cube_root_block(r.shape[1])
+        lengths = block_lengths(n, size)
+        # Each is the power-th root of E chi2(M)^(p/2), squared.
+        degrees = [2 * math.exp(2 / power * (math.lgamma((m + power) / 2) - math.lgamma(m / 2))) for m in lengths]
+        return np.asarray((lengths / n * (n * block_squares(r, size) / degrees) ** (power / 2)).sum(axis=1))
+
+    return measure(variation, returns, degree=power, fewest=block_size or 1)
+
+
+def multipower_variation(
+    returns: Returns, powers: Sequence[float], *, adjust: bool = False, index: float = 2.0
+) -> PerDay:
     """Return ``n^(P/2 - 1) sum prod |r_(i+j)|^(p_j) / prod E|Z|^(p_j)``, for m ``powers`` that sum to ``P``.
 
     It estimates the integral of ``sigma^P``. The factor with ``adjust`` is ``n / (n - m + 1)``.
+    For a pure-jump price of activity ``index``, that takes the place of 2, and ``Z`` is stable with the characteristic
+    function ``exp(-|u|^index / 2)``. Each power must then be below the index.
 
     Returns
     -------
@@ -115,6 +154,7 @@ def multipower_variation(returns: Returns, powers: Sequence[float], *, adjust: b
     References
     ----------
     Barndorff-Nielsen, Shephard and Winkel (2006).
+    Hounyo and Varneskov (2015), Theorem 1, for ``index``.
 
     Examples
     --------
@@ -123,14 +163,17 @@ def multipower_variation(returns: Returns, powers: Sequence[float], *, adjust: b
     """
     if np.ndim(powers) != 1 or not len(powers):
         raise InputError(f"powers must be a list of positive numbers, such as [1, 1], not {powers!r}.")
+    check_number("index", index, 0, 2, "(]")
     for power in powers:
-        check_number("Each of powers", power, 0)
+        check_number("Each of powers", power, 0, math.inf if index == 2 else index)
     check_flag("adjust", adjust)
+    means = [absolute_moment(p) if index == 2 else absolute_stable_moment(p, np.array(index)) for p in powers]
 
     def variation(r: FloatArray) -> FloatArray:
         n, lost = r.shape[1], len(powers) - 1
-        terms = (np.abs(r[:, j : n - lost + j]) ** power / absolute_moment(power) for j, power in enumerate(powers))
-        return np.asarray(n ** (sum(powers) / 2 - 1) * np.sum(math.prod(terms), axis=1) * term_factor(r, lost, adjust))
+        terms = (np.abs(r[:, j : n - lost + j]) ** power / means[j] for j, power in enumerate(powers))
+        total = np.sum(math.prod(terms), axis=1) * term_factor(r, lost, adjust)
+        return np.asarray(n ** (sum(powers) / index - 1) * total)
 
     return measure(variation, returns, degree=sum(powers), fewest=len(powers))
 

@@ -124,3 +124,18 @@ def test_any_number_of_assets_with_singular_blocks():
     assert np.abs(drawn[5][:, :2]).max() < 1e-12
     for first, second in [(0, 0), (0, 3), (1, 2), (4, 5)]:
         assert_mean((drawn[first] * drawn[second]).sum(1), assets[first] @ assets[second])
+
+
+@pytest.mark.parametrize("size", [4, 7])
+def test_the_percentile_interval_has_the_law_of_the_resampled_estimates(size):
+    y, x = hf.LocalGaussianBootstrap().resample(Y, X, block_size=size, n_resamples=40_000, rng=1)
+    interval = hf.BetaInterval(block_size=size, studentize=False)
+    result = interval.run(Y, X, n_resamples=40_000, rng=1, keep_replicates=True)
+    assert_same_law(result.replicates * result.standard_error, twin.fit(y, x, size)[0] - result.estimate)
+    exact = interval.run(2 * X, X, rng=1)
+    assert (exact.low, exact.high) == pytest.approx((2, 2))
+
+
+@pytest.mark.parametrize(("jumps", "ending"), [("include", "beta."), ("exclude", "beta, without jumps.")])
+def test_the_result_names_what_it_estimates(jumps, ending):
+    assert ending in repr(hf.BetaInterval(jumps=jumps).run(Y, X))

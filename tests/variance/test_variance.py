@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from reference import variance as twin
 from reference.blocks import block_lengths, block_sums
 from reference.draws import Streams
-from support import assert_rate, assert_same_draws, assert_same_law, covers, day_key, gaussian_days
+from support import assert_mean, assert_rate, assert_same_draws, assert_same_law, covers, day_key, gaussian_days
 
 import hfboot as hf
 
@@ -75,3 +75,37 @@ def test_coverage_matches_the_papers_table_1(log, method, published):
 def test_too_few_resamples_for_the_level():
     with pytest.raises(hf.InputError, match="n_resamples of at least 99, not 98"):
         hf.VarianceInterval(confidence_level=0.99).run(DAY, n_resamples=98)
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_the_percentile_interval_inverts_the_resampled_estimates(log):
+    interval = hf.VarianceInterval(studentize=False, log=log, symmetric=False, block_size=7)
+    result = interval.run(DAY, rng=1, independent_days=True)
+    ratios = Streams(day_key("variance", 1, DAY), 999).block_chi_squares(block_lengths(50, 7))
+    drawn, estimate = np.sort(ratios @ block_sums(DAY**2, 7))[[974, 24]], np.sum(DAY**2)
+    assert_allclose([result.low, result.high], estimate**2 / drawn if log else 2 * estimate - drawn, rtol=2e-3)
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": hf.WildBootstrap()}, {"method": hf.Asymptotic()}, {"estimator": "kernel"}]
+)
+def test_only_the_local_gaussian_bootstrap_gives_a_percentile_interval(options):
+    with pytest.raises(hf.InputError, match="^studentize"):
+        hf.VarianceInterval(studentize=False, **options)
+
+
+@pytest.mark.parametrize(("jumps", "estimand"), [("include", "integrated"), ("exclude", "continuous")])
+def test_the_result_names_what_it_estimates(jumps, estimand):
+    assert f"for the {estimand} variance." in repr(hf.VarianceInterval(jumps=jumps).run(DAY))
+
+
+@pytest.mark.parametrize(("power", "size"), [(1, 1), (2, 4), (4, 7), (0.5, None)])
+def test_block_power_variation_is_unbiased(power, size):
+    assert_mean(
+        hf.measures.block_power_variation(3e3 * gaussian_days(20_000, 25) / 5, power, block_size=size), 3**power
+    )
+
+
+def test_block_power_variation_of_order_four_gives_the_standard_error():
+    error = hf.VarianceInterval(block_size=5).run(DAY).standard_error
+    assert 2 / 50 * hf.measures.block_power_variation(DAY, 4, block_size=5) == pytest.approx(error**2)

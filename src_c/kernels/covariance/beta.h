@@ -6,6 +6,7 @@
 typedef struct {
     const float *shares; /* each of `length` blocks' share of sum (M / n)^2 V / Sxx */
     size_t block_size, last_block_size;
+    double fixed_error; /* over the root of that sum; if it is not zero, it stands for each replicate's own */
 } beta_inputs;
 
 enum { TRUE_VARIANCE, ESTIMATED_VARIANCE, SLOPE_NORMAL, BETA_SUMS };
@@ -49,7 +50,9 @@ static void beta_terms(const void *given, term_source *source, size_t start, siz
 }
 
 static inline floats beta_statistic(const hf_job *job, const void *law, const floats *sums) {
-    (void)job, (void)law;
+    const float fixed_error = (float)INPUTS_OF(beta, job).fixed_error;
+    (void)law;
+    if (fixed_error != 0) return sums[SLOPE_NORMAL] * square_root(sums[TRUE_VARIANCE]) / fixed_error;
     return sums[SLOPE_NORMAL] * square_root(sums[TRUE_VARIANCE] / sums[ESTIMATED_VARIANCE]);
 }
 
@@ -61,4 +64,5 @@ static void beta(const hf_job *jobs) {
     weighted_sums(jobs, (sums_kernel){BETA_SUMS, law.blocks, &law, beta_weights, beta_terms, beta_statistic, 0});
 }
 
-SHARING_KERNEL(beta, INPUT(beta, shares), INPUT(beta, block_size), INPUT(beta, last_block_size));
+SHARING_KERNEL(beta, INPUT(beta, shares), INPUT(beta, block_size), INPUT(beta, last_block_size),
+               INPUT(beta, fixed_error));

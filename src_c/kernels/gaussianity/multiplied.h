@@ -88,7 +88,7 @@ static void multipliers(const hf_job *job) {
 
 typedef struct {
     const float *weight, *sign;  /* of each of `length` steps, and with which its return enters the sum */
-    const float *mean_sign;      /* the signs so far, summed, over `length` */
+    const float *mean_sign;      /* the signs so far, summed, over `number` */
     const int32_t *multiplier;   /* which one each step takes */
     size_t kind, dependence, number; /* of the multipliers */
     bool supremum;

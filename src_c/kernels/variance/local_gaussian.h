@@ -5,6 +5,7 @@ typedef struct {
     const float *shares; /* each of `length` blocks' share of RV */
     size_t block_size, last_block_size;
     bool take_logs;
+    double fixed_error; /* over RV; if it is not zero, it stands for each replicate's own */
 } variance_inputs;
 
 /* `excess` is RV* / RV - 1, and `error_variance` the squared standard error over RV^2. */
@@ -42,8 +43,11 @@ static void variance_terms(const void *given, term_source *source, size_t start,
 }
 
 static inline floats variance_replicate(const hf_job *job, const void *law, const floats *sums) {
+    const variance_inputs *in = job->inputs;
     (void)law;
-    return variance_statistic(sums[EXCESS], sums[ERROR_VARIANCE], INPUTS_OF(variance, job).take_logs);
+    if (in->fixed_error == 0) return variance_statistic(sums[EXCESS], sums[ERROR_VARIANCE], in->take_logs);
+    const floats change = in->take_logs ? LN_2 * log_2(larger(1.0f + sums[EXCESS], broadcast(0))) : sums[EXCESS];
+    return change / (float)in->fixed_error;
 }
 
 static void variance(const hf_job *jobs) {
@@ -55,4 +59,4 @@ static void variance(const hf_job *jobs) {
 }
 
 SHARING_KERNEL(variance, INPUT(variance, shares), INPUT(variance, block_size), INPUT(variance, last_block_size),
-               INPUT(variance, take_logs));
+               INPUT(variance, take_logs), INPUT(variance, fixed_error));
