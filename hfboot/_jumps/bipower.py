@@ -18,7 +18,7 @@ from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
 from hfboot._jumps import _bipower
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
 from hfboot._nulls.friction import FrictionBootstrap
-from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, threshold_and_block
+from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, null_variance, threshold_and_block
 from hfboot._realized.frictions import Frictions, fit_frictions
 from hfboot._realized.rounding import NO_TICK, graded_law, rounding_table
 from hfboot.results import TestResult
@@ -127,7 +127,7 @@ class JumpTest(OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDays], JumpR
         if isinstance(method, Asymptotic):
             return observed | normal_test(-statistic)
         if isinstance(method, ThresholdBootstrap):
-            return observed | draws.test(threshold_plan(method, days.adjusted, form), statistic)
+            return observed | draws.test(threshold_plan(method, days, form), statistic)
 
         # Zeros add only bias and noise to the statistic, so days are compared by their other returns.
         plan, without_zeros = friction_plan(fit_frictions(days, method.tick), form)
@@ -153,14 +153,16 @@ def _observe(days: Batch, form: int) -> Columns:
     return observed
 
 
-def threshold_plan(method: ThresholdBootstrap, returns: FloatArray, form: int) -> Plan:
+def threshold_plan(method: ThresholdBootstrap, days: Batch, form: int) -> Plan:
     """Plan the paper's replicates: equations 7 to 9."""
-    null_days = _room_for_null_days(*returns.shape)
-    factor, block_size = threshold_and_block(method, returns.shape[1])
-    _bipower.null_days(returns, factor=factor, block_size=block_size, **null_days)
+    if method.local_variance == "threshold":
+        null_days, (factor, block_size) = _room_for_null_days(*days.returns.shape), threshold_and_block(method, days.n)
+        _bipower.null_days(days.adjusted, factor=factor, block_size=block_size, **null_days)
+    else:
+        null_days, block_size = _null_days_with(null_variance(method, days)), 0
     if not method.bias_correction:
         null_days["end_effect"] = 0.0
-    return sums_plan("jump", returns.shape[1], null_days | NO_TICK | {"form": form, "block_size": block_size})
+    return sums_plan("jump", days.n, null_days | NO_TICK | {"form": form, "block_size": block_size})
 
 
 def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
@@ -174,6 +176,15 @@ def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
     )  # fmt: skip
     grade, law = graded_law(coarseness)
     return sums_plan("jump", n, null_days | law | {"form": form, "block_size": 0}, laws=grade), statistic
+
+
+def _null_days_with(variance: FloatArray) -> dict[str, Any]:
+    unit = np.sqrt(variance / variance.mean(axis=1, keepdims=True))
+    return {
+        "unit": unit.astype(np.float32),
+        "bipower_mean": (unit[:, 1:] * unit[:, :-1]).sum(axis=1),
+        "end_effect": (unit[:, 0] ** 2 + unit[:, -1] ** 2) / 2,
+    }
 
 
 def _room_for_null_days(count: int, n: int) -> dict[str, Any]:

@@ -15,10 +15,8 @@ from hfboot._engine.runner import Recipe
 from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
-from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, threshold_and_block
-from hfboot._realized.blocks import thresholded_variance
+from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, null_variance
 from hfboot._realized.frictions import fit_frictions
-from hfboot._realized.moments import jump_measures
 from hfboot.results import Result
 
 _OfOne = TypeVar("_OfOne")
@@ -73,10 +71,7 @@ class ClassicTest(OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
         method = self.method or FrictionBootstrap()
 
         def without_zeros(draws: Draws, days: Batch) -> Columns:
-            options, returns = method if isinstance(method, ThresholdBootstrap) else _PAPERS, days.adjusted
-            variance = thresholded_variance(
-                returns, jump_measures(returns).bipower, *threshold_and_block(options, days.n)
-            )
+            variance = null_variance(method if isinstance(method, ThresholdBootstrap) else _PAPERS, days)
             unit = np.sqrt(variance / variance.mean(axis=1, keepdims=True)).astype(np.float32)
             return self._bootstrapped(draws, days, {"unit": unit, "slope": None, "offset": None, "on_ticks": False})
 

@@ -1,10 +1,11 @@
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from hfboot._base.checks import check_flag, check_integer, check_number
+from hfboot._base.checks import check_choice, check_flag, check_integer, check_number, evaluated
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, Seed
 from hfboot._days.batch import Batch
@@ -12,10 +13,11 @@ from hfboot._days.days import as_days
 from hfboot._days.intraday import Returns
 from hfboot._engine.draws import Draws
 from hfboot._engine.resample import draw, resample_days
-from hfboot._realized.blocks import THRESHOLD, THRESHOLD_EXPONENT, thresholded_variance
-from hfboot._realized.moments import jump_measures
+from hfboot._realized.blocks import THRESHOLD, THRESHOLD_EXPONENT, block_lengths, thresholded_variance
+from hfboot._realized.moments import absolute_moment, jump_measures
 
 FEWEST_FOR_JUMPS = 4
+_ORDERS = {"bipower": 2, "tripower": 3}
 
 
 @public
@@ -35,6 +37,9 @@ class ThresholdBootstrap:
         Returns a block; ``floor(sqrt(n))`` by default.
     threshold, threshold_exponent : float
         The constants of ``u``.
+    local_variance : {"threshold", "bipower", "tripower"} or callable
+        The second and third take ``v_i`` from the block's multipower variation, and need no threshold. A function
+        maps one day's returns, after any periodicity, to the variance of each. It must not be swayed by jumps.
 
     References
     ----------
@@ -51,11 +56,14 @@ class ThresholdBootstrap:
     block_size: int | None = None
     threshold: float = THRESHOLD
     threshold_exponent: float = THRESHOLD_EXPONENT
+    local_variance: Literal["threshold", "bipower", "tripower"] | Callable[[FloatArray], Any] = "threshold"
 
     def __post_init__(self) -> None:
         check_flag("bias_correction", self.bias_correction)
+        if not callable(self.local_variance):
+            check_choice("local_variance", self.local_variance, ("threshold", *_ORDERS))
         if self.block_size is not None:
-            check_integer("block_size", self.block_size, 1)
+            check_integer("block_size", self.block_size, _ORDERS.get(str(self.local_variance), 1))
         check_number("threshold", self.threshold, 0, math.inf, "(]")
         check_number("threshold_exponent", self.threshold_exponent, 0, 0.5)
 
@@ -70,8 +78,7 @@ class ThresholdBootstrap:
         """
 
         def days(draws: Draws, batch: Batch) -> FloatArray:
-            bipower = jump_measures(batch.returns).bipower
-            variance = thresholded_variance(batch.returns, bipower, *threshold_and_block(self, batch.n))
+            variance = null_variance(self, batch)
             variance[~variance.any(axis=1)] = np.nan
             return (np.sqrt(variance) * batch.scale[:, None])[:, None] * draw(draws, "normals", batch.n)
 
@@ -93,3 +100,20 @@ def fewest_returns(method: ThresholdBootstrap) -> int:
 def threshold_and_block(method: ThresholdBootstrap, n: int) -> tuple[float, int]:
     """Return the threshold over sqrt(BV), and the block size."""
     return method.threshold * n**-method.threshold_exponent, method.block_size or math.isqrt(n)
+
+
+def null_variance(method: ThresholdBootstrap, days: Batch) -> FloatArray:
+    """Return the variance of each null return, in the units of the batch."""
+    returns, kind, (factor, block_size) = days.adjusted, method.local_variance, threshold_and_block(method, days.n)
+    if callable(kind):
+        own = [evaluated("local_variance", kind, day) for day in returns * days.scale[:, None]]
+        return np.asarray(own / days.scale[:, None] ** 2)
+    if kind == "threshold":
+        return thresholded_variance(returns, jump_measures(returns).bipower, factor, block_size)
+    order = _ORDERS[kind]
+    lengths, powers = block_lengths(days.n, max(block_size, order)), np.abs(returns) ** (2 / order)
+    ends = lengths.cumsum()
+    products = np.prod([np.roll(powers, -shift, axis=1) for shift in range(order)], axis=0)
+    products[:, (ends[:, None] - np.arange(1, order)).ravel()] = 0  # these reach beyond their block
+    means = np.add.reduceat(products, ends - lengths, axis=1) / (lengths - order + 1)
+    return np.asarray(means.repeat(lengths, axis=1) / absolute_moment(2 / order) ** order)

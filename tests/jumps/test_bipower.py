@@ -66,3 +66,42 @@ def test_an_undefined_replicate_counts_against_rejecting():
     day = np.array([1e-6, 1.0, -1.0, 1.0, -1.0, 1.0])
     method = hf.ThresholdBootstrap(block_size=1, threshold=0.1)
     assert hf.JumpTest(form="log", method=method).run(day, rng=1).pvalue == 1
+
+
+def block_multipower(day, order):
+    moment = stats.norm.expect(lambda z: abs(z) ** (2 / order))
+    blocks = [np.abs(block) ** (2 / order) / moment for block in np.split(day, range(7, 49, 7))]
+    means = [np.mean([block[i : i + order].prod() for i in range(len(block) - order + 1)]) for block in blocks]
+    return np.repeat(means, [len(block) for block in blocks])
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("kind", ["bipower", "tripower", lambda day: 1e-6 + np.abs(day) / 1e3])
+def test_other_local_variances(form, kind):
+    day, method = gaussian_days(53) * np.linspace(1, 3, 53), hf.ThresholdBootstrap(local_variance=kind)
+    v = kind(day) if callable(kind) else block_multipower(day, 2 + (kind == "tripower"))
+    days = np.sqrt(v) * Streams(day_key("jump", 1, day), 37).normals(53)
+    result = hf.JumpTest(form=form, method=method).run(day, n_resamples=37, rng=1, keep_replicates=True)
+    assert_same_draws(result.replicates, twin.statistic(days, form, *twin.centres(v)))
+    assert_allclose(method.resample(day, n_resamples=37, rng=1), days, atol=1e-6)
+
+
+def test_the_classic_tests_take_a_local_variance():
+    day, options = gaussian_days(100) * np.linspace(1, 9, 100), {"rng": 1, "keep_replicates": True}
+    default, own, flat = (
+        hf.JiangOomenTest(method=hf.ThresholdBootstrap(local_variance=kind)).run(day, **options).replicates
+        for kind in ("threshold", twin.local_variance, np.var)
+    )
+    assert_allclose(own, default, atol=1e-4)
+    assert not np.allclose(flat, default, atol=0.1)
+
+
+@pytest.mark.parametrize("kind", ["median", lambda day: day, lambda day: day[1:] ** 2])
+def test_a_bad_local_variance(kind):
+    with pytest.raises(hf.InputError, match="^local_variance"):
+        hf.JumpTest(method=hf.ThresholdBootstrap(local_variance=kind)).run(gaussian_days(50))
+
+
+def test_a_day_needs_four_returns():
+    with pytest.raises(hf.UnusableDayError, match="3 returns, and at least 4"):
+        hf.JumpTest().run(gaussian_days(3))
