@@ -3,14 +3,16 @@ from typing import Any
 
 import numpy as np
 
+from hfboot._activity.joint import joint_replicates, joint_statistic
 from hfboot._activity.variations import check_power, power_variations
 from hfboot._base.checks import check_flag, check_integer, check_number
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, Seed
 from hfboot._days.batch import Batch
-from hfboot._days.days import as_days
+from hfboot._days.days import CHUNK_VALUES, as_days
 from hfboot._days.intraday import Returns
 from hfboot._engine.draws import Draws
+from hfboot._engine.mapping import map_days
 from hfboot._engine.resample import resample_days
 from hfboot._nulls.stable import stable_plan
 from hfboot._realized.blocks import moving_sums
@@ -85,5 +87,68 @@ class LocalStableBootstrap:
             n_resamples=n_resamples,
             rng=rng,
             fewest=3,
+            degenerate="A draw is too large for float64. Choose a larger index.",
+        )
+
+    def joint_statistic(self, returns: Returns, integrated_scale: float, *, index: float, power: float = 0.7) -> Any:
+        """Return the gaps of the power variations at lags 1 and 2 from their limits, studentized together.
+
+        At the true ``index`` and ``integrated_scale`` the two are independent standard normals in the limit, so they
+        test both at once. The root of their covariance is the symmetric one.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (2,) for one day, and (days, 2) for many.
+
+        References
+        ----------
+        Hounyo and Varneskov (2015), equation 16.
+        """
+        check_number("index", index, 0, 2, "(]")
+        check_power(power, index=index)
+        check_number("integrated_scale", integrated_scale, 0)
+        return map_days(
+            lambda _, days: joint_statistic(days.returns, integrated_scale / days.scale**power, power, index),
+            {"returns": as_days(returns)},
+            fewest=3,
+            shape=lambda n: (2,),
+            degenerate="The statistic overflows. Give integrated_scale in the returns' units.",
+        )
+
+    def joint_replicates(
+        self, returns: Returns, *, index: float, power: float = 0.7, n_resamples: int = 999, rng: Seed = None
+    ) -> Any:
+        """Draw replicates of `joint_statistic`, from the increments that `resample` gives with this seed.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (n_resamples, 2) for one day, and (days, n_resamples, 2) for many.
+
+        References
+        ----------
+        Hounyo and Varneskov (2015), equations 14 and 15.
+        """
+        check_number("index", index, 0, 2, "(]")
+        check_power(power, index=index)
+
+        def pairs(draws: Draws, batch: Batch) -> FloatArray:
+            plan, step = stable_plan(batch.n + 1, float(index)), max(1, CHUNK_VALUES // batch.returns.size)
+            parts = []
+            for first in range(0, n_resamples, step):
+                drawn = draws._replace(n_resamples=min(step, n_resamples - first)).outputs(plan, first)
+                parts.append(joint_replicates(batch.returns, drawn.transpose(0, 2, 1) / 2 ** (1 / index), power, index))
+            return np.concatenate(parts, axis=1)
+
+        return resample_days(
+            pairs,
+            {"returns": as_days(returns)},
+            stream="local stable",
+            n_resamples=n_resamples,
+            rng=rng,
+            fewest=3,
+            shape=lambda n: (2,),
+            ragged=False,
             degenerate="A draw is too large for float64. Choose a larger index.",
         )

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 
+from hfboot._activity.characteristic import FEWEST_FOR_CHARACTERISTIC, characteristic_index
+from hfboot._activity.differences import FEWEST_FOR_DIFFERENCES, difference_variations, differences_despite_zeros
 from hfboot._activity.local_stable import LocalStableBootstrap
-from hfboot._activity.variations import PowerVariations, check_power, power_variations, variations_despite_zeros
-from hfboot._base.checks import check_flag, check_method, check_number, check_stop
-from hfboot._base.errors import warn
+from hfboot._activity.variations import IndexEstimate, check_power, power_variations, variations_despite_zeros
+from hfboot._base.checks import check_choice, check_flag, check_method, check_number, check_stop
+from hfboot._base.errors import InputError, warn
 from hfboot._base.public import public
 from hfboot._base.spans import Floats, ManyDays, OneDay, Span, result_class
 from hfboot._base.types import Columns, IntArray
@@ -80,7 +82,7 @@ class _PowerProcedure(OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
             result=result,
             compute=compute,
             fewest_returns=3,
-            degenerate="The returns bounce so much that their power variations at lags 1 and 2 give no index. "
+            degenerate="The returns bounce so much that their power variations at the two lags give no index. "
             "Sample more coarsely, or leave this day out.",
             simulates=not isinstance(self.method, Asymptotic),
             long_chunks=True,
@@ -90,28 +92,38 @@ class _PowerProcedure(OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
 @dataclass(frozen=True, kw_only=True)
 class _IndexProcedure(_PowerProcedure[_OfOne, _OfMany, _OfEither]):
     periodicity: Periodicity | None = None
+    lags: tuple[int, int] = (1, 2)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_periodicity(self.periodicity)
+        if not isinstance(self.lags, tuple | list) or tuple(self.lags) not in ((1, 2), (2, 4)):
+            raise InputError(f"lags must be (1, 2) or (2, 4), not {self.lags!r}.")
+        object.__setattr__(self, "lags", tuple(self.lags))
 
     def _index_recipe(self, result: type[Result]) -> Recipe:
         remedy = None if self.method is None else USE_THE_DEFAULT
-        return self._common_recipe(result, self._compute)._replace(
+        recipe = self._common_recipe(result, self._compute)._replace(
             periodicity=self.periodicity, remedy_for_zeros=remedy, review=_review_noise
         )
+        if self.lags == (2, 4):
+            return recipe._replace(fewest_returns=FEWEST_FOR_DIFFERENCES, long_chunks=False)
+        return recipe
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
+        plain = power_variations if self.lags == (1, 2) else difference_variations
+        despite_zeros = variations_despite_zeros if self.lags == (1, 2) else differences_despite_zeros
+
         def as_published(draws: Draws, days: Batch) -> Columns:
-            return self._infer(draws, power_variations(days.adjusted, self.power))
+            return self._infer(draws, plain(days.adjusted, self.power))
 
         def merging_zeros(draws: Draws, days: Batch) -> Columns:
-            return self._infer(draws, variations_despite_zeros(fit_frictions(days), self.power))
+            return self._infer(draws, despite_zeros(fit_frictions(days), self.power))
 
         columns = as_published(draws, days) if self.method else by_zeros(draws, days, as_published, merging_zeros)
         return columns | {"_bounce": bounce(days, days)}
 
-    def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
+    def _infer(self, draws: Draws, variations: IndexEstimate) -> Columns:
         raise NotImplementedError
 
 
@@ -135,6 +147,9 @@ class ActivityTest(_IndexProcedure[ActivityResult[OneDay], ActivityResult[ManyDa
         By default ``LocalStableBootstrap()``, after any zero returns are allowed for.
     periodicity : Periodicity, optional
         The test then sees each return over its time of day's factor.
+    lags : {(1, 2), (2, 4)}
+        The second pair takes ``r_i - r_(i-1)`` and ``r_i - r_(i-1) + r_(i-2) - r_(i-3)``, which a drift or skewed jumps
+        do not bias (their Remark 2). It is less precise, and its replicates are computed in NumPy.
     stop_after : int, optional
         Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
 
@@ -166,19 +181,17 @@ class ActivityTest(_IndexProcedure[ActivityResult[OneDay], ActivityResult[ManyDa
     def _recipe(self) -> Recipe:
         return self._index_recipe(ActivityResult)._replace(stop_after=self.stop_after)
 
-    def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
+    def _infer(self, draws: Draws, variations: IndexEstimate) -> Columns:
         method = self.method or LocalStableBootstrap()
-        estimate, index = variations.index, variations.clamped_index
-        moments = stable_moments(self.power, index)
-        error = variations.index_error(moments)
+        estimate, error = variations.index, variations.index_error()
         statistic = (estimate - self.null_index) / error
         if isinstance(method, Asymptotic):
             calibration: Columns = normal_test(statistic)
         else:
             if method.impose_null:
-                plan = variations.plan("index", np.array([float(self.null_index)]), -1, 1)
+                draws, plan = variations.index_replicates(draws, np.array([float(self.null_index)]))
             else:
-                plan = variations.plan("index", index, -1, 1, on_grid=draws.are_shared)
+                draws, plan = variations.own_replicates(draws)
             calibration = draws.test(plan, statistic, Tail.LOWER)
         if self.method is None:
             # As noise grows, the estimate passes through infinity and comes back negative. That is no sign of jumps.
@@ -200,12 +213,17 @@ class ActivityInterval(_IndexProcedure[IntervalResult[OneDay], IntervalResult[Ma
     confidence_level : float
     symmetric : bool
         Symmetric about the estimate, or else equal-tailed, which covers less well near ``2 power``.
-    method, periodicity
+    method, periodicity, lags
         As in `ActivityTest`.
+    estimator : {"power", "characteristic"}
+        The second compares the characteristic function of locally scaled differences of returns at two frequencies.
+        It takes a large jump for a low index, and does not allow for zero returns. Its replicates are days
+        of stable returns, computed in NumPy.
 
     References
     ----------
     Hounyo and Varneskov (2015), Theorem 3.
+    Todorov (2015), for the characteristic function.
 
     Examples
     --------
@@ -217,27 +235,37 @@ class ActivityInterval(_IndexProcedure[IntervalResult[OneDay], IntervalResult[Ma
 
     confidence_level: float = 0.95
     symmetric: bool = True
+    estimator: Literal["power", "characteristic"] = "power"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_number("confidence_level", self.confidence_level, 0, 1)
         check_flag("symmetric", self.symmetric)
+        check_choice("estimator", self.estimator, ("power", "characteristic"))
+        if self.estimator == "characteristic" and self.lags != (1, 2):
+            raise InputError("lags must be left unset with estimator='characteristic'. It is an option of 'power'.")
 
     def _description(self) -> str:
         return describe_interval(self.confidence_level, "the activity index")
 
     def _recipe(self) -> Recipe:
-        return self._index_recipe(IntervalResult)
-
-    def _infer(self, draws: Draws, variations: PowerVariations) -> Columns:
-        index = variations.clamped_index
-        moments = stable_moments(self.power, index)
-        plan = (
-            None
-            if isinstance(self.method, Asymptotic)
-            else variations.plan("index", index, -1, 1, on_grid=draws.are_shared)
+        if self.estimator == "power":
+            return self._index_recipe(IntervalResult)
+        return self._index_recipe(IntervalResult)._replace(
+            compute=self._by_characteristic,
+            fewest_returns=FEWEST_FOR_CHARACTERISTIC,
+            degenerate="A window of returns has no scale, or the returns are so wild that their characteristic "
+            "function is negative. Use estimator='power', or leave this day out.",
+            long_chunks=False,
+            remedy_for_zeros="Use estimator='power' with no method, which allows for them.",
         )
-        error = variations.index_error(moments)
+
+    def _by_characteristic(self, draws: Draws, days: Batch) -> Columns:
+        return self._infer(draws, characteristic_index(days.adjusted, self.power)) | {"_bounce": bounce(days, days)}
+
+    def _infer(self, draws: Draws, variations: IndexEstimate) -> Columns:
+        draws, plan = (draws, None) if isinstance(self.method, Asymptotic) else variations.own_replicates(draws)
+        error = variations.index_error()
         error[error == 0] = np.nan
         return interval(variations.index, error, draws, plan, level=self.confidence_level, symmetric=self.symmetric)
 

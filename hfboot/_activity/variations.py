@@ -9,6 +9,7 @@ from hfboot._base.checks import check_number
 from hfboot._base.errors import InputError
 from hfboot._base.reuse import reused
 from hfboot._base.types import FloatArray
+from hfboot._engine.draws import Draws
 from hfboot._engine.plans import BANKS, Plan, sums_plan
 from hfboot._nulls.stable_moments import StableMoments, lowest_index, stable_moments
 from hfboot._realized.blocks import moving_sums
@@ -20,8 +21,33 @@ _INDEX_STEP, _BANKS_AN_INDEX = 0.15, 6
 
 
 @dataclass(frozen=True)
-class PowerVariations:
+class IndexEstimate:
+    """What the procedures need from an estimator of the index."""
+
     power: float
+
+    @property
+    def index(self) -> FloatArray:
+        raise NotImplementedError
+
+    @property
+    def clamped_index(self) -> FloatArray:
+        return np.clip(self.index, lowest_index(self.power), 2.0)
+
+    def index_error(self) -> FloatArray:
+        raise NotImplementedError
+
+    def index_replicates(self, draws: Draws, index: FloatArray) -> tuple[Draws, Plan]:
+        """Plan studentized estimates on days of this index."""
+        raise NotImplementedError
+
+    def own_replicates(self, draws: Draws) -> tuple[Draws, Plan]:
+        """Plan them at each day's own index."""
+        return self.index_replicates(draws, self.clamped_index)
+
+
+@dataclass(frozen=True)
+class PowerVariations(IndexEstimate):
     terms: FloatArray  # |r|^p
     lag_1: FloatArray
     lag_2: FloatArray
@@ -31,19 +57,22 @@ class PowerVariations:
         estimate: FloatArray = self.power * math.log(2) / np.log(self.lag_2 / self.lag_1)
         return estimate
 
-    @property
-    def clamped_index(self) -> FloatArray:
-        return np.clip(self.index, lowest_index(self.power), 2.0)
-
     def contrast_error(self, moments: StableMoments, a: float, b: float) -> FloatArray:
         """Return the standard error of a ln V(p, 1) + b ln V(p, 2)."""
         variance = sum(moments.contrast_terms(a, b, 1.0)) * (self.terms * self.terms).sum(axis=1)
         error: FloatArray = np.sqrt(variance) / self.lag_1
         return error
 
-    def index_error(self, moments: StableMoments) -> FloatArray:
+    def index_error(self) -> FloatArray:
         """Return the index's standard error: equation C.1."""
+        moments = stable_moments(self.power, self.clamped_index)
         return self.index**2 / (self.power * math.log(2)) * self.contrast_error(moments, -1, 1)
+
+    def index_replicates(self, draws: Draws, index: FloatArray) -> tuple[Draws, Plan]:
+        return draws, self.plan("index", index, -1, 1)
+
+    def own_replicates(self, draws: Draws) -> tuple[Draws, Plan]:
+        return draws, self.plan("index", self.clamped_index, -1, 1, on_grid=draws.are_shared)
 
     def plan(self, form: str, index: FloatArray, a: float, b: float, *, on_grid: bool = False) -> Plan:
         """Plan replicates of the contrast a ln V(p, 1) + b ln V(p, 2), studentized as in equation 15.

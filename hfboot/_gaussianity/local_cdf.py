@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -133,9 +134,9 @@ class LocalCDF(Standardization, OneAssetProcedure[LocalCDFResult[OneDay], LocalC
     def _compute(self, draws: Draws, days: Batch) -> Columns:
         sample, grid = standardize(self, days.returns), np.array(self.grid)
         distance = Distance("ks", region_of(grid))
-        replicates = draws.replicates(
-            multiplied_plan(self.method or DependentWildBootstrap(), sample, distance, distance.steps(sample))
-        )
+        method = self.method or DependentWildBootstrap()
+        draws, plan = multiplied_plan(draws, method, sample, distance, distance.steps(sample))
+        replicates = draws.replicates(plan)
         reach = (draws.quantile(replicates, self.confidence_level) / np.sqrt(sample.kept))[:, None]
         cdf = sample.counts_up_to(grid) / sample.kept[:, None]
         bias = np.tile(bias_term(grid, sample.layout.size), (len(cdf), 1))
@@ -149,3 +150,12 @@ class LocalCDF(Standardization, OneAssetProcedure[LocalCDFResult[OneDay], LocalC
             "status": np.where(sample.usable == 1, Status.OK, Status.DEGENERATE),
             **draws.kept(replicates),
         }
+
+
+def stable_limit(tau: FloatArray, index: float) -> FloatArray:
+    """Return the CDF of sqrt(2 / pi) S / E|S| for a symmetric stable S: Lemma 1."""
+    from scipy.stats import levy_stable
+
+    check_number("index", index, 1, 2, "(]")
+    mean_size = 2 / math.pi * math.gamma(1 - 1 / index)
+    return np.asarray(levy_stable.cdf(tau * mean_size * math.sqrt(math.pi / 2), index, 0))

@@ -1,18 +1,20 @@
 """The two bootstraps of Hounyo and Varneskov (2018), which reweight the standardized returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from hfboot._base.checks import check_choice, check_integer
 from hfboot._base.errors import InputError
 from hfboot._base.public import public
-from hfboot._base.types import FloatArray, Seed
+from hfboot._base.types import FloatArray, IntArray, Seed
 from hfboot._days.batch import Batch
 from hfboot._days.days import as_days
 from hfboot._days.intraday import Returns
+from hfboot._engine.derived import derived, raw_plan
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan, shared_rows
 from hfboot._engine.resample import resample_days
@@ -21,10 +23,12 @@ from hfboot._gaussianity.region import as_grid
 from hfboot._realized.standardized import NO_SCALE, Sample, Standardization, fewest_to_standardize, standardize
 
 _KINDS = ("gaussian", "rademacher", "ar", "ma", "block counts")  # in the order of gaussianity/multiplied.h
+OwnMultipliers = Callable[[np.random.Generator, int], Any]
+_SEED_WORDS = 4
 
 
 class _Multipliers(NamedTuple):
-    kind: str
+    kind: str | OwnMultipliers
     dependence: int
     number: int
     returns_each: int
@@ -37,6 +41,28 @@ class _Multipliers(NamedTuple):
     @property
     def room(self) -> int:
         return self.number + self.dependence * (self.kind == "ma") + 3
+
+    @property
+    def raw(self) -> Plan:
+        """Plan the multipliers, or the seeds of a user's."""
+        if callable(self.kind):
+            return raw_plan("raw_words", max(_SEED_WORDS, self.number))  # so many that a slice of them stays small
+        return Plan("multipliers", self.number, self.inputs, scratch_vectors=self.room, outputs=self.number)
+
+    def of(self, raw: NDArray[Any]) -> NDArray[Any]:
+        """Return a row of multipliers for each row of raw draws."""
+        if not callable(self.kind):
+            return raw
+        seeds = np.ascontiguousarray(raw[:, :_SEED_WORDS]).view(np.uint32)
+        drawn = [np.asarray(self.kind(np.random.default_rng(seed), self.number), np.float64) for seed in seeds]
+        if any(each.shape != (self.number,) for each in drawn) or not np.isfinite(drawn).all():
+            raise InputError("multiplier must map a generator and a count to that many finite numbers. Mend it.")
+        return np.array(drawn)
+
+    def gaps(self, raw: NDArray[Any], day: int, z: FloatArray, counts: IntArray) -> FloatArray:
+        """Return each replicate's change in the day's CDF, at the points that have these counts of z up to them."""
+        sums = self.of(raw)[:, z.argsort(kind="stable") // self.returns_each].cumsum(axis=1, dtype=np.float64)
+        return np.asarray((sums[:, counts - 1] * (counts > 0) - sums[:, -1:] * (counts / len(z))) / self.divisor[day])
 
 
 class Multiplied:
@@ -67,13 +93,10 @@ class Multiplied:
         def curves(draws: Draws, batch: Batch) -> FloatArray:
             sample = standardize(options, batch.returns)
             law, counts = _multipliers(self, sample), sample.counts_up_to(points)
-            plan = Plan("multipliers", law.number, law.inputs, scratch_vectors=law.room, outputs=law.number)
             out = np.empty((len(counts), draws.n_resamples, len(points)))
-            for day, (z, count, divisor) in enumerate(zip(sample.z, counts, law.divisor, strict=True)):
-                drawn = draws._replace(keys=draws.keys[day : day + 1]).outputs(plan)[0]
-                sums = drawn[z.argsort(kind="stable") // law.returns_each].cumsum(axis=0, dtype=np.float64)
-                centred = sums[count - 1].T * (count > 0) - np.outer(sums[-1], count / len(z))
-                out[day] = count / sample.kept[day] + centred / divisor
+            for day, (z, count) in enumerate(zip(sample.z, counts, strict=True)):
+                raw = draws._replace(keys=draws.keys[day : day + 1]).outputs(law.raw)[0].T
+                out[day] = count / sample.kept[day] + law.gaps(raw, day, z, count)
             return out * sample.usable[:, None, None]
 
         return resample_days(
@@ -96,9 +119,11 @@ class DependentWildBootstrap(Multiplied):
 
     Parameters
     ----------
-    multiplier : {"gaussian", "rademacher", "ar", "ma"}
+    multiplier : {"gaussian", "rademacher", "ar", "ma", "blockwise"} or callable
         Independent normals, independent signs, a normal autoregression with coefficient ``exp(-1 / dependence)``,
-        or a normal moving average of ``dependence`` terms. All have variance one.
+        a normal moving average of ``dependence`` terms, or one normal for each block (their Remark 6). A function maps
+        a `numpy.random.Generator` and a count to that many multipliers in time order. They must have mean zero and
+        variance one, as all of these do.
     dependence : int, optional
         For "ar" and "ma"; by default a third of the returns used in a block.
 
@@ -113,15 +138,16 @@ class DependentWildBootstrap(Multiplied):
     (999, 3)
     """
 
-    multiplier: Literal["gaussian", "rademacher", "ar", "ma"] = "gaussian"
+    multiplier: Literal["gaussian", "rademacher", "ar", "ma", "blockwise"] | OwnMultipliers = "gaussian"
     dependence: int | None = None
 
     def __post_init__(self) -> None:
-        check_choice("multiplier", self.multiplier, _KINDS[:-1])
+        if not callable(self.multiplier):
+            check_choice("multiplier", self.multiplier, (*_KINDS[:-1], "blockwise"))
         if self.dependence is not None:
             check_integer("dependence", self.dependence, 1)
             if self.multiplier not in ("ar", "ma"):
-                raise InputError("dependence must be None with independent multipliers. Use multiplier='ar' or 'ma'.")
+                raise InputError("dependence must be None with these multipliers. Use multiplier='ar' or 'ma'.")
 
 
 @public
@@ -145,28 +171,51 @@ def _multipliers(method: Multiplied, sample: Sample) -> _Multipliers:
     layout = sample.layout
     if not isinstance(method, DependentWildBootstrap):
         return _Multipliers("block counts", 1, layout.blocks, layout.used, sample.kept)
+    divisor = np.full(len(sample.z), float(layout.length))
+    if method.multiplier == "blockwise":
+        return _Multipliers("gaussian", 1, layout.blocks, layout.used, divisor)
     dependence = min(method.dependence or max(1, round(layout.used / 3)), layout.length)
-    return _Multipliers(method.multiplier, dependence, layout.length, 1, np.full(len(sample.z), float(layout.length)))
+    return _Multipliers(method.multiplier, dependence, layout.length, 1, divisor)
 
 
-def multiplied_plan(method: Multiplied, sample: Sample, distance: Distance, steps: Steps) -> Plan:
+def derived_from_gaps(
+    draws: Draws, method: Multiplied, sample: Sample, counts: IntArray, size: Callable[[int, FloatArray], FloatArray]
+) -> tuple[Draws, Plan]:
+    """Plan any ``size`` of a day's changes in the CDF, at the points that have these counts of returns up to them."""
+    law = _multipliers(method, sample)
+    return derived(draws, law.raw, lambda day, _, raw: size(day, law.gaps(raw, day, sample.z[day], counts[day])))
+
+
+def multiplied_plan(
+    draws: Draws, method: Multiplied, sample: Sample, distance: Distance, steps: Steps
+) -> tuple[Draws, Plan]:
     """Plan the distances of resampled CDFs from the observed one: equations 21 and 25."""
     law, length, supremum = _multipliers(method, sample), sample.layout.length, distance.name == "ks"
     scale = (np.sqrt(sample.kept) / law.divisor)[:, None]
-    if law.kind == "gaussian" and distance.name != "symmetry":
+    if law.kind == "gaussian" and law.returns_each == 1 and distance.name != "symmetry":
         # With k steps to go, the centred sum is k times a random walk whose step has the variance 1 / (k (k + 1)).
         remaining = np.arange(length - 1.0, 0, -1)
         step_size = (remaining * (remaining + 1)) ** -0.5
         weight = steps.weights[:, :-1] * (scale * remaining if supremum else (scale * remaining) ** 2)
         bridge = {**shared_rows(np.float32, step_size=step_size), "weight": weight.astype(np.float32)}
-        return Plan("cdf_bridge", length - 1, {**bridge, "supremum": supremum})
+        return draws, Plan("cdf_bridge", length - 1, {**bridge, "supremum": supremum})
+    weights, order = steps.weights * (scale if supremum else scale**2), steps.order()
+    if callable(law.kind):
+        signs = np.broadcast_to(steps.signs, order.shape)
+
+        def of_own(day: int, _: range, raw: NDArray[Any]) -> Any:
+            drawn = law.of(raw)
+            gaps = (signs[day] * (drawn - drawn.mean(axis=1, keepdims=True))[:, order[day]]).cumsum(axis=1)
+            return (weights[day] * np.abs(gaps)).max(axis=1) if supremum else (weights[day] * gaps**2).sum(axis=1)
+
+        return derived(draws, law.raw, of_own)
     inputs = {
-        "weight": (steps.weights * (scale if supremum else scale**2)).astype(np.float32),
+        "weight": weights.astype(np.float32),
         "sign": steps.signs.astype(np.float32),
-        "mean_sign": (steps.signs.cumsum(axis=1) / length).astype(np.float32),
-        "multiplier": (steps.order() // law.returns_each).astype(np.int32),
+        "mean_sign": (steps.signs.cumsum(axis=1) / law.number).astype(np.float32),
+        "multiplier": (order // law.returns_each).astype(np.int32),
         **law.inputs,
         "number": law.number,
         "supremum": supremum,
     }
-    return Plan("cdf_multiplied", length, inputs, scratch_vectors=law.room)
+    return draws, Plan("cdf_multiplied", length, inputs, scratch_vectors=law.room)

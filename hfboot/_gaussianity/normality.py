@@ -27,9 +27,10 @@ from hfboot._gaussianity.distance import (
     cell_tables,
     normal_density,
 )
-from hfboot._gaussianity.multiplied import DependentWildBootstrap, LocalBlockBootstrap, multiplied_plan
+from hfboot._gaussianity.multiplied import DependentWildBootstrap, LocalBlockBootstrap, Multiplied, multiplied_plan
 from hfboot._gaussianity.region import PAPER_REGION, as_grid, as_region, region_of
 from hfboot._gaussianity.smoothing import smoothed_returns
+from hfboot._gaussianity.von_mises import Kernel, VonMises
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
@@ -80,6 +81,9 @@ class GaussianityTest(
         Single points of tau, in place of a region.
     weight : callable, optional
         Maps an array of tau to weights.
+    kernel : callable, optional
+        In place of a distance: a symmetric function ``l(s, t)`` of two arrays, for the von Mises statistic
+        ``N integral (F - T)(s) (F - T)(t) dl(s, t)`` (equations 22 and 24). It is computed in NumPy, on 120 cells.
     bias_correction : bool, optional
         Whether ``T`` has the bias term. By default as in the paper: the integrals have it, and "ks" does not.
     method : DependentWildBootstrap, LocalBlockBootstrap, LocalGaussianBootstrap, FrictionBootstrap or Asymptotic
@@ -113,6 +117,7 @@ class GaussianityTest(
     method: _Method | None = None
     periodicity: Periodicity | None = None
     stop_after: int | None = None
+    kernel: Kernel | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -131,6 +136,11 @@ class GaussianityTest(
                 raise InputError("grid must go with distance='ks' and no region. Leave those two unset.")
         if self.weight is not None and not (callable(self.weight) and self._name == "cvm"):
             raise InputError("weight must be a function of tau, and go with distance='cvm'.")
+        if self.kernel is not None:
+            if not callable(self.kernel) or any(each is not None for each in (self.distance, self.grid, self.weight)):
+                raise InputError("kernel must be a function of two arrays, and go with no distance, grid or weight.")
+            if isinstance(self.method, LocalGaussianBootstrap | FrictionBootstrap):
+                raise InputError(f"kernel cannot go with {type(self.method).__name__}. Leave method unset.")
 
     @property
     def _name(self) -> str:
@@ -150,7 +160,7 @@ class GaussianityTest(
             compute=self._compute,
             fewest_returns=fewest_to_standardize(self),
             degenerate=NO_SCALE,
-            long_chunks=self.method is None or isinstance(self.method, Asymptotic | LocalGaussianBootstrap),
+            long_chunks=self.kernel is None and isinstance(self.method, Asymptotic | LocalGaussianBootstrap | None),
             stop_after=self.stop_after,
             periodicity=self.periodicity,
             remedy_for_zeros=None if allows_for_zeros else USE_THE_DEFAULT,
@@ -175,9 +185,15 @@ class GaussianityTest(
         """Report the published statistic, but get the p-value from the day without its frictions."""
         sample = standardize(self, days.adjusted)
         distance = self._distance(sample.layout)
-        statistic = distance.steps(sample).statistic
-        smoothed = distance.steps(standardize(self, smoothed_returns(draws, days, sample.layout.size))).statistic
-        calibration = draws.test(limit_plan(distance, sample.layout, days.n, draws.are_shared), smoothed)
+        both = sample, standardize(self, smoothed_returns(draws, days, sample.layout.size))
+        if self.kernel is None:
+            statistic, smoothed = (distance.steps(each).statistic for each in both)
+            plan = limit_plan(distance, sample.layout, days.n, draws.are_shared)
+        else:
+            form = VonMises(self.kernel, distance)
+            statistic, smoothed = map(form.statistic, both)
+            draws, plan = form.limit(draws, sample.layout, days.n)
+        calibration = draws.test(plan, smoothed)
         calibration["pvalue"][np.isnan(smoothed)] = np.nan
         if draws.keep:
             calibration["replicates"] = calibration["replicates"] + (statistic - smoothed)[:, None]
@@ -187,19 +203,23 @@ class GaussianityTest(
         sample = standardize(self, days.adjusted)
         distance = self._distance(sample.layout)
         steps = distance.steps(sample)
-        if isinstance(method, Asymptotic):
+        statistic = steps.statistic
+        if self.kernel is not None:
+            form = VonMises(self.kernel, distance)
+            statistic = form.statistic(sample)
+            if isinstance(method, Multiplied):
+                draws, plan = form.multiplied(draws, method, sample)
+            else:
+                draws, plan = form.limit(draws, sample.layout, days.n)
+        elif isinstance(method, Asymptotic):
             plan = limit_plan(distance, sample.layout, days.n, draws.are_shared)
         elif isinstance(method, LocalGaussianBootstrap):
             plan = _simulated_plan(distance, sample.layout, days.n, None)
         elif isinstance(method, FrictionBootstrap):
             plan = _simulated_plan(distance, sample.layout, days.n, fit_frictions(days, method.tick))
         else:
-            plan = multiplied_plan(method, sample, distance, steps)
-        return {
-            "statistic": steps.statistic,
-            **draws.test(plan, steps.statistic),
-            "n_used": sample.kept.astype(np.int64),
-        }
+            draws, plan = multiplied_plan(draws, method, sample, distance, steps)
+        return {"statistic": statistic, **draws.test(plan, statistic), "n_used": sample.kept.astype(np.int64)}
 
 
 @lru_cache(maxsize=16)

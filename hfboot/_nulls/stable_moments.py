@@ -10,6 +10,8 @@ from hfboot._base.types import FloatArray
 from hfboot._nulls import _chebyshev
 
 _TABLE_DEGREE = 24
+# For two sums of independent variates: the terms of the first alone, of both, and of the second alone.
+Overlap = tuple[int, int, int]
 
 
 class StableMoments(NamedTuple):
@@ -43,11 +45,16 @@ def lowest_index(power: float) -> float:
 def stable_moments(power: float, index: FloatArray) -> StableMoments:
     mean = absolute_stable_moment(power, index)
     squared_mean = mean * mean / absolute_stable_moment(2 * power, index)
-    lowest, cross = lowest_index(power), np.empty((2, np.size(index)))
-    place = 2 * np.log(index / lowest) / math.log(2 / lowest) - 1
-    _chebyshev.evaluate(np.ravel(place), coefficients=_cross_moment_tables(power), out=cross)
-    single, pair = cross.reshape(2, *np.shape(index)) - squared_mean
+    single, pair = overlap_moments(power, index, ((0, 1, 1), (1, 1, 1))) - squared_mean
     return StableMoments(mean, squared_mean, single, pair)
+
+
+def overlap_moments(power: float, index: FloatArray, overlaps: tuple[Overlap, ...]) -> FloatArray:
+    """Return a row of `cross_moment` for each overlap, over E X^2, with each sum scaled to the law of one variate."""
+    lowest, found = lowest_index(power), np.empty((len(overlaps), np.size(index)))
+    place = 2 * np.log(index / lowest) / math.log(2 / lowest) - 1
+    _chebyshev.evaluate(np.ravel(place), coefficients=_cross_moment_tables(power, overlaps), out=found)
+    return found.reshape(-1, *np.shape(index))
 
 
 def absolute_stable_moment(power: float, index: FloatArray) -> FloatArray:
@@ -59,36 +66,34 @@ def absolute_stable_moment(power: float, index: FloatArray) -> FloatArray:
 
 
 @lru_cache(maxsize=16)
-def _cross_moment_tables(power: float) -> FloatArray:
-    """Interpolate E[XY] and E[YY'] over E X^2 in the log of the index: a quadrature a day would cost too much."""
+def _cross_moment_tables(power: float, overlaps: tuple[Overlap, ...]) -> FloatArray:
+    """Interpolate in the log of the index: a quadrature a day would cost too much."""
 
-    def ratio(log_index: FloatArray, pairs: int) -> FloatArray:
+    def ratio(log_index: FloatArray, first: int, shared: int, second: int) -> FloatArray:
         index = np.exp(log_index)
-        scale = 2 ** (pairs * power / index) * absolute_stable_moment(2 * power, index)
-        return np.asarray([cross_moment(power, each, pairs) for each in index] / scale)
+        scale = ((first + shared) * (shared + second)) ** (power / index) * absolute_stable_moment(2 * power, index)
+        return np.asarray([cross_moment(power, each, (first, shared, second)) for each in index] / scale)
 
     domain = np.log([lowest_index(power), 2])
-    return np.array(
-        [np.polynomial.Chebyshev.interpolate(ratio, _TABLE_DEGREE, domain, (pairs,)).coef for pairs in (1, 2)]
-    )
+    return np.array([np.polynomial.Chebyshev.interpolate(ratio, _TABLE_DEGREE, domain, each).coef for each in overlaps])
 
 
-def cross_moment(power: float, index: float, pairs: int) -> float:
-    """Return E|S1|^p |S1 + S2|^p for one pair, and E|S1 + S2|^p |S2 + S3|^p for two.
+def cross_moment(power: float, index: float, overlap: Overlap) -> float:
+    """Return E|X|^p |Y|^p, for two sums of stable variates.
 
     With A(u, v) = (-ln E exp(iuX + ivY))^g and g = 2p / index, it is a constant times the integral over t > 0 of
     t^(-1-p) [(A(1, t) + A(1, -t)) / 2 - A(1, 0) - A(0, t)]. A is homogeneous, so t > 1 folds onto t < 1.
     """
-    g = 2 * power / index
+    g, (first, shared, second) = 2 * power / index, overlap
     x = np.arange(-6, 3.01, 1 / 16)  # tanh-sinh nodes, which absorb the singularities at both ends
     t = 1 / (1 + np.exp(-np.pi * np.sinh(x)))
     weight = t**-power * (1 - t) * np.pi * np.cosh(x) / 16
 
     def half(own_first: int, own_second: int) -> float:
         """Integrate over t < 1, where each variable has this many terms that the other lacks."""
-        growth = np.expm1(index * np.log1p([t, -t])) + own_second * t**index
-        curve = np.expm1(g * np.log1p(growth / (1 + own_first))).mean(axis=0)
-        return float(((1 + own_first) / 2) ** g * (weight @ curve) - ((1 + own_second) / 2) ** g / power)
+        growth = shared * np.expm1(index * np.log1p([t, -t])) + own_second * t**index
+        curve = np.expm1(g * np.log1p(growth / (shared + own_first))).mean(axis=0)
+        return float(((shared + own_first) / 2) ** g * (weight @ curve) - ((shared + own_second) / 2) ** g / power)
 
     constant = 2 / math.pi * math.gamma(1 + power) * math.sin(math.pi * power / 2)
-    return constant**2 * math.gamma(-g) / index * (half(pairs - 1, 1) + half(1, pairs - 1))
+    return constant**2 * math.gamma(-g) / index * (half(first, second) + half(second, first))

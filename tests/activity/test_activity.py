@@ -24,13 +24,15 @@ LSB1, LSB2 = hf.LocalStableBootstrap(impose_null=False), hf.LocalStableBootstrap
 )
 def test_constants_match_an_independent_quadrature(power, index, expected):
     moments = [absolute_stable_moment(order * power, index) for order in (1, 2)]
-    assert_allclose([*moments, cross_moment(power, index, 1), cross_moment(power, index, 2)], expected, atol=1e-6)
+    cross = [cross_moment(power, index, (own, 1, 1)) for own in (0, 1)]
+    assert_allclose([*moments, *cross], expected, atol=1e-6)
 
 
 def test_cross_moments_match_simulation():
     s = hf.simulate.stable(1.0, (3, 10**6), scale=0.5, rng=1)
-    assert_mean(np.abs(s[0] * (s[0] + s[1])) ** 0.2, cross_moment(0.2, 1.0, 1))
-    assert_mean(np.abs((s[0] + s[1]) * (s[1] + s[2])) ** 0.2, cross_moment(0.2, 1.0, 2))
+    assert_mean(np.abs(s[0] * (s[0] + s[1])) ** 0.2, cross_moment(0.2, 1.0, (0, 1, 1)))
+    assert_mean(np.abs((s[0] + s[1]) * (s[1] + s[2])) ** 0.2, cross_moment(0.2, 1.0, (1, 1, 1)))
+    assert_mean(np.abs((s[0] + s[1]) * s.sum(0)) ** 0.2, cross_moment(0.2, 1.0, (0, 2, 1)))
 
 
 @given(st.floats(0.02, 0.999), st.floats(0, 1))
@@ -84,6 +86,19 @@ def test_the_asymptotic_test_rejects_in_the_lower_tail():
 def test_size_matches_the_papers_table_2(method, published):
     days = hf.simulate.activity_design("F", 3000, 78, steps=390, rng=1)
     assert_rate(hf.ActivityTest(method=method).run(days.returns, n_resamples=199, rng=1).reject(), published, 1000)
+
+
+def test_the_default_spends_between_half_and_all_of_its_level():
+    rate = hf.ActivityTest().run(gaussian_days(10_000, 390), n_resamples=199, rng=1).reject().mean()
+    assert 0.025 < rate < 0.05 + rate_error(0.05, 10_000)
+
+
+@pytest.mark.parametrize("index", [1.55, 1.7, 2.0])
+def test_shared_draws_give_the_intervals_of_a_days_own(index):
+    days = hf.simulate.stable(index, (200, 390), rng=1)
+    shared, own = (hf.ActivityInterval().run(days, rng=1, independent_days=each) for each in (False, True))
+    # A 95% quantile of 999 replicates has a relative error of 3%, which the banks average only in part.
+    assert np.median((shared.high - shared.low) / (own.high - own.low)) == pytest.approx(1, abs=0.06)
 
 
 @pytest.mark.parametrize("index", [1.6, 2.0])

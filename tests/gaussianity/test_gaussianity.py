@@ -11,13 +11,14 @@ from support import assert_rate, assert_same_draws, assert_same_law, day_key, ga
 
 import hfboot as hf
 from hfboot._gaussianity.distance import Distance
+from hfboot._gaussianity.normality import limit_plan
 from hfboot._gaussianity.region import PAPER_REGION
 from hfboot._realized.standardized import Layout, Sample
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*likely to mislead")
 
 DISTANCES = ["ks", "cvm", "ad", "symmetry"]
-KINDS = ["gaussian", "rademacher", "ar", "ma", "block"]
+KINDS = ["gaussian", "rademacher", "ar", "ma", "block", "blockwise"]
 REGIONS = [twin.REGION, [(-1, 2)], [(-4, -2), (-0.5, 0), (0.3, 0.31), (1, 5)]]
 
 
@@ -51,6 +52,8 @@ def test_statistic_and_replicates_equal_their_twins(day, distance, kind, region,
     streams, used, divisor = Streams(day_key("gaussianity", 1, day), 39), 7 * k // 10, len(z)
     if kind == "block":
         v, divisor = twin.multipliers(streams, kind, len(z) // used, 1).repeat(used, axis=1), result.n_used
+    elif kind == "blockwise":
+        v = streams.normals(len(z) // used).repeat(used, axis=1)
     elif kind == "gaussian" and distance != "symmetry":
         v = twin.bridge_multipliers(streams, z)
     else:
@@ -124,6 +127,8 @@ def test_a_day_needs_two_blocks():
     assert hf.GaussianityTest(block_size=20).run(gaussian_days(40)).n_used > 14
     with pytest.raises(hf.UnusableDayError, match="39 returns, and at least 40"):
         hf.GaussianityTest(block_size=20).run(gaussian_days(39))
+    with pytest.raises(hf.UnusableDayError, match="15 returns, and at least 16"):
+        hf.GaussianityTest().run(gaussian_days(15))
 
 
 def test_local_gaussian_calibration_is_exact_under_constant_volatility():
@@ -131,11 +136,25 @@ def test_local_gaussian_calibration_is_exact_under_constant_volatility():
     assert_rate(test.run(gaussian_days(5000, 78), n_resamples=99, rng=1).reject(), 0.05)
 
 
-@pytest.mark.parametrize(("design", "low", "high"), [(1, 0.02, 0.08), (2, 0.02, 0.08), (3, 0.52, 1), (4, 0.52, 1)])
-def test_size_and_power_of_the_default(design, low, high):
+@pytest.mark.parametrize("design", [1, 2])
+def test_size_of_the_default(design):
+    returns = hf.simulate.gaussianity_design(design, 8000, 195, steps=195, rng=1).returns
+    assert 0.05 - rate_error(0.05, 8000) < hf.GaussianityTest().run(returns, rng=1).reject().mean() < 0.08
+
+
+@pytest.mark.parametrize("design", [3, 4])
+def test_power_of_the_default(design):
     returns = hf.simulate.gaussianity_design(design, 2000, 390, steps=390, rng=1).returns
-    rate = hf.GaussianityTest().run(returns, n_resamples=199, rng=1).reject().mean()
-    assert low - rate_error(low, 2000) < rate <= high + rate_error(high, 2000)
+    assert hf.GaussianityTest().run(returns, n_resamples=199, rng=1).reject().mean() > 0.52 - rate_error(0.52, 2000)
+
+
+@pytest.mark.parametrize(("distance", "points"), [("ks", 400), ("ad", 62)])
+def test_only_a_smooth_integral_reads_the_coarse_table(distance, points):
+    assert limit_plan(Distance(distance, PAPER_REGION), Layout(10, 10, 7, 3.0), 100, True).length == points
+
+
+def test_intervals_of_a_region_that_overlap_are_merged():
+    assert hf.GaussianityTest(region=[(0, 2), (-1, 1), (0.5, 1.5), (3, 4)]).region == ((-1, 2), (3, 4))
 
 
 def test_a_long_daily_series(real_data):
