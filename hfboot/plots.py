@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hfboot._activity.pooled import PooledActivityResult
 from hfboot._base.errors import InputError
 from hfboot._base.optional import axes, pd, require
 from hfboot._days.dates import Date, by_position
@@ -14,8 +15,9 @@ from hfboot._days.days import as_days
 from hfboot._days.intraday import Flat, IntradayReturns, Returns
 from hfboot._days.periodicity import Periodicity
 from hfboot._engine.panels import PanelResult
+from hfboot._engine.pooling import PooledResult
 from hfboot._forecast.har import Forecast, HAREvaluation, HARFit
-from hfboot._gaussianity.local_cdf import LocalCDFResult
+from hfboot._gaussianity.local_cdf import LocalCDFResult, stable_limit
 from hfboot._jumps.jump_beta import JumpBetaResult
 from hfboot._realized.moments import normal_cdf
 from hfboot._spot.volatility import SpotVolatilityResult
@@ -124,6 +126,10 @@ def result(found: Any, day: int | Date | None = None, *, ax: axes.Axes | None = 
         return _over_days(found, ax) if day is None and not isinstance(found.status, str) else _one_day(found, day, ax)
     if day is not None:
         raise InputError(f"A {type(found).__name__} is plotted whole. Leave out day.")
+    if isinstance(found, PooledActivityResult):
+        return _rows(ax, ["All days"], *np.array([[found.index], [found.low], [found.high]]), "Activity index")
+    if isinstance(found, PooledResult):
+        raise InputError("This result is one p-value, and has nothing to plot. Print it.")
     return _panel(found, ax) if isinstance(found, PanelResult) else _model(found, ax)
 
 
@@ -303,8 +309,12 @@ def replicates(result: TestResult, day: int | Date | None = None, *, ax: axes.Ax
     return _legend_above(ax)
 
 
-def local_cdf(result: LocalCDFResult, day: int | Date | None = None, *, ax: axes.Axes | None = None) -> axes.Axes:
+def local_cdf(
+    result: LocalCDFResult, day: int | Date | None = None, *, index: float | None = None, ax: axes.Axes | None = None
+) -> axes.Axes:
     """Plot the CDF of the standardized returns with its band, beside the normal CDF.
+
+    An activity ``index`` above 1 adds the CDF's limit for a pure-jump price (Hounyo and Varneskov 2018, Lemma 1).
 
     Returns
     -------
@@ -321,6 +331,8 @@ def local_cdf(result: LocalCDFResult, day: int | Date | None = None, *, ax: axes
     )
     ax.plot(tau, cdf - bias * result.procedure.bias_correction, color=_INK, linewidth=1, label="Observed")
     ax.plot(tau, normal_cdf(tau), "--", color=_ALERT, linewidth=1, label="Normal")
+    if index is not None:
+        ax.plot(tau, stable_limit(tau, index), ":", color=_QUIET, linewidth=1.5, label=f"Stable, index {index:g}")
     ax.legend(frameon=False)
     return ax
 

@@ -1,0 +1,54 @@
+"""One test of local Gaussianity for many days. docs/pooled.md explains why it is not a mean of the daily ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hfboot._base.public import public
+from hfboot._days.intraday import Returns
+from hfboot._engine.pooling import PooledResult, pool
+from hfboot._realized.rotation import Contrast
+
+_CONTRASTS = (Contrast(order=1, peak=6), Contrast(order=1, peak=9), Contrast(order=2, peak=12))
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class PooledGaussianityTest:
+    """Test whether the returns of many days together are locally normal, apart from rare jumps.
+
+    Two neighbouring normal returns point equally often in every direction, and no others do. Three contrasts of
+    direction find tails that are too fat or too thin, but not skewness. Stale prices, ticks and a moving volatility
+    are allowed for. The statistic is Hotelling's over the days, so nothing is drawn. It is not in the papers.
+
+    References
+    ----------
+    Hounyo and Varneskov (2018), for the hypothesis.
+
+    Examples
+    --------
+    >>> days = hf.simulate.gaussianity_design(3, 250, 78, rng=1).returns
+    >>> hf.PooledGaussianityTest().run(days).reject()
+    True
+    """
+
+    def run(self, returns: Returns) -> PooledResult:
+        """Pool 15 or more days, whose lengths may differ. A warning counts those that are left out.
+
+        Returns
+        -------
+        PooledResult
+            One result for all the days.
+        """
+        from scipy.special import fdtrc
+
+        pooled = pool(returns, _CONTRASTS, "can pass for tails that are too thin")
+        days, count = pooled.days_used, len(_CONTRASTS)
+        statistic = float(pooled.contrasts @ np.linalg.solve(pooled.covariance, pooled.contrasts))
+        return PooledResult(
+            procedure=self,
+            statistic=statistic,
+            pvalue=float(fdtrc(count, days - count, statistic * (days - count) / (count * (days - 1)))),
+            days_used=days,
+            days_left_out=pooled.days_left_out,
+        )
