@@ -1,4 +1,4 @@
-"""From what `SpilloverTest` is given to two matched series of daily jump variation."""
+"""From what `SpilloverTest` is given to matched series of daily jump variation."""
 
 from typing import Any, NamedTuple
 
@@ -18,8 +18,11 @@ from hfboot._realized import _smoothing
 from hfboot._realized.frictions import Frictions, fit_frictions, lattice_power
 from hfboot._realized.moments import absolute_moment
 from hfboot._realized.preaveraging import variations
+from hfboot._realized.scores import FEWEST_TO_SCORE, candidates, local_scales, whole_day_pvalues
 
 _DEGENERATE = "Too few neighbouring returns are non-zero. Sample more coarsely."
+# The scan's false alarms come together in correlated assets, and would spoil the days after a jump.
+_SCAN_LEVEL = 0.01
 
 
 class DailyJumps(NamedTuple):
@@ -46,13 +49,15 @@ class DailyJumps(NamedTuple):
         return np.where(self.jumps > floor * spread * unit, self.jumps, 0.0)
 
 
-def daily_jumps(given: Returns, name: str, window: int, order: int, *, allow_for_zeros: bool) -> DailyJumps:
-    days = as_days(given, name)
+def daily_jumps(
+    given: Returns, name: str, window: int, order: int, *, allow_for_zeros: bool, by_scan: bool = False
+) -> DailyJumps:
+    days, fewest = as_days(given, name), max(order * window, by_scan * FEWEST_TO_SCORE)
     if days.single:
         return _as_given(given, np.asarray(days.data[0], dtype=np.float64), name)
     found, status = np.zeros((3, len(days.data))), np.empty(len(days.data), dtype=np.int8)
     for rows, matrix in days.chunks(lambda n: CHUNK_VALUES // (n + 1)):
-        (batch,), _, status[rows] = screen_days([matrix], order * window, bytes(16))
+        (batch,), _, status[rows] = screen_days([matrix], fewest, bytes(16))
         if (usable := status[rows] == Status.OK).any():
             batch = batch.take(usable)
             places = np.arange(len(status))[rows][usable]
@@ -60,11 +65,23 @@ def daily_jumps(given: Returns, name: str, window: int, order: int, *, allow_for
             if allow_for_zeros and (has_zeros := batch.zero_share > 0).any():
                 both[:, has_zeros], status[places[has_zeros]] = _despite_zeros(batch.take(has_zeros), order)
             total, continuous = both * batch.scale**2
-            found[:, places] = total - continuous, continuous, batch.zero_share
+            jumps = _scanned_variation(batch) if by_scan else total - continuous
+            found[:, places] = jumps, continuous, batch.zero_share
     if status.all():
-        reason = explain(Status(status[0]), days.data[0], order * window, _DEGENERATE)
+        reason = explain(Status(status[0]), days.data[0], fewest, _DEGENERATE)
         raise InputError(f"No day of {name} is usable. On the first: {reason}")
     return DailyJumps(found[0], found[1], days.lengths(), found[2], status, days.dates)
+
+
+def _scanned_variation(days: Batch) -> FloatArray:
+    """Return each day's sum of the squared returns that the scan takes for jumps."""
+    with np.errstate(all="ignore"):
+        frictions = fit_frictions(days)
+        scales = local_scales(frictions)
+        found = candidates(frictions, scales)
+        is_jump = whole_day_pvalues(frictions, scales, found) <= _SCAN_LEVEL
+    squares = is_jump * days.returns[found.day, found.position] ** 2
+    return np.asarray(np.bincount(found.day, squares, len(days.scale)) * days.scale**2)
 
 
 def _despite_zeros(days: Batch, order: int) -> tuple[FloatArray, NDArray[Any]]:
@@ -106,23 +123,24 @@ def warn_of_short_windows(assets: list[DailyJumps], window: int) -> None:
         warn_of_zeros(*max(exposed, key=lambda each: each[0].max()), remedy)
 
 
-def matched(target: DailyJumps, source: DailyJumps) -> tuple[DailyJumps, DailyJumps, int]:
-    """Return the days that both can use, in time order, and the number of the others."""
-    total = len(target.jumps)
-    if target.dates is not None and source.dates is not None:
-        total = len(np.union1d(target.dates, source.dates))
-        rows = common_rows([target.dates, source.dates], "target and source")
-        in_order = target.dates[rows[0]].argsort()
-        target, source = target.take(rows[0][in_order]), source.take(rows[1][in_order])
-    elif total != len(source.jumps):
-        raise InputError(
-            f"target and source have {total} and {len(source.jumps)} days. Match them, or give both dates."
-        )
-    status = np.where(target.status != Status.OK, target.status, source.status)
+def matched(assets: list[DailyJumps]) -> tuple[list[DailyJumps], int]:
+    """Return the days that all can use, in time order, and the number of the others."""
+    total, dates = len(assets[0].jumps), [asset.dates for asset in assets if asset.dates is not None]
+    if len(dates) == len(assets):
+        total = len(np.unique(np.concatenate(dates)))
+        rows = common_rows(dates, "target and source")
+        in_order = dates[0][rows[0]].argsort()
+        assets = [asset.take(own[in_order]) for asset, own in zip(assets, rows, strict=True)]
+    elif any(len(asset.jumps) != total for asset in assets):
+        lengths = " and ".join(str(len(asset.jumps)) for asset in assets)
+        raise InputError(f"target and source have {lengths} days. Match them, or give each its dates.")
+    status = assets[0].status
+    for asset in assets[1:]:
+        status = np.where(status != Status.OK, status, asset.status)
     usable = status == Status.OK
     if left_out := total - int(usable.sum()):
-        counts = {"in one asset only": total - len(status)}
+        counts = {"in one asset only" if len(assets) == 2 else "not in every asset": total - len(status)}
         counts |= {LABELS[code]: count for code, count in enumerate(np.bincount(status)) if code}
         reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items() if count)
         warn(f"{left_out} of {total} days are left out ({reasons}).")
-    return target.take(usable), source.take(usable), left_out
+    return [asset.take(usable) for asset in assets], left_out

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from hfboot._base.memory import check_memory
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.spans import OneDay, result_class
-from hfboot._base.types import FloatArray, Progress, Seed, Workers
+from hfboot._base.types import BoolArray, FloatArray, Progress, Seed, Workers
 from hfboot._days.batch import screen_days
 from hfboot._days.intraday import Returns
 from hfboot._engine.draws import Draws, Tail
@@ -20,6 +21,7 @@ from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
 from hfboot._engine.seeds import as_seed, stream_key
 from hfboot._spillover.daily_jumps import daily_jumps, matched, warn_of_short_windows
+from hfboot._spillover.general import GeneralFit
 from hfboot._spillover.methods import MoonBootstrap, Permutation
 from hfboot._spillover.statistic import (
     Smoothing,
@@ -32,7 +34,8 @@ from hfboot._spillover.statistic import (
 )
 from hfboot.results import Described, TestResult, own_fields
 
-_FEWEST_DAYS = 100
+_FEWEST_DAYS, _FEWEST_AFTER_JUMPS = 100, 20
+_MOST_SOURCES = 4
 # Exact ties are common, and the ridge lets float32 magnify a replicate's rounding.
 _TIES = (1e-3, 1e-9)
 
@@ -46,13 +49,14 @@ class SpilloverResult(TestResult[OneDay]):
     days_used, days_left_out : int
         Days that both assets could use, whose ``dates`` are given if known, and all the others.
     target_jump_days, source_jump_days : int
-        Days among those used whose jump variation is positive, after the noise floor.
+        Days among those used whose jump variation is positive, after the noise floor. Any source counts.
     n : int
-        Days in the statistic: the first ones serve only as a past.
+        Days in the statistic: the first ones serve only as a past, and ``after_jumps`` keeps few.
     zero_share : float
         The mean share of zeros in the target's input.
     status : str
-        "ok", or "no jumps in the target" or "no jumps in the source", which give a p-value of one.
+        "ok"; or, with a p-value of one, "no jumps in the target", "no jumps in the source", or "too few jumps in the
+        target" for ``after_jumps``.
     replicates, n_resamples
         Under both schemes of `Permutation`, those of the one with the larger p-value.
     """
@@ -107,6 +111,9 @@ class SpilloverTest(Smoothing, Described):
         As in `hfboot.measures.jump_variation`.
     lag : int
         Days by which the source is delayed, for a market that closes later.
+    after_jumps : bool
+        Whether to use only the days after a jump of the target. That is less powerful, but holds its level when the
+        target's past drives both assets. Jumps are then those that `JumpScan` finds at 1%, with no floor or window.
     stop_after : int, optional
         Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
     bandwidth, bandwidth_exponent, marginal_bandwidth, marginal_bandwidth_exponent : float
@@ -114,7 +121,11 @@ class SpilloverTest(Smoothing, Described):
     ridge : float
         Added to the local variances of the regressors, in squared bandwidths.
     weight : callable, optional
-        Maps the ranks of the target's past and of the source to each day's weight in ``D``.
+        Maps the ranks of the target's past and of each source to each day's weight in ``D``.
+    ranks : bool
+        False takes the levels over their standard deviation, as the paper does. Use it with `Permutation`.
+    kernel : {"epanechnikov", "quartic", "parzen"} or callable
+        A function gives the kernel's shape on [0, 1]. All but the first are computed in NumPy, as several sources are.
 
     References
     ----------
@@ -134,6 +145,7 @@ class SpilloverTest(Smoothing, Described):
     order: int = 3
     lag: int = 0
     stop_after: int | None = None
+    after_jumps: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -144,11 +156,14 @@ class SpilloverTest(Smoothing, Described):
         check_integer("order", self.order, 2)
         check_integer("lag", self.lag, 0)
         check_stop(self.stop_after)
+        check_flag("after_jumps", self.after_jumps)
+        if self.after_jumps and self.window != 1:
+            raise InputError("window must be 1 with after_jumps, which scans the returns themselves. Leave it unset.")
 
     def run(
         self,
         target: Returns,
-        source: Returns,
+        source: Returns | Sequence[Returns],
         *,
         n_resamples: int = 999,
         rng: Seed = None,
@@ -160,7 +175,8 @@ class SpilloverTest(Smoothing, Described):
 
         Each is intraday returns (2-D, or `IntradayReturns`), or a 1-D series of daily jump variation, which is used as
         it is. They are matched on dates if both have them. A warning counts the days that are left out. The options are
-        those of `JumpTest.run`, except that workers and progress go by replicates.
+        those of `JumpTest.run`, except that workers and progress go by replicates. A list of up to four sources tests
+        them together.
 
         Returns
         -------
@@ -171,65 +187,106 @@ class SpilloverTest(Smoothing, Described):
         check_flag("keep_replicates", keep_replicates)
         check_memory(32 * int(n_resamples), "Use fewer resamples.")
         report, seed, pool = as_reporter(progress), as_seed(rng), Pool(workers)
-        allow_for_zeros = self.noise_floor is not None and self.window == 1
-        first, second, left_out = matched(
-            daily_jumps(target, "target", self.window, self.order, allow_for_zeros=allow_for_zeros),
-            daily_jumps(source, "source", self.window, self.order, allow_for_zeros=allow_for_zeros),
+        allow_for_zeros = self.after_jumps or (self.noise_floor is not None and self.window == 1)
+        assets, left_out = matched(
+            [
+                daily_jumps(
+                    each, name, self.window, self.order, allow_for_zeros=allow_for_zeros, by_scan=self.after_jumps
+                )
+                for name, each in {"target": target, **_named_sources(source)}.items()
+            ]
         )
-        used, start = len(first.jumps), max(1, self.lag)
+        first, used, start = assets[0], len(assets[0].jumps), max(1, self.lag)
         if used - start < _FEWEST_DAYS:
             raise InputError(
                 f"There are {used} usable days, and at least {_FEWEST_DAYS + start} are needed. Pass more."
             )
         if not allow_for_zeros:
-            warn_of_short_windows([first, second], self.window)
-        all_a, all_b = first.above(self.noise_floor), second.above(self.noise_floor)
+            warn_of_short_windows(assets, self.window)
+        jumps = np.array([asset.above(None if self.after_jumps else self.noise_floor) for asset in assets])
         delayed = slice(start - self.lag, used - self.lag)
-        a, b = all_a[start - 1 :], all_b[delayed]
+        a, b = jumps[0, start - 1 :], jumps[1:, delayed]
+        chosen = a[:-1] > 0 if self.after_jumps else np.ones(len(a) - 1, bool)
 
-        quiet = "target" if not np.ptp(a[1:]) else "source" if not np.ptp(b) else None
-        outcome = _Outcome(1.0, 0.0, np.zeros(n_resamples), 0)
-        if quiet is None:
-            keys = screen_days([np.diff(a)[None], np.diff(b)[None]], 1, stream_key("spillover", seed)).keys
-            volatility = None if second.continuous is None else second.continuous[delayed]
+        status, outcome = _status(a[1:][chosen], b[:, chosen]), _Outcome(1.0, 0.0, np.zeros(n_resamples), 0)
+        if status == "ok":
+            keys = screen_days([np.diff(each)[None] for each in (a, *b)], 1, stream_key("spillover", seed)).keys
+            ranks = [mid_ranks(each.continuous[delayed][chosen]) for each in assets[1:] if each.continuous is not None]
             with pool:
-                outcome = self._calibrate(
-                    a, b, volatility, Draws(keys, int(n_resamples), True, pool, report, self.stop_after)
-                )
+                draws = Draws(keys, int(n_resamples), True, pool, report, self.stop_after)
+                days = self._triples(a, b, chosen, keys)
+                outcome = self._calibrate(days, np.mean(ranks, axis=0) if ranks else None, draws)
         return SpilloverResult(
             procedure=self,
             seed=seed,
             n_resamples=len(outcome.replicates),
             dates=first.dates,
             replicates=read_only(outcome.replicates.astype(np.float64)) if keep_replicates else None,
-            n=len(b),
+            n=int(chosen.sum()),
             zero_share=float(first.zero_share.mean()),
-            status="ok" if quiet is None else f"no jumps in the {quiet}",
+            status=status,
             statistic=outcome.statistic,
             pvalue=outcome.pvalue,
             resamples_used=outcome.used,
             days_used=used,
             days_left_out=left_out,
-            target_jump_days=int(np.sum(all_a > 0)),
-            source_jump_days=int(np.sum(all_b > 0)),
+            target_jump_days=int(np.sum(jumps[0] > 0)),
+            source_jump_days=int(np.sum((jumps[1:] > 0).any(axis=0))),
         )
 
     def _description(self) -> str:
-        return "Null: the target's jumps are independent of the source's, given its own of the day before."
+        given = "on the days after its own" if self.after_jumps else "given its own of the day before"
+        return f"Null: the target's jumps are independent of the source's, {given}."
 
-    def _calibrate(self, a: FloatArray, b: FloatArray, volatility: FloatArray | None, draws: Draws) -> _Outcome:
+    def _triples(self, a: FloatArray, b: FloatArray, chosen: BoolArray, keys: NDArray[np.uint32]) -> Triples:
+        """Put the chosen days on the statistic's scale, with a row for each source."""
+
+        def scaled(values: FloatArray, stream: int) -> FloatArray:
+            if not self.ranks:
+                relative = values / (np.abs(values).max() or 1)
+                return np.asarray(relative / (relative.std() or 1))
+            return untied_ranks(values, keys, stream) if isinstance(self.method, MoonBootstrap) else mid_ranks(values)
+
+        if self.after_jumps:
+            y, past = scaled(a[1:][chosen], 0), scaled(a[:-1][chosen], 1 + len(b))
+        else:
+            target = scaled(a, 0)
+            y, past = target[1:], target[:-1]
+        sources = np.array([scaled(each[chosen], stream) for stream, each in enumerate(b, 1)])
+        return Triples(y if self.ranks else mid_ranks(y), past, sources)  # only the order of y matters
+
+    def _calibrate(self, days: Triples, volatility: FloatArray | None, draws: Draws) -> _Outcome:
         method = self.method or Permutation()
-        if isinstance(method, MoonBootstrap):
-            days = Triples.of(untied_ranks(a, draws.keys, 0), untied_ranks(b, draws.keys, 1))
+        if self.kernel != "epanechnikov" or len(days.source) > 1:
+            general = GeneralFit(self, days)
+            if isinstance(method, MoonBootstrap):
+                return _outcome(general.centred(np.arange(len(days.y))), *general.moon(method, draws))
+            distance, schemes = general.distance(days.source), general.permutations(method, volatility, draws)
+        else:
+            days = days._replace(source=days.source[0])
             fit = fit_triples(self, days, draws.pool)
-            return _outcome(fit.distance - fit.bias, moon_plan(method, self, days), draws)
-        days = Triples.of(mid_ranks(a), mid_ranks(b))
-        fit = fit_triples(self, days, draws.pool)
-        plans = permutation_plans(method, self, days, fit, volatility, draws)
-        outcomes = (_outcome(fit.distance, plan, draws._replace(n_resamples=count)) for plan, count in plans)
-        return max(outcomes, key=lambda outcome: outcome.pvalue)
+            if isinstance(method, MoonBootstrap):
+                return _outcome(fit.distance - fit.bias, draws, moon_plan(method, self, days))
+            plans = permutation_plans(method, self, days, fit, volatility, draws)
+            distance, schemes = fit.distance, [(draws._replace(n_resamples=count), plan) for plan, count in plans]
+        return max((_outcome(distance, *scheme) for scheme in schemes), key=lambda outcome: outcome.pvalue)
 
 
-def _outcome(statistic: float, plan: Plan, draws: Draws) -> _Outcome:
+def _named_sources(source: Any) -> dict[str, Returns]:
+    """Tell a list of sources from a list of one source's days, which is far longer."""
+    if not isinstance(source, list | tuple) or not 0 < len(source) <= _MOST_SOURCES or np.isscalar(source[0]):
+        return {"source": source}
+    return {f"source {place}": each for place, each in enumerate(source, 1)}
+
+
+def _status(target: FloatArray, sources: FloatArray) -> str:
+    if len(target) < _FEWEST_AFTER_JUMPS:
+        return "too few jumps in the target"
+    if not np.ptp(target):
+        return "no jumps in the target"
+    return "ok" if np.ptp(sources, axis=1).any() else "no jumps in the source"
+
+
+def _outcome(statistic: float, draws: Draws, plan: Plan) -> _Outcome:
     found = draws.test(plan, np.array([statistic]), Tail.BOTH, _TIES)
     return _Outcome(found["pvalue"].item(), statistic, found["replicates"][0], found["resamples_used"].item())

@@ -1,14 +1,14 @@
-"""The spillover statistic of Corradi, Distaso and Fernandes (2012, equations 5 to 9) on ranks, and its replicates."""
+"""The spillover statistic of Corradi, Distaso and Fernandes (2012, equations 5 to 9), and its replicates."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.checks import check_number, evaluated
+from hfboot._base.checks import check_choice, check_flag, check_number, evaluated
 from hfboot._base.errors import InputError
 from hfboot._base.types import FloatArray, IntArray
 from hfboot._engine.draws import Draws
@@ -22,6 +22,12 @@ _DAYS_A_CELL = 10
 # Epanechnikov's kernel is 3/4 (1 - u^2), and its square integrates to 0.6.
 _KERNEL_FACTOR, _SQUARED_KERNEL = 0.75, 0.6
 _PADDING = 16  # the widest vector
+# Each kernel's shape, up to a factor, on [0, 1].
+KERNELS: dict[str, Callable[[FloatArray], Any]] = {
+    "epanechnikov": lambda u: 1 - u * u,
+    "quartic": lambda u: (1 - u * u) ** 2,
+    "parzen": lambda u: np.where(u < 0.5, 1 - 6 * u * u * (1 - u), 2 * (1 - u) ** 3),
+}
 
 
 def mid_ranks(values: FloatArray) -> FloatArray:
@@ -32,15 +38,11 @@ def mid_ranks(values: FloatArray) -> FloatArray:
 
 
 class Triples(NamedTuple):
-    """Ranks, in time order: the target's jumps on a day and on the day before, and the source's."""
+    """Ranks or scaled levels, in time order: the target's jumps on a day and on the day before, and the source's."""
 
     y: FloatArray
     past: FloatArray
     source: FloatArray
-
-    @classmethod
-    def of(cls, target_ranks: FloatArray, source_ranks: FloatArray) -> "Triples":
-        return cls(target_ranks[1:], target_ranks[:-1], source_ranks)
 
 
 class Fit(NamedTuple):
@@ -59,19 +61,24 @@ class Smoothing:
     marginal_bandwidth: float = 2.3
     marginal_bandwidth_exponent: float = 0.25
     ridge: float = 0.001
-    weight: Callable[[FloatArray, FloatArray], Any] | None = None
+    weight: Callable[..., Any] | None = None
+    ranks: bool = True
+    kernel: Literal["epanechnikov", "quartic", "parzen"] | Callable[[FloatArray], Any] = "epanechnikov"
 
     def __post_init__(self) -> None:
         for name in ("bandwidth", "marginal_bandwidth"):
             check_number(name, getattr(self, name), 1e-3, 1e3, "[]")
             check_number(f"{name}_exponent", getattr(self, f"{name}_exponent"), 0, 1, "[)")
         check_number("ridge", self.ridge, 1e-5, 1e3, "[]")
+        check_flag("ranks", self.ranks)
+        if not callable(self.kernel):
+            check_choice("kernel", self.kernel, KERNELS)
         if self.weight is not None and not callable(self.weight):
             raise TypeError(f"weight must be a function of two arrays of ranks, not {self.weight!r}.")
 
 
 def fit_triples(options: Smoothing, days: Triples, pool: Pool) -> Fit:
-    h, b = _bandwidths(options, len(days.y))
+    h, b = bandwidths(options, len(days.y))
 
     # Most days have no jump, so each distinct triple is fitted once and stands for its copies.
     order = np.lexsort((days.source, days.y, days.past))
@@ -86,7 +93,7 @@ def fit_triples(options: Smoothing, days: Triples, pool: Pool) -> Fit:
     fits = Draws(np.zeros((1, 4), dtype=np.uint32), distinct, pool=pool).outputs(plan)[0]
     joint, marginal, marginal_mass, joint_mass = fits[:, triple_of[order.argsort()]]
 
-    weights = _weights(options, days.past, days.source)
+    weights = day_weights(options, days.past, days.source)
     distance = h * np.sum(weights * (joint - marginal) ** 2)
     # Each fit's own noise adds to the distance. 1/6 is the mean variance of an indicator.
     joint_bias = _SQUARED_KERNEL**2 / 6 * b / (_KERNEL_FACTOR**2 * joint_mass)
@@ -98,24 +105,23 @@ def permutation_plans(
     method: Permutation, options: Smoothing, days: Triples, fit: Fit, volatility: FloatArray | None, draws: Draws
 ) -> list[tuple[Plan, int]]:
     """Return each scheme's plan, and its number of replicates."""
-    n, (h, _) = len(days.y), _bandwidths(options, len(days.y))
+    n, (h, _) = len(days.y), bandwidths(options, len(days.y))
     order = np.lexsort([days.y, days.past])
     _, day_with_level, level = np.unique(days.source, return_index=True, return_inverse=True)
     past_weight, source_weight = _weight_factors(options, days)
-    cell = _cells(days.past, volatility)
+    cell = cells(days.past, volatility)
     member = cell.argsort(kind="stable")
     inputs = {
         **shared_rows(np.float32, y=days.y[order], past=days.past[order] / h, marginal=fit.marginal[order]),
-        **shared_rows(np.float32, source=days.source[day_with_level] / h),
+        **shared_rows(np.float32, source=(days.source[day_with_level] - min(0, days.source.min())) / h),
         **shared_rows(np.float32, past_weight=past_weight[order], source_weight=source_weight[day_with_level]),
         **shared_rows(np.int32, day=order, level=level, member=member),
         **shared_rows(np.int32, cell_start=cell[member].searchsorted(cell[member])),
         "bandwidth": h,
         "ridge": options.ridge,
     }
-    shifts = shared_rows(np.int32, shift=1 + _random_words(draws.keys, _SHIFTS, n - 1).argsort(kind="stable"))
     schemes: dict[str, tuple[dict[str, Any], int]] = {
-        "shift": (shifts, min(draws.n_resamples, n - 1)),
+        "shift": (shared_rows(np.int32, shift=shifts(draws.keys, n)), min(draws.n_resamples, n - 1)),
         "local": ({"shift": None}, draws.n_resamples),
     }
     return [
@@ -127,8 +133,8 @@ def permutation_plans(
 
 def moon_plan(method: MoonBootstrap, options: Smoothing, days: Triples) -> Plan:
     blocks, length = moon_blocks(method, len(days.y))
-    h, b = _bandwidths(options, blocks * length)
-    order, weights = days.past.argsort(), _weights(options, days.past, days.source)
+    h, b = bandwidths(options, blocks * length)
+    order, weights = days.past.argsort(kind="stable"), day_weights(options, days.past, days.source)
     inputs = {
         **shared_rows(np.float32, y=days.y[order], past=days.past[order] / h, source=days.source[order] / h),
         **shared_rows(np.float32, weight=weights[order]),
@@ -148,31 +154,38 @@ def untied_ranks(values: FloatArray, keys: NDArray[np.uint32], asset: int) -> Fl
     return (order.argsort() + 0.5) / len(values)
 
 
-def _bandwidths(options: Smoothing, days: int) -> tuple[float, float]:
+def shifts(keys: NDArray[np.uint32], days: int) -> IntArray:
+    """Return every offset from 1 to days - 1, in a random order."""
+    return 1 + _random_words(keys, _SHIFTS, days - 1).argsort(kind="stable")
+
+
+def bandwidths(options: Smoothing, days: int) -> tuple[float, float]:
     return (
         options.bandwidth * days**-options.bandwidth_exponent,
         options.marginal_bandwidth * days**-options.marginal_bandwidth_exponent,
     )
 
 
-def _weights(options: Smoothing, past: FloatArray, source: FloatArray) -> FloatArray:
-    return np.ones(len(past)) if options.weight is None else evaluated("weight", options.weight, past, source)
+def day_weights(options: Smoothing, past: FloatArray, source: FloatArray) -> FloatArray:
+    if options.weight is None:
+        return np.ones(len(past))
+    return evaluated("weight", options.weight, past, *np.atleast_2d(source))
 
 
 def _weight_factors(options: Smoothing, days: Triples) -> tuple[FloatArray, FloatArray]:
     """Split the weight into a factor for the past and one for the source, which moves with it."""
     if options.weight is None:
         return np.ones(len(days.y)), np.ones(len(days.y))
-    weights = _weights(options, days.past, days.source)
+    weights = day_weights(options, days.past, days.source)
     peak = np.full(len(weights), weights.argmax())
-    of_past = _weights(options, days.past, days.source[peak]) / weights.max()
-    of_source = _weights(options, days.past[peak], days.source)
+    of_past = day_weights(options, days.past, days.source[peak]) / weights.max()
+    of_source = day_weights(options, days.past[peak], days.source)
     if not np.allclose(of_past * of_source, weights, rtol=1e-6, atol=1e-9 * weights.max()):
         raise InputError("weight must be a product f(past) * g(source) for Permutation. MoonBootstrap takes any.")
     return of_past, of_source
 
 
-def _cells(past: FloatArray, volatility: FloatArray | None) -> IntArray:
+def cells(past: FloatArray, volatility: FloatArray | None) -> IntArray:
     """Return each day's cell in a square grid over the ranks of the target's past and the source's volatility."""
     sides = round(math.sqrt(len(past) / _DAYS_A_CELL))
     cell = (sides * mid_ranks(past)).astype(np.int64)

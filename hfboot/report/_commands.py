@@ -207,7 +207,8 @@ def demo(options: argparse.Namespace) -> None:
 
 def spillover(options: argparse.Namespace) -> None:
     settings, source = Settings.of(options), Source.of(options)
-    tests = [SpilloverTest(window=options.window, lag=lag, stop_after=settings.stop_after) for lag in (options.lag, 0)]
+    forms = [partial(SpilloverTest, window=options.window), partial(SpilloverTest, after_jumps=True)]
+    tests = [form(lag=lag, stop_after=settings.stop_after) for form in forms for lag in (options.lag, 0)]
     _check_standard_input([options.file_a, options.file_b, options.quotes])
     names, assets = [], []
     for label, path, own in (("A", options.file_a, source), ("B", options.file_b, source.second(options, "b"))):
@@ -219,7 +220,7 @@ def spillover(options: argparse.Namespace) -> None:
     with _progress_bar() as progress, noting(lambda: [" ".join(name.split()) for name in names]):
         results = [
             test.run(*pair, **settings.run_options, progress=partial(progress, "Permutations"))
-            for test, pair in zip(tests, (assets, assets[::-1]), strict=True)
+            for test, pair in zip(tests, 2 * [assets, assets[::-1]], strict=True)
         ]
     say(spillover_summary(names, results, settings.level))
 

@@ -10,6 +10,10 @@ _REJECTED = (
     "asset's own jumps of the day before explain. It does not show which asset moves the other, or that either does. "
     "News that hits both gives the same result, and usually in both directions."
 )
+_ON_ALL_DAYS_ALONE = (
+    "The test on all days also rejects when one asset's jumps make both jump more on the next day. The test on the "
+    "days after a jump does not, but has less power. So where only the first rejects, either may be the cause."
+)
 _NOT_REJECTED = (
     "No rejection does not show that the jumps are independent. The test needs many jump days, and about 1,000 days of "
     "one-minute returns to find moderate dependence."
@@ -17,7 +21,7 @@ _NOT_REJECTED = (
 
 
 def spillover_summary(names: Sequence[str], results: Sequence[SpilloverResult], level: float) -> str:
-    """Describe the results with the first asset as the target, and then with the second."""
+    """Describe the results with each asset as the target in turn, on all days and then on those after its jumps."""
     first = results[0]
     lines = [
         f"A: {names[0]}",
@@ -26,12 +30,16 @@ def spillover_summary(names: Sequence[str], results: Sequence[SpilloverResult], 
         f"Jump days: {first.target_jump_days:,} in A, {first.source_jump_days:,} in B",
         "",
     ]
-    for (target, source), result in zip([("A", "B"), ("B", "A")], results, strict=True):
+    for (target, source), result in zip(2 * [("A", "B"), ("B", "A")], results, strict=True):
         delay = f" of {result.procedure.lag} day(s) before" if result.procedure.lag else ""
+        days = f", on the {result.n:,} days after {target} jumped" if result.procedure.after_jumps else ""
         verdict = "dependent" if result.reject(level) else "no evidence of dependence"
         verdict += f" at the {100 * level:g}% level"
         if result.status != "ok":
             verdict = result.status.replace("the target", target).replace("the source", source)
-        lines.append(f"{target}'s jumps against {source}'s{delay}: p-value {result.pvalue:.3g}, {verdict}")
-    notes = dict.fromkeys(_REJECTED if result.reject(level) else _NOT_REJECTED for result in results)
+        lines.append(f"{target}'s jumps against {source}'s{delay}{days}: p-value {result.pvalue:.3g}, {verdict}")
+    rejected = [result.reject(level) for result in results]
+    notes = dict.fromkeys(_REJECTED if each else _NOT_REJECTED for each in rejected[:2])
+    if any(on_all and not after for on_all, after in zip(rejected[:2], rejected[2:], strict=True)):
+        notes[_ON_ALL_DAYS_ALONE] = None
     return "\n\n".join(["\n".join(lines), *(textwrap.fill(note, 100) for note in notes), f"Seed {first.seed}."])

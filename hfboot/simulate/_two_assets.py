@@ -16,6 +16,7 @@ from hfboot.simulate._days import SimulatedDays, generator
 from hfboot.simulate._diffusions import diurnal_pattern
 
 _PERSISTENCE, _LOADING, _BURN_IN = 0.97, 0.7, 500
+_MOST_JUMPS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ def two_assets(
     cojump_share: float = 0.0,
     excitation: ArrayLike = 0.0,
     decay: float = 1.0,
+    affine: ArrayLike = 0.0,
     common_volatility: float = 0.0,
     intraday_volatility: float = 0.0,
     correlation: float = 0.0,
@@ -61,6 +63,9 @@ def two_assets(
         A number excites each asset by itself.
     decay : float
         The daily rate at which excitation fades.
+    affine : float or 2 x 2 array
+        In place of co-jumps and excitation: each day, asset i's intensity gains ``[i][j]`` times asset j's log price at
+        the open, which starts from zero. It may be negative, and the intensity stops at zero.
     common_volatility : float
         The share of the variance of ``v`` that the assets have in common.
     intraday_volatility : float
@@ -104,6 +109,9 @@ def two_assets(
     )
     if np.abs(np.linalg.eigvals(branching)).max() >= 1:
         raise InputError("excitation must have eigenvalues below 1, or the jumps explode. Lower it.")
+    slopes = _rates("affine", affine, np.eye(2), least=-np.inf)
+    if slopes.any() and (cojump_share or branching.any()):
+        raise InputError("affine must be zero with cojump_share or excitation. Choose one link between the jumps.")
     random = generator(rng)
 
     log_variance = (
@@ -115,21 +123,28 @@ def two_assets(
         )
     variance = np.exp(log_variance) * (diurnal_pattern(n) ** 2 if diurnal else 1)
     returns = np.sqrt(variance / n) * _linked(random, (n_days, n), correlation)
+    moves = returns.sum(axis=2)
     if noise:
         returns += np.diff(random.normal(0, noise, (2, n_days, n + 1)))
     assets = []
-    for asset, times in enumerate(_jump_times(random, n_days, intensity, cojump_share, branching, decay)):
-        place, size = (times * n).astype(np.int64), random.normal(0, math.sqrt(jump_variance), len(times))
+    if slopes.any():
+        drawn = _affine_jumps(random, moves, intensity, slopes, math.sqrt(jump_variance))
+    else:
+        all_times = _jump_times(random, n_days, intensity, cojump_share, branching, decay)
+        drawn = [(times, random.normal(0, math.sqrt(jump_variance), len(times))) for times in all_times]
+    for asset, (times, size) in enumerate(drawn):
+        place = (times * n).astype(np.int64)
         jumps = np.bincount(place, size, n_days * n).astype(np.float64, copy=False).reshape(n_days, n)
         variation = np.bincount(place // n, size**2, n_days).astype(np.float64)
         assets.append(SimulatedDays(returns[asset] + jumps, variance[asset].mean(axis=1), jumps, variation))
     return TwoAssetDays(*assets)
 
 
-def _rates(name: str, value: ArrayLike, pattern: FloatArray) -> FloatArray:
+def _rates(name: str, value: ArrayLike, pattern: FloatArray, least: float = 0) -> FloatArray:
     rates = np.asarray(as_numbers(value, name), dtype=np.float64)
-    if rates.shape not in ((), pattern.shape) or not np.all(np.isfinite(rates) & (rates >= 0)):
-        raise InputError(f"{name} must be a number or have the shape {pattern.shape}, and not be negative: {value!r}.")
+    if rates.shape not in ((), pattern.shape) or not np.all(np.isfinite(rates) & (rates >= least)):
+        rule = "not be negative" if least == 0 else "be finite"
+        raise InputError(f"{name} must be a number or have the shape {pattern.shape}, and {rule}: {value!r}.")
     return rates if rates.ndim else rates * pattern
 
 
@@ -176,3 +191,21 @@ def _jump_times(
         generation = [np.concatenate(list(map(children, generation, ratios))) for ratios in branching]
         times = [np.append(*both) for both in zip(times, generation, strict=True)]
     return [each[each >= 0] for each in times]
+
+
+def _affine_jumps(
+    random: np.random.Generator, moves: FloatArray, intensity: FloatArray, slopes: FloatArray, deviation: float
+) -> list[tuple[FloatArray, FloatArray]]:
+    """Draw each asset's times and sizes, a day at a time, since the jumps move the prices that set their rate."""
+    prices, counts = np.zeros(2), np.empty(moves.shape, np.int64)
+    sizes: list[list[FloatArray]] = [[], []]
+    for day in range(moves.shape[1]):
+        rates = np.maximum(intensity + slopes @ prices, 0)
+        if rates.max() > _MOST_JUMPS:
+            raise InputError(f"affine drove an intensity above {_MOST_JUMPS:,} jumps a day, on day {day}. Lower it.")
+        counts[:, day] = random.poisson(rates)
+        for asset, own in enumerate(sizes):
+            own.append(random.normal(0, deviation, counts[asset, day]))
+            prices[asset] += moves[asset, day] + own[-1].sum()
+    days = [np.arange(moves.shape[1]).repeat(own) for own in counts]
+    return [(day + random.random(len(day)), np.concatenate(own)) for day, own in zip(days, sizes, strict=True)]

@@ -26,7 +26,7 @@ def kernel(u):
     return 0.75 * np.maximum(1 - u**2, 0)
 
 
-def local_cdf(y, x, bandwidth):
+def local_cdf(y, x, bandwidth, kernel=kernel):
     u = (x[None] - x[:, None]) / bandwidth
     w = kernel(u).prod(2)
     w /= w.sum(1, keepdims=True)
@@ -54,3 +54,14 @@ def shuffled(source, cells, words):
         pair = members[[i, first + (word * (i + 1 - first) >> 32)]]
         source[pair] = source[pair[::-1]]
     return source
+
+
+def general_statistics(y, past, sources, kernel, squared_kernel):
+    """D and S for any kernel, whose square has this integral, and a row for each source."""
+    n, d = len(y), 1 + len(sources)
+    h, b = 2.3 * n**-0.22, 2.3 * n**-0.25
+    gaps = local_cdf(y, np.vstack([past, sources]).T, h, kernel) - local_cdf(y, past[:, None], b, kernel)
+    near = kernel((past - past[:, None]) / b) / b
+    joint = near * np.prod([kernel((each - each[:, None]) / h) / h for each in sources], axis=0)
+    bias = squared_kernel**d / h**d * np.mean(1 / joint.mean(1)) + squared_kernel / b * np.mean(1 / near.mean(1))
+    return h ** (d / 2) * np.array([gaps @ gaps, gaps @ gaps - bias / 6])

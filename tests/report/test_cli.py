@@ -130,7 +130,9 @@ def test_spillover_tests_both_directions_and_says_what_that_shows(capsys):
     pd.DataFrame({"a": prices, "b": prices**2}).rename_axis("time").to_csv("pair.csv")
     assert main(["spillover", "pair.csv", "pair.csv", "--price", "a", "--b-price", "b", "--seed", "1"]) == 0
     printed = " ".join(capsys.readouterr().out.split())
-    assert printed.count("dependent at the 5% level") == 2
+    assert printed.count("dependent at the 5% level") >= 2
+    assert "A's jumps against B's, on the" in printed
+    assert "days after B jumped: p-value" in printed
     assert "does not show which asset moves the other" in printed
     assert main(["spillover", "prices.csv", "prices.csv"]) == 1
     assert "30 usable days" in capsys.readouterr().err
@@ -142,7 +144,7 @@ def test_spillover_between_two_real_indices(real_data, capsys):
     flags = "--every 1min --hours 09:30-16:00 --tz America/New_York --stamp start --seed 1"
     assert main(["spillover", *files, *flags.split()]) == 0
     printed = capsys.readouterr()
-    assert printed.out.count("dependent at the 5% level") == 2
+    assert printed.out.count("dependent at the 5% level") >= 2
     assert printed.err.count("left out") == 1
 
 

@@ -74,6 +74,16 @@ def test_statistics_and_replicates_equal_their_twins(days, rate, weight, seed):
     check(run(MOON, a, b, weight=weight), twin.statistics(*triples, *own)[1], drawn)
 
 
+def test_cells_cross_the_targets_past_with_the_sources_volatility():
+    a, b = (hf.measures.jump_variation(each) for each in (TARGET, SOURCE))
+    volatility = hf.measures.preaveraged_variation(SOURCE, order=3)[1:]
+    cells = 4 * np.floor(4 * twin.ranks(a[:-1])) + np.floor(4 * twin.ranks(volatility))
+    streams, ranks = Streams(day_key("spillover", 1, np.diff(a), np.diff(b[1:])), 19), twin.ranks(a)
+    sources = [twin.shuffled(twin.ranks(b[1:]), cells, words) for words in streams.words(149)]
+    expected = [twin.statistics(ranks[1:], ranks[:-1], source)[0] for source in sources]
+    assert_allclose(run(LOCAL, noise_floor=None).replicates, expected, rtol=5e-4)
+
+
 def test_the_default_floors_the_estimates_and_takes_the_larger_pvalue():
     floored = []
     for returns in (TARGET, SOURCE):
@@ -105,7 +115,7 @@ def test_shifts_are_exact_for_independent_assets():
 
 
 def test_common_volatility_is_not_spillover_but_common_jumps_are():
-    assert np.mean(rejections(None, 400, common_volatility=0.8, correlation=0.8)) < 0.05 + rate_error(0.05, 400)
+    assert 0.005 < np.mean(rejections(None, 400, common_volatility=0.8, correlation=0.8)) < 0.05 + rate_error(0.05, 400)
     assert np.mean(rejections(None, 50, cojump_share=0.9)) > 0.8
 
 
@@ -141,7 +151,7 @@ def test_flat_runs_and_days_with_too_few_moves_are_left_out():
         run(None, target[[4] * 150])
 
 
-@pytest.mark.parametrize("options", [{"noise_floor": None}, {"window": 2}])
+@pytest.mark.parametrize("options", [{"noise_floor": None}, {"window": 2}, {"window": 4}])
 def test_estimates_that_do_not_allow_for_zeros_warn_once(options):
     stale = [hf.simulate.with_frictions(each, stale=0.1, rng=1) for each in (TARGET, SOURCE)]
     with pytest.warns(hf.HfbootWarning, match="likely to mislead") as caught:
@@ -171,6 +181,8 @@ def test_days_are_matched_on_dates_and_unusable_ones_are_counted():
 def test_an_asset_with_no_jumps(method):
     result = run(method, TARGET, np.zeros(150))
     assert (result.statistic, result.pvalue, result.status) == (0, 1, "no jumps in the source")
+    assert result.resamples_used == 0
+    assert run(method, 1.0 * (np.arange(150) == 0), SOURCE).status == "no jumps in the target"  # it is only a past
     assert "no jumps in the target" in repr(run(method, gaussian_days(150, 390), SOURCE, noise_floor=9))
 
 
