@@ -1,9 +1,11 @@
-# `python tools/write_stub.py` writes this file.
+# `python tools/write_api.py` writes this file.
 
 from hfboot import measures as measures
 from hfboot import plots as plots
 from hfboot import simulate as simulate
 from hfboot._activity.local_stable import LocalStableBootstrap as LocalStableBootstrap
+from hfboot._activity.pooled import PooledActivityResult as PooledActivityResult
+from hfboot._activity.pooled import PooledActivityTest as PooledActivityTest
 from hfboot._activity.procedures import ActivityInterval as ActivityInterval
 from hfboot._activity.procedures import ActivityResult as ActivityResult
 from hfboot._activity.procedures import ActivityTest as ActivityTest
@@ -23,6 +25,7 @@ from hfboot._days.periodicity import Periodicity as Periodicity
 from hfboot._engine.config import show_config as show_config
 from hfboot._engine.intervals import BlockIntervalResult as BlockIntervalResult
 from hfboot._engine.panels import PanelResult as PanelResult
+from hfboot._engine.pooling import PooledResult as PooledResult
 from hfboot._forecast.har import Forecast as Forecast
 from hfboot._forecast.har import HAR as HAR
 from hfboot._forecast.har import HAREvaluation as HAREvaluation
@@ -33,6 +36,7 @@ from hfboot._gaussianity.multiplied import DependentWildBootstrap as DependentWi
 from hfboot._gaussianity.multiplied import LocalBlockBootstrap as LocalBlockBootstrap
 from hfboot._gaussianity.normality import GaussianityResult as GaussianityResult
 from hfboot._gaussianity.normality import GaussianityTest as GaussianityTest
+from hfboot._gaussianity.pooled import PooledGaussianityTest as PooledGaussianityTest
 from hfboot._jumps.ait_sahalia_jacod import AitSahaliaJacodTest as AitSahaliaJacodTest
 from hfboot._jumps.bipower import JumpResult as JumpResult
 from hfboot._jumps.bipower import JumpTest as JumpTest
@@ -125,6 +129,10 @@ __all__ = [
     "PanelScanResult",
     "Periodicity",
     "Permutation",
+    "PooledActivityResult",
+    "PooledActivityTest",
+    "PooledGaussianityTest",
+    "PooledResult",
     "PowerVariationInterval",
     "PowerVariationResult",
     "Result",

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from catalogue import assert_identical, each, run
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from reference import jump
@@ -15,7 +15,7 @@ import hfboot as hf
 from hfboot._days.batch import screen_days
 from hfboot._realized import _zeros as zeros
 from hfboot._realized.frictions import fit_frictions
-from hfboot._realized.rounding import rounding
+from hfboot._realized.rounding import graded_law, rounding
 from hfboot.simulate import with_frictions
 
 TESTS = [hf.JumpTest(), hf.GaussianityTest(), hf.ActivityTest()]
@@ -33,10 +33,12 @@ def tick_of(day):
 def test_kernels_equal_their_twins(n, stale, tick, halt, seed):
     day = np.insert(with_frictions(gaussian_days(n, seed=seed), stale=stale, tick=tick, rng=seed), [7] * halt, 0)
     day[0] = day[0] or 0.003
+    assume(np.any(day[1:] * day[:-1]))  # or the day has no variance
     assert tick_of(day) == pytest.approx(twin.find_tick(day))
     (batch,), flat = screen_days([day[None]], 1, bytes(16)).assets, np.empty(1, np.uint8)
-    fit, expected = fit_frictions(batch), twin.frictions(batch.returns[0], lambda tick: rounding(tick).zero_chance)
-    assert_allclose(np.vstack([fit.returns, fit.size, fit.stale, fit.span, fit.doubt]), expected, atol=1e-12)
+    fit, expected = fit_frictions(batch), twin.frictions(batch.returns[0])
+    found, table_error = np.vstack([fit.returns, fit.size, fit.stale, fit.span, fit.doubt]), 3e-3 * fit.tick.any()
+    assert_allclose(found, expected, atol=1e-12 + table_error, rtol=1e-7 + table_error)
     zeros.flat_runs(day[None], flat)
     assert flat[0] == twin.has_flat_run(day)
 
@@ -78,7 +80,7 @@ def test_the_law_of_a_non_zero_return(tick):
 @pytest.mark.parametrize("friction", FRICTIONS)
 def test_jump_replicates_equal_their_twins(form, friction):
     day = with_frictions(gaussian_days(150), **friction, rng=1)
-    gaps = twin.jump_gaps(day, form, rounding, Streams(day_key("jump", 1, day), 99).normals(150))
+    gaps = twin.jump_gaps(day, form, Streams(day_key("jump", 1, day), 99).normals(150))
     result = run(hf.JumpTest(form=form), day, keep_replicates=True)
     assert result.statistic == pytest.approx(jump.statistic(day, form))
     assert_same_draws(result.replicates, result.statistic + gaps)
@@ -108,6 +110,41 @@ def test_null_days_are_like_the_observed_one(friction):
 def test_the_defaults_hold_their_level(procedure, friction):
     rejected = run(procedure, with_frictions(MODEL.returns, **friction, rng=2)).reject()
     assert rejected.mean() < 0.08 + rate_error(0.08, 1000)
+    if "tick" not in friction or not isinstance(procedure, hf.ActivityTest):  # which a tick makes very cautious
+        assert rejected.mean() > 0.01
+
+
+@pytest.mark.filterwarnings("ignore::hfboot.HfbootWarning")
+@pytest.mark.parametrize("friction", [{"stale": 0.1}, {"stale": 0.1, "tick": 0.1}])
+@each([hf.ActivityTest(), hf.GaussianityTest()])
+def test_the_defaults_still_find_a_pure_jump_price(procedure, friction):
+    returns = hf.simulate.activity_design("G", 200, 1500, steps=1500, rng=1).returns
+    assert run(procedure, with_frictions(returns, **friction, rng=2)).reject().mean() > 0.6
+
+
+@pytest.mark.filterwarnings("ignore::hfboot.HfbootWarning")
+@each([hf.JumpScan(), hf.LeeMyklandTest(), hf.JiangOomenTest(), hf.AitSahaliaJacodTest()])
+def test_frictions_leave_the_other_jump_tests_most_of_their_power(procedure):
+    returns = gaussian_days(300, 390) + 0.02 * (np.arange(390) == 200)
+    clean, seen = (
+        run(procedure, days).reject().mean() for days in (returns, with_frictions(returns, **FRICTIONS[2], rng=2))
+    )
+    assert seen > clean / 2 > 0.1
+
+
+@pytest.mark.parametrize("coarseness", [0, 0.01, 0.05, 0.3, 0.7, 0.95])
+def test_the_table_of_rounding_equals_its_twin(coarseness):
+    law = rounding(np.array([coarseness]))
+    assert_allclose([law.zero_chance, law.mean_size, law.slope, law.offset], twin.law_at(coarseness), atol=2e-3)
+
+
+def test_every_grade_has_a_law_of_mean_square_one():
+    grade, law = graded_law(np.linspace(0.2, 1, 30))
+    z = np.abs(1e3 * gaussian_days(50_000))
+    for tick, slope, offset in zip(law["tick"], law["slope"], law["offset"], strict=True):
+        sizes = tick * np.maximum(1, np.round(slope * z + offset))
+        assert np.mean(sizes**2) == pytest.approx(1, abs=4 * np.sqrt(2 / len(z)))
+    assert grade[-1] == 18
 
 
 @pytest.mark.filterwarnings("ignore:.*unusable")
@@ -168,7 +205,7 @@ def test_noise_adds_twice_its_variance_and_a_negative_autocovariance():
 @pytest.mark.parametrize("friction", FRICTIONS)
 def test_gaussianity_is_judged_on_the_smoothed_day(friction):
     day = with_frictions(gaussian_days(150), **friction, rng=1)
-    returns, tick = twin.updates(day, lambda coarseness: rounding(coarseness).zero_chance)
+    returns, tick = twin.updates(day)
     blur = Streams(day_key("gaussianity", 1, day), 16, first=2**62).normals(10).T.ravel()
     whole_blocks = (returns + 0.35 * tick * blur[: len(tick)])[: len(tick) // 12 * 12]
     limit = hf.GaussianityTest(method=hf.Asymptotic())
