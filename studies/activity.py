@@ -1,9 +1,12 @@
 """Tables 2 and 3 of Hounyo and Varneskov (2015), and the coverage of the index and scale intervals."""
 
 from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
 
 import hfboot as hf
-from studies.common import cell, coarsen, covered, figures, legend, run, table
+from studies.common import Array, cell, coarsen, covered, figures, legend, run, table
 
 METHODS = {
     "asymptotic": hf.Asymptotic(),
@@ -23,22 +26,59 @@ SIZE = figures("""
     8.5 5.6 1.2 12.9 8.2 3.7  8.3 4.8 1.5 12.2 7.7 2.6  8.2 5.4 3.7 11.2 8.8 4.9  8.2 5.9 3.9 9.8 7.8 4.9
     25.2 8.4 1.3 34.4 8.9 3.2  27.8 10.5 2.1 35.0 11.0 3.6  25.1 9.9 3.0 31.6 8.2 3.4  22.4 8.7 3.5 28.6 7.4 3.1
 """)
+# Two lines a design, and a fifth length.
 POWER = figures("""
-    22.4 14.2 4 27.8 15.4 7.2 39.9 28.8 12.7 44.4 27.8 14.3 79.2 69.7 52.9 77.5 65.1 43.7 99.6 98.9 97.5 98.2 96 88.7
-    12.8 8.5 2.8 18.4 10.7 5.7 18.4 12.9 4.9 23.6 15.7 7.5 43.9 34.9 22.8 44.9 36.7 21.9 91.4 89.2 84.6 84.9 78.7 68.2
-""") + 2 * [[None] * 24]
+    22.4 14.2 4 27.8 15.4 7.2  39.9 28.8 12.7 44.4 27.8 14.3  79.2 69.7 52.9 77.5 65.1 43.7
+    99.6 98.9 97.5 98.2 96 88.7  100 100 100 100 100 99.5
+    12.8 8.5 2.8 18.4 10.7 5.7  18.4 12.9 4.9 23.6 15.7 7.5  43.9 34.9 22.8 44.9 36.7 21.9
+    91.4 89.2 84.6 84.9 78.7 68.2  100 100 100 99.8 99.6 99.4
+    27.7 15.5 4.1 32.3 15.8 7.2  42.7 28.9 11 47 27 12.5  77.3 65.5 47.4 76 59.1 38
+    99.6 97.7 94.7 98.5 91.9 82.5  100 99.7 98.5 99.6 97.8 95.8
+    17.7 9.3 2.7 22.6 12 5.4  24.3 14 5.4 29.2 16.1 7  45.3 33.3 21.6 47.2 33.5 19.7
+    94.3 88.2 81.1 86.9 76 64.8  100 99.5 98.7 100 97.9 96.3
+""")
+# The mean and the median estimate at each power, for each length in turn.
+ESTIMATES = figures("""
+    1.99 1.82 1.98 1.83  1.78 1.71 1.79 1.72  1.64 1.59 1.66 1.62  1.6 1.59 1.63 1.61  1.56 1.55 1.58 1.57
+    2.56 2.05 2.71 2.02  2.08 1.96 2.1 1.94  1.95 1.92 1.92 1.86  1.92 1.91 1.89 1.9  1.9 1.88 1.87 1.88
+    3.06 1.87 2.29 1.9  1.81 1.66 1.82 1.7  1.62 1.57 1.64 1.6  1.58 1.57 1.59 1.59  1.54 1.54 1.56 1.56
+    2.68 2.11 2.36 2.03  2.23 1.95 2.12 1.92  1.94 1.93 1.91 1.86  1.92 1.9 1.89 1.86  1.89 1.88 1.85 1.82
+""")
 
 
-def rejections(designs: str, published: list[list[float | None]], days: int) -> str:
-    rows = []
-    for seed, (design, rates) in enumerate(zip(designs, published, strict=True)):
-        returns, paper = hf.simulate.activity_design(design, days, 390, rng=seed).returns, iter(rates)
-        for n in LENGTHS:
+def lengths_of(design: str, seed: int, days: int, lengths: tuple[int, ...]) -> dict[int, Array]:
+    returns = hf.simulate.activity_design(design, days, lengths[-1], rng=seed).returns
+    return {n: coarsen(returns, n) for n in lengths}
+
+
+def rejections(designs: dict[str, dict[int, Array]], published: list[list[float | None]]) -> str:
+    rows, paper = [], chain.from_iterable(published)
+    for design, samples in designs.items():
+        for n, returns in samples.items():
             tests = (hf.ActivityTest(power=power, method=METHODS[name]) for power, name in COLUMNS)
-            rows.append(
-                [design, n, *(cell(run(t, coarsen(returns, n)).reject(), next(paper), PAPER_DAYS) for t in tests)]
-            )
+            rows.append([design, n, *(cell(run(t, returns).reject(), next(paper), PAPER_DAYS) for t in tests)])
     return table(["Design", "n", *(f"p = {power}, {name}" for power, name in COLUMNS)], rows)
+
+
+def estimates(designs: dict[str, dict[int, Array]]) -> str:
+    rows, paper = [], chain.from_iterable(ESTIMATES)
+    for design, samples in designs.items():
+        for n, returns in samples.items():
+            indices = (run(hf.ActivityTest(power=p, method=hf.Asymptotic()), returns).index for p in (0.7, 0.9))
+            found = (average(index) for index in indices for average in (np.nanmean, np.nanmedian))
+            rows.append([design, n, *(f"{each:.2f} ({next(paper):.2f})" for each in found)])
+    return table(["Design", "n", *(f"p = {p}, {name}" for p in (0.7, 0.9) for name in ("mean", "median"))], rows)
+
+
+def variants(days: int) -> str:
+    rows = []
+    for index in (1.5, 1.8, 2.0):
+        returns, found = hf.simulate.locally_stable(days, 390, index=index, steps=390, rng=2).returns, []
+        for options in ({}, {"lags": (2, 4)}, {"estimator": "characteristic"}):
+            result = hf.ActivityInterval(**options).run(returns, n_resamples=199, rng=1)
+            found.append(f"{cell(covered(result, index))} / {np.nanmedian(result.high - result.low):.2f}")
+        rows.append([index, *found])
+    return table(["True index", "Default", "Lags 2 and 4", "Characteristic function"], rows)
 
 
 def coverage(days: int) -> str:
@@ -69,13 +109,21 @@ def page(days: int) -> Iterator[str]:
         "paper's. There many estimates lie near or below 2p, where the constants depend on our clamp, and the paper "
         "does not say what it did."
     )
-    yield rejections("ABCDEF", SIZE, days)
+    yield rejections({name: lengths_of(name, seed, days, LENGTHS) for seed, name in enumerate("ABCDEF")}, SIZE)
     yield "## Table 3: power at 5%"
     yield (
-        "The paper's power cannot be reproduced. The estimate's spread at n = 390 is about 0.2, so no test built on it "
-        "can tell an index of 1.91 (H, J) from 2 on most days. G and I have index 1.51."
+        "G and I have index 1.51, and H and J 1.91. The paper's power does not reproduce, though its median estimates "
+        "below do. It also contradicts the paper's Table 4, which has 25% rejections at H's median and a larger n: "
+        "with a spread of 0.2 at n = 390, no test built on the estimate can tell 1.91 from 2 on most days."
     )
-    yield rejections("GHIJ", POWER, days)
+    alternatives = {name: lengths_of(name, seed, days, (*LENGTHS, 780)) for seed, name in enumerate("GHIJ")}
+    yield rejections(alternatives, POWER)
+    yield "## Table 3: the estimates"
+    yield "The estimate is a ratio whose divisor can be near zero, so its mean is erratic on short days."
+    yield estimates(alternatives)
     yield "## Coverage of the 95% intervals"
     yield "On `locally_stable` days of 390 returns, with power 0.7."
     yield coverage(days)
+    yield "## Other estimators of the index"
+    yield f"Coverage and median width of the 95% interval, on {days // 8:,} such days with 199 replicates."
+    yield variants(days // 8)

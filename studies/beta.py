@@ -64,8 +64,9 @@ def page(days: int) -> Iterator[str]:
     yield "How often the 95% interval holds the integrated beta of `bivariate`, beside Hounyo (2013). " + legend(days)
     yield "## Table 1, fixed blocks"
     yield (
-        "The paper also has blocks of 2, for which a slope has no variance and which we refuse. With one block a day, "
-        "coverage depends on how far beta moves within the day, and ours falls less than the paper's."
+        "The paper also has blocks of 2, for which a slope has no variance and which we refuse. With one block a day "
+        "our coverage falls less than the paper's, which we cannot explain, and an independent interval agrees with "
+        "ours. That cell is sensitive to the market's volatility of volatility."
     )
     rows = ([int(n), int(size), *both(n, int(size), paper)] for n, size, *paper in TABLE_1)
     yield table(["n", "Block", "Asymptotic", "Local Gaussian"], rows)

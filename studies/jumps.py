@@ -41,6 +41,18 @@ CORRECTED_SIZE = figures("""
     288 9.94 6.31 5.59 8.93 6.25 ? ? ?
     576 8.47 6.04 5.59 7.91 5.96 ? ? ?
 """)
+DIURNAL_POWER = figures("""
+    48 86.09 78.20 77.26 85.53 77.82 ? ? ?
+    96 86.65 82.71 81.02 85.34 82.52 ? ? ?
+    288 88.91 86.65 86.28 88.35 86.47 ? ? ?
+    576 88.72 87.59 87.22 88.16 87.59 ? ? ?
+""")
+CORRECTED_POWER = figures("""
+    48 91.03 89.14 88.79 90.52 89.14 ? ? ?
+    96 92.41 91.38 91.03 92.41 91.21 ? ? ?
+    288 94.48 93.79 93.62 94.31 93.79 ? ? ?
+    576 94.14 93.97 93.97 94.14 93.97 ? ? ?
+""")
 FINE = {"n": 576, "steps": 23_040}
 
 
@@ -76,10 +88,21 @@ def page(days: int) -> Iterator[str]:
     yield panel(simulated.returns[jumped], POWER, paper_days=564)
     yield "## No jump, with the diurnal pattern left uncorrected"
     yield (
-        "The paper's figures here do not follow from the pattern that it states, which we use: they would take a much "
-        "steeper one."
+        "The paper's figures here do not follow from the pattern that it states, which we use. It seems to have used a "
+        "steeper one: the stated one cubed comes near its figures, but so do several others."
     )
-    diurnal = hf.simulate.two_factor(days, **FINE, diurnal=True, rng=2).returns
-    yield panel(diurnal, DIURNAL_SIZE)
+    diurnal = hf.simulate.two_factor(days, **FINE, diurnal=True, jump_intensity=0.058, rng=2)
+    calm, with_jumps = diurnal.returns - diurnal.jumps, diurnal.returns[diurnal.jump_variation > 0]
+    past = hf.simulate.two_factor(2000, 576, diurnal=True, rng=3).returns
+    yield panel(calm, DIURNAL_SIZE)
     yield "## The same, with the published periodicity fitted on 2,000 other days"
-    yield panel(diurnal, CORRECTED_SIZE, past=hf.simulate.two_factor(2000, 576, diurnal=True, rng=3).returns)
+    yield panel(calm, CORRECTED_SIZE, past=past)
+    yield "## A jump, with the diurnal pattern left uncorrected"
+    yield f"These are {len(with_jumps):,} days. The paper's higher power at small n goes with its higher size."
+    yield panel(with_jumps, DIURNAL_POWER, paper_days=532)
+    yield "## The same, with that periodicity"
+    yield (
+        "The paper's power is about 6 points above its own without any pattern, at every n, which a correction alone "
+        "should not bring. Its percentages fit 580 days here and 532 above, so it seems to have drawn other jumps."
+    )
+    yield panel(with_jumps, CORRECTED_POWER, paper_days=580, past=past)

@@ -76,7 +76,7 @@ def markov_jumps(random: np.random.Generator, n: int) -> tuple[Array, Array]:
     return jumps.reshape(2, DAYS, n), np.bincount(day, size**2, 2 * DAYS).reshape(2, DAYS)
 
 
-def trial(jumps: str, data: str, seed: list[int]) -> tuple[bool, bool]:
+def sample(jumps: str, data: str, seed: list[int]) -> list[Array]:
     random = np.random.default_rng(seed)
     pair = hf.simulate.two_assets(DAYS, **JUMPS[jumps][1], **DATA[data][1], rng=random)
     assets = [asset.jump_variation if data == "true" else asset.returns for asset in (pair.target, pair.source)]
@@ -85,6 +85,11 @@ def trial(jumps: str, data: str, seed: list[int]) -> tuple[bool, bool]:
         assets = [asset + own for asset, own in zip(assets, added, strict=True)]
     if data in FRICTIONS:
         assets = [hf.simulate.with_frictions(asset, **FRICTIONS[data][1], rng=random) for asset in assets]
+    return assets
+
+
+def trial(jumps: str, data: str, seed: list[int]) -> tuple[bool, bool]:
+    assets = sample(jumps, data, seed)
 
     def rejects(n_resamples: int, **options: Any) -> bool:
         test = hf.SpilloverTest(window=10 if data == "390n" else 1, **options)
@@ -100,7 +105,7 @@ def panel(designs: list[tuple[str, str]], samples: int, seed: int) -> str:
     rows = []
     with ThreadPoolExecutor(usable_cores()) as pool:
         for row, design in enumerate(designs):
-            futures = [pool.submit(trial, *design, [seed, row, sample]) for sample in range(samples)]
+            futures = [pool.submit(trial, *design, [seed, row, each]) for each in range(samples)]
             rows.append([*design, *map(cell, np.transpose([future.result() for future in futures]))])
     return table(["Jumps", "Data", "Default", "The paper's test"], rows)
 
