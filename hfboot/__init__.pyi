@@ -1,4 +1,4 @@
-# `python tools/write_api.py` writes this file.
+# `python tools/write_stub.py` writes this file.
 
 from hfboot import measures as measures
 from hfboot import plots as plots

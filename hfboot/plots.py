@@ -127,9 +127,9 @@ def result(found: Any, day: int | Date | None = None, *, ax: axes.Axes | None = 
     if day is not None:
         raise InputError(f"A {type(found).__name__} is plotted whole. Leave out day.")
     if isinstance(found, PooledActivityResult):
-        return _rows(ax, ["All days"], *np.array([[found.index], [found.low], [found.high]]), "Activity index")
+        return _rows(ax, ["All days"], found.index, found.low, found.high, "Activity index")
     if isinstance(found, PooledResult):
-        raise InputError("This result is one p-value, and has nothing to plot. Print it.")
+        return _rows(ax, ["All days"], found.pvalue, found.pvalue, 1, "p-value")
     return _panel(found, ax) if isinstance(found, PanelResult) else _model(found, ax)
 
 

@@ -82,7 +82,7 @@ def activity(folder: Path) -> Iterator[str]:
     yield "## The activity index"
     yield "Table 4 of Hounyo and Varneskov (2015), with power 0.7. Its currency days are whole, with 1,439 minutes."
     rows: list[list[object]] = [
-        ["The paper's S&P 500, 2011", 1, 2.20, 2.14, 6.0, 4.0, 4.0, ""],
+        ["The paper's S&P 500, 2011", 1, "2.20", 2.14, 6.0, 4.0, 4.0, ""],
         ["", 2, 2.14, 2.07, 6.8, 5.2, 2.0, ""],
         ["The paper's EUR/USD, 2011", 1, 1.85, 1.84, 49.3, 45.9, 44.0, ""],
         ["", 2, 1.92, 1.91, 24.6, 20.3, 16.4, ""],
@@ -156,7 +156,7 @@ def spillover(folder: Path) -> Iterator[str]:
 def page(folder: Path) -> Iterator[str]:
     yield "# The papers' applications"
     yield (
-        "The papers' own prices are not public, so these are other years and vendors: Dukascopy's SPY for 2017 to "
+        "We lack the papers' intraday prices, so these are other years and vendors: Dukascopy's SPY for 2017 to "
         "2019, and HistData's index contracts and euro for 2018 and 2019, all on full New York sessions. Rates are "
         "percentages of days rejected at 5%, with 999 replicates. The default allows for zero returns, and the papers' "
         "methods do not."

@@ -107,9 +107,7 @@ def pool(returns: Returns, contrasts: Sequence[Contrast], effect_of_noise: str) 
     agreement, zero_share = found[:, -2:].mean(axis=0)
     correlation = np.sin(np.pi / 2 * agreement)  # from signs, which jumps cannot sway
     if zero_share > _MOST_ZEROS:
-        warn(
-            f"{zero_share:.0%} of the returns are zero. If a tick does that, it {effect_of_noise}. Sample more coarsely."
-        )
+        warn(f"{zero_share:.0%} of the returns are zero. A tick so coarse {effect_of_noise}. Sample more coarsely.")
     elif _CORRELATION_COST * correlation**2 > np.sqrt(covariance[0, 0]) / 2:
         warn(
             f"Neighbouring returns have a correlation of {correlation:.2f}, as noisy or smoothed prices do, which "
