@@ -113,7 +113,7 @@ def page(days: int) -> Iterator[str]:
     yield "## Table 3: power at 5%"
     yield (
         "G and I have index 1.51, and H and J 1.91. The paper's power does not reproduce, though its median estimates "
-        "below do. It also contradicts the paper's Table 4, which has 25% rejections at H's median and a larger n: "
+        "nearly do. It also contradicts its own Table 4, which has 25% rejections at H's median and a larger n: "
         "with a spread of 0.2 at n = 390, no test built on the estimate can tell 1.91 from 2 on most days."
     )
     alternatives = {name: lengths_of(name, seed, days, (*LENGTHS, 780)) for seed, name in enumerate("GHIJ")}

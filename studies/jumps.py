@@ -102,7 +102,7 @@ def page(days: int) -> Iterator[str]:
     yield panel(with_jumps, DIURNAL_POWER, paper_days=532)
     yield "## The same, with that periodicity"
     yield (
-        "The paper's power is about 6 points above its own without any pattern, at every n, which a correction alone "
+        "The paper's power is 5 to 17 points above its own on days with no pattern at all, which a correction alone "
         "should not bring. Its percentages fit 580 days here and 532 above, so it seems to have drawn other jumps."
     )
     yield panel(with_jumps, CORRECTED_POWER, paper_days=580, past=past)

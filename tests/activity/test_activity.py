@@ -9,6 +9,7 @@ from scipy import stats
 from support import assert_mean, assert_rate, assert_same_draws, covers, day_key, gaussian_days, rate_error
 
 import hfboot as hf
+from hfboot._activity.variations import power_variations
 from hfboot._nulls.stable_moments import absolute_stable_moment, cross_moment, lowest_index, stable_moments
 
 LSB1, LSB2 = hf.LocalStableBootstrap(impose_null=False), hf.LocalStableBootstrap()
@@ -93,12 +94,10 @@ def test_the_default_spends_between_half_and_all_of_its_level():
     assert 0.025 < rate < 0.05 + rate_error(0.05, 10_000)
 
 
-@pytest.mark.parametrize("index", [1.55, 1.7, 2.0])
-def test_shared_draws_give_the_intervals_of_a_days_own(index):
-    days = hf.simulate.stable(index, (200, 390), rng=1)
-    shared, own = (hf.ActivityInterval().run(days, rng=1, independent_days=each) for each in (False, True))
-    # A 95% quantile of 999 replicates has a relative error of 3%, which the banks average only in part.
-    assert np.median((shared.high - shared.low) / (own.high - own.low)) == pytest.approx(1, abs=0.06)
+def test_days_that_share_draws_keep_their_index_to_within_half_a_step():
+    found = power_variations(hf.simulate.stable(1.7, (200, 390), rng=1), 0.7)
+    plan = found.plan("index", found.clamped_index, -1, 1, on_grid=True)
+    assert 0.07 < np.abs(plan.inputs["index"] - found.clamped_index).max() <= 0.075
 
 
 @pytest.mark.parametrize("index", [1.6, 2.0])

@@ -46,6 +46,11 @@ def test_lags_2_and_4_hold_their_level_and_have_power():
     assert test.run(hf.simulate.with_frictions(skewed, stale=0.1, rng=1), **options).reject().mean() > 0.6
 
 
+def test_lags_2_and_4_need_six_returns():
+    with pytest.raises(hf.UnusableDayError, match="5 returns, and at least 6"):
+        hf.ActivityTest(lags=(2, 4)).run(DAY[:5])
+
+
 def test_stopping_early_takes_the_first_of_the_same_replicates():
     days = gaussian_days(6, 120)
     whole, stopped = (hf.ActivityTest(lags=(2, 4), stop_after=each).run(days, **KEPT) for each in (None, 9))
@@ -57,6 +62,10 @@ def test_stopping_early_takes_the_first_of_the_same_replicates():
 def test_the_characteristic_index_equals_its_twin():
     result = hf.ActivityInterval(estimator="characteristic", power=0.51).run(DAY, **KEPT)
     assert (result.estimate, result.standard_error) == pytest.approx(twin.characteristic(DAY, 0.51))
+    wild = hf.simulate.stable(1.2, 400, rng=1)  # whose standard error is above the floor
+    found = hf.ActivityInterval(estimator="characteristic", method=hf.Asymptotic()).run(wild)
+    assert (found.estimate, found.standard_error) == pytest.approx(twin.characteristic(wild, 0.7))
+    assert found.standard_error > np.sqrt(9 / 338)
     index = min(result.estimate, 2)
     drawn, errors = np.transpose([twin.characteristic(day, 0.51) for day in stable.variates(streams(), 120, index)])
     assert_same_draws(result.replicates, (drawn - index) / errors, 2e-3)

@@ -7,6 +7,7 @@ from scipy import stats
 from support import assert_rate, gaussian_days
 
 import hfboot as hf
+from hfboot._activity.pooled import _index_of, _stable_contrasts
 
 TEST = hf.PooledActivityTest()
 DAYS = hf.simulate.two_factor(20, 40, steps=40, rng=1).returns
@@ -26,6 +27,11 @@ def test_the_statistic_is_students_t_of_the_twin(frictions):
 def test_the_index_of_a_million_stable_returns(index):
     result = hf.PooledActivityTest(confidence_level=0.9999).run(hf.simulate.stable(index, (2500, 400), rng=2))
     assert result.low < index < result.high < result.low + 0.1
+
+
+def test_every_row_of_the_table_is_inverted():
+    table = _stable_contrasts()
+    assert list(map(_index_of, (table[1:] + table[:-1]) / 2)) == pytest.approx(np.linspace(1.975, 1.025, 20))
 
 
 def test_the_interval_holds_the_indices_that_are_not_rejected():
