@@ -62,10 +62,10 @@ def test_stopping_early_takes_the_first_of_the_same_replicates():
 def test_the_characteristic_index_equals_its_twin():
     result = hf.ActivityInterval(estimator="characteristic", power=0.51).run(DAY, **KEPT)
     assert (result.estimate, result.standard_error) == pytest.approx(twin.characteristic(DAY, 0.51))
-    wild = hf.simulate.stable(1.2, 400, rng=1)  # whose standard error is above the floor
+    wild = hf.simulate.stable(1.2, (6, 400), rng=1)
     found = hf.ActivityInterval(estimator="characteristic", method=hf.Asymptotic()).run(wild)
-    assert (found.estimate, found.standard_error) == pytest.approx(twin.characteristic(wild, 0.7))
-    assert found.standard_error > np.sqrt(9 / 338)
+    assert_allclose(np.transpose([found.estimate, found.standard_error]), [twin.characteristic(r, 0.7) for r in wild])
+    assert found.standard_error.max() > np.sqrt(9 / 338)  # above the floor
     index = min(result.estimate, 2)
     drawn, errors = np.transpose([twin.characteristic(day, 0.51) for day in stable.variates(streams(), 120, index)])
     assert_same_draws(result.replicates, (drawn - index) / errors, 2e-3)

@@ -50,7 +50,7 @@ def test_a_fresh_seed_is_shared_and_repeats_the_run(panel):
 
 @pytest.mark.parametrize("name", MEASURES)
 def test_each_measure_takes_a_panel_and_a_cube(name, panel):
-    extra = {"power_variation": [1.5], "multipower_variation": [[1, 1]]}.get(name, [])
+    extra = {"power_variation": [1.5], "block_power_variation": [1.5], "multipower_variation": [[1, 1]]}.get(name, [])
     measure, cube = getattr(hf.measures, name), np.array([list(days[:5]) for days in panel.values()])
     assert_array_equal(measure(cube, *extra)[2], measure(cube[2], *extra))
     found, alone = measure(panel, *extra), measure(panel["LOW"], *extra)
