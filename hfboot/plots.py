@@ -129,7 +129,9 @@ def result(found: Any, day: int | Date | None = None, *, ax: axes.Axes | None = 
     if isinstance(found, PooledActivityResult):
         return _rows(ax, ["All days"], found.index, found.low, found.high, "Activity index")
     if isinstance(found, PooledResult):
-        return _rows(ax, ["All days"], found.pvalue, found.pvalue, 1, "p-value")
+        ax = _rows(ax, ["All days"], found.pvalue, found.pvalue, 1, "p-value")
+        ax.set_xlim(0, 1)
+        return ax
     return _panel(found, ax) if isinstance(found, PanelResult) else _model(found, ax)
 
 

@@ -22,12 +22,14 @@ _NOT_REJECTED = (
 
 def spillover_summary(names: Sequence[str], results: Sequence[SpilloverResult], level: float) -> str:
     """Describe the results with each asset as the target in turn, on all days and then on those after its jumps."""
-    first = results[0]
+    first, scan = results[0], results[2]
     lines = [
         f"A: {names[0]}",
         f"B: {names[1]}",
         f"Days used: {first.days_used:,}, and {first.days_left_out:,} left out",
         f"Jump days: {first.target_jump_days:,} in A, {first.source_jump_days:,} in B",
+        f"Jump days by the scan, which finds smaller ones: {scan.target_jump_days:,} in A, "
+        f"{scan.source_jump_days:,} in B",
         "",
     ]
     for (target, source), result in zip(2 * [("A", "B"), ("B", "A")], results, strict=True):
