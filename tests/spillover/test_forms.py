@@ -62,7 +62,8 @@ def test_several_sources_are_shuffled_together_within_cells():
 
 
 def test_one_dependent_source_among_several_is_found():
-    assert run(None, A, [C, 0 * C, A**2]).pvalue == 0.05
+    for ranks in (True, False):
+        assert run(None, A, [C, 0 * C, A**2], ranks=ranks).pvalue == 0.05
     with pytest.raises(hf.InputError, match="120 and 120 and 119 days"):
         run(None, A, [B, C[1:]])
 
