@@ -26,7 +26,8 @@ FAST = ["--seed", "1", "--resamples", "39", "--workers", "1"]
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("HOME", str(tmp_path))
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
     save("in/A.csv", FIRST)
     save("in/B.csv", FIRST**2)
 
@@ -64,7 +65,7 @@ def contents(folder="."):
 )
 def test_only_a_report_is_replaced(report, line):
     report("in --out res")
-    Path("link.csv").symlink_to("in/B.csv")
+    Path("link.csv").hardlink_to("in/B.csv") if sys.platform == "win32" else Path("link.csv").symlink_to("in/B.csv")
     FIRST.to_frame().to_parquet("other.parquet")
     Path("other.json").write_text('{"title": "mine"}')
     Path("other.html").write_text("<h1>Mine</h1>")
