@@ -1,8 +1,13 @@
 """The daily table in a few lines of text."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 
+from hfboot._activity.pooled import PooledActivityTest
+from hfboot._base.errors import InputError, collecting_warnings
+from hfboot._gaussianity.pooled import PooledGaussianityTest
 from hfboot.report._figures import TRADING_DAYS, medians, volatility
 from hfboot.report._forecast import tomorrow
 from hfboot.report._quality import Quality, quality_of
@@ -11,6 +16,7 @@ from hfboot.report._table import Report
 
 JUMP_TESTS = {"scan": "scan_pvalue", "bootstrap": "jump_pvalue", "asymptotic": "jump_pvalue_asymptotic"}
 _CLEAREST = 10
+_WIDTH = 100
 _ESTIMATES = [("activity index", "activity_index", "activity"), ("beta",) * 3, ("correlation",) * 3]
 _OTHER_TESTS = {"not a diffusion": "activity_pvalue", "not locally Gaussian": "gaussianity_pvalue"}
 
@@ -19,7 +25,15 @@ def summary(report: Report) -> str:
     table, settings = report.table, report.settings
     usable = report.usable
     sections = [report.notes, _days(table, usable), _jumps(usable, report), _estimates(usable, settings)]
-    sections.append(["The process", *(f"  {line}" for line in process_findings(report, quality_of(report)))])
+    sections.append(
+        [
+            "The process",
+            *(
+                textwrap.fill(line, _WIDTH, initial_indent="  ", subsequent_indent="    ")
+                for line in process_findings(report, quality_of(report))
+            ),
+        ]
+    )
     sections.append([f"Seed {settings.seed}, {settings.resamples:,} resamples a day."])
     sections.append(["Tomorrow's volatility", f"  {tomorrow(report)}"])
     return "\n\n".join("\n".join(lines) for lines in sections)
@@ -116,12 +130,39 @@ def jump_findings(report: Report) -> list[str]:
 
 
 def process_findings(report: Report, quality: Quality) -> list[str]:
-    if quality.why_powerless:
-        return [f"One day's tests for a diffusion and for Gaussianity have little or no power {quality.why_powerless}."]
     usable, level = report.usable, report.settings.level
+    if quality.why_powerless:
+        daily = [
+            f"One day's tests for a diffusion and for Gaussianity have little or no power {quality.why_powerless}."
+        ]
+    else:
+        daily = [
+            f"The price tests as {finding} on {(usable[column] <= level).sum():,} of {tested:,} days, where chance "
+            f"would give about {level * tested:,.0f}."
+            for finding, column in _OTHER_TESTS.items()
+            if (tested := usable[column].count())
+        ]
+    return _pooled_findings(report) + daily
+
+
+def _pooled_findings(report: Report) -> list[str]:
+    days, settings = report.days[(report.table["status"] == "ok").to_numpy()], report.settings
+    if report.periodicity is not None:
+        days = report.periodicity.adjust(days)
+    try:
+        with collecting_warnings() as doubts:
+            activity = PooledActivityTest(confidence_level=settings.confidence).run(days)
+            gaussianity = PooledGaussianityTest().run(days)
+    except InputError:
+        return ["The days are too few or too short to be judged together."]
+    is_low, is_fat = activity.reject(settings.level), gaussianity.reject(settings.level)
     return [
-        f"The price tests as {finding} on {(usable[column] <= level).sum():,} of {tested:,} days, where chance would "
-        f"give about {level * tested:,.0f}."
-        for finding, column in _OTHER_TESTS.items()
-        if (tested := usable[column].count())
+        f"Over {activity.days_used:,} days together, the activity index is {activity.index:.2f} ({activity.low:.2f} to "
+        f"{activity.high:.2f}), which is {'below' if is_low else 'not below'} a diffusion's 2 "
+        f"(p-value {activity.pvalue:.2g}).",
+        f"Together, the returns {'do not fit' if is_fat else 'fit'} a normal law of moving volatility "
+        f"(p-value {gaussianity.pvalue:.2g})."
+        + " Many small jumps or rough volatility are enough for that."
+        * (is_low or is_fat),
+        *doubts[:1],
     ]

@@ -13,7 +13,9 @@ from hfboot._engine.procedure import OneAssetProcedure
 
 ONE_ASSET = [*{type(p): p for p in BOOTSTRAPPED if isinstance(p, OneAssetProcedure)}.values(), hf.SpotVolatility()]
 MEASURES = [
-    name for name in hf.measures.__all__ if "returns" in inspect.signature(getattr(hf.measures, name)).parameters
+    name
+    for name in hf.measures.__all__
+    if name != "table" and "returns" in inspect.signature(getattr(hf.measures, name)).parameters
 ]
 
 

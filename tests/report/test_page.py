@@ -100,3 +100,12 @@ def test_the_help_has_examples_that_parse(command, capsys):
         main([*command, "--help"])
     examples = re.findall(r"^ +hfboot (?!.*--help)(.*)", capsys.readouterr().out.replace("\\\n", ""), re.MULTILINE)
     assert [cli._parser().parse_args(shlex.split(example)) for example in examples]
+
+
+@pytest.mark.parametrize(("index", "verdict"), [(1.5, "which is below"), (2, "which is not below")])
+def test_short_days_are_judged_together(index, verdict):
+    write(1e-4 * hf.simulate.stable(index, (250, 78), rng=1))
+    text = page_text()
+    low, high = map(float, re.search(r"activity index is .*? \((.*?) to (.*?)\)", text).groups())
+    assert abs((low + high) / 2 - index) < high - low
+    assert verdict in text
