@@ -21,6 +21,7 @@ from hfboot.report._table import Report
 JUMP_COLUMNS = (
     "date", "time", "return", "score", "pvalue", "passes_fdr", "reverted", "volatility_before", "volatility_after",
 )  # fmt: skip
+_JUMPS_FORMAT = 1
 
 
 def _as_json(report: Report) -> str:
@@ -103,7 +104,7 @@ def write_report(report: Report, path: Path) -> None:
 
 
 def write_jumps(report: Report, path: Path) -> None:
-    jumps = report.jumps[list(JUMP_COLUMNS)].assign(zone=report.zone)
+    jumps = report.jumps[list(JUMP_COLUMNS)].assign(zone=report.zone, format=_JUMPS_FORMAT)
     with replacing(path) as draft:
         if path.suffix.lower() == ".parquet":
             jumps.to_parquet(draft, index=False)

@@ -187,7 +187,7 @@ def test_the_jumps_are_listed_with_their_zone(out, read, capsys):
     jumps, table = read(out), pd.read_csv("days.csv")
     clearest = jumps.loc[jumps["pvalue"].idxmin()]
     assert (str(clearest["time"]), clearest["zone"]) == ("2021-01-07 14:00:00-05:00", "America/New_York")
-    assert clearest["passes_fdr"]
+    assert (clearest["passes_fdr"], clearest["format"]) == (True, 1)
     assert (table["scan_time"][3], table["scan_jumps"].sum()) == ("14:00:00", len(jumps))
     printed = capsys.readouterr().out
     assert re.search(r"\(America/New_York\)\n.*\n  2021-01-07  14:00:00", printed)
