@@ -19,6 +19,8 @@ from hfboot._engine.estimators import (
     Jumps,
     by_estimator,
     check_estimator,
+    estimator_for,
+    fewest_for,
     review_frictions,
     without_jumps,
 )
@@ -38,7 +40,6 @@ from hfboot._engine.runner import Recipe
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._realized.blocks import block_lengths
-from hfboot._realized.kernel import FEWEST_FOR_KERNEL
 from hfboot._realized.noise import zeros_harm_covariance
 
 # With fewer returns a block, a slope has no variance.
@@ -127,13 +128,11 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
         return describe_interval(self.confidence_level, estimand + ", without jumps" * (self.jumps == "exclude"))
 
     def _recipe(self) -> Recipe:
-        size = self.block_size
-        fewest = FEWEST_FOR_KERNEL if self.estimator == "kernel" or self.jumps == "exclude" else _SMALLEST_BLOCK
         return Recipe(
             stream="beta",
             result=BlockIntervalResult,
             compute=self._compute,
-            fewest_returns=fewest if size is None or isinstance(size, str) else max(fewest, size),
+            fewest_returns=fewest_for(self.estimator, self.jumps, self.block_size, _SMALLEST_BLOCK),
             degenerate=TOO_FEW_MOVES,
             simulates=not isinstance(self.method, Asymptotic),
             long_chunks=not isinstance(self.method, PairsBootstrap),
@@ -142,8 +141,7 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
         )
 
     def _compute(self, draws: Draws, y: Batch, x: Batch) -> Columns:
-        as_published = self.method is not None or any(self._papers_options().values())
-        estimator = self.estimator or ("realized" if as_published else None)
+        estimator = estimator_for(self.estimator, self.method, self._papers_options())
         kernel = partial(
             block_interval, fit=beta_fit, least_lags=self.bandwidth or 1, jumps=self.jumps, level=self.confidence_level
         )

@@ -11,8 +11,9 @@ from hfboot._base.types import BoolArray, Columns, FloatArray, IntArray
 from hfboot._days.batch import Batch
 from hfboot._days.status import on_days
 from hfboot._engine.draws import Draws
+from hfboot._engine.intervals import BlockSize
 from hfboot._engine.zeros import interleaved
-from hfboot._realized.kernel import KernelSums
+from hfboot._realized.kernel import FEWEST_FOR_KERNEL, KernelSums
 from hfboot._realized.noise import bounce, harmless_step, lags_for_lasting_noise, usual_bias
 from hfboot._realized.scores import jump_flags
 
@@ -36,6 +37,17 @@ def check_estimator(estimator: Estimator, jumps: Jumps, bandwidth: int | None, *
     for name, is_set in papers_options.items():
         if is_set and estimator == "kernel":
             raise InputError(f"{name} must be left unset with estimator='kernel'. It is an option of 'realized'.")
+
+
+def estimator_for(estimator: Estimator, method: object, papers_options: dict[str, bool]) -> Estimator:
+    """Take a named method, or any option that the kernel lacks, as asking for the paper's interval."""
+    return estimator or ("realized" if method is not None or any(papers_options.values()) else None)
+
+
+def fewest_for(estimator: Estimator, jumps: Jumps, block_size: BlockSize, least: int) -> int:
+    """Return the fewest returns for these options, where the paper's interval alone needs ``least``."""
+    fewest = FEWEST_FOR_KERNEL if estimator == "kernel" or jumps == "exclude" else least
+    return fewest if block_size is None or isinstance(block_size, str) else max(fewest, block_size)
 
 
 def without_jumps(assets: Sequence[Batch]) -> list[Batch]:

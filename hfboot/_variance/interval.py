@@ -14,6 +14,8 @@ from hfboot._engine.estimators import (
     Jumps,
     by_estimator,
     check_estimator,
+    estimator_for,
+    fewest_for,
     kernel_columns,
     review_frictions,
     without_jumps,
@@ -35,7 +37,7 @@ from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.block_multipliers import half_width
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._realized.blocks import block_lengths, block_squares, cube_root_block
-from hfboot._realized.kernel import FEWEST_FOR_KERNEL, block_variances, kernel_sums
+from hfboot._realized.kernel import block_variances, kernel_sums
 from hfboot._realized.noise import zeros_harm_variance
 from hfboot._variance.rivals import RARE, RARE_CHANCE, USUAL, IIDBootstrap, WildBootstrap
 
@@ -127,14 +129,11 @@ class VarianceInterval(
         )
 
     def _recipe(self) -> Recipe:
-        fewest = FEWEST_FOR_KERNEL if self.estimator == "kernel" or self.jumps == "exclude" else 2
         return Recipe(
             stream="variance",
             result=BlockIntervalResult,
             compute=self._compute,
-            fewest_returns=fewest
-            if self.block_size is None or isinstance(self.block_size, str)
-            else max(fewest, self.block_size),
+            fewest_returns=fewest_for(self.estimator, self.jumps, self.block_size, 2),
             degenerate="So few returns are non-zero, or they bounce so much, that there is no bounded interval. "
             "Sample more coarsely, choose larger blocks or another method, or leave this day out.",
             simulates=not isinstance(self.method, Asymptotic),
@@ -144,8 +143,7 @@ class VarianceInterval(
         )
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
-        as_published = self.method is not None or any(self._papers_options().values())
-        estimator = self.estimator or ("realized" if as_published else None)
+        estimator = estimator_for(self.estimator, self.method, self._papers_options())
         return by_estimator(draws, [days], estimator, zeros_harm_variance(days), self._realized, self._kernel)
 
     def _kernel(self, draws: Draws, days: Batch) -> Columns:
