@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from hfboot._base.errors import InputError
+from hfboot._base.reuse import reused
 from hfboot._days.periodicity import is_full_day
 from hfboot._forecast.har import HAR
 from hfboot.report._figures import volatility
@@ -13,6 +14,7 @@ from hfboot.report._table import Report
 _FEWEST_DAYS = 100
 
 
+@reused
 def tomorrow(report: Report) -> str:
     variance, settings = report.table["variance"].to_numpy(), report.settings
     usable = np.flatnonzero((variance > 0) & is_full_day(report.days.lengths))  # a half day would pass for a calm one

@@ -36,7 +36,7 @@ def page(report: Report) -> str:
             _volatility_chart(report),
             html.section("By year", *_years(report)),
             *_jumps(report),
-            html.section("Is the price a diffusion?", html.bullets(process_findings(report, quality))),
+            html.section("Is the price a diffusion?", html.bullets(process_findings(report))),
             html.section("The data", html.bullets([*report.problems, *report.notes]), _data_charts(report)),
             html.section("Settings", html.table(["Setting", "Value"], settings, "words")),
             html.section("Tomorrow's volatility", tag("p", tomorrow(report))),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hfboot._base.errors import collecting_warnings
+from hfboot._base.reuse import reused
 from hfboot._base.types import FloatArray
 from hfboot._days.batch import Batch
 from hfboot._days.days import as_days
@@ -31,6 +32,7 @@ class Quality(NamedTuple):
     why_powerless: str  # why one day's tests of the process can find little; empty if they can
 
 
+@reused
 def quality_of(report: Report) -> Quality:
     with collecting_warnings():
         found = map_days(_frictions, {"returns": as_days(report.days)}, fewest=2, shape=lambda _: (3,))

@@ -7,10 +7,11 @@ import pandas as pd
 
 from hfboot._activity.pooled import PooledActivityTest
 from hfboot._base.errors import InputError, collecting_warnings
+from hfboot._base.reuse import reused
 from hfboot._gaussianity.pooled import PooledGaussianityTest
 from hfboot.report._figures import TRADING_DAYS, medians, volatility
 from hfboot.report._forecast import tomorrow
-from hfboot.report._quality import Quality, quality_of
+from hfboot.report._quality import quality_of
 from hfboot.report._settings import Settings
 from hfboot.report._table import Report
 
@@ -30,7 +31,7 @@ def summary(report: Report) -> str:
             "The process",
             *(
                 textwrap.fill(line, _WIDTH, initial_indent="  ", subsequent_indent="    ")
-                for line in process_findings(report, quality_of(report))
+                for line in process_findings(report)
             ),
         ]
     )
@@ -115,7 +116,7 @@ def findings(report: Report) -> list[str]:
         found.append(
             f"The typical day's beta on the market was {middle:.2f}, with an interval from {low:.2f} to {high:.2f}."
         )
-    return found + process_findings(report, quality_of(report))
+    return found + process_findings(report)
 
 
 def jump_findings(report: Report) -> list[str]:
@@ -129,8 +130,8 @@ def jump_findings(report: Report) -> list[str]:
     ]
 
 
-def process_findings(report: Report, quality: Quality) -> list[str]:
-    usable, level = report.usable, report.settings.level
+def process_findings(report: Report) -> list[str]:
+    usable, level, quality = report.usable, report.settings.level, quality_of(report)
     if quality.why_powerless:
         daily = [
             f"One day's tests for a diffusion and for Gaussianity have little or no power {quality.why_powerless}."
@@ -145,6 +146,7 @@ def process_findings(report: Report, quality: Quality) -> list[str]:
     return _pooled_findings(report) + daily
 
 
+@reused
 def _pooled_findings(report: Report) -> list[str]:
     days, settings = report.days[(report.table["status"] == "ok").to_numpy()], report.settings
     if report.periodicity is not None:
