@@ -47,6 +47,10 @@ def page() -> Iterator[str]:
     ratio = f"{times['ours'] / times['plain']:.2f}x"
     rows.append(["One day outside the kernel, against the statistic in NumPy", *map(duration, times.values()), ratio])
 
+    monitor, live = hf.JumpMonitor.fit(days[:250]), days[-1].tolist()
+    update = race({"day": lambda: list(map(monitor.start().update, live))}, 20)["day"] / len(live)
+    rows.append(["One update of `JumpMonitor`, from Python", duration(update), "", ""])
+
     statements = ["import numpy", "import hfboot", "from hfboot import JumpTest"]
     with tempfile.TemporaryDirectory() as cache:
         numpy, *ours = np.min([[import_time(each, cache) for each in statements] for _ in range(9)], axis=0)

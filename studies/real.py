@@ -1,7 +1,8 @@
-"""The jump tests on real days: ``python -m studies.real FILE...``."""
+"""The jump tests and the intervals on real days: ``python -m studies.real FILE...``."""
 
 import sys
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,27 @@ def busiest_times(path: Path, every: str) -> list[object]:
     return [path.name.split("_")[0], every, *totals, commonest, clustering, f"{found.min():.2g}" if len(found) else ""]
 
 
+def widths(path: Path, every: str) -> list[object]:
+    days = hf.intraday_returns(hf.read_prices(path), every, calendar="XNYS", stamp="start")
+    default, realized = (run(hf.VarianceInterval(estimator=each), days) for each in (None, "realized"))
+    ratio = np.nanmedian(default.high - default.low) / np.nanmedian(realized.high - realized.low)
+    return [path.name.split("_")[0], every, cell(default.estimator == "kernel"), f"{ratio:.2f}"]
+
+
+def betas(asset: Path, market: Path) -> Iterator[list[object]]:
+    sampled = [
+        hf.intraday_returns(hf.read_prices(path), "1min", calendar="XNYS", stamp="start") for path in (asset, market)
+    ]
+    dates = np.intersect1d(*(days.dates[days.lengths == 390] for days in sampled))
+    for stale in (0, 0.25):
+        pair = [
+            hf.simulate.with_frictions(np.array(list(days[dates])), stale=stale, rng=seed)
+            for seed, days in enumerate(sampled)
+        ]
+        medians = (np.nanmedian(run(hf.BetaInterval(estimator=each), *pair).estimate) for each in (None, "realized"))
+        yield [f"{stale:.0%}", len(dates), *(f"{median:.3f}" for median in medians)]
+
+
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", ".*no session in the calendar")
     paths = [Path(name) for name in sys.argv[1:]]
@@ -48,7 +70,7 @@ if __name__ == "__main__":
     scan_header = ["Series", "Step", "Days", "Flagged", "At a false discovery rate of 5%", "Jumps a time of day"]
     scan_header += ["Commonest times", "Just after a half hour, %", "p-value of 2018-12-19"]
     parts = [
-        "# Jumps in real prices",
+        "# Jumps and intervals on real prices",
         "## `JumpTest`",
         "Percentages of the full New York sessions in files of one-minute bars, at the 5% level with 199 replicates "
         "and no periodicity. The added jump's square is 30% of the day's realized variance. Real days have real "
@@ -61,6 +83,17 @@ if __name__ == "__main__":
         table(
             scan_header,
             (busiest_times(path, step) for path in paths for step in ["5min"] + ["1min"] * (path in minutes)),
+        ),
+        "## The default intervals",
+        "The share of days on which the variance takes the kernel, and its median width over the realized one's.",
+        table(
+            ["Series", "Step", "Kernel, %", "Width"],
+            (widths(path, step) for path in paths for step in ["5min"] + ["1min"] * (path in minutes)),
+        ),
+        "The median beta of the Nasdaq 100 on the S&P 500 at one minute, with more of their prices made stale.",
+        table(
+            ["Made stale", "Days", "Default", "Realized"],
+            betas(*(next(path for path in minutes if path.name.startswith(name)) for name in ("nasdaq", "spx"))),
         ),
         "`python -m studies.real FILE...` writes this page. These are Dukascopy's SPY bars for 2017 to 2019 and "
         "HistData's for 2018 and 2019, stamped at their start in UTC; their licences keep them out of the repository.",
