@@ -17,7 +17,6 @@ from studies.common import table
 
 FIVE = ["JumpTest", "VarianceInterval", "ActivityTest", "ActivityInterval", "GaussianityTest"]
 ROUNDS = 3
-_DAYS = "days = hf.IntradayReturns(days)"
 
 
 def call(name: str, options: str = "") -> str:
@@ -26,22 +25,20 @@ def call(name: str, options: str = "") -> str:
 
 def many_days(then: Timer, now: Timer, days: Sequence[Array]) -> str:
     jobs = {f"`{name}`": (call(name), call(name)) for name in FIVE}
+    jobs["**The five, one after another**"] = ("; ".join(map(call, FIVE)),) * 2
     jobs["`JumpScan`, beside `JumpTest`"] = (call("JumpTest"), call("JumpScan"))
     jobs["The kernel variance, beside the realized"] = (call(FIVE[1]), call(FIVE[1], "estimator='kernel'"))
-    together = f"with hf._base.reuse.reusing(): {'; '.join(map(call, FIVE))}"
-    old, new, as_report = {}, {}, np.inf
-    for _ in range(ROUNDS):
-        for before, after in jobs.values():
-            if before == after:
-                old[before] = min(old.get(before, np.inf), then.seconds(_DAYS, before, 1, days=days))
-            new[after] = min(new.get(after, np.inf), now.seconds(_DAYS, after, 3, days=days))
-        as_report = min(as_report, now.seconds(_DAYS, together, 3, days=days))
-    rows = [[name, old[before], new[after]] for name, (before, after) in jobs.items()]
-    rows.insert(5, ["**The five**", sum(old.values()), sum(new[call(name)] for name in FIVE)])
-    rows.insert(6, ["**The five, sharing their fits as in a report**", sum(old.values()), as_report])
+
+    def seconds(timer: Timer, job: str, calls: int) -> float:
+        # Each timing has a copy of the days, so that it finds no fits from the one before.
+        setup = f"copies = [hf.IntradayReturns(days) for _ in range({calls})]"
+        return timer.seconds(setup, f"days = copies.pop(); {job}", calls, days=days) / len(days)
+
+    taken = [[(seconds(then, old, 1), seconds(now, new, 3)) for old, new in jobs.values()] for _ in range(ROUNDS)]
+    best = zip(jobs, np.min(taken, axis=0), strict=True)
     return table(
         ["Procedure", COMMIT, "Now", "Faster by"],
-        ([name, duration(a / len(days)), duration(b / len(days)), faster(a / b)] for name, a, b in rows),
+        ([name, duration(old), duration(new), faster(old / new)] for name, (old, new) in best),
     )
 
 

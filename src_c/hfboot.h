@@ -9,6 +9,8 @@
 /* Bytes in the widest vector, and so in one slot of a job's scratch space. */
 #define HF_VECTOR_BYTES 64
 #define HF_MOST_INPUTS 20
+/* Days in one call, whose weights then stay in the processor's cache. */
+#define HF_MOST_SHARERS 192
 
 /* Replicates first .. first + count - 1 of one day. */
 typedef struct {

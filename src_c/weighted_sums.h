@@ -23,7 +23,8 @@ typedef struct {
     void (*weigh)(const hf_job *job, float *weights);
     void (*draw)(const void *law, term_source *source, size_t start, size_t count, tile_of_terms terms);
     floats (*statistic)(const hf_job *job, const void *law, const floats *sums);
-    size_t block_size; /* if not zero, the weights are constant from the third step of each such block */
+    /* If given, and not zero for a day: its weights are constant from the third step of each block of this size. */
+    size_t (*block_size)(const hf_job *job);
 } sums_kernel;
 
 /* A job's scratch space. hfboot/_engine/plans.py reserves it. */
@@ -33,9 +34,8 @@ typedef struct {
 } day_sums;
 
 /* Add up the terms of steps that have equal weights, list each run's first step, and return the number of runs. */
-INLINE size_t merge_steps(const sums_kernel *kernel, tile_of_terms terms[PANEL], size_t start, size_t count,
+INLINE size_t merge_steps(const size_t sums, size_t size, tile_of_terms terms[PANEL], size_t start, size_t count,
                           size_t *steps) {
-    const size_t size = kernel->block_size;
     size_t runs = 0;
     for (size_t i = 0, end; i < count; i = end, runs++) {
         const size_t place = (start + i) % size;
@@ -44,9 +44,9 @@ INLINE size_t merge_steps(const sums_kernel *kernel, tile_of_terms terms[PANEL],
         floats sum[PANEL][MOST_SUMS] = {0};
         for (size_t j = i; j < end; j++)
             UNROLLED for (size_t v = 0; v < PANEL; v++)
-                UNROLLED for (size_t k = 0; k < kernel->sums; k++) sum[v][k] += terms[v][k][j];
+                UNROLLED for (size_t k = 0; k < sums; k++) sum[v][k] += terms[v][k][j];
         UNROLLED for (size_t v = 0; v < PANEL; v++)
-            UNROLLED for (size_t k = 0; k < kernel->sums; k++) terms[v][k][runs] = sum[v][k];
+            UNROLLED for (size_t k = 0; k < sums; k++) terms[v][k][runs] = sum[v][k];
     }
     return runs;
 }
@@ -77,24 +77,37 @@ INLINE void add_tile(const sum_place *places, const size_t how_many, const size_
         }
 }
 
-INLINE void add_for_all(const hf_job *jobs, const size_t sums, tile_of_terms terms[PANEL], size_t start, size_t count,
+typedef struct {
+    size_t count;
+    day_sums *of[HF_MOST_SHARERS];
+} day_list;
+
+INLINE void add_for_all(const day_list *days, const size_t sums, tile_of_terms terms[PANEL], size_t start, size_t count,
                         const size_t *steps) {
     sum_place places[DAYS_AT_ONCE];
     size_t day = 0;
-    for (; day + DAYS_AT_ONCE <= jobs->sharers; day += DAYS_AT_ONCE)
+    for (; day + DAYS_AT_ONCE <= days->count; day += DAYS_AT_ONCE)
         for (size_t k = 0; k < sums; k++) {
-            UNROLLED for (size_t p = 0; p < DAYS_AT_ONCE; p++) places[p] = (sum_place){k, jobs[day + p].scratch};
+            UNROLLED for (size_t p = 0; p < DAYS_AT_ONCE; p++) places[p] = (sum_place){k, days->of[day + p]};
             add_tile(places, DAYS_AT_ONCE, sums, terms, start, count, steps);
         }
-    for (; day < jobs->sharers; day++) { /* a day alone fills the registers with its several sums */
-        UNROLLED for (size_t k = 0; k < sums; k++) places[k] = (sum_place){k, jobs[day].scratch};
+    for (; day < days->count; day++) { /* a day alone fills the registers with its several sums */
+        UNROLLED for (size_t k = 0; k < sums; k++) places[k] = (sum_place){k, days->of[day]};
         add_tile(places, sums, sums, terms, start, count, steps);
     }
 }
 
 INLINE void weighted_sums(const hf_job *jobs, const sums_kernel kernel) {
     const size_t days = jobs->sharers;
-    for (size_t day = 0; day < days; day++) kernel.weigh(jobs + day, ((day_sums *)jobs[day].scratch)->weights);
+    day_list by_steps, by_blocks;
+    size_t block_size = by_steps.count = by_blocks.count = 0;
+    for (const hf_job *job = jobs; job < jobs + days; job++) {
+        const size_t own_size = kernel.block_size ? kernel.block_size(job) : 0;
+        day_list *list = own_size ? &by_blocks : &by_steps;
+        list->of[list->count++] = job->scratch;
+        if (own_size) block_size = own_size; /* which is the same for all */
+        kernel.weigh(job, ((day_sums *)job->scratch)->weights);
+    }
 
     tile_of_terms terms[PANEL];
     for (size_t at = 0; at < jobs->count; at += PANEL * LANES) {
@@ -103,11 +116,11 @@ INLINE void weighted_sums(const hf_job *jobs, const sums_kernel kernel) {
             source[v] = (term_source){.g = seeded(jobs->key, jobs->first + at + v * LANES)};
         FOR_TILES(kernel.steps, start, count) {
             for (size_t v = 0; v < PANEL; v++) kernel.draw(kernel.law, source + v, start, count, terms[v]);
+            add_for_all(&by_steps, kernel.sums, terms, start, count, NULL);
+            if (!block_size) continue;
             size_t steps[TILE];
-            if (kernel.block_size)
-                add_for_all(jobs, kernel.sums, terms, start, merge_steps(&kernel, terms, start, count, steps), steps);
-            else
-                add_for_all(jobs, kernel.sums, terms, start, count, NULL);
+            const size_t runs = merge_steps(kernel.sums, block_size, terms, start, count, steps);
+            add_for_all(&by_blocks, kernel.sums, terms, start, runs, steps);
         }
         for (const hf_job *job = jobs; job < jobs + days; job++)
             for (size_t v = 0; v < PANEL && at + v * LANES < job->count; v++)

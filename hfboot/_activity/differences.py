@@ -12,13 +12,15 @@ from numpy.typing import NDArray
 
 from hfboot._activity.variations import IndexEstimate
 from hfboot._base.types import FloatArray
+from hfboot._days.batch import Batch
 from hfboot._engine.derived import derived
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan
 from hfboot._nulls.stable import stable_plan
 from hfboot._nulls.stable_moments import absolute_stable_moment, overlap_moments
 from hfboot._realized.blocks import moving_sums
-from hfboot._realized.frictions import Frictions, lattice_power
+from hfboot._realized.frictions import fit_frictions
+from hfboot._realized.powers import absolute_powers
 
 FEWEST_FOR_DIFFERENCES = 6
 _OVERLAPS = ((1, 1, 1), (1, 3, 1), (2, 2, 2), (3, 1, 3), (0, 2, 2), (1, 1, 3))
@@ -57,18 +59,19 @@ class DifferenceVariations(IndexEstimate):
 
 
 def difference_variations(returns: FloatArray, power: float) -> DifferenceVariations:
-    at_2, at_4 = (np.abs(each) ** power for each in _differences(returns))
+    at_2, at_4 = (absolute_powers(each, power) for each in _differences(returns))
     return DifferenceVariations(power, at_2, at_4.mean(axis=1) / at_2.mean(axis=1))
 
 
-def differences_despite_zeros(frictions: Frictions, power: float) -> DifferenceVariations:
-    returns, tick, count = frictions.updates(whole_ticks=True)
+def differences_despite_zeros(days: Batch, power: float) -> DifferenceVariations:
+    returns, tick, count = fit_frictions(days).updates(whole_ticks=True)
     at_2, at_4 = (
-        lattice_power(each, tick[:, lost:], power) * (np.arange(lost, returns.shape[1]) < count[:, None])
+        absolute_powers(each, power, tick[:, lost:]) * (np.arange(lost, days.n) < count[:, None])
         for each, lost in zip(_differences(returns), (1, 3), strict=True)
     )
     growth = at_4.sum(axis=1) / (count - 3) / (at_2.sum(axis=1) / (count - 1))
-    return DifferenceVariations(power, at_2, np.where(growth > 1, growth, np.nan))
+    growth[(growth <= 1) & (days.zero_share > 0)] = np.nan
+    return DifferenceVariations(power, at_2, growth)
 
 
 def _differences(returns: FloatArray) -> tuple[FloatArray, FloatArray]:

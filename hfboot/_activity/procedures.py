@@ -23,10 +23,9 @@ from hfboot._engine.draws import Draws, Tail
 from hfboot._engine.intervals import describe_interval, interval
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.runner import Recipe
-from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
+from hfboot._engine.zeros import USE_THE_DEFAULT, flat_run_status
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
 from hfboot._nulls.stable_moments import stable_moments
-from hfboot._realized.frictions import fit_frictions
 from hfboot._realized.noise import bounce, usual_bias
 from hfboot.results import IntervalResult, Result, TestResult
 
@@ -111,16 +110,12 @@ class _IndexProcedure(_PowerProcedure[_OfOne, _OfMany, _OfEither]):
         return recipe
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
-        plain = power_variations if self.lags == (1, 2) else difference_variations
-        despite_zeros = variations_despite_zeros if self.lags == (1, 2) else differences_despite_zeros
-
-        def as_published(draws: Draws, days: Batch) -> Columns:
-            return self._infer(draws, plain(days.adjusted, self.power))
-
-        def merging_zeros(draws: Draws, days: Batch) -> Columns:
-            return self._infer(draws, despite_zeros(fit_frictions(days), self.power))
-
-        columns = as_published(draws, days) if self.method else by_zeros(draws, days, as_published, merging_zeros)
+        if self.method or not np.count_nonzero(days.zero_share):
+            as_published = power_variations if self.lags == (1, 2) else difference_variations
+            columns = self._infer(draws, as_published(days.adjusted, self.power))
+        else:  # which on a day with no zeros is the same
+            despite_zeros = variations_despite_zeros if self.lags == (1, 2) else differences_despite_zeros
+            columns = self._infer(draws, despite_zeros(days, self.power)) | flat_run_status(days)
         return columns | {"_bounce": bounce(days, days)}
 
     def _infer(self, draws: Draws, variations: IndexEstimate) -> Columns:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from hfboot._base.checks import check_number
 from hfboot._base.errors import InputError
 from hfboot._base.reuse import reused
 from hfboot._base.types import FloatArray
+from hfboot._days.batch import Batch
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import BANKS, Plan, sums_plan
 from hfboot._nulls.stable_moments import StableMoments, lowest_index, stable_moments
 from hfboot._realized.blocks import moving_sums
-from hfboot._realized.frictions import Frictions, lattice_power
+from hfboot._realized.frictions import fit_frictions
+from hfboot._realized.powers import absolute_powers
 
 _FORMS = ("index", "scale", "log scale")  # in the order of src_c/kernels/activity/local_stable.h
 # Estimates spread over several points of this grid, so each needs fewer banks than a null index.
@@ -30,9 +33,9 @@ class IndexEstimate:
     def index(self) -> FloatArray:
         raise NotImplementedError
 
-    @property
+    @cached_property
     def clamped_index(self) -> FloatArray:
-        return np.clip(self.index, lowest_index(self.power), 2.0)
+        return np.asarray(np.minimum(np.maximum(self.index, lowest_index(self.power)), 2.0))
 
     def index_error(self) -> FloatArray:
         raise NotImplementedError
@@ -52,7 +55,7 @@ class PowerVariations(IndexEstimate):
     lag_1: FloatArray
     lag_2: FloatArray
 
-    @property
+    @cached_property
     def index(self) -> FloatArray:
         estimate: FloatArray = self.power * math.log(2) / np.log(self.lag_2 / self.lag_1)
         return estimate
@@ -92,22 +95,24 @@ class PowerVariations(IndexEstimate):
 
 
 def power_variations(returns: FloatArray, power: float) -> PowerVariations:
-    terms = np.abs(returns) ** power
-    return PowerVariations(power, terms, terms.sum(axis=1), (np.abs(moving_sums(returns, 2)) ** power).sum(axis=1))
+    terms, pairs = absolute_powers(returns, power), absolute_powers(moving_sums(returns, 2), power)
+    return PowerVariations(power, terms, terms.sum(axis=1), pairs.sum(axis=1))
+
+
+def variations_despite_zeros(days: Batch, power: float) -> PowerVariations:
+    """Return them with the missed updates taken out, and with what rounding hides in a zero put back."""
+    return PowerVariations(power, *_terms_and_sums(days, power))
 
 
 @reused
-def variations_despite_zeros(frictions: Frictions, power: float) -> PowerVariations:
-    """Return them with the missed updates taken out, and with what rounding hides in a zero put back."""
-    returns, tick, count = frictions.updates(whole_ticks=True)  # so that opposite ticks still cancel
-    terms, pairs = (
-        lattice_power(returns, tick, power),
-        lattice_power(returns[:, 1:] + returns[:, :-1], tick[:, 1:], power),
-    )
-    pairs[np.arange(1, returns.shape[1]) == count[:, None]] = 0  # the last return has no next
+def _terms_and_sums(days: Batch, power: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+    returns, tick, count = fit_frictions(days).updates(whole_ticks=True)  # so that opposite ticks still cancel
+    terms, pairs = absolute_powers(returns, power, tick), absolute_powers(moving_sums(returns, 2), power, tick[:, 1:])
+    pairs[np.arange(1, days.n) == count[:, None]] = 0  # the last return has no next
     lag_1, lag_2 = terms.sum(axis=1), pairs.sum(axis=1)
     # A price that only bounces between ticks has no index, least of all a low one.
-    return PowerVariations(power, terms, lag_1, np.where(lag_2 > lag_1, lag_2, np.nan))
+    lag_2[(lag_2 <= lag_1) & (days.zero_share > 0)] = np.nan
+    return terms, lag_1, lag_2
 
 
 def check_power(power: float, **indices: float | None) -> None:

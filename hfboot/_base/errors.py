@@ -33,6 +33,7 @@ class HfbootWarning(UserWarning):
     """A result was returned, but something about it needs the caller's attention."""
 
 
+_PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 _OPTIONS = "every|hours|tz|calendar|stamp|ticks|count|window|lag"
 _collected: ContextVar[list[str] | None] = ContextVar("hfboot warnings", default=None)
 
@@ -53,10 +54,9 @@ def warn(message: str) -> None:
     if (messages := _collected.get()) is not None:
         messages.append(message)
         return
-    package = f"{Path(__file__).parents[1]}{os.sep}"
     frame: FrameType | None = sys._getframe()  # noqa: SLF001
     level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(package):
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, HfbootWarning, stacklevel=level)
 

@@ -1,5 +1,9 @@
-"""Let procedures that run on the same days share what they derive from them, for the length of one task."""
+"""Let procedures that run on the same days share what they derive from them.
 
+Calls are matched by the values of their arguments, so a remembered answer is never out of date.
+"""
+
+import weakref
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,18 +14,31 @@ from typing import Any, TypeVar, TypeVarTuple
 import numpy as np
 
 _CALLS_KEPT = 16  # for each function, which bounds the memory
-_CALLS: ContextVar[dict[object, deque[tuple[Any, Any]]] | None] = ContextVar("calls", default=None)
+_BYTES_KEPT = 2**25  # between tasks
+_Calls = dict[object, deque[tuple[Any, Any]]]
+_CALLS: ContextVar[_Calls | None] = ContextVar("calls", default=None)
 _Arguments = TypeVarTuple("_Arguments")
 _Value = TypeVar("_Value")
 
+# What the latest task left, beside a weak reference to its owner.
+_left: list[tuple[weakref.ref[object], _Calls]] = []
+
 
 @contextmanager
-def reusing() -> Iterator[None]:
-    token = _CALLS.set(_CALLS.get() or defaultdict(lambda: deque(maxlen=_CALLS_KEPT)))
+def reusing(owner: object = None) -> Iterator[None]:
+    """Remember calls for the length of a task. Given an ``owner``, leave them to its next task, while it lives."""
+    if _CALLS.get() is not None:
+        yield
+        return
+    calls = next((calls for known, calls in _left[:] if known() is owner), None)
+    _left.clear()
+    token = _CALLS.set(calls := calls or defaultdict(lambda: deque(maxlen=_CALLS_KEPT)))
     try:
         yield
     finally:
         _CALLS.reset(token)
+    if owner is not None and calls and _bytes_in([list(each) for each in list(calls.values())]) <= _BYTES_KEPT:
+        _left[:] = [(weakref.ref(owner, lambda _: _left.clear()), calls)]
 
 
 def reused(function: Callable[[*_Arguments], _Value]) -> Callable[[*_Arguments], _Value]:
@@ -46,4 +63,12 @@ def _are_same(a: Any, b: Any) -> bool:
         return True
     if isinstance(a, tuple) and isinstance(b, tuple):
         return len(a) == len(b) and all(map(_are_same, a, b))
-    return isinstance(a, np.ndarray | float) and np.array_equal(a, b)
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        return a.shape == b.shape and not np.count_nonzero(a != b)
+    return isinstance(a, float) and isinstance(b, float) and a == b
+
+
+def _bytes_in(value: object) -> int:
+    if isinstance(value, (tuple, list)):
+        return sum(map(_bytes_in, value))
+    return value.nbytes if isinstance(value, np.ndarray) else 0

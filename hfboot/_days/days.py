@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.arrays import as_dates, as_numbers
+from hfboot._base.arrays import as_dates, as_numbers, filled
 from hfboot._base.errors import InputError
 from hfboot._base.types import IntArray
 from hfboot._days.intraday import Flat, IntradayReturns, Returns
@@ -29,7 +29,7 @@ class Days(NamedTuple):
     def lengths(self) -> IntArray:
         if isinstance(self.data, IntradayReturns):
             return self.data.lengths
-        return np.array(self.data.shape[1:]).repeat(len(self.data))
+        return filled(len(self.data), self.data.shape[1])
 
     def only_day(self) -> NDArray[Any]:
         return self.data if isinstance(self.data, np.ndarray) else self.data[0][None]
@@ -42,8 +42,8 @@ class Days(NamedTuple):
                 yield slice(start, start + step), self.data[start : start + step]
             return
         lengths = self.data.lengths
-        for n in np.unique(lengths).tolist():
-            alike, step = np.flatnonzero(lengths == n), max(1, rows_for_length(n))
+        for n in sorted(set(lengths.tolist())):
+            alike, step = (lengths == n).nonzero()[0], max(1, rows_for_length(n))
             for start in range(0, len(alike), step):
                 rows = alike[start : start + step]
                 yield rows, Flat.of(self.data).matrix(rows, n)

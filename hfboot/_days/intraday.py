@@ -7,7 +7,6 @@ from datetime import tzinfo
 from typing import Any, NamedTuple, SupportsIndex, TypeAlias, overload
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from hfboot._base.arrays import as_dates, as_numbers, places_within, read_only
@@ -64,7 +63,9 @@ class Flat(NamedTuple):
         """Return these days, each of which has n returns."""
         if not n:
             return np.empty((len(rows), 0))
-        return np.asarray(sliding_window_view(self.values, n)[self.offsets[rows]])
+        values = np.ascontiguousarray(self.values)
+        windows = np.ndarray((len(values) - n + 1, n), values.dtype, values, strides=2 * values.strides)
+        return np.asarray(windows[self.offsets[rows]])
 
     def step(self) -> int:
         """Return the grid's step in nanoseconds, or zero if there is no even grid of times."""
@@ -121,7 +122,7 @@ class IntradayReturns:
     @property
     def lengths(self) -> IntArray:
         """The number of returns in each day."""
-        return np.diff(self._flat.offsets)
+        return self._flat.offsets[1:] - self._flat.offsets[:-1]
 
     def times(self, day: int | Date) -> pd.DatetimeIndex:
         """Return the time at which each return of ``days[day]`` ends, on the exchange's clock.

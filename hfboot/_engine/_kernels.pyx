@@ -9,7 +9,7 @@ from numpy import ndarray
 
 
 cdef extern from "hfboot.h" nogil:
-    enum: HF_VECTOR_BYTES, HF_MOST_INPUTS
+    enum: HF_VECTOR_BYTES, HF_MOST_INPUTS, HF_MOST_SHARERS
 
     ctypedef bint c_bool "bool"
 
@@ -103,7 +103,6 @@ cdef inline void set_for_day(char *member, hf_type kind, const Py_buffer *view, 
 
 
 cdef enum:
-    MOST_SHARERS = 192  # whose weights then stay in the processor's cache
     LAW_STRIDE = 65536  # more than the banks of any law
     OWN_STREAM = -1
 
@@ -162,7 +161,7 @@ def fill(
     cdef uint32_t stream_key[4]
     cdef Py_ssize_t day, i, j, sharers, held = 0, days = keys.shape[0]
     cdef Py_ssize_t at = days * part // parts, end = days * (part + 1) // parts
-    cdef Py_ssize_t most = min(days, MOST_SHARERS) if found.shares and banks else 1
+    cdef Py_ssize_t most = min(days, <Py_ssize_t> HF_MOST_SHARERS) if found.shares and banks else 1
     cdef size_t scratch_bytes = scratch_vectors * HF_VECTOR_BYTES
     cdef Reader *readers = <Reader *> malloc(
         days * sizeof(Reader) + most * (sizeof(hf_job) + sizeof(Members) + scratch_bytes) + HF_VECTOR_BYTES

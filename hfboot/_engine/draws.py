@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from enum import IntEnum
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,9 @@ SMALL_JOB = 2**21
 _SUMS_A_DRAW = 12
 # A float32 replicate this close to the statistic is a tie.
 _ROUNDING = (1e-5, 0.0)
+
+_Replicates = NDArray[np.float32]
+_Rows = IntArray | None
 
 
 class Tail(IntEnum):
@@ -48,6 +51,9 @@ class Draws(NamedTuple):
     @property
     def are_shared(self) -> bool:
         return self.shared_key is not None
+
+    def take(self, days: NDArray[Any]) -> Self:
+        return self._replace(keys=self.keys[days])
 
     def outputs(self, plan: Plan, start: int = 0) -> NDArray[Any]:
         """Return every output of every replicate, in slices that are short enough to interrupt and to share."""
@@ -91,7 +97,7 @@ class Draws(NamedTuple):
         used, extreme, pvalue = np.zeros(days, np.int64), np.zeros(days, np.int64), np.empty(days)
         share, floor = ties
 
-        def count_in(replicates: NDArray[np.float32], rows: IntArray | None, stop_after: int) -> None:
+        def count_in(replicates: _Replicates, rows: _Rows, stop_after: int) -> None:
             tally(
                 replicates, days=rows, statistic=statistic, tail=tail, tie_share=share, tie_floor=floor,
                 stop_after=stop_after, used_so_far=used, extreme_so_far=extreme, pvalue=pvalue,
@@ -106,7 +112,7 @@ class Draws(NamedTuple):
         active, done, stop = np.arange(days), 0, min(self.stop_after, total + 1)
         while len(active) and done < total:
             count = min(total - done, -(-max(stop, done // 2) // WIDEST_VECTOR) * WIDEST_VECTOR)
-            drawn = self._replace(keys=self.keys[active], n_resamples=count).outputs(plan.take(active), done)[:, 0]
+            drawn = self.take(active)._replace(n_resamples=count).outputs(plan.take(active), done)[:, 0]
             count_in(drawn, active, stop)
             if self.keep:
                 was_used = done + np.arange(count) < used[active, None]

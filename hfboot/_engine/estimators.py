@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from hfboot._base.arrays import filled
 from hfboot._base.checks import check_choice, check_integer
 from hfboot._base.errors import InputError, warn
 from hfboot._base.types import BoolArray, Columns, FloatArray, IntArray
@@ -60,13 +61,14 @@ def by_estimator(
 ) -> Columns:
     """Use the estimator. With none, use the kernel on each day that is ``harmed`` by its zeros and can have it."""
     if estimator == "kernel":
-        return kernel(draws, *assets) | {"estimator": np.full(len(harmed), _KERNEL)}
-    if estimator == "realized" or not np.count_nonzero(harmed):
-        return realized(draws, *assets) | {"estimator": harmed * _MISLED, "_signs": bounce(assets[0], assets[-1])}
+        return kernel(draws, *assets) | {"estimator": filled(len(harmed), _KERNEL)}
+    if not (any_harmed := np.count_nonzero(harmed)) or estimator == "realized":
+        codes = harmed * _MISLED if any_harmed else np.zeros(len(harmed), np.int64)
+        return realized(draws, *assets) | {"estimator": codes, "_signs": bounce(assets[0], assets[-1])}
 
     def on(rows: BoolArray, chosen: Estimator) -> Columns:
         own = [days.take(rows) for days in assets]
-        return by_estimator(draws._replace(keys=draws.keys[rows]), own, chosen, harmed[rows], realized, kernel)
+        return by_estimator(draws.take(rows), own, chosen, harmed[rows], realized, kernel)
 
     robust, took_kernel = on(harmed, "kernel"), harmed.copy()
     took_kernel[harmed] = worked = np.isfinite(robust["low"]) & np.isfinite(robust["high"])

@@ -56,7 +56,7 @@ def interval(
             below = above = draws.quantile(replicates, level, absolute=True)
         else:
             below, above = (draws.quantile(tail, (1 + level) / 2) for tail in (replicates, -replicates))
-    if not standard_error.all():  # an exact fit, whose replicates are 0 / 0
+    if np.count_nonzero(standard_error) < len(standard_error):  # an exact fit, whose replicates are 0 / 0
         below, above = np.where(standard_error == 0, 0.0, below), np.where(standard_error == 0, 0.0, above)
     if log:
         relative_error = standard_error / estimate

@@ -38,7 +38,7 @@ class Plan(NamedTuple):
     laws: IntArray | None = None
 
     def take(self, days: NDArray[Any]) -> "Plan":
-        own = {name: each[days] for name, each in self.inputs.items() if np.ndim(each) and len(each) > 1}
+        own = {name: each[days] for name, each in self.inputs.items() if isinstance(each, np.ndarray) and len(each) > 1}
         return self._replace(inputs=self.inputs | own, laws=None if self.laws is None else self.laws[days])
 
 

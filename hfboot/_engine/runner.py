@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.arrays import read_only
+from hfboot._base.arrays import filled, read_only
 from hfboot._base.checks import check_flag, check_integer
 from hfboot._base.memory import check_memory
+from hfboot._base.reuse import reusing
 from hfboot._base.spans import Counts, Curves
 from hfboot._base.types import Columns, FloatArray, IntArray, Progress, Seed, Workers
 from hfboot._days.batch import screen_days
@@ -110,7 +112,9 @@ def run(
     factors = None if recipe.periodicity is None else factors_of(recipe.periodicity, days)
     columns: Columns = {}
     events = []
-    with Pool(workers) as pool:
+    lengths = days.lengths()
+    # The next procedure on these days can then take their fits, if those are small enough to keep.
+    with Pool(workers) as pool, reusing(days.data) if total > 1 and lengths.sum() <= CHUNK_VALUES else nullcontext():
         for rows, part in _computed_chunks(job, list(series.values()), factors, pool):
             if "events" in part:
                 events.append(renumbered(part.pop("events"), rows))
@@ -123,7 +127,6 @@ def run(
                 report(done, total)
 
     codes = columns.pop("status")
-    lengths = days.lengths()
     if unusable := np.count_nonzero(codes):
         tell_unusable(codes, series, recipe.fewest_returns, recipe.degenerate)
     if (remedy := recipe.remedy_for_zeros) and columns["zero_share"].any():
@@ -209,20 +212,32 @@ def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], periodicity: Flo
             Draws(keys, job.n_resamples, job.keep, pool, None, job.recipe.stop_after, job.shared_key, job.more_banks),
             *assets,
         )
-    own_status, events = own.pop("status", None), own.pop("events", None)
-    scalars = [column for column in own.values() if column.ndim == 1]
-    if own_status is None and isinstance(usable, slice) and _all_finite(scalars):
-        return columns | own if events is None else columns | own | {"events": events}
-
-    found = np.where(np.isfinite(scalars).all(axis=0), Status.OK, Status.DEGENERATE)
-    status[usable] = found if own_status is None else np.where(own_status != Status.OK, own_status, found)
-    good = status[usable] == Status.OK
-    _scatter(
-        {name: column[good] for name, column in own.items()}, np.flatnonzero(status == Status.OK), columns, len(status)
-    )
+    found, events = own.pop("status", None), own.pop("events", None)
+    found = _with_degenerate(found, [column for column in own.values() if column.ndim == 1])
+    if found is not None:
+        status[usable], good = found, found == 0
+        own = {name: column[good] for name, column in own.items()}
+        events = None if events is None else events[good[events["day"]]]
+    if found is None and isinstance(usable, slice):
+        columns |= own
+    else:
+        _scatter(own, (status == 0).nonzero()[0], columns, len(status))
     if events is not None:
-        columns["events"] = renumbered(events[good[events["day"]]], usable)
+        columns["events"] = renumbered(events, usable)
     return columns
+
+
+def _with_degenerate(status: NDArray[Any] | None, scalars: list[NDArray[Any]]) -> NDArray[Any] | None:
+    """Return a procedure's own statuses, with that of days whose fields are not finite; or None if all are fine."""
+    if status is not None and not np.count_nonzero(status):
+        status = None
+    if len(scalars[0]) == 1:  # Python is quicker than NumPy on one day
+        if all(map(math.isfinite, map(np.ndarray.item, scalars))):
+            return status
+    elif np.isfinite(scalars).all():
+        return status
+    found = np.where(np.isfinite(scalars).all(axis=0), Status.OK, Status.DEGENERATE)
+    return found if status is None else np.where(status, status, found)
 
 
 def _event_fields(events: NDArray[np.void], days: Days) -> dict[str, Any]:
@@ -230,12 +245,6 @@ def _event_fields(events: NDArray[np.void], days: Days) -> dict[str, Any]:
     if isinstance(days.data, IntradayReturns) and (flat := Flat.of(days.data)).clock is not None:
         times = tuple(flat.clock.take(flat.offsets[events["day"]] + events["index"]))
     return {"_events": read_only(events), "_event_times": times}
-
-
-def _all_finite(columns: list[NDArray[Any]]) -> bool:
-    if len(columns[0]) == 1:  # Python is quicker than NumPy on one day
-        return all(map(math.isfinite, map(np.ndarray.item, columns)))
-    return bool(np.isfinite(columns).all())
 
 
 def _scatter(part: Columns, rows: Rows, columns: Columns, total: int) -> None:
@@ -247,4 +256,4 @@ def _scatter(part: Columns, rows: Rows, columns: Columns, total: int) -> None:
 
 def _blank(shape: int | tuple[int, ...], kind: Any) -> NDArray[Any]:
     """Return what an unusable day gets: NaN, or -1 in a field of whole numbers."""
-    return np.full(shape, -1, dtype=kind) if np.dtype(kind).kind == "i" else np.full(shape, np.nan)
+    return filled(shape, -1 if np.dtype(kind).kind == "i" else np.nan)

@@ -6,7 +6,6 @@ import numpy as np
 
 from hfboot._base.types import BoolArray, Columns
 from hfboot._days.batch import Batch
-from hfboot._days.days import renumbered
 from hfboot._days.status import Status
 from hfboot._engine.draws import Draws
 from hfboot._realized import _zeros
@@ -15,11 +14,11 @@ USE_THE_DEFAULT = "Leave method at None, which allows for them."
 
 
 def flat_run_status(days: Batch) -> Columns:
-    if not days.zero_share.any():
+    if not np.count_nonzero(days.zero_share):
         return {}
-    flat = np.empty(len(days.scale), dtype=np.uint8)
-    _zeros.flat_runs(days.returns, flat)
-    return {"status": np.where(flat, Status.FLAT_RUN, Status.OK)}
+    status = np.zeros(len(days.scale), np.int8)
+    _zeros.flat_runs(days.returns, code=Status.FLAT_RUN, out=status)
+    return {"status": status}
 
 
 def by_zeros(
@@ -36,16 +35,10 @@ def by_zeros(
         return with_zeros(draws, days) | flat_run_status(days)
     groups = ~has_zeros, has_zeros
     parts = [
-        compute(draws._replace(keys=draws.keys[rows]), days.take(rows))
+        compute(draws.take(rows), days.take(rows))
         for compute, rows in zip((without_zeros, with_zeros), groups, strict=True)
     ]
-    columns = {}
-    if "events" in parts[0]:
-        events = [
-            renumbered(part.pop("events"), np.flatnonzero(rows)) for part, rows in zip(parts, groups, strict=True)
-        ]
-        columns["events"] = np.concatenate(events)
-    return columns | interleaved(has_zeros, *parts) | flat_run_status(days)
+    return interleaved(has_zeros, *parts) | flat_run_status(days)
 
 
 def interleaved(is_second: BoolArray, first: Columns, second: Columns) -> Columns:

@@ -58,20 +58,22 @@ def integral(
 ):
     """The integral of (F - T)^2, from running integrals of 1, T and T^2. F is heights[c - 1] / kept on step c."""
     cdef Py_ssize_t day, c, count, power
-    cdef double level, total, now
+    cdef double level, total, now, per_kept
+    cdef const double *height
     cdef Place place
     cdef double so_far[3]
     cdef double gain[3]
     with nogil:
         for day in range(z.shape[0]):
             count, total = <Py_ssize_t> kept[day], 0
+            height, per_kept = &heights[day % heights.shape[0], 0], 1 / kept[day]
             so_far[0] = so_far[1] = so_far[2] = 0
             for c in range(count + 1):
                 place = place_of(z[day, c] if c < count else reach, reach, table.shape[0])
                 for power in range(3):
                     now = between(&table[0, power], 3, place)
                     gain[power], so_far[power] = now - so_far[power], now
-                level = heights[day % heights.shape[0], c - 1] / kept[day] if c else 0
+                level = height[c - 1] * per_kept if c else 0
                 total += level * (level * gain[0] - 2 * gain[1]) + gain[2]
                 if c:
                     weight[day, c - 1] = <float> gain[0]

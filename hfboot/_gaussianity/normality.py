@@ -17,7 +17,7 @@ from hfboot._engine.draws import Draws
 from hfboot._engine.plans import TABLE_BANKS, Plan, shared_rows
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.runner import Recipe
-from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
+from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros, flat_run_status
 from hfboot._gaussianity.distance import (
     DISTANCES,
     SCALE_NOISE,
@@ -174,7 +174,9 @@ class GaussianityTest(
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
         if self.method is None:
-            return by_zeros(draws, days, partial(self._test, Asymptotic()), self._test_smoothed)
+            if not np.count_nonzero(days.zero_share):
+                return self._test(Asymptotic(), draws, days)
+            return self._test_smoothed(draws, days) | flat_run_status(days)
         if isinstance(self.method, FrictionBootstrap):
             return by_zeros(
                 draws, days, partial(self._test, LocalGaussianBootstrap()), partial(self._test, self.method)
@@ -185,14 +187,17 @@ class GaussianityTest(
         """Report the published statistic, but get the p-value from the day without its frictions."""
         sample = standardize(self, days.adjusted)
         distance = self._distance(sample.layout)
-        both = sample, standardize(self, smoothed_returns(draws, days, sample.layout.size))
+        has_zeros = days.zero_share > 0
+        both = sample, standardize(self, smoothed_returns(days, sample.layout.size)[has_zeros])
         if self.kernel is None:
-            statistic, smoothed = (distance.steps(each).statistic for each in both)
+            statistic, despite_zeros = (distance.steps(each).statistic for each in both)
             plan = limit_plan(distance, sample.layout, days.n, draws.are_shared)
         else:
             form = VonMises(self.kernel, distance)
-            statistic, smoothed = map(form.statistic, both)
+            statistic, despite_zeros = map(form.statistic, both)
             draws, plan = form.limit(draws, sample.layout, days.n)
+        smoothed = statistic.copy()
+        smoothed[has_zeros] = despite_zeros
         calibration = draws.test(plan, smoothed)
         calibration["pvalue"][np.isnan(smoothed)] = np.nan
         if draws.keep:

@@ -1,5 +1,4 @@
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -14,7 +13,7 @@ from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan, sums_plan
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.runner import Recipe
-from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
+from hfboot._engine.zeros import USE_THE_DEFAULT, flat_run_status
 from hfboot._jumps import _bipower
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
 from hfboot._nulls.friction import FrictionBootstrap
@@ -116,26 +115,30 @@ class JumpTest(OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDays], JumpR
         )
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
-        if isinstance(self.method, _AS_PUBLISHED):
-            return self._test(self.method, draws, days)
-        return by_zeros(draws, days, partial(self._test, _PAPERS), partial(self._test, self.method or _FRICTION))
-
-    def _test(self, method: ThresholdBootstrap | FrictionBootstrap | Asymptotic, draws: Draws, days: Batch) -> Columns:
         form = _FORMS.index(self.form)
-        observed = _observe(days, form)
+        observed, method = _observe(days, form), self.method or _FRICTION
         statistic = observed["statistic"]
         if isinstance(method, Asymptotic):
             return observed | normal_test(-statistic)
-        if isinstance(method, ThresholdBootstrap):
-            return observed | draws.test(threshold_plan(method, days, form), statistic)
+        if isinstance(method, FrictionBootstrap) and np.count_nonzero(days.zero_share):
+            return observed | _despite_zeros(method, draws, days, form, statistic) | flat_run_status(days)
+        plan = threshold_plan(method if isinstance(method, ThresholdBootstrap) else _PAPERS, days, form)
+        return observed | draws.test(plan, statistic)
 
-        # Zeros add only bias and noise to the statistic, so days are compared by their other returns.
-        plan, without_zeros = friction_plan(fit_frictions(days, method.tick), form)
-        calibration = draws.test(plan, without_zeros)
-        calibration["pvalue"][~np.isfinite(without_zeros)] = np.nan
-        if draws.keep:
-            calibration["replicates"] = calibration["replicates"] + (statistic - without_zeros)[:, None]
-        return observed | calibration
+
+def _despite_zeros(method: FrictionBootstrap, draws: Draws, days: Batch, form: int, statistic: FloatArray) -> Columns:
+    """Compare days by their other returns, since zeros add only bias and noise."""
+    plan, without_zeros = friction_plan(fit_frictions(days, method.tick), form)
+    if len(clean := (days.zero_share == 0).nonzero()[0]):  # these go as published, but read the same draws
+        as_published = threshold_plan(_PAPERS, days.take(clean), form).inputs
+        for name in ("unit", "bipower_mean", "end_effect", "block_size"):
+            plan.inputs[name][clean] = as_published[name]
+        without_zeros[clean] = statistic[clean]
+    calibration = draws.test(plan, without_zeros)
+    calibration["pvalue"][~np.isfinite(without_zeros)] = np.nan
+    if draws.keep:
+        calibration["replicates"] = calibration["replicates"] + (statistic - without_zeros)[:, None]
+    return calibration
 
 
 def _observe(days: Batch, form: int) -> Columns:
@@ -175,7 +178,8 @@ def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
         statistic=statistic, **null_days,
     )  # fmt: skip
     grade, law = graded_law(coarseness)
-    return sums_plan("jump", n, null_days | law | {"form": form, "block_size": 0}, laws=grade), statistic
+    inputs = null_days | law | {"form": form, "block_size": np.zeros(count, np.int64)}
+    return sums_plan("jump", n, inputs, laws=grade), statistic
 
 
 def _null_days_with(variance: FloatArray) -> dict[str, Any]:

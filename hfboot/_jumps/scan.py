@@ -17,7 +17,7 @@ from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.runner import Recipe
-from hfboot._engine.zeros import by_zeros
+from hfboot._engine.zeros import flat_run_status
 from hfboot._jumps.cojumps import PanelScanResult
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
@@ -205,9 +205,6 @@ class JumpScan(OneAssetProcedure[JumpScanResult[OneDay], JumpScanResult[ManyDays
         )
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
-        return by_zeros(draws, days, self._scan, self._scan)  # as the other tests split them, whose fit then serves
-
-    def _scan(self, draws: Draws, days: Batch) -> Columns:
         frictions, count = fit_frictions(days), len(days.scale)
         scales = local_scales(frictions)
         found, drawn = candidates(frictions, scales), {}
@@ -233,6 +230,7 @@ class JumpScan(OneAssetProcedure[JumpScanResult[OneDay], JumpScanResult[ManyDays
             "jump_index": position,
             "jump_return": days.returns[np.arange(count), position] * days.scale,
             "events": events,
+            **flat_run_status(days),
             **drawn,
         }
 

@@ -1,6 +1,7 @@
 """Moments of the stable law with characteristic function exp(-|u|^index / 2), for Hounyo and Varneskov (2015)."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -43,18 +44,25 @@ def lowest_index(power: float) -> float:
 
 
 def stable_moments(power: float, index: FloatArray) -> StableMoments:
+    return StableMoments._make(_interpolated(_moments_by_quadrature, power, index))
+
+
+def _moments_by_quadrature(power: float, index: FloatArray) -> FloatArray:
     mean = absolute_stable_moment(power, index)
     squared_mean = mean * mean / absolute_stable_moment(2 * power, index)
-    single, pair = overlap_moments(power, index, ((0, 1, 1), (1, 1, 1))) - squared_mean
-    return StableMoments(mean, squared_mean, single, pair)
+    covariances = _overlaps_by_quadrature(power, index, ((0, 1, 1), (1, 1, 1))) - squared_mean
+    return np.array([mean, squared_mean, *covariances])
 
 
 def overlap_moments(power: float, index: FloatArray, overlaps: tuple[Overlap, ...]) -> FloatArray:
     """Return a row of `cross_moment` for each overlap, over E X^2, with each sum scaled to the law of one variate."""
-    lowest, found = lowest_index(power), np.empty((len(overlaps), np.size(index)))
-    place = 2 * np.log(index / lowest) / math.log(2 / lowest) - 1
-    _chebyshev.evaluate(np.ravel(place), coefficients=_cross_moment_tables(power, overlaps), out=found)
-    return found.reshape(-1, *np.shape(index))
+    return _interpolated(_overlaps_by_quadrature, power, index, overlaps)
+
+
+def _overlaps_by_quadrature(power: float, index: FloatArray, overlaps: tuple[Overlap, ...]) -> FloatArray:
+    found = np.array([[cross_moment(power, each, overlap) for each in index] for overlap in overlaps])
+    terms = np.array([[(first + shared) * (shared + second)] for first, shared, second in overlaps])
+    return np.asarray(found / (terms ** (power / index) * absolute_stable_moment(2 * power, index)))
 
 
 def absolute_stable_moment(power: float, index: FloatArray) -> FloatArray:
@@ -65,17 +73,22 @@ def absolute_stable_moment(power: float, index: FloatArray) -> FloatArray:
     return moment
 
 
+def _interpolated(rows_at: Callable[..., FloatArray], power: float, index: FloatArray, *options: object) -> FloatArray:
+    """Return ``rows_at(power, index, *options)`` from series in ln(index): a quadrature a day would cost too much."""
+    coefficients, lowest = _series(rows_at, power, *options), lowest_index(power)
+    points, found = np.log(index).ravel(), np.empty((len(coefficients), index.size))
+    _chebyshev.evaluate(points, low=math.log(lowest), high=math.log(2), coefficients=coefficients, out=found)
+    return found.reshape(-1, *index.shape)
+
+
 @lru_cache(maxsize=16)
-def _cross_moment_tables(power: float, overlaps: tuple[Overlap, ...]) -> FloatArray:
-    """Interpolate in the log of the index: a quadrature a day would cost too much."""
-
-    def ratio(log_index: FloatArray, first: int, shared: int, second: int) -> FloatArray:
-        index = np.exp(log_index)
-        scale = ((first + shared) * (shared + second)) ** (power / index) * absolute_stable_moment(2 * power, index)
-        return np.asarray([cross_moment(power, each, (first, shared, second)) for each in index] / scale)
-
-    domain = np.log([lowest_index(power), 2])
-    return np.array([np.polynomial.Chebyshev.interpolate(ratio, _TABLE_DEGREE, domain, each).coef for each in overlaps])
+def _series(rows_at: Callable[..., FloatArray], power: float, *options: object) -> FloatArray:
+    nodes, lowest = np.polynomial.chebyshev.chebpts1(_TABLE_DEGREE + 1), lowest_index(power)
+    rows = rows_at(power, lowest * (2 / lowest) ** ((nodes + 1) / 2), *options)
+    # The polynomials are orthogonal over these nodes, with a mean square of 1/2, or 1 for the constant.
+    coefficients = 2 * (rows[:, :, None] * np.polynomial.chebyshev.chebvander(nodes, _TABLE_DEGREE)).mean(axis=1)
+    coefficients[:, 0] /= 2
+    return np.ascontiguousarray(coefficients)
 
 
 def cross_moment(power: float, index: float, overlap: Overlap) -> float:

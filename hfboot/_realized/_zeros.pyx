@@ -4,7 +4,8 @@ docs/frictions.md derives each step and constant.
 """
 
 from libc.math cimport M_PI_2, fabs, fmin, pow, sqrt
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int8_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy
 
 from hfboot._realized.multipower cimport block_end, block_variance
 
@@ -13,22 +14,29 @@ import numpy as np
 cdef enum:
     CANDIDATES = 160
     MULTIPLES = 3
+    AT_ONCE = 4
     SHORTEST_FLAT_RUN = 6
 
 cdef double SHRINK = 0.97  # from one candidate tick to the next
 cdef double LEAST_SCORE = 3.5
+cdef double NEARLY = 0.8  # of the best score, which suffices for a coarser tick
 cdef double LARGEST_ZERO = 0.1  # in ticks: a smaller return is a zero with rounding error in it
 
 
+cdef inline uint64_t bits_of(double x) noexcept nogil:
+    """Positive numbers are in the order of their bits, which are quicker to compare."""
+    cdef uint64_t bits
+    memcpy(&bits, &x, 8)
+    return bits
+
+
 cdef inline Py_ssize_t how_many_up_to(const double *size, Py_ssize_t count, double limit) noexcept nogil:
-    """Among the first `count` sorted sizes. Four are looked at in one go, since a branch on each is hard to predict."""
-    cdef Py_ssize_t above = 4
-    while count >= 4 and above == 4:
-        above = (size[count - 1] > limit) + (size[count - 2] > limit)
-        above += (size[count - 3] > limit) + (size[count - 4] > limit)
-        count -= above
-    while above == 4 and count and size[count - 1] > limit:
-        count -= 1
+    """Among the first `count` sorted sizes. Several are looked at in one go, as a branch on each is hard to predict."""
+    cdef Py_ssize_t k, before = count + AT_ONCE
+    while count == before - AT_ONCE:
+        before = count
+        for k in range(1, AT_ONCE + 1):
+            count -= bits_of(size[before - k]) > bits_of(limit)
     return count
 
 
@@ -39,29 +47,34 @@ cdef double lattice_scores(
 
     A size that is g ticks from one of the first three multiples scores 1 - 12 g^2, and one under half a tick scores -1.
     Running sums of the sizes and their squares give each multiple's total at once. The best score is returned.
+    AT_ONCE zeros must stand before the sizes.
     """
-    cdef Py_ssize_t i, step, k, within
+    cdef Py_ssize_t i, step, k, whole_squares
     cdef Py_ssize_t below[MULTIPLES + 1]  # the sizes up to k + 1/2 ticks
     cdef Py_ssize_t zeros = count
-    cdef double score, per_unit, squared_gaps, best = 0
+    cdef double along, squared_gaps, score, variance, best = 0, per_tick = 1 / tick
     sums[0] = squares[0] = 0
     for i in range(count):
         sums[i + 1], squares[i + 1] = sums[i] + size[i], squares[i] + size[i] * size[i]
     for k in range(MULTIPLES + 1):
         below[k] = count
     for step in range(CANDIDATES):
-        while zeros and size[zeros - 1] > LARGEST_ZERO * tick:
-            zeros -= 1
+        if size[zeros - 1] > LARGEST_ZERO * tick:
+            zeros = how_many_up_to(size, zeros, LARGEST_ZERO * tick)
         for k in range(MULTIPLES + 1):
             below[k] = how_many_up_to(size, below[k], (k + 0.5) * tick)
-        score, per_unit = zeros - below[0], 1 / tick
+        along, whole_squares = 0, 0
         for k in range(1, MULTIPLES + 1):
-            within = below[k] - below[k - 1]
-            squared_gaps = (squares[below[k]] - squares[below[k - 1]]) * per_unit * per_unit + k * k * within
-            squared_gaps -= 2 * k * (sums[below[k]] - sums[below[k - 1]]) * per_unit
-            score += within - 12 * squared_gaps
-        scores[step] = score / sqrt(0.8 * (below[MULTIPLES] - zeros)) if below[MULTIPLES] > zeros else 0
-        best, tick = max(best, scores[step]), tick * SHRINK
+            along += k * (sums[below[k]] - sums[below[k - 1]])
+            whole_squares += k * k * (below[k] - below[k - 1])
+        squared_gaps = (squares[below[MULTIPLES]] - squares[below[0]]) * per_tick * per_tick
+        squared_gaps += whole_squares - 2 * along * per_tick
+        score = (below[MULTIPLES] - below[0]) - (below[0] - zeros) - 12 * squared_gaps
+        variance, scores[step] = 0.8 * (below[MULTIPLES] - zeros), 0
+        if score * fabs(score) > (NEARLY * LEAST_SCORE) ** 2 * variance > 0:  # or it could never be chosen
+            scores[step] = score / sqrt(variance)
+            best = max(best, scores[step])
+        tick, per_tick = tick * SHRINK, per_tick * (1 / SHRINK)
         # No finer tick has enough sizes within reach to beat this, or to count at all.
         if below[MULTIPLES] < 0.8 * max(best, LEAST_SCORE) ** 2:
             break
@@ -77,19 +90,20 @@ def find_tick(const double[:, ::1] sizes, double[::1] out):
     cdef double scores[CANDIDATES]
     cdef double top, best, tick, whole, along, squares
     cdef const double *size
-    cdef double[:, ::1] running = np.empty((2, sizes.shape[1] + 1))
+    cdef double[:, ::1] running = np.zeros((3, sizes.shape[1] + AT_ONCE))
     with nogil:
         for day in range(sizes.shape[0]):
             first = 0
             while first < sizes.shape[1] - 1 and sizes[day, first] == 0:
                 first += 1
-            size, count = &sizes[day, first], sizes.shape[1] - first
+            count = sizes.shape[1] - first
+            size = <double *> memcpy(&running[2, AT_ONCE], &sizes[day, first], count * sizeof(double))
             top, out[day] = 1.25 * size[count * 2 // 3], 0
             best = lattice_scores(size, count, top, &running[0, 0], &running[1, 0], scores)
             if best < LEAST_SCORE:
                 continue
             step = 0
-            while scores[step] < 0.8 * best:
+            while scores[step] < NEARLY * best:
                 step += 1
             # Least squares on the multiples that this candidate assigns.
             tick, along, squares = top * pow(SHRINK, step), 0, 0
@@ -192,12 +206,12 @@ def updates(
                 kept_returns[day, i] = kept_tick[day, i] = 0
 
 
-def flat_runs(const double[:, ::1] returns, uint8_t[::1] out):
-    """Flag days with a run of zeros that is long, and that the zeros around it would make once in 1,000 days."""
+def flat_runs(const double[:, ::1] returns, *, int8_t code, int8_t[::1] out):
+    """Give `code` to days with a run of zeros that is long, and that those around it make once in 1,000 days."""
     cdef Py_ssize_t day, start, end, i, length, longest, around, zeros, n = returns.shape[1]
     with nogil:
         for day in range(returns.shape[0]):
-            out[day], start, length, longest = False, 0, 0, 0
+            start = length = longest = 0
             for i in range(n):  # with no branch, which settles nearly every day
                 length = (length + 1) * (returns[day, i] == 0)
                 longest = max(longest, length)
@@ -211,5 +225,5 @@ def flat_runs(const double[:, ::1] returns, uint8_t[::1] out):
                     for i in range(max(0, start - length), min(n, end + length)):
                         zeros += returns[day, i] == 0
                     if n * pow((zeros + 1.0) / (around + 2), length) < 1e-3:
-                        out[day] = True
+                        out[day] = code
                 start = end + 1

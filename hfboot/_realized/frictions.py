@@ -72,12 +72,3 @@ def _ticks(days: Batch, known_tick: float | None) -> FloatArray:
     tick = np.zeros(len(has_zeros))
     tick[has_zeros] = np.where(found > _FINEST_TICK, found, 0.0)
     return tick
-
-
-def lattice_power(returns: FloatArray, tick: FloatArray, power: float) -> FloatArray:
-    """Return |r|^p, and for a zero what Euler and Maclaurin's formula says that the lattice takes from their sum."""
-    from scipy.special import zeta
-
-    size = np.abs(returns)
-    np.copyto(size, (-2 * zeta(-power)) ** (1 / power) * tick, where=size <= 0.5 * tick)
-    return np.asarray(np.power(size, power, out=size))

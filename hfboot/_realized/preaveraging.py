@@ -9,6 +9,7 @@ from hfboot._base.checks import evaluated
 from hfboot._base.types import FloatArray
 from hfboot._realized import _smoothing
 from hfboot._realized.moments import absolute_moment
+from hfboot._realized.powers import absolute_powers
 
 WeightFunction = Callable[[FloatArray], Any]
 
@@ -36,9 +37,12 @@ def preaveraged(returns: FloatArray, window: int, weight: WeightFunction | None 
 
 def variations(returns: FloatArray, window: int, weight: WeightFunction | None, *orders: int) -> list[FloatArray]:
     """Return the multipower variation of each order, from windows that do not overlap. Order 1 is realized variance."""
-    size, found = np.abs(preaveraged(returns, window, weight)), []
+    sums, found = preaveraged(returns, window, weight), []
     for order in orders:
         mean = np.empty(len(returns))
-        _smoothing.mean_products(size ** (2 / order), order=order, gap=window, out=mean)
+        if order == 1:
+            _smoothing.mean_products(sums, order=2, gap=0, out=mean)
+        else:
+            _smoothing.mean_products(absolute_powers(sums, 2 / order), order=order, gap=window, out=mean)
         found.append(returns.shape[1] * mean / absolute_moment(2 / order) ** order)
     return found

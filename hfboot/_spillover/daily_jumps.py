@@ -15,8 +15,9 @@ from hfboot._days.matching import common_rows
 from hfboot._days.status import LABELS, Status, explain, warn_of_zeros
 from hfboot._engine.zeros import flat_run_status
 from hfboot._realized import _smoothing
-from hfboot._realized.frictions import Frictions, fit_frictions, lattice_power
+from hfboot._realized.frictions import Frictions, fit_frictions
 from hfboot._realized.moments import absolute_moment
+from hfboot._realized.powers import absolute_powers
 from hfboot._realized.preaveraging import variations
 from hfboot._realized.scores import FEWEST_TO_SCORE, candidates, local_scales, whole_day_pvalues
 
@@ -59,7 +60,7 @@ def daily_jumps(
     for rows, matrix in days.chunks(lambda n: CHUNK_VALUES // (n + 1)):
         (batch,), _, status[rows] = screen_days([matrix], fewest, bytes(16))
         if (usable := status[rows] == Status.OK).any():
-            batch = batch.take(usable)
+            batch = batch if usable.all() else batch.take(usable)
             places = np.arange(len(status))[rows][usable]
             both = np.array(variations(batch.returns, window, None, 1, order))
             if allow_for_zeros and (has_zeros := batch.zero_share > 0).any():
@@ -95,7 +96,7 @@ def _updated_variations(frictions: Frictions, order: int) -> list[FloatArray]:
     """Return realized and multipower variation without the missed updates, and with what rounding hides put back."""
     n, (returns, tick, count) = frictions.moved.shape[1], frictions.updates()
     mean_product = np.empty(len(count))
-    _smoothing.mean_products(lattice_power(returns, tick, 2 / order), order=order, gap=1, out=mean_product)
+    _smoothing.mean_products(absolute_powers(returns, 2 / order, tick), order=order, gap=1, out=mean_product)
     # That mean runs over the whole row, of which only the front holds returns.
     mean_product *= np.where(count >= order, (n - order + 1) / (count - order + 1), np.nan)
     return [n * (returns**2).sum(axis=1) / count, n * mean_product / absolute_moment(2 / order) ** order]

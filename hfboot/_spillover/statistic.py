@@ -81,7 +81,7 @@ def fit_triples(options: Smoothing, days: Triples, pool: Pool) -> Fit:
     h, b = bandwidths(options, len(days.y))
 
     # Most days have no jump, so each distinct triple is fitted once and stands for its copies.
-    order = np.lexsort((days.source, days.y, days.past))
+    order = np.lexsort((days.source, days.past, days.y))
     columns = np.stack([days.y, days.past / h, days.source / h])[:, order]
     is_new = np.diff(columns, prepend=-1).any(axis=0)
     triple_of = is_new.cumsum() - 1
@@ -134,7 +134,7 @@ def permutation_plans(
 def moon_plan(method: MoonBootstrap, options: Smoothing, days: Triples) -> Plan:
     blocks, length = moon_blocks(method, len(days.y))
     h, b = bandwidths(options, blocks * length)
-    order, weights = days.past.argsort(kind="stable"), day_weights(options, days.past, days.source)
+    order, weights = days.y.argsort(kind="stable"), day_weights(options, days.past, days.source)
     inputs = {
         **shared_rows(np.float32, y=days.y[order], past=days.past[order] / h, source=days.source[order] / h),
         **shared_rows(np.float32, weight=weights[order]),
@@ -145,7 +145,7 @@ def moon_plan(method: MoonBootstrap, options: Smoothing, days: Triples) -> Plan:
         "blocks": blocks,
         "block_length": length,
     }
-    return _plan("spillover_moon", len(order), inputs, pairs=2 * (blocks * length) ** 2)
+    return _plan("spillover_moon", len(order), inputs, pairs=4 * (blocks * length) ** 2)
 
 
 def untied_ranks(values: FloatArray, keys: NDArray[np.uint32], asset: int) -> FloatArray:

@@ -2,10 +2,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hfboot._base.arrays import filled
 from hfboot._base.checks import check_flag, check_method, check_number
 from hfboot._base.public import public
 from hfboot._base.spans import ManyDays, OneDay
-from hfboot._base.types import Columns, FloatArray, IntArray
+from hfboot._base.types import Columns, FloatArray
 from hfboot._days.batch import Batch
 from hfboot._engine.draws import Draws
 from hfboot._engine.estimators import (
@@ -36,9 +37,10 @@ from hfboot._engine.runner import Recipe
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.block_multipliers import half_width
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
-from hfboot._realized.blocks import block_lengths, block_squares, cube_root_block
+from hfboot._realized.blocks import block_squares, cube_root_block
 from hfboot._realized.kernel import block_variances, kernel_sums
 from hfboot._realized.noise import zeros_harm_variance
+from hfboot._variance import _blocks
 from hfboot._variance.rivals import RARE, RARE_CHANCE, USUAL, IIDBootstrap, WildBootstrap
 
 
@@ -168,24 +170,21 @@ class VarianceInterval(
         return self._interval(draws, days, self.block_size or cube_root_block(days.n))
 
     def _interval(self, draws: Draws, days: Batch, block_size: int) -> Columns:
-        lengths = block_lengths(days.n, block_size)
-        block_variance = block_squares(days.returns, block_size)
-        variance = block_variance.sum(axis=1)
-        error, units = _standard_error(block_variance, lengths), days.scale * days.scale
-        columns = interval(
-            variance * units,
-            error * units,
-            draws,
-            self._plan(block_variance / variance[:, None], lengths, 0.0 if self.studentize else error / variance),
-            level=self.confidence_level,
-            symmetric=self.symmetric,
-            log=self.log,
+        sizes = {"block_size": block_size, "last_block_size": block_size + days.n % block_size}
+        block_variance, count = block_squares(days.returns, block_size), len(days.scale)
+        variance, error, shares = np.empty(count), np.empty(count), np.empty(block_variance.shape)
+        _blocks.observe(
+            block_variance, scale=days.scale, estimate=variance, standard_error=error, shares=shares, **sizes
         )
-        return {**columns, "block_size": np.full(len(variance), block_size, dtype=np.int64)}
+        plan = self._plan(shares, sizes, 0.0 if self.studentize else error / variance)
+        columns = interval(
+            variance, error, draws, plan, level=self.confidence_level, symmetric=self.symmetric, log=self.log
+        )
+        return columns | {"block_size": filled(count, block_size)}
 
-    def _plan(self, shares: FloatArray, lengths: IntArray, fixed_error: FloatArray | float) -> Plan | None:
+    def _plan(self, shares: FloatArray, sizes: dict[str, int], fixed_error: FloatArray | float) -> Plan | None:
         """Plan studentized replicates, from each block's share of realized variance."""
-        method, blocks = self.method, len(lengths)
+        method, blocks = self.method, shares.shape[1]
         if isinstance(method, Asymptotic):
             return None
         if isinstance(method, IIDBootstrap):
@@ -194,11 +193,4 @@ class VarianceInterval(
         inputs = {"shares": shares.astype(np.float32), "take_logs": self.log}
         if isinstance(method, WildBootstrap) and method.multiplier == "two-point":
             return Plan("wild_variance", blocks, inputs | {"rare": RARE, "usual": USUAL, "rare_chance": RARE_CHANCE})
-        inputs |= {"block_size": lengths[0], "last_block_size": lengths[-1], "fixed_error": fixed_error}
-        return sums_plan("variance", blocks, inputs, step_cost=2)
-
-
-def _standard_error(block_variance: FloatArray, lengths: IntArray) -> FloatArray:
-    # E[RV_j^2] = IV_j^2 (M + 2) / M, and the variance of RV_j is 2 IV_j^2 / M.
-    error: FloatArray = np.sqrt((block_variance**2 * (2 / (lengths + 2))).sum(axis=1))
-    return error
+        return sums_plan("variance", blocks, inputs | sizes | {"fixed_error": fixed_error}, step_cost=2)

@@ -1,5 +1,7 @@
 """Days that share draws. test_promises.py shows that a day's bits do not depend on the batch, workers or processor."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from catalogue import assert_identical, each, run
@@ -66,18 +68,60 @@ def test_the_share_rejected_varies_little_over_seeds(n_resamples):
     assert np.std(shares) < expected * (1 + SIGMAS / np.sqrt(2 * 20))
 
 
-def test_procedures_that_reuse_a_fit_give_the_same_results(monkeypatch):
-    days, fits, ticks = mixed_days(40, 78), [], frictions._ticks
-    tests = [hf.JumpTest(), hf.ActivityTest(), hf.ActivityInterval(), hf.GaussianityTest()]
-    alone = [run(test, days) for test in tests]
-    monkeypatch.setattr(frictions, "_ticks", lambda *given: fits.append(1) or ticks(*given))
+@pytest.fixture
+def fits(monkeypatch):
+    """An entry for each batch whose frictions are fitted."""
+    calls, ticks = [], frictions._ticks
+    monkeypatch.setattr(frictions, "_ticks", lambda *given: calls.append(1) or ticks(*given))
+    return calls
+
+
+@pytest.mark.parametrize("holder", [np.array, hf.IntradayReturns])
+def test_procedures_on_the_same_days_share_one_fit_and_give_the_same_results(holder, fits):
+    days = mixed_days(40, 78)
+    tests = [hf.JumpTest(), hf.ActivityTest(), hf.ActivityInterval(), hf.GaussianityTest(), hf.JumpScan()]
+    alone = [run(test, holder(days)) for test in tests]
+    assert len(fits) == len(tests)
+    days = holder(days)
+    for test, expected in zip(tests, alone, strict=True):
+        assert_identical(run(test, days), expected)
+    assert len(fits) == len(tests) + 1
+
+
+def test_days_that_are_changed_in_place_are_fitted_again():
+    days = mixed_days(40, 78)
+    run(hf.ActivityTest(), days)
+    days[-1, 5] *= 2
+    assert_identical(run(hf.ActivityTest(), days), run(hf.ActivityTest(), days.copy()))
+
+
+def test_a_report_shares_fits_between_copies(fits):
+    days = mixed_days(40, 78)
     with reusing():
-        for test, expected in zip(tests, alone, strict=True):
-            assert_identical(run(test, days), expected)
-        assert len(fits) == 1
-        run(tests[0], -days)
-    run(tests[0], days)
+        for each_copy in (days, days.copy(), -days):
+            run(hf.JumpTest(), each_copy)
+    assert len(fits) == 2
+    run(hf.JumpTest(), days)
     assert len(fits) == 3
+
+
+def test_the_fits_that_are_kept_are_bounded_and_go_with_their_days():
+    def held():
+        return tracemalloc.get_traced_memory()[0]
+
+    given = mixed_days(3000, 78)
+    run(hf.JumpTest(), given[-10:], n_resamples=9)
+    tracemalloc.start()
+    days, sizes = given.copy(), []
+    for tick in np.linspace(1e-5, 2e-5, 6):
+        run(hf.JumpTest(method=hf.FrictionBootstrap(tick=tick)), days, n_resamples=9)
+        sizes.append(held() - days.nbytes)
+    run(hf.JumpTest(), days, n_resamples=9)
+    del days
+    at_the_end = held()
+    tracemalloc.stop()
+    assert 5 * given.nbytes < max(sizes) < 2**25
+    assert at_the_end < given.nbytes / 10
 
 
 def test_the_option_is_checked():

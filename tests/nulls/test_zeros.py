@@ -3,18 +3,20 @@
 import numpy as np
 import pytest
 from catalogue import assert_identical, each, run
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from reference import jump
 from reference import zeros as twin
 from reference.draws import Streams
+from scipy import stats
 from support import assert_mean, assert_same_draws, assert_same_law, day_key, gaussian_days, rate_error
 
 import hfboot as hf
 from hfboot._days.batch import screen_days
 from hfboot._realized import _zeros as zeros
 from hfboot._realized.frictions import fit_frictions
+from hfboot._realized.powers import absolute_powers
 from hfboot._realized.rounding import graded_law, rounding
 from hfboot.simulate import with_frictions
 
@@ -35,11 +37,11 @@ def test_kernels_equal_their_twins(n, stale, tick, halt, seed):
     day[0] = day[0] or 0.003
     assume(np.any(day[1:] * day[:-1]))  # or the day has no variance
     assert tick_of(day) == pytest.approx(twin.find_tick(day))
-    (batch,), flat = screen_days([day[None]], 1, bytes(16)).assets, np.empty(1, np.uint8)
+    (batch,), flat = screen_days([day[None]], 1, bytes(16)).assets, np.zeros(1, np.int8)
     fit, expected = fit_frictions(batch), twin.frictions(batch.returns[0])
     found, table_error = np.vstack([fit.returns, fit.size, fit.stale, fit.span, fit.doubt]), 3e-3 * fit.tick.any()
     assert_allclose(found, expected, atol=1e-12 + table_error, rtol=1e-7 + table_error)
-    zeros.flat_runs(day[None], flat)
+    zeros.flat_runs(day[None], code=1, out=flat)
     assert flat[0] == twin.has_flat_run(day)
 
 
@@ -206,7 +208,7 @@ def test_noise_adds_twice_its_variance_and_a_negative_autocovariance():
 def test_gaussianity_is_judged_on_the_smoothed_day(friction):
     day = with_frictions(gaussian_days(150), **friction, rng=1)
     returns, tick = twin.updates(day)
-    blur = Streams(day_key("gaussianity", 1, day), 16, first=2**62).normals(10).T.ravel()
+    blur = Streams(day_key("blur", 0, day), 16).normals(10).T.ravel()
     whole_blocks = (returns + 0.35 * tick * blur[: len(tick)])[: len(tick) // 12 * 12]
     limit = hf.GaussianityTest(method=hf.Asymptotic())
     with pytest.warns(hf.HfbootWarning, match="zero"):
@@ -217,3 +219,23 @@ def test_gaussianity_is_judged_on_the_smoothed_day(friction):
     assert result.statistic == published.statistic
     assert_allclose(result.replicates - published.replicates, result.statistic - smoothed.statistic, atol=1e-3)
     assert result.pvalue == (1 + np.sum(published.replicates >= smoothed.statistic)) / 100
+
+
+@given(st.lists(st.floats(), min_size=1, max_size=9), st.floats(0.01, 1))
+@example([0.0, 5e-324, 2.3e-308, 1.0, 1 - 2**-53, -1.7e308, np.inf, np.nan], 0.7)
+def test_powers_from_tables_equal_numpys(values, power):
+    assert_allclose(absolute_powers(np.array([values]), power), np.abs([values]) ** power, rtol=2e-15, atol=1e-322)
+
+
+@pytest.mark.parametrize("power", [0.3, 2 / 3, 0.9])
+def test_a_zero_on_a_tick_stands_for_what_the_lattice_hides(power):
+    lattice = np.arange(-4000, 4001)[None] / 20
+    powers = absolute_powers(lattice, power, np.full(lattice.shape, 1 / 20))
+    mean = np.sum(powers * stats.norm.pdf(lattice)) / 20
+    assert mean == pytest.approx(stats.halfnorm.expect(lambda x: x**power), rel=2e-6)
+
+
+def test_the_seed_moves_only_the_replicates_of_a_day_on_a_tick():
+    day = with_frictions(gaussian_days(150), tick=1, rng=1)
+    pvalues = [hf.GaussianityTest().run(day, n_resamples=9999, rng=seed).pvalue for seed in range(8)]
+    assert np.ptp(pvalues) < 2 * rate_error(np.mean(pvalues), 9999)

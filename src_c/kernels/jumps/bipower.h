@@ -38,21 +38,18 @@ static void jump_terms(const void *law, term_source *source, size_t start, size_
     const floats slope = broadcast((float)in->slope), offset = broadcast((float)in->offset);
     const float tick = (float)in->tick, mean_product = (float)(in->mean_size * in->mean_size);
     floats last = source->last[0], last_power = source->last[1], last_pair = source->last[2];
-    normal_stream stream = normals_from(source->g, count);
+    floats *size = terms[QUARTICITY];
     (void)start;
-    WITH_NORMALS(stream, 0, count, i, z, {
-        const floats size = tick > 0 ? tick * ticks_of(z, slope, offset) : absolute(z);
-        terms[VARIANCE_GAP][i] = multiply_add(size, size, broadcast(-1));
-        terms[BIPOWER_GAP][i] = multiply_add(size, last, broadcast(-mean_product));
-        terms[QUARTICITY][i] = last = size;
-    })
-    /* In the loop above, the powers would make a chain too long for the processor to see past. */
+    draw_normals(&source->g, size, count);
+    for (size_t i = 0; tick > 0 && i < count; i++) size[i] = tick * ticks_of(size[i], slope, offset);
     _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++) {
-        const floats power = power_four_thirds(terms[QUARTICITY][i]);
+        const floats own = absolute(size[i]), power = power_four_thirds(own);
+        terms[VARIANCE_GAP][i] = multiply_add(own, own, broadcast(-1));
+        terms[BIPOWER_GAP][i] = multiply_add(own, last, broadcast(-mean_product));
         terms[QUARTICITY][i] = power * last_pair;
-        last_pair = power * last_power, last_power = power;
+        last = own, last_pair = power * last_power, last_power = power;
     }
-    source->g = stream.g, source->last[0] = last, source->last[1] = last_power, source->last[2] = last_pair;
+    source->last[0] = last, source->last[1] = last_power, source->last[2] = last_pair;
 }
 
 static inline floats jump_statistic(const hf_job *job, const void *law, const floats *sums) {
@@ -70,9 +67,11 @@ static inline floats jump_statistic(const hf_job *job, const void *law, const fl
     return excess * square_root(n / (JUMP_TAU * larger(broadcast(1), n * sums[QUARTICITY] / (unscaled * unscaled))));
 }
 
+static size_t jump_block_size(const hf_job *job) { return INPUTS_OF(jump, job).block_size; }
+
 static void jump(const hf_job *jobs) {
     weighted_sums(jobs, (sums_kernel){JUMP_SUMS, jobs->length, jobs->inputs, jump_weights, jump_terms, jump_statistic,
-                                      INPUTS_OF(jump, jobs).block_size});
+                                      jump_block_size});
 }
 
 SHARING_KERNEL(jump, INPUT(jump, unit), INPUT(jump, tick), INPUT(jump, slope), INPUT(jump, offset),

@@ -3,28 +3,23 @@
    A day is a triple of ranks: y, the target's jumps; its `past`, the day before; and the `source`'s jumps.
    The last two are in units of the bandwidth h. */
 
-/* The days start .. end - 1, which can slide up to `limit`. */
-typedef struct {
-    size_t start, end, limit;
-} span;
-
-#define LOCAL_CDF local_cdf
+#define NAMED(name) name
 #define REAL float
 #define VECTOR floats
 #define FUSED multiply_add
-#define POSITIVE_PART(x) larger(x, zero)
-#define ONE_IF_AT_MOST one_if_at_most
-#include "local_cdf.h"
+#define POSITIVE_PART(x) larger(x, broadcast(0))
+#define IF_AT_MOST(a, b, x, y) choose((a) <= (b), x, y)
+#include "fits.h"
 
-#define LOCAL_CDF wide_local_cdf
+#define NAMED(name) wide_##name
 #define REAL double
 #define VECTOR doubles
 #define FUSED(a, b, c) ((a) * (b) + (c))
-#define POSITIVE_PART(x) wide_where_at_most(zero, x, x)
-#define ONE_IF_AT_MOST(a, b) wide_where_at_most(a, b, one)
-#include "local_cdf.h"
+#define POSITIVE_PART(x) wide_where_at_most((doubles){0}, x, x)
+#define IF_AT_MOST(a, b, x, y) (doubles) choose((ints)((a) <= (b)), (floats)(x), (floats)(y))
+#include "fits.h"
 
-/* Distinct triples, sorted by `past`, each standing for `copies` days. */
+/* Distinct triples, each standing for `copies` days. */
 typedef struct {
     size_t count;
     float *y, *past, *source, *copies, *weight, *marginal;
@@ -39,10 +34,8 @@ INLINE triples triples_in(const hf_job *job) {
                      (int32_t *)(row + 6 * room)};
 }
 
-#define COLUMNS_OF(days) (days).y, (days).past, (days).source, (days).copies
-
 typedef struct {
-    const double *y, *past, *source, *copies; /* `length` triples sorted by past, and 16 of padding */
+    const double *y, *past, *source, *copies; /* `length` triples sorted by y, and 16 of padding */
     double ridge;
     double marginal_reach; /* b / h */
 } spillover_fits_inputs;
@@ -50,20 +43,47 @@ typedef struct {
 /* Four float64 rows for the days first .. first + count - 1: the joint fit, the marginal fit, and its two masses. */
 static void spillover_fits(const hf_job *job) {
     const spillover_fits_inputs in = INPUTS_OF(spillover_fits, job);
-    const size_t n = job->length, width = LANES / 2;
-    span joint_window = {0, 0, n}, window = {0, 0, n};
+    const wide_columns days = {in.y, in.past, in.source, in.copies, job->length};
+    const size_t width = LANES / 2;
     for (size_t at = 0; at < job->count; at += width) {
-        const size_t day = job->first + at, bytes = at_most(width, job->count - at) * sizeof(double);
-        doubles mass, joint_mass;
-        doubles joint = wide_local_cdf(COLUMNS_OF(in), n, day, &joint_window, 1, 1, in.ridge, true, &mass, &joint_mass);
-        doubles marginal =
-            wide_local_cdf(COLUMNS_OF(in), n, day, &window, 1, in.marginal_reach, in.ridge, false, &mass, &joint_mass);
-        const doubles rows[] = {joint, marginal, mass, joint_mass};
+        const size_t bytes = at_most(width, job->count - at) * sizeof(double);
+        const wide_fits found = wide_both_fits(days, job->first + at, in.marginal_reach, in.ridge);
+        const doubles rows[] = {found.joint, found.marginal, found.mass, found.joint_mass};
         for (size_t row = 0; row < 4; row++) memcpy((double *)job->out + row * job->count + at, rows + row, bytes);
     }
 }
 
-/* The triples start .. end - 1, whose sources lie between `lowest` and `highest`. */
+/* The triples start .. end - 1, which can slide up to `limit`. */
+typedef struct {
+    size_t start, end, limit;
+} span;
+
+/* The joint fit alone, for a vector of a band that ends at `end`. A permutation leaves the marginal fit as it is, and
+   has all the days, so a narrow bandwidth. Here they are sorted by past, and only those in the windows are visited. */
+INLINE floats joint_fit(const triples *days, size_t end, size_t at, span *windows, size_t bands, float ridge) {
+    const float margin = 1.001f; /* so that rounding drops no day that has a weight */
+    const float *pasts = days->past, first = pasts[at], last = pasts[at_most(at + LANES, end) - 1];
+    const floats y = load(days->y + at), past = load(pasts + at), source = load(days->source + at);
+    const floats zero = {0}, one = zero + 1;
+    moments m = {0};
+    for (span *window = windows; window < windows + bands; window++) {
+        while (window->start < window->limit && pasts[window->start] < first - margin) window->start++;
+        while (window->end < window->limit && pasts[window->end] < last + margin) window->end++;
+        for (size_t s = window->start, stop = window->end; s < stop; s++) {
+            const floats du = past - pasts[s], dv = source - days->source[s];
+            const floats w = larger(multiply_add(-du, du, one), zero) * days->copies[s] *
+                             larger(multiply_add(-dv, dv, one), zero);
+            const floats wu = w * du, wv = w * dv, hit = one_if_at_most(broadcast(days->y[s]), y);
+            m.sum += w, m.u += wu, m.v += wv;
+            m.uu = multiply_add(wu, du, m.uu), m.uv = multiply_add(wu, dv, m.uv), m.vv = multiply_add(wv, dv, m.vv);
+            m.below = multiply_add(w, hit, m.below);
+            m.below_u = multiply_add(wu, hit, m.below_u), m.below_v = multiply_add(wv, hit, m.below_v);
+        }
+    }
+    return intercept(m, ridge);
+}
+
+/* The triples start .. end - 1, sorted by past, whose sources lie between `lowest` and `highest`. */
 typedef struct {
     size_t start, end;
     float lowest, highest;
@@ -73,18 +93,16 @@ typedef struct {
 #define BANDS 10
 
 /* D over h, given each triple's marginal fit. */
-INLINE double squared_gaps(const triples *days, const band *bands, size_t count, float ridge) {
+INLINE double squared_gaps(const triples *days, const band bands[BANDS], float ridge) {
     double sum = 0;
-    for (const band *own = bands; own < bands + count; own++) {
+    for (const band *own = bands; own < bands + BANDS; own++) {
         span windows[BANDS];
         size_t near = 0;
-        for (const band *other = bands; other < bands + count; other++)
+        for (const band *other = bands; other < bands + BANDS; other++)
             if (other->lowest - own->highest < 1 && own->lowest - other->highest < 1)
                 windows[near++] = (span){other->start, other->start, other->end};
         for (size_t at = own->start; at < own->end; at += LANES) {
-            floats mass, joint_mass;
-            floats gap = local_cdf(COLUMNS_OF(*days), own->end, at, windows, near, 1, ridge, true, &mass, &joint_mass);
-            gap -= load(days->marginal + at);
+            floats gap = joint_fit(days, own->end, at, windows, near, ridge) - load(days->marginal + at);
             floats term = gap * gap * load(days->weight + at) * load(days->copies + at);
             for (size_t lane = 0; lane < at_most(LANES, own->end - at); lane++) sum += term[lane];
         }
@@ -152,12 +170,12 @@ static void spillover_permuted(const hf_job *job) {
             days.y[at] = y[i], days.past[at] = past[i], days.source[at] = in.source[own], days.copies[at] = 1;
             days.marginal[at] = in.marginal[i], days.weight[at] = in.past_weight[i] * in.source_weight[own];
         }
-        ((float *)job->out)[replicate] = (float)(in.bandwidth * squared_gaps(&days, bands, BANDS, (float)in.ridge));
+        ((float *)job->out)[replicate] = (float)(in.bandwidth * squared_gaps(&days, bands, (float)in.ridge));
     }
 }
 
 typedef struct {
-    const float *y, *past, *source, *weight; /* for `length` days, sorted by past */
+    const float *y, *past, *source, *weight; /* for `length` days, sorted by y */
     const int32_t *place;                    /* by time, each day's place in that order */
     double bandwidth, marginal_bandwidth, ridge;
     size_t blocks, block_length;
@@ -173,34 +191,34 @@ static void spillover_moon(const hf_job *job) {
        so 0.6^2 / 6 / 0.75^2 for the joint fit, and 0.6 / 6 / 0.75 for the marginal one. */
     const float joint_bias = (float)(0.06 / 0.5625 * b), marginal_bias = (float)(0.1 / 0.75 * h);
     triples days = triples_in(job);
-    int32_t *drawn = days.spare, *place = drawn + n;
+    /* How often each day is drawn, and a bit for each that is. Both are zero again once they are read. */
+    const size_t rows = n / 32 + 1;
+    uint32_t *drawn = memset(days.spare, 0, (n + rows) * sizeof *drawn), *is_drawn = drawn + n;
     for (size_t replicate = 0; replicate < job->count; replicate++) {
         generator g = seeded(job->key, job->first + replicate);
-        memset(drawn, 0, n * sizeof *drawn);
         for (size_t block = 0; block < in.blocks; block++)
-            for (size_t start = one_position_below(&g, n - in.block_length + 1), i = 0; i < in.block_length; i++)
-                drawn[in.place[start + i]]++;
-        days.count = 0;
-        for (size_t i = 0; i < n; i++) place[days.count] = (int32_t)i, days.count += drawn[i] > 0;
-        for (size_t at = 0; at < days.count; at++) {
-            const int32_t i = place[at];
-            days.y[at] = in.y[i], days.past[at] = in.past[i], days.source[at] = in.source[i];
-            days.weight[at] = in.weight[i], days.copies[at] = (float)drawn[i];
-        }
-        double bias = 0;
-        span window = {0, 0, days.count};
-        for (size_t at = 0; at < days.count; at += LANES) {
-            floats mass, joint_mass;
-            floats fit = local_cdf(COLUMNS_OF(days), days.count, at, &window, 1, (float)(b / h), ridge, false, &mass,
-                                   &joint_mass);
-            memcpy(days.marginal + at, &fit, sizeof fit);
-            /* mu1 / h + mu2 h / b, in which the number of days and the kernel's factors cancel. */
-            floats term = joint_bias / joint_mass + marginal_bias / mass;
+            for (size_t start = one_position_below(&g, n - in.block_length + 1), i = 0; i < in.block_length; i++) {
+                const uint32_t place = (uint32_t)in.place[start + i];
+                drawn[place]++, is_drawn[place / 32] |= 1u << place % 32;
+            }
+        size_t count = 0;
+        for (size_t row = 0; row < rows; row++)
+            for (; is_drawn[row]; is_drawn[row] &= is_drawn[row] - 1, count++) {
+                const size_t i = 32 * row + (size_t)__builtin_ctz(is_drawn[row]);
+                days.y[count] = in.y[i], days.past[count] = in.past[i], days.source[count] = in.source[i];
+                days.weight[count] = in.weight[i], days.copies[count] = (float)drawn[i], drawn[i] = 0;
+            }
+        const columns drawn_days = {days.y, days.past, days.source, days.copies, count};
+        double sum = 0;
+        for (size_t at = 0; at < count; at += LANES) {
+            const fits found = both_fits(drawn_days, at, (float)(b / h), ridge);
+            /* Less mu1 / h + mu2 h / b, in which the number of days and the kernel's factors cancel. */
+            const floats gap = found.joint - found.marginal;
+            floats term = (float)h * gap * gap - (joint_bias / found.joint_mass + marginal_bias / found.mass);
             term *= load(days.weight + at) * load(days.copies + at);
-            for (size_t lane = 0; lane < at_most(LANES, days.count - at); lane++) bias += term[lane];
+            for (size_t lane = 0; lane < at_most(LANES, count - at); lane++) sum += term[lane];
         }
-        const band whole = {0, days.count, 0, 0};
-        ((float *)job->out)[replicate] = (float)(h * squared_gaps(&days, &whole, 1, ridge) - bias);
+        ((float *)job->out)[replicate] = (float)sum;
     }
 }
 
