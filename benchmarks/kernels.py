@@ -10,6 +10,7 @@ from unittest import mock
 
 import numpy as np
 
+import hfboot as hf
 from benchmarks.cases import CASES, RESAMPLES
 from benchmarks.timing import ISA_NAMES, duration, on, race
 from hfboot._engine import draws
@@ -17,7 +18,7 @@ from hfboot._engine.config import AVAILABLE_ISAS
 from hfboot._engine.plans import run_kernel
 from studies.common import table
 
-DAYS, STEPS = 16, 10**6
+DAYS, MOON_DAYS, STEPS = 16, 2500, 10**6
 
 
 class Vectors(NamedTuple):
@@ -78,47 +79,44 @@ def last_call(name: str) -> Any:
 def rows(isa: str) -> Iterator[list[str]]:
     vectors = VECTORS[isa]
     spin = clock(vectors.register)
+
+    def row(name: str, count: float, a_cycle: int, steps: float, seconds: float, spun: float) -> list[str]:
+        cycle, floor = spun / STEPS, count / a_cycle / vectors.lanes
+        cycles = seconds / cycle / steps
+        figures = f"{count:.0f}", f"{floor:.2f}", f"{cycles:.2f}", f"{cycles / floor:.1f}x"
+        return [name, *figures, duration(floor * steps * cycle)]
+
     for name, count in instructions(vectors).items():
         plan, keys, *_ = last_call(name)
         times = race({"kernel": on(isa, partial(draws.run_kernel, plan, keys, 0, RESAMPLES)), "clock": spin}, 10)
-        cycle, steps = times["clock"] / STEPS, RESAMPLES * plan.length
-        cycles, floor = times["kernel"] / cycle / (len(keys) * steps), count / vectors.a_cycle / vectors.lanes
-        at_floor = duration(floor * steps * cycle)
-        yield [name, f"{count:.0f}", f"{floor:.2f}", f"{cycles:.2f}", f"{cycles / floor:.1f}x", at_floor]
+        yield row(name, count, vectors.a_cycle, RESAMPLES * plan.length, times["kernel"] / len(keys), times["clock"])
 
     # What one more day on a stream costs: three multiply-adds a step, of which two can start in a cycle.
     plan, keys, *_ = last_call("Activity test, LSB 2")
     shared = partial(run_kernel, first=0, count=RESAMPLES, shared_key=bytes(16))
-    jobs = {
-        days: on(
-            isa,
-            partial(shared, plan.take(np.zeros(days, int)), keys[[0] * days]),
-        )
-        for days in (6, 96)
-    }
+    jobs = {days: on(isa, partial(shared, plan.take(np.zeros(days, int)), keys[[0] * days])) for days in (6, 96)}
     times = race(jobs | {"clock": spin}, 10)
-    cycle, floor = times["clock"] / STEPS, 3 / 2 / vectors.lanes
-    cycles = (times[96] - times[6]) / 90 / cycle / (RESAMPLES * plan.length)
-    at_floor = duration(floor * RESAMPLES * plan.length * cycle)
-    yield [
-        "A day on shared draws",
-        "3",
-        f"{floor:.2f}",
-        f"{cycles:.2f}",
-        f"{cycles / floor:.1f}x",
-        at_floor,
-    ]
+    yield row("A day on shared draws", 3, 2, RESAMPLES * plan.length, (times[96] - times[6]) / 90, times["clock"])
+
+    # A pair of the days that a replicate draws costs 14 multiplications, beside 11 other instructions.
+    with mock.patch("hfboot._engine.draws.run_kernel", wraps=draws.run_kernel) as spy:
+        hf.SpilloverTest(method=hf.MoonBootstrap()).run(*np.random.default_rng(1).random((2, MOON_DAYS + 1)), rng=1)
+    plan, keys, *_ = spy.call_args.args
+    distinct = MOON_DAYS * -np.expm1(-plan.inputs["blocks"] * plan.inputs["block_length"] / MOON_DAYS)
+    times = race({"kernel": on(isa, partial(run_kernel, plan, keys, 0, RESAMPLES)), "clock": spin}, 10)
+    yield row(f"Moon bootstrap on {MOON_DAYS:,} days", 14, 2, RESAMPLES * distinct**2, times["kernel"], times["clock"])
 
 
 def page() -> Iterator[str]:
     yield "# Kernels against their floors"
     yield (
-        "Cycles for one step of a replicate (a return, a block, or a step of the CDF) at n = 390. "
+        "Cycles for one step of a replicate (a return, a block, a step of the CDF, or a pair of days) at n = 390. "
         "The floor is the step's arithmetic instructions, counted from the source, at the most that can start in a "
         "cycle. It leaves out seeding, the final statistic, loads and stores, waits for the divider, and that not "
-        "every unit can multiply. Cycles come from timing a chain of known length."
+        "every unit can multiply. The last two rows count only multiplications, at two a cycle. "
+        "Cycles come from timing a chain of known length."
     )
     for isa, vectors in VECTORS.items():
         if isa in AVAILABLE_ISAS:
             yield f"## {ISA_NAMES[isa]}: {vectors.lanes} lanes, {vectors.a_cycle} instructions a cycle"
-            yield table(["Kernel", "Instructions", "Floor", "Measured", "Ratio", "A day at the floor"], rows(isa))
+            yield table(["Kernel", "Instructions", "Floor", "Measured", "Ratio", "A call at the floor"], rows(isa))

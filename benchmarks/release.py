@@ -43,16 +43,18 @@ def many_days(then: Timer, now: Timer, days: Sequence[Array]) -> str:
 
 
 def one_day(then: Timer, now: Timer, samples: dict[str, Sequence[Array]]) -> str:
-    def cell(name: str, days: Sequence[Array]) -> str:
+    def cell(old: str, new: str, days: Sequence[Array]) -> str:
         taken = [
-            [[each.seconds("", call(name), 15, days=day) for each in (then, now)] for day in days] for _ in range(5)
+            [[then.seconds("", old, 10, days=day), now.seconds("", new, 10, days=day)] for day in days]
+            for _ in range(15)
         ]
         before, after = np.min(taken, axis=0).mean(axis=0)
         return f"{duration(after)}, {after / before:.2f}"
 
-    return table(
-        ["Procedure", *samples], ([f"`{name}`", *(cell(name, days) for days in samples.values())] for name in FIVE)
-    )
+    jobs = {f"`{name}`": (call(name), call(name)) for name in FIVE}
+    jobs["The variance, held to the realized estimator"] = (call(FIVE[1]), call(FIVE[1], "estimator='realized'"))
+    rows = ([name, *(cell(*both, days) for days in samples.values())] for name, both in jobs.items())
+    return table(["Procedure", *samples], rows)
 
 
 def beside_numpy(then: Timer, name: str, days: Array) -> list[str]:
@@ -75,7 +77,8 @@ def page(files: Sequence[Path] = ()) -> Iterator[str]:
     yield (
         f"Time a day on one thread, with 999 replicates and the default options, beside commit {COMMIT}, which is "
         f"built from git. The two take turns, and each counts its best of {ROUNDS} rounds. Every call has a new seed, "
-        f"so it makes all its own draws. In the simulated days, {LEGEND}. "
+        f"so it makes all its own draws, and every timing has a fresh copy of the days. "
+        f"In the simulated days, {LEGEND}. "
         "Files of real prices are passed as `--prices`. "
         "See also [a whole market](market.md) and [own draws](throughput.md)."
     )
@@ -100,7 +103,10 @@ def page(files: Sequence[Path] = ()) -> Iterator[str]:
         ]
         yield table(["Days", "Now", "NumPy, own draws", "NumPy, shared draws", COMMIT], rows)
         yield "## One day alone"
-        yield f"The mean over six days of a call's time, and that over its time at {COMMIT}."
+        yield (
+            f"The mean over six days of a call's time, and that over its time at {COMMIT}. On a day with many zeros "
+            "the default variance takes the kernel estimator, which that commit lacks, and which scans for jumps first."
+        )
         clean = {f"Clean, n = {n}": list(hf.simulate.heston(6, n, rng=1).returns) for n in (78, 390)}
         yield one_day(
             then, now, clean | {name: days[:: len(days) // 6][:6] for name, days in list(samples.items())[:2]}

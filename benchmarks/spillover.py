@@ -51,15 +51,16 @@ def plain_moon(chunk: int, y: Array, past: Array, source: Array) -> object:
     return local_cdf(chunk, y, h, past, source) - local_cdf(chunk, y, b, past), mass
 
 
-def run(pair: hf.simulate.TwoAssetDays, **options: object) -> object:
-    return hf.SpilloverTest(**options).run(pair.target.returns, pair.source.returns, rng=1)
+def run(pair: hf.simulate.TwoAssetDays, n_resamples: int = RESAMPLES, **options: object) -> object:
+    return hf.SpilloverTest(**options).run(pair.target.returns, pair.source.returns, n_resamples=n_resamples, rng=1)
 
 
 def page() -> Iterator[str]:
     yield "# Spillover"
     yield (
         "One thread, from 2,500 days of 78 returns, with 999 replicates. NumPy's time is a few replicates', scaled up. "
-        "It uses the sliding window, chunks that fit the cache and matrix products, but does not merge identical days."
+        "It uses the sliding window, chunks that fit the cache and matrix products, but does not merge identical days. "
+        "A whole call also estimates each day's jumps and fits the statistic, which NumPy's time leaves out."
     )
     triples = random.random(DAYS), np.sort(random.random(DAYS)), random.random(DAYS)
     usual, rare = (hf.simulate.two_assets(DAYS + 1, 78, jump_intensity=rate, rng=1) for rate in (0.5, 0.05))
@@ -71,10 +72,14 @@ def page() -> Iterator[str]:
     }
     rows = []
     for name, (ours, plain, schemes) in cases.items():
-        times = race({"ours": ours} | {chunk: partial(plain, chunk, *triples) for chunk in (16, 32, 64, 256)}, 3)
-        scaled = min(time for chunk, time in times.items() if chunk != "ours") * schemes * RESAMPLES
-        rows.append([name, duration(scaled), duration(times["ours"]), faster(scaled / times["ours"])])
-    yield table(["Case", "NumPy", "hfboot", "Faster by"], rows)
+        jobs = {chunk: partial(plain, chunk, *triples) for chunk in (16, 32, 64, 256)}
+        times = race(jobs | {"call": ours, "one": partial(ours, n_resamples=1)}, 7)
+        call, replicates = times["call"], times["call"] - times["one"]
+        scaled = min(times[chunk] for chunk in jobs) * schemes * RESAMPLES
+        rows.append(
+            [name, duration(scaled), *(f"{duration(each)}, {faster(scaled / each)}" for each in (replicates, call))]
+        )
+    yield table(["Case", "NumPy's replicates", "hfboot's replicates", "hfboot's whole call"], rows)
     setup = "a, b = np.random.default_rng(1).random((2, 25_001))"
     total, _ = peak_memory(setup, "hf.SpilloverTest().run(a, b, n_resamples=9)")
     yield f"With 25,000 days, none identical, the whole process peaks at {total:.0f} MB."

@@ -10,7 +10,7 @@ import hfboot as hf
 from studies.common import Array, table
 from studies.frictions import seen
 
-SEEDS = 30
+SEEDS = 100
 
 
 def spread(procedure: Any, returns: Array, truth: Array | float, independent: bool) -> str:
