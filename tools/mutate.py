@@ -5,6 +5,7 @@ checkout. A first run of the tests notes which of them execute each line, and a 
 """
 
 import argparse
+import ast
 import compileall
 import gc
 import importlib
@@ -50,7 +51,7 @@ OPERATORS = re.compile(
 # Declarations and checks of options compute nothing, and are tested elsewhere.
 NOT_A_FORMULA = re.compile(r"\s*(@|check_\w+\(|raise )")
 PYTEST = ["--tb=no", "--assert=plain", "-p", "no:cacheprovider", "-p", "no:xdist", "-p", "no:hypothesispytest"]
-MOST_BYTES = 2**33
+MOST_BYTES, EXAMPLES = 2**33, 12
 
 
 class Mutant(NamedTuple):
@@ -59,6 +60,7 @@ class Mutant(NamedTuple):
     name: str
     path: Path
     row: int
+    is_in_body: bool  # of a function
     changed_source: Callable[[], str]
 
 
@@ -70,13 +72,13 @@ class Trace(NamedTuple):
     catches: Counter[tuple[Path, str]]  # of each test in each file, so far
 
     def runs_on_import(self, mutant: Mutant) -> bool:
-        """Count lines that no test runs too, such as those that only continue a constant."""
-        return "" in self.by_row.get(mutant.path, {}).get(mutant.row, [""])
+        """Count the lines that make a test module's data too."""
+        return not mutant.is_in_body or "" in self.by_row.get(mutant.path, {}).get(mutant.row, [])
 
     def tests_of(self, mutant: Mutant, patience: float) -> list[str]:
         """Return the tests that could notice the mutant. Quick ones go first, and those that caught its neighbours."""
         rows = self.by_row.get(mutant.path, {})
-        found = set().union(*rows.values()) if self.runs_on_import(mutant) else set(rows[mutant.row])
+        found = set().union(*rows.values()) if self.runs_on_import(mutant) else set(rows.get(mutant.row, []))
         tests = sorted(
             found - {""}, key=lambda name: (self.seconds[name] + 0.02) / (1 + 10 * self.catches[mutant.path, name])
         )
@@ -89,6 +91,11 @@ class Collected:
 
     def __init__(self, use: Callable[[dict[str, pytest.Item]], Any]) -> None:
         self.use, self.answer = use, "(collection)"
+
+    def pytest_sessionstart(self) -> None:
+        """Spend less on each property test, and nothing on making its failure small."""
+        hypothesis.settings.register_profile("mutation", max_examples=EXAMPLES, phases=["explicit", "generate"])
+        hypothesis.settings.load_profile("mutation")
 
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         """Keep the function's answer."""
@@ -108,15 +115,16 @@ def mutants() -> Iterator[Mutant]:
     for path in sorted(path for pattern in MODULES.split() for path in Path("hfboot").glob(pattern)):
         source, seen = path.read_text(), Counter()
         nodes, lines = list(ast_nodes(get_ast(source))), source.splitlines()
+        functions = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.FunctionDef)]
+        bodies = {row for each in functions for row in range(each.body[0].lineno, each.end_lineno + 1)}
         for name, operator in operators.items():
             rows = [start[0] for node in nodes for start, _ in operator.mutation_positions(node)]
             for occurrence, row in enumerate(rows):
                 place = f"{path.as_posix()} {name[5:]} {lines[row - 1].strip()}"
                 seen[place] += 1
                 if not NOT_A_FORMULA.match(lines[row - 1]):
-                    yield Mutant(
-                        f"{place} #{seen[place]}", path, row, partial(mutate_code, source, operator, occurrence)
-                    )
+                    change = partial(mutate_code, source, operator, occurrence)
+                    yield Mutant(f"{place} #{seen[place]}", path, row, row in bodies, change)
 
 
 def in_child(seconds: float, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -260,8 +268,6 @@ def main() -> None:
 
     for module in ("pandas", "scipy.stats", "scipy.signal", "scipy.integrate", "hypothesis.strategies"):
         importlib.import_module(module)
-    hypothesis.settings.register_profile("no shrinking", phases=["explicit", "generate"])
-    hypothesis.settings.load_profile("no shrinking")
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder) / "checkout"
         shutil.copytree(options.checkout, root, ignore=shutil.ignore_patterns(".*", "build", "docs", "__pycache__"))

@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from reference import activity as twin
+from reference import zeros
 from reference.draws import Streams
-from scipy import stats
+from scipy import special, stats
 from support import assert_mean, assert_rate, assert_same_draws, covers, day_key, gaussian_days, rate_error
 
 import hfboot as hf
@@ -156,3 +157,52 @@ def test_noise_is_not_taken_for_pure_jumps():
 def test_many_days_of_milder_noise_get_a_warning():
     with pytest.warns(hf.HfbootWarning, match="raises the activity index"):
         hf.ActivityTest().run(hf.simulate.with_frictions(gaussian_days(30, 390), noise=0.5, rng=1), n_resamples=19)
+
+
+@pytest.mark.filterwarnings("ignore:These returns bounce")
+def test_only_a_negative_index_is_set_aside():
+    alternating = np.resize([1e-3, -1e-3], 200) + 0.01 * gaussian_days(200)
+    wild = hf.simulate.stable(0.8, 200, rng=1)
+    with pytest.warns(hf.HfbootWarning, match="On 1 of 2 days the activity index is negative"):
+        result = hf.ActivityTest().run([alternating, wild], n_resamples=99, rng=1)
+    assert -1 < result.index[0] < 0 < result.index[1] < 1
+    assert result.pvalue[0] == 1 > 0.5 > result.pvalue[1]
+
+
+@pytest.mark.filterwarnings("ignore::hfboot.HfbootWarning")
+@pytest.mark.parametrize(("lags", "cycle"), [((1, 2), [1, -1]), ((2, 4), [1, 1, -1, -1])])
+def test_a_price_that_bounces_between_ticks_has_no_index(lags, cycle):
+    clean = np.resize(cycle, 200) * 1e-3 + 0.1 * gaussian_days(200)
+    result = hf.ActivityTest(lags=lags).run([clean, np.append(0, clean[1:])], n_resamples=9, rng=1)
+    assert result.status.tolist() == ["ok", "degenerate"]
+    assert result.index[0] == hf.ActivityTest(lags=lags).run(clean, n_resamples=9).index < 0
+
+
+def test_the_scale_of_an_unknown_index_has_its_interval_in_logs():
+    day = hf.simulate.stable(1.8, 200, rng=1)
+    known, unknown = (hf.PowerVariationInterval(index=each).run(day, n_resamples=39, rng=1) for each in (1.8, None))
+    assert (known.low + known.high) / 2 == pytest.approx(known.estimate)
+    assert np.sqrt(unknown.low * unknown.high) == pytest.approx(unknown.estimate)
+
+
+def test_only_an_estimated_index_is_rounded_for_shared_draws():
+    day = hf.simulate.stable(1.6, 200, rng=1)
+
+    def drawn(procedure):
+        return procedure.run(day, n_resamples=39, rng=1, keep_replicates=True, independent_days=False).replicates
+
+    assert (
+        np.abs(drawn(hf.PowerVariationInterval(index=1.69)) - drawn(hf.PowerVariationInterval(index=1.7))).max() > 1e-3
+    )
+
+
+@pytest.mark.parametrize("tick", [0.3, 1])
+def test_the_index_on_a_tick_equals_its_twin(tick):
+    day = hf.simulate.with_frictions(gaussian_days(200), stale=0.1, tick=tick, rng=2)
+    returns, ticks = zeros.updates(day, whole_ticks=True)
+
+    def variation(moves, ticks):
+        return np.sum(np.where(np.abs(moves) > ticks / 2, np.abs(moves) ** 0.7, -2 * special.zeta(-0.7) * ticks**0.7))
+
+    growth = variation(returns[1:] + returns[:-1], ticks[1:]) / variation(returns, ticks)
+    assert hf.ActivityTest().run(day, n_resamples=1).index == pytest.approx(0.7 / np.log2(growth), rel=1e-9)

@@ -111,3 +111,11 @@ def test_stable_multipower_variation_estimates_the_scale():
     assert_mean(hf.measures.multipower_variation(days, [0.3, 0.4], index=1.5, adjust=True), 3**0.7)
     with pytest.raises(hf.InputError, match=r"powers must be a number in \(0, 1.5\)"):
         hf.measures.multipower_variation(days, [1.5], index=1.5)
+
+
+@pytest.mark.filterwarnings("ignore::hfboot.HfbootWarning")
+def test_a_negative_covariance_of_neighbours_does_not_narrow_the_characteristic_interval():
+    days = hf.simulate.stable(1.0, (150, 40), rng=1)
+    found = hf.ActivityInterval(estimator="characteristic", method=hf.Asymptotic()).run(days)
+    usable = found.status == "ok"
+    assert_allclose(found.standard_error[usable], [twin.characteristic(day, 0.7)[1] for day in days[usable]])

@@ -8,6 +8,9 @@ from support import assert_rate, gaussian_days
 
 import hfboot as hf
 from hfboot._activity.pooled import _index_of, _stable_contrasts
+from hfboot._base.errors import collecting_warnings
+from hfboot._engine.pooling import pool
+from hfboot._realized.rotation import Contrast
 
 TEST = hf.PooledActivityTest()
 DAYS = hf.simulate.two_factor(20, 40, steps=40, rng=1).returns
@@ -92,3 +95,26 @@ def test_a_coarse_tick_gets_a_warning_and_a_fine_one_does_not():
     TEST.run(hf.simulate.with_frictions(gaussian_days(50, 78), tick=0.5, rng=1))
     with pytest.warns(hf.HfbootWarning, match="of the returns are zero"):
         TEST.run(hf.simulate.with_frictions(gaussian_days(50, 78), tick=1.2, rng=1))
+
+
+def test_the_table_goes_on_in_straight_lines():
+    table = _stable_contrasts()
+    assert (_index_of(2 * table[0] - table[1]), _index_of(2 * table[-1] - table[-2])) == pytest.approx((2.05, 0.95))
+
+
+def test_the_row_of_a_result():
+    result = TEST.run(DAYS)
+    assert list(result.to_pandas()) == ["statistic", "pvalue", "days_used", "days_left_out", "index", "low", "high"]
+
+
+def test_noise_gets_its_warning_once_it_costs_half_a_standard_error():
+    warned, costs = [], []
+    for noise in np.linspace(0.35, 0.7, 15):
+        days = hf.simulate.with_frictions(gaussian_days(60, 200), noise=noise, rng=1)
+        with collecting_warnings() as messages:
+            error = np.sqrt(pool(days, [Contrast(1, 6)], "").covariance.item())
+        correlation = np.sin(np.pi / 2 * np.sign(days[:, 1:] * days[:, :-1]).mean())
+        warned.append(bool(messages))
+        costs.append(0.4 * correlation**2 / error)
+    assert warned == [cost > 0.5 for cost in costs]
+    assert min(costs) < 1 / 3 < 1 < max(costs)

@@ -139,3 +139,8 @@ def test_the_percentile_interval_has_the_law_of_the_resampled_estimates(size):
 @pytest.mark.parametrize(("jumps", "ending"), [("include", "beta."), ("exclude", "beta, without jumps.")])
 def test_the_result_names_what_it_estimates(jumps, ending):
     assert ending in repr(hf.BetaInterval(jumps=jumps).run(Y, X))
+
+
+@pytest.mark.parametrize("options", [{"estimator": "kernel"}, {"method": hf.PairsBootstrap()}])
+def test_the_kernel_and_the_pairs_are_about_the_whole_days_slope(options):
+    assert "whole day's slope" in repr(hf.BetaInterval(**options).run(Y, X))

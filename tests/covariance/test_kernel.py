@@ -12,6 +12,9 @@ from scipy import signal
 from support import assert_mean, assert_same_draws, covers, day_key, gaussian_days, rate_error
 
 import hfboot as hf
+from hfboot._covariance.covariation import correlation_fit, covariance_fit
+from hfboot._days.batch import screen_days
+from hfboot._realized.kernel import kernel_sums
 
 KINDS = {
     "variance": hf.VarianceInterval,
@@ -180,3 +183,21 @@ def test_options_that_do_not_fit_are_refused(options, message):
 def test_noise_variance_is_unbiased():
     noisy = gaussian_days(2000, 78) + np.diff(0.5 * gaussian_days(2000, 79, seed=1))
     assert_mean(hf.measures.noise_variance(noisy), 0.25e-6)
+
+
+@pytest.mark.parametrize("half", [0.02, 0.3, 40])
+@pytest.mark.parametrize("xy", [-7, -5.99, -2, 0, 2, 5.9, 7])
+def test_the_ends_at_any_correlation_and_width(xy, half):
+    (days,) = screen_days([gaussian_days(1, 78)], 1, bytes(16)).assets
+    sums = kernel_sums(days, days, least_lags=1, with_jumps=True)._replace(total=np.array([[4, 2.0 * xy, 9]]))
+    with np.errstate(invalid="ignore"):
+        found = [fit(sums, days, days).ends(np.array([half])) for fit in (covariance_fit, correlation_fit)]
+    assert_allclose(np.squeeze(found), [ends(4, xy, 9, half) for ends in (twin.covariance_ends, twin.correlation_ends)])
+    assert correlation_fit(sums, days, days).estimate == pytest.approx(np.clip(xy / 6, -1, 1))
+
+
+@each_kind
+def test_the_kernel_spans_one_lag_unless_it_sees_noise(name):
+    trending = [days[0, 1:] + 0.2 * days[0, :-1] for days in pair(1, 390)]
+    default, one, two = (run(name, trending, estimator="kernel", bandwidth=each).estimate for each in (None, 1, 2))
+    assert default == one != two

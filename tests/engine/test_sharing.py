@@ -58,6 +58,12 @@ def test_kept_replicates_are_independent_unless_asked(options, streams):
     assert len(np.unique(result.replicates, axis=0)) == streams
 
 
+@pytest.mark.parametrize(("n_resamples", "streams"), [(500, 64), (330, 96)])
+def test_fewer_replicates_come_in_more_banks(n_resamples, streams):
+    options = {"n_resamples": n_resamples, "keep_replicates": True, "independent_days": False}
+    assert len(np.unique(run(hf.GaussianityTest(), gaussian_days(1500, 36), **options).replicates[:, 0])) == streams
+
+
 @pytest.mark.parametrize("n_resamples", [99, 999])
 def test_the_share_rejected_varies_little_over_seeds(n_resamples):
     days = gaussian_days(3000, 16)

@@ -24,14 +24,81 @@ def measures(model, variance):
     return {part: share * variance} if part else {"quarticity": variance**2 / share} if model == "harq" else {}
 
 
+def check_against_twin(variance, model, horizon, log, lags):
+    given = measures(model, variance)
+    X, y = twin.terms(variance, model, log, *given.values()), twin.outcomes(variance, horizon, log)
+    fit = hf.HAR(model=model, horizon=horizon, log=log, lags=lags).fit(variance, **given)
+    lags = max(22, 2 * horizon) if lags is None else lags
+    params, covariance = twin.fit(X, y, lags)
+    assert_allclose([fit.params, fit.standard_errors], [params, np.sqrt(np.diag(covariance))], rtol=1e-6, atol=1e-9)
+    assert fit.r_squared == pytest.approx(np.corrcoef(y, X[: len(y)] @ params)[0, 1] ** 2)
+    assert_allclose(fit.forecast(rng=1).to_pandas().iloc[0], twin.forecast(X, y, lags, log, 1), rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore:The linear forecast is below")
 @given(st.integers(0, 2**32), st.integers(1, 6), st.booleans(), st.integers(0, 25))
 def test_the_fit_matches_its_twin(seed, horizon, log, lags):
-    variance = variances(120, seed)
-    params, errors, ahead = twin.fit(variance, horizon, np.log if log else float, lags)
-    fit = hf.HAR(horizon=horizon, log=log, lags=lags).fit(variance)
-    assert_allclose([fit.params, fit.standard_errors], [params, errors], rtol=1e-7, atol=1e-9)
-    if log:
-        assert fit.forecast().estimate == pytest.approx(np.exp(ahead))
+    check_against_twin(variances(120, seed), "har", horizon, log, lags)
+
+
+@pytest.mark.parametrize(("horizon", "log"), [(1, False), (15, True)])
+@pytest.mark.parametrize("model", ["har", "har-j", "har-cj", "harq", "shar"])
+def test_every_model_and_its_interval_match_their_twins(model, horizon, log):
+    check_against_twin(variances(150), model, horizon, log, None)
+
+
+def test_a_linear_forecast_below_every_past_variance_gives_way_to_their_mean():
+    seesaw = np.resize([1.0, 3.0], 100) * variances(100) ** 0.1
+    seesaw[[50, -1]] = 6, 9
+    with pytest.warns(hf.HfbootWarning, match="below every past variance"):
+        check_against_twin(seesaw, "har", 1, False, None)
+
+
+@pytest.mark.filterwarnings("ignore:.*below every past variance")
+@pytest.mark.parametrize(("days", "window"), [(60, 52), (130, 65), (2004, 1000)])
+def test_the_default_window_is_half_of_the_days_within_limits(days, window, monkeypatch):
+    if days > 1000:  # a thousand fits would take a while
+        monkeypatch.setattr("hfboot._forecast.har.HAR._regress", lambda *_: None)
+        monkeypatch.setattr("hfboot._forecast.har.predict", lambda *_: (1, 1, 0.8, 1.2, False))
+    found = hf.HAR().evaluate(variances(days), n_resamples=19, rng=1)
+    assert found.days.tolist() == list(range(window, days))
+    assert found.coverage == np.mean((found.low <= found.actual) & (found.actual <= found.high)) > 0.2
+
+
+def test_a_window_with_no_jump_forecasts_as_if_the_term_were_absent():
+    variance = variances(70)
+    plain, with_jumps = (
+        hf.HAR(model=model, log=True).evaluate(variance, **given, window=60, rng=1)
+        for model, given in (("har", {}), ("har-j", {"jumps": np.zeros(70)}))
+    )
+    assert_allclose(with_jumps.to_pandas(), plain.to_pandas())
+
+
+def test_limits_of_the_options_and_the_measures():
+    variance = pd.Series(variances(60))
+    assert len(hf.HAR(horizon=3).evaluate(variance, window=57).days) == 1
+    assert hf.HAR(model="har-j").fit(variance, jumps=variance.where(variance > 1, 0)).n == 38
+    assert hf.HAR(lags=37).fit(variance).n == 38
+    for call, message in [
+        (lambda: hf.HAR(horizon=3).evaluate(variance, window=58), "leaves none"),
+        (lambda: hf.HAR(lags=38).fit(variance), "fewer than the 38"),
+        (lambda: hf.HAR().fit(variance).forecast(n_resamples=18), "19"),
+        (lambda: hf.HAR(model="shar", log=True).fit(variance, downside=variance.where(variance > 1, 0)), "logarithm"),
+        (lambda: hf.HAR(model="shar").fit(variance, downside=variance[::-1] / 99), "same days"),
+        (lambda: hf.HAR(model="shar").fit(variance, jumps=variance), "takes downside .* but got jumps"),
+    ]:
+        with pytest.raises(hf.InputError, match=message):
+            call()
+    assert hf.HAR().fit(variance).forecast(n_resamples=19).low > 0
+
+
+def test_bipower_variation_stands_for_the_jumps_above_it():
+    variance, bipower = variances(80), variances(80) * variances(80, seed=2) ** 0.3
+    fits = [
+        hf.HAR(model="har-j").fit(variance, **each)
+        for each in ({"bipower": bipower}, {"jumps": (variance - bipower).clip(0)})
+    ]
+    assert_array_equal(fits[0].params, fits[1].params)
 
 
 @pytest.mark.parametrize("log", [False, True])

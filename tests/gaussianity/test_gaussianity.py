@@ -155,6 +155,17 @@ def test_only_a_smooth_integral_reads_the_coarse_table(distance, points):
 
 def test_intervals_of_a_region_that_overlap_are_merged():
     assert hf.GaussianityTest(region=[(0, 2), (-1, 1), (0.5, 1.5), (3, 4)]).region == ((-1, 2), (3, 4))
+    assert hf.GaussianityTest(region=[(-3, -2), (0, 2), (0.5, 1)]).region == ((-3, -2), (0, 2))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"region": each} for each in ([(1, 0)], [(0, 9)], [(0, 1, 2)])]
+    + [{"grid": [0], "region": (0, 1)}, {"grid": [0], "distance": "ad"}],
+)
+def test_a_bad_region_or_grid(options):
+    with pytest.raises(hf.InputError, match="^(region|grid) must"):
+        hf.GaussianityTest(**options)
 
 
 def test_a_long_daily_series(real_data):
@@ -166,14 +177,19 @@ def test_a_long_daily_series(real_data):
 
 @pytest.mark.parametrize("kind", KINDS[1:])
 def test_resampled_cdfs_are_those_behind_the_test_and_the_band(kind):
-    day, grid = np.append(0.1, gaussian_days(99)), np.linspace(-4, 4, 9)
-    z, result = twin.standardized(day), hf.LocalCDF(grid=grid, method=method_of(kind)).run(day, rng=1)
+    day = np.append(0.1, gaussian_days(99))
+    z = twin.standardized(day)
+    grid = np.sort([*range(-4, 5), z.min() + 1e-6])
+    result = hf.LocalCDF(grid=grid, method=method_of(kind)).run(day, rng=1)
     assert_allclose(result.cdf, (z[:, None] <= grid).sum(0) / result.n_used)
     assert_allclose(result.bias, twin.bias(grid, 10))
     gaps = np.abs(method_of(kind).resample(day, grid, rng=1) - result.cdf).max(1)
     test = hf.GaussianityTest(grid=grid, method=method_of(kind)).run(day, rng=1, keep_replicates=True)
     assert_allclose(test.replicates, np.sqrt(result.n_used) * gaps, atol=1e-5)
-    assert_allclose(result.high, (result.cdf - result.bias + np.sort(gaps)[949]).clip(0, 1), atol=1e-6)
+    reach = np.sort(gaps)[949] * np.array([[-1], [1]])
+    assert_allclose([result.low, result.high], (result.cdf - result.bias + reach).clip(0, 1), atol=1e-6)
+    raw = hf.LocalCDF(grid=grid, method=method_of(kind), bias_correction=False).run(day, rng=1)
+    assert_allclose([raw.low, raw.high], (result.cdf + reach).clip(0, 1), atol=1e-6)
 
 
 def test_the_band_holds_the_normal_cdf():
@@ -189,3 +205,43 @@ def test_tied_returns_keep_their_order_in_time():
     z[:, ::50] = np.inf
     steps = Distance("ks", PAPER_REGION).steps(Sample(Layout(30, 10, 10, 3.0), z))
     np.testing.assert_array_equal(steps.order()[:, :-6], z.argsort(kind="stable")[:, :-6])
+
+
+@pytest.mark.parametrize("distance", DISTANCES)
+@pytest.mark.parametrize("region", [[(-5, -1), (0, 1.5)], [(0.8, 1)]])
+def test_the_tables_behind_a_lopsided_region(region, distance):
+    day, options = gaussian_days(144), {"distance": distance, "region": region, "bias_correction": True}
+    test = hf.GaussianityTest(**options, method=hf.LocalGaussianBootstrap())
+    result = test.run(day, n_resamples=39, rng=1, keep_replicates=True)
+    assert result.statistic == pytest.approx(
+        twin.statistic(twin.standardized(day), distance, 12, True, region), rel=2e-6
+    )
+    normals = Streams(day_key("gaussianity", 1, day), 39).normals(144)
+    assert_same_draws(result.replicates, test.run(normals, n_resamples=1).statistic, 0.01)
+
+
+@pytest.mark.parametrize("corrected", [False, True])
+@pytest.mark.parametrize("distance", DISTANCES)
+def test_draws_of_the_limit_equal_their_twins(distance, corrected):
+    day, test = gaussian_days(100), hf.GaussianityTest(distance=distance, region=(-2, 3), bias_correction=corrected)
+    streams, tau = Streams(day_key("gaussianity", 1, day), 39), -2 + (np.arange(400) + 0.5) / 80
+    expected = twin.limit_on_cells(streams, tau, 1 / 80, distance, 100, 10, corrected)
+    assert_same_draws(test.run(day, n_resamples=39, rng=1, keep_replicates=True).replicates, expected)
+
+
+def test_draws_of_the_limit_on_a_grid_equal_their_twins():
+    day, grid = gaussian_days(100), np.array([-1, 0.2, 2])
+    expected = twin.limit_on_cells(Streams(day_key("gaussianity", 1, day), 39), grid, 0, "ks", 100, 10, False)
+    assert_same_draws(
+        hf.GaussianityTest(grid=grid).run(day, n_resamples=39, rng=1, keep_replicates=True).replicates, expected
+    )
+
+
+def test_multipliers_depend_on_at_least_one_step():
+    default, one = (
+        hf.DependentWildBootstrap(multiplier="ar", dependence=each).resample(
+            gaussian_days(100), [0], used_share=0.1, rng=1
+        )
+        for each in (None, 1)
+    )
+    assert default.tolist() == one.tolist()

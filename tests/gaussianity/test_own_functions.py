@@ -5,8 +5,9 @@ import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 from reference import cdf as twin
+from reference.draws import Streams
 from scipy import stats
-from support import SIGMAS, assert_same_draws, assert_same_law, gaussian_days
+from support import SIGMAS, assert_same_draws, assert_same_law, day_key, gaussian_days
 
 import hfboot as hf
 
@@ -95,3 +96,23 @@ def test_the_plotted_stable_limit_is_that_of_long_days(index):
     ax = hf.plots.local_cdf(result, index=index, ax=Figure().subplots())
     # The scale's own noise about doubles the binomial error.
     assert_allclose(ax.lines[-1].get_ydata(), result.cdf, atol=2 * SIGMAS * np.sqrt(0.25 / result.n_used))
+
+
+def test_draws_of_a_kernels_limit_equal_their_twins():
+    tau, z = np.linspace(-1, 2, 241)[1::2], Streams(day_key("gaussianity", 1, DAY), 39).normals(122)
+    p = stats.norm.cdf(tau)
+    motion = np.cumsum(np.sqrt(np.diff(p, prepend=0, append=1)) * z[:, 1:], axis=1)
+    gaps = twin.limit_gaps(tau, motion[:, :-1] - p * motion[:, -1:], z[:, :1], 200, 14, False)
+    test = hf.GaussianityTest(kernel=np.multiply, region=(-1, 2), bias_correction=False)
+    assert_same_draws(test.run(DAY, n_resamples=39, **KEPT).replicates, (3 * gaps.mean(1)) ** 2)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_a_kernels_units_do_not_matter(unit):
+    plain, scaled = (
+        hf.GaussianityTest(kernel=lambda s, t, c=c: c * np.exp(s * t / 9)).run(DAY, n_resamples=9) for c in (1, unit)
+    )
+    assert scaled.statistic == pytest.approx(unit * plain.statistic)
+    for bad in (lambda s, t: unit * s * t**3, lambda s, t: unit * (s + t)):
+        with pytest.raises(hf.InputError, match="^kernel"):
+            hf.GaussianityTest(kernel=bad).run(DAY)

@@ -30,3 +30,8 @@ def test_size_and_power(frictions):
 
 def test_thin_tails_reject_too():
     assert TEST.run(np.random.default_rng(1).uniform(-1, 1, (50, 78))).reject(0.001)
+
+
+def test_two_days_repeated_cannot_show_three_contrasts():
+    with pytest.raises(hf.InputError, match="all alike"):
+        TEST.run(np.tile(gaussian_days(2, 78), (10, 1)))

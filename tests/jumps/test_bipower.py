@@ -105,3 +105,11 @@ def test_a_bad_local_variance(kind):
 def test_a_day_needs_four_returns():
     with pytest.raises(hf.UnusableDayError, match="3 returns, and at least 4"):
         hf.JumpTest().run(gaussian_days(3))
+
+
+def test_the_end_effect_is_that_of_the_first_and_the_last_return():
+    day, variance = gaussian_days(20), 1e-6 * np.resize([9.0, 1, 2, 4, 1], 20) * np.linspace(1, 2, 20)
+    test = hf.JumpTest(method=hf.ThresholdBootstrap(local_variance=lambda _: variance))
+    null_days = np.sqrt(variance) * Streams(day_key("jump", 1, day), 39).normals(20)
+    expected = twin.statistic(null_days, "linear", *twin.centres(variance))
+    assert_same_draws(test.run(day, n_resamples=39, rng=1, keep_replicates=True).replicates, expected)

@@ -1,3 +1,5 @@
+from decimal import Decimal, localcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -108,3 +110,20 @@ def test_the_bootstrap_holds_its_level_and_finds_a_large_jump(kind):
 def test_a_bad_option_is_named(kind, option):
     with pytest.raises(hf.InputError, match=f"^{next(iter(option))} must"):
         kind(**option)
+
+
+@pytest.mark.parametrize("size", [1e-7, 0.0095, 0.3])
+def test_the_swap_gap_loses_no_digits(size):
+    day = size * np.random.default_rng(1).uniform(0.5, 1, 30) * np.resize([1, 1, 1, -0.3], 30)
+    with localcontext(prec=60):
+        swap, variance = np.sum([[2 * (r.exp() - 1 - r), r * r] for r in map(Decimal, day)], axis=0)
+        gap_over_limit = float((1 - variance / swap) * 3 * variance / sum(r**3 for r in map(Decimal, day)))
+    found = hf.JiangOomenTest(method=PUBLISHED).run(day).statistic
+    assert found == pytest.approx(twin.jiang_oomen(day, 4) * gap_over_limit, rel=1e-13)
+
+
+def test_lee_and_mykland_name_the_return():
+    day = gaussian_days(100)
+    day[70] = -0.02
+    result = hf.LeeMyklandTest().run(day, n_resamples=9)
+    assert (result.jump_index, result.jump_return) == (70, -0.02)

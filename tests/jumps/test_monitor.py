@@ -10,6 +10,7 @@ from reference import scan as twin
 from support import SIGMAS, gaussian_days, rate_error
 
 import hfboot as hf
+from hfboot._jumps.monitor_rules import _opening
 from hfboot.simulate import with_frictions
 
 MODEL = hf.simulate.two_factor(7000, 78, diurnal=True, steps=390, rng=3)
@@ -90,3 +91,39 @@ def test_bad_input_is_refused_and_leaves_the_state_whole():
             call()
     with pytest.raises(TypeError, match="JumpMonitor.fit"):
         hf.JumpMonitor()
+
+
+@pytest.mark.parametrize(("days", "level", "spread"), [(60, 0.01, 1.0), (20, 0.5, 0.0), (45, 0.25, 0.6)])
+def test_the_fitted_rules_equal_their_twins(days, level, spread):
+    history = gaussian_days(days, 36, seed=2) * np.exp(spread * 1e3 * gaussian_days(days, 1, seed=3))
+    history[[3, 7], [20, 2]] = 40 * history[[3, 7]].std(axis=1)
+    monitor = hf.JumpMonitor.fit(history, level)
+    jumps = hf.JumpScan(periodicity=monitor.periodicity).run(history).jumps(fdr=True)
+    assert {3, 7} <= set(jumps["day"])
+    calm = history / monitor.periodicity.factors
+    calm[jumps["day"], jumps["index"]] /= jumps["score"]
+    rules = dict(zip(["opening_variance", "opening_weight"], twin.opening(calm), strict=True))
+    rules |= {"decay": np.exp(-1 / (0.55 * 6)), "stale_share": 0}
+    assert monitor.__getstate__()["rules"] == pytest.approx(rules, rel=1e-9, abs=0)
+    largest = np.array([twin.live_scores(day, **rules).max() for day in calm])
+    assert monitor.threshold == pytest.approx(twin.threshold(largest, level))
+
+
+@pytest.mark.parametrize("still_days", [18, 22])
+def test_a_price_that_seldom_moves_at_the_open_starts_from_the_whole_days_variance(still_days):
+    days = gaussian_days(40, 16) * np.exp(1e3 * gaussian_days(40, 1, seed=3))
+    days[:still_days, :4] = 0
+    assert list(_opening([days], 16).values()) == pytest.approx(twin.opening(days), rel=1e-9, abs=0)
+
+
+def test_the_history_says_which_zeros_are_stale_and_leaves_out_halts_and_short_days():
+    def rules(days):
+        return hf.JumpMonitor.fit(days).__getstate__()["rules"]
+
+    assert rules(with_frictions(gaussian_days(30, 200), stale=0.2, rng=1))["stale_share"] == 1
+    assert rules(with_frictions(gaussian_days(30, 200), tick=1, rng=1))["stale_share"] < 0.3
+    days = list(gaussian_days(20, 78))
+    assert rules(days)["stale_share"] == 0
+    for spoilt in (days[0][:30], np.where(np.arange(78) // 26 == 1, 0, days[0])):
+        with pytest.raises(hf.InputError, match="are 19 full"):
+            rules([spoilt, *days[1:]])

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 from reference import scan as twin
+from reference import zeros
 from reference.draws import Streams
 from support import assert_mean, assert_rate, assert_same_draws, day_key, gaussian_days, rate_error
 
@@ -175,3 +176,48 @@ def test_it_finds_the_federal_reserves_announcement(name, real_data):
     for periodicity in (None, hf.Periodicity.fit(days)):
         times = hf.JumpScan(periodicity=periodicity).run(days).jumps()["time"]
         assert pd.Timestamp("2018-12-19 14:05", tz="America/New_York") in list(times)
+
+
+def test_the_bootstrap_leaves_a_jump_out_of_its_null_days_and_names_the_largest():
+    day = with_jumps(gaussian_days(78), at20=30, at50=-60)
+    result = hf.JumpScan(method=hf.LocalGaussianBootstrap()).run(day, n_resamples=99, rng=1, keep_replicates=True)
+    assert_same_draws(result.replicates, twin.largest_scores(day, Streams(day_key("scan", 1, day), 99).normals(78)))
+    assert (result.jump_index, result.jump_return) == (50, day[50])
+
+
+def test_the_list_begins_with_the_date_and_the_time():
+    prices = pd.Series(np.exp(gaussian_days(79).cumsum()), pd.date_range("2024-01-02 09:30", periods=79, freq="5min"))
+    assert list(SCAN.run(hf.intraday_returns(prices)).jumps())[:3] == ["date", "time", "day"]
+
+
+def test_each_day_has_its_own_pvalues():
+    days = np.array([with_jumps(gaussian_days(78), at9=30), with_jumps(gaussian_days(78), at50=30)])
+    assert_array_equal(SCAN.run(days).return_pvalues(0), SCAN.run(days[0]).return_pvalues())
+    assert SCAN.run(days).return_pvalues(0)[50] == 1
+
+
+def test_one_day_has_no_others_to_be_stricter_for():
+    result = SCAN.run(with_jumps(gaussian_days(78), at9=30, at50=7))
+    level = 1.5 * result.return_pvalues()[50]
+    assert result.jumps(level, fdr=True)["index"].tolist() == [9, 50]
+
+
+@pytest.mark.parametrize("pattern", [None, hf.Periodicity(np.linspace(3, 0.5, 60))])
+def test_volatilities_and_reversals_equal_their_twins(pattern):
+    factors, random = np.ones(60) if pattern is None else pattern.factors, np.random.default_rng(1)
+    days = gaussian_days(120, 60)
+    for day, gap in zip(days, random.choice([1, 1, 3], 120), strict=True):
+        day[10] = random.choice([0.012, 0.06])
+        day[11 : 10 + gap], day[10 + gap] = 0, random.uniform(0, 0.012) - day[10]
+    days *= factors
+    events = hf.JumpScan(periodicity=pattern).run(days).jumps(0.4)
+    for event in events.itertuples():
+        day = days[event.day]
+        returns, _, stale, _, _ = zeros.frictions(day / factors)
+        squares, weights = twin.scales(returns, np.where(day == 0, 1 - stale, 1), 0)
+        near = twin.nearness(60, 0.45)[event.index]
+        volatility = factors[event.index] * np.sqrt(twin.mean_square(near, squares, weights)[0])
+        assert event.reverted == twin.is_reverted(day, event.index, volatility)
+        after = near * (np.arange(60) > event.index)
+        assert_allclose(event.volatility_after**2, twin.mean_square(after, squares * factors**2, weights)[0], 1e-6)
+    assert 0.2 < events["reverted"].mean() < 0.8

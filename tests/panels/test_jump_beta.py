@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from reference import jump_beta as twin
 
 import hfboot as hf
 
@@ -40,3 +41,35 @@ def test_a_panels_assets_get_what_they_would_alone():
     assert hf.JumpBeta().run(100 * y, 100 * x, rng=1).high == pytest.approx(table["high"]["A"])
     with pytest.raises(hf.InputError, match="needs 5"):
         hf.JumpBeta().run(y[:2], x[:2])
+
+
+@pytest.mark.parametrize("size", [6, 200])
+def test_both_betas_equal_their_twins(size):
+    y, x = pair(np.random.default_rng(3), days=60, size=size)
+    y[::7, 5] += 0.007  # the asset's own jumps
+    y[0], x[1] = 0, 0
+    with pytest.warns(hf.HfbootWarning, match="2 of 60 days cannot be scanned"):
+        found = hf.JumpBeta(fdr=False).run(y, x, n_resamples=99, rng=1)
+    y, x, random = y[2:], x[2:], np.random.default_rng(1)
+    calm = np.ones(x.shape, bool)
+    for jumps in (hf.JumpScan().run(each).jumps(0.1) for each in (y, x)):
+        calm[jumps["day"], jumps["index"]] = False
+    beta, _, low, high = twin.continuous(y[calm], x[calm], random)
+    jumps = hf.JumpScan().run(x).jumps().query("not reverted")
+    at = jumps["day"], jumps["index"]
+    expected = [*twin.at_jumps(y[at], x[at], jumps["score"].to_numpy(), beta, random), len(jumps), beta, low, high]
+    assert_allclose(found.to_pandas().drop(columns="status").iloc[0], expected)
+
+
+@pytest.mark.filterwarnings("ignore:1 of 1 assets got NaN")
+def test_the_market_must_be_there():
+    (y, x), dates = pair(np.random.default_rng(2), days=40), np.datetime64("2024-01-01") + np.arange(80)
+    asset, market, later = (hf.IntradayReturns(*each) for each in [(y, dates[:40]), (x, dates[:40]), (x, dates[40:])])
+    both = hf.Panel({"A": asset, "M": market})
+    assert hf.JumpBeta().run(both, "M", rng=1).low[0] == hf.JumpBeta().run(hf.Panel({"A": asset}), market, rng=1).low[0]
+    assert hf.JumpBeta().run(asset, x, rng=1).low == hf.JumpBeta().run(y, market, rng=1).low
+    assert hf.JumpBeta().run(hf.Panel({"A": asset}), later).status.tolist() == ["no market prices"]
+    for panel, symbol in [(both, "X"), (hf.Panel({"M": market}), "M")]:
+        with pytest.raises(hf.InputError, match="one of several symbols"):
+            hf.JumpBeta().run(panel, symbol)
+    assert hf.JumpScan().run(both).jumps().columns[0] == "symbol"

@@ -51,3 +51,24 @@ def test_bad_input_changes_nothing(prices):
         hf.JumpMonitor.fit(panel[:23])
     with pytest.raises(hf.InputError, match="later hfboot"):
         today.__setstate__(today.__getstate__() | {"format": 2})
+
+
+def test_what_a_panel_monitor_refuses():
+    history = np.random.default_rng(1).normal(0, 1e-3, (2, 20, 40))
+    fitted = hf.JumpMonitor.fit(history)
+    named = hf.PanelMonitor({"A": fitted[0], "B": fitted[1]})
+    assert_array_equal(named.replay(5 * history), fitted.replay(5 * history))
+    for monitors in ({}, {"A": 1}, [fitted[0]]):
+        with pytest.raises(TypeError, match="must map symbols"):
+            hf.PanelMonitor(monitors)
+    for days in (history[0], history[:1]):
+        with pytest.raises(hf.InputError, match="array of 2 assets"):
+            named.replay(days)
+    with pytest.raises(hf.InputError, match="'A' is nan"):
+        named.start().update([np.nan, np.inf])
+
+
+def test_monitors_on_different_grids_are_refused(prices):
+    monitors = {step: hf.JumpMonitor.fit(hf.intraday_returns(prices["SPY"], step)) for step in ("5min", "10min")}
+    with pytest.raises(hf.InputError, match="different grids"):
+        hf.PanelMonitor(monitors)

@@ -114,3 +114,23 @@ def limit(random, count, distance, n, k, corrected):
         return fine + np.mean(fine - coarse)
     density = {"symmetry": np.ones_like(p), "ad": stats.norm.pdf(tau) / (p * (1 - p))}[distance]
     return size_of(gap + gap[:, ::-1] * (distance == "symmetry"), density * (tau[1] - tau[0]))
+
+
+def limit_gaps(tau, bridge, scale_error, n, k, corrected):
+    """Lemma 2 at these points, given the Brownian bridge there and one more normal."""
+    share = np.sqrt((7 * k // 10) / k)
+    shape = np.sqrt((np.pi / 2) ** 2 + np.pi - 3) * tau * stats.norm.pdf(tau) / 2
+    return bridge + share * (shape * scale_error + (not corrected) * np.sqrt(n) * bias(tau, k))
+
+
+def limit_on_cells(streams, tau, width, distance, n, k, corrected):
+    """The kernel's own draws, at the middles of equal cells."""
+    scale_error, z, p = streams.normals(1), streams.normals(len(tau)), special.ndtr(tau)
+    if distance == "symmetry":
+        tails = np.sort(2 * special.ndtr(-np.abs(tau)))
+        return width * (np.cumsum(np.sqrt(np.diff(tails, prepend=0)) * z, axis=1) ** 2).sum(1)
+    bridge = (1 - p) * np.cumsum(np.sqrt(np.diff(p / (1 - p), prepend=0)) * z, axis=1)
+    gap, mass = limit_gaps(tau, bridge, scale_error, n, k, corrected), width * stats.norm.pdf(tau)
+    if distance == "ks":  # with Siegmund's mean overshoot between the points
+        return (np.abs(gap) - special.zeta(0.5) / np.sqrt(2 * np.pi) * np.sqrt(mass)).max(1)
+    return gap**2 @ (mass / (p * (1 - p)) if distance == "ad" else mass)

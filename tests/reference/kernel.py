@@ -72,3 +72,18 @@ def replicates(of_blocks, of_jumps, streams):
     sums = z[:, 1:] * np.sqrt(of_blocks)
     total = sums.sum(axis=1) + z[:, 0] * math.sqrt(of_jumps)
     return total / np.sqrt(neighbour_variances(sums).sum(axis=1) + of_jumps)
+
+
+def covariance_ends(yy, xy, xx, half):
+    rho = max(-1, min(1, xy / math.sqrt(yy * xx)))
+    bend = rho * (3 + rho**2) / (1 + rho**2) ** 2 / math.sqrt(yy * xx)
+    bend = math.copysign(min(abs(bend), 2 / half), bend)
+    longer = math.expm1(half * abs(bend)) / abs(bend) if bend else half
+    return (xy - half, xy + longer) if bend > 0 else (xy - longer, xy + half)
+
+
+def correlation_ends(yy, xy, xx, half):
+    raw = xy / math.sqrt(yy * xx)
+    estimate, centre = (math.copysign(min(abs(raw), most), raw) for most in (1, 1 - min(half / 2, 0.05)))
+    low, high = (math.tanh(math.atanh(centre) + side * half / (1 - centre**2)) for side in (-1, 1))
+    return min(low, estimate), max(high, estimate)

@@ -55,11 +55,21 @@ def scan(returns, stale, span, tick):
 
 
 def largest_scores(day, normals):
-    """Replicates for a day with no zero and no outlier."""
+    """Replicates for a day with no zero. Its outliers are left out of the null days."""
     n = len(day)
+    observed, weights = scales(day, np.ones(n), 0)
     close = nearness(n, 0.225) * np.exp(-1 / (0.225 * np.sqrt(n))) + np.eye(n)
-    squares, w = close @ day**2 / close.sum(1) * normals**2, nearness(n, 0.45)
-    return np.sqrt(squares / (squares @ w / w.sum(1))).max(1)
+    squares, w = weights * (close @ observed) / (close @ weights) * normals**2, nearness(n, 0.45)
+    return np.sqrt(squares / (squares @ w / (w @ weights))).max(1)
+
+
+def is_reverted(day, i, volatility):
+    """Whether the move before or after cancels return i, whose neighbours have this volatility."""
+    moves = np.flatnonzero(day)
+    return any(
+        abs(day[i] + day[j]) <= min(max(abs(day[i]), abs(day[j])) / 2, 4 * volatility * np.sqrt(1 + abs(i - j)))
+        for j in [*moves[moves < i][-1:], *moves[moves > i][:1]]
+    )
 
 
 def live_scores(day, decay, stale_share, opening_variance, opening_weight):
@@ -77,3 +87,21 @@ def live_scores(day, decay, stale_share, opening_variance, opening_weight):
         scores[i] = np.sqrt((degrees - 0.5) * np.log(1 + day[i] ** 2 / expected / degrees))
         squares.append(min(day[i] ** 2, 16 * expected))
     return scores
+
+
+def opening(days):
+    """The geometric mean of the days' first variances, and its worth in returns."""
+    count = int(np.sqrt(days.shape[1]))
+    variance = np.mean(days[:, :count] ** 2, axis=1)
+    if np.mean(variance > 0) < 0.5:
+        variance = np.mean(days**2, axis=1)
+    logs = np.log(variance[variance > 0])
+    return np.exp(logs.mean()), min(4, 1 + 2 / max(logs.var() - 2 / (count - 1), 1e-9))
+
+
+def threshold(largest, level):
+    """The predictive quantile of an exponential tail of squared scores."""
+    days = len(largest)
+    count = min(days - 1, int(np.ceil(max(0.3, 1.5 * level) * (days + 1))))
+    base, *tail = np.sort(largest**2)[-count - 1 :]
+    return np.sqrt(base + stats.lomax.isf(level * (days + 1) / count, count, scale=np.sum(tail - base)))

@@ -121,10 +121,11 @@ def jump_gaps(day, form, z):
     return jump.statistic(days, form, n, centre, 2 / np.pi * (scale / population.mean()) ** 2) - observed
 
 
-def updates(day):
+def updates(day, whole_ticks=False):
     """The returns and ticks that are left once the expected number of missed updates is dropped, evenly."""
     returns, _, stale, span, _ = frictions(day)
     tick = find_tick(day) / np.sqrt(span)
     rounded = np.cumsum((returns == 0) * (tick > 0) * (1 - stale))
     kept = (returns != 0) | (np.diff(np.floor(rounded + 0.5), prepend=0) > 0)
-    return returns[kept], tick[kept]
+    stretch = np.sqrt(span) if whole_ticks else 1
+    return (returns * stretch)[kept], (tick * stretch)[kept]
