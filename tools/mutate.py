@@ -40,7 +40,7 @@ MODULES = """_activity/*.py _gaussianity/*.py _spillover/*.py _variance/*.py _co
     _forecast/*.py _days/factors.py _days/periodicity.py"""
 # Not the pinned results of the release, which would notice any change without knowing the right value.
 _FOLDERS = """activity covariance days forecast gaussianity jumps measures nulls panels simulate spillover spot variance
-    engine/test_sequential.py engine/test_sharing.py"""
+    engine/test_quantiles.py engine/test_sequential.py engine/test_sharing.py engine/test_shortest_days.py"""
 TESTS = [f"tests/{each}" for each in _FOLDERS.split()]
 # Slips that a formula could have. Shifts and bitwise operators would only crash, and flatter the tests.
 OPERATORS = re.compile(
@@ -76,12 +76,14 @@ class Trace(NamedTuple):
         return not mutant.is_in_body or "" in self.by_row.get(mutant.path, {}).get(mutant.row, [])
 
     def tests_of(self, mutant: Mutant, patience: float) -> list[str]:
-        """Return the tests that could notice the mutant. Quick ones go first, and those that caught its neighbours."""
+        """Return the tests that could notice the mutant. Quick ones go first, twins, and those that caught others."""
         rows = self.by_row.get(mutant.path, {})
         found = set().union(*rows.values()) if self.runs_on_import(mutant) else set(rows.get(mutant.row, []))
-        tests = sorted(
-            found - {""}, key=lambda name: (self.seconds[name] + 0.02) / (1 + 10 * self.catches[mutant.path, name])
-        )
+
+        def cost_over_promise(name: str) -> float:
+            return (self.seconds[name] + 0.02) / (1 + 10 * (self.catches[mutant.path, name] + ("twin" in name)))
+
+        tests = sorted(found - {""}, key=cost_over_promise)
         begins = accumulate((self.seconds[name] for name in tests), initial=0.0)
         return [name for name, begin in zip(tests, begins, strict=False) if begin < patience]
 
@@ -225,6 +227,7 @@ def try_each(left: list[Mutant], log: Path, patience: float) -> None:
     """Log each mutant's outcome."""
     if isinstance(trace := in_child(0, traced), str):
         sys.exit(f"The tests must pass before any change, but this failed: {trace}")
+    trace.catches.update((Path(name.split()[0]), each["caught_by"]) for name, each in logged(log).items())
 
     def try_one(mutant: Mutant, test: Callable[[Mutant, list[str]], str | None]) -> None:
         source, tests = mutant.path.read_text(), trace.tests_of(mutant, patience)

@@ -15,6 +15,7 @@ import hfboot as hf
 from hfboot._covariance.covariation import correlation_fit, covariance_fit
 from hfboot._days.batch import screen_days
 from hfboot._realized.kernel import kernel_sums
+from hfboot._realized.noise import usual_bias
 
 KINDS = {
     "variance": hf.VarianceInterval,
@@ -201,3 +202,47 @@ def test_the_kernel_spans_one_lag_unless_it_sees_noise(name):
     trending = [days[0, 1:] + 0.2 * days[0, :-1] for days in pair(1, 390)]
     default, one, two = (run(name, trending, estimator="kernel", bandwidth=each).estimate for each in (None, 1, 2))
     assert default == one != two
+
+
+@each_kind
+@pytest.mark.parametrize("n", [100, 1500])
+def test_the_choice_of_estimator_equals_its_twin(name, n):
+    random = np.random.default_rng(n)
+    own, x = gaussian_days(2, 300, n)
+    y, stale = own + x * random.uniform(0, 2.5, (300, 1)), np.geomspace(0.002, 0.25, 300)[:, None]
+    y, x = (each * (random.random((300, n)) > stale) for each in (y, x))
+    expected = ["kernel" if twin.zeros_harm(name, *day) else "realized" for day in zip(y, x, strict=True)]
+    assert run(name, [y, x]).estimator.tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("days", "sign", "bias"),
+    [(4, -9, 0), (5, -9, 9), (36, 0.49, 0), (36, 0.51, -0.51), (900, -0.28, 0), (900, -0.29, 0.29)],
+)
+def test_noise_is_told_when_it_is_sure_and_harmful(days, sign, bias):
+    assert usual_bias(np.full(days, sign)) == pytest.approx(np.sqrt(2) * bias)
+
+
+def test_the_normal_laws_ends():
+    result = run("beta", pair(3, 100), estimator="kernel", method=hf.Asymptotic(), confidence_level=0.99)
+    assert_allclose(result.high - result.estimate, 2.5758293 * result.standard_error)
+
+
+@pytest.mark.parametrize("half", [1.5, 2.2, 9])
+def test_a_variance_with_a_wide_error_leaves_the_log_interval(half, monkeypatch):
+    day = gaussian_days(100)
+    estimate = run("variance", [day], estimator="kernel").estimate
+    monkeypatch.setattr(
+        "hfboot._variance.interval.half_width", lambda *_: (half * estimate / np.abs(day).max() ** 2, {})
+    )
+    result, bend = run("variance", [day], estimator="kernel"), max(1, half / 2)
+    assert_allclose([result.low, result.high], estimate * (1 + bend * np.expm1(np.array([-half, half]) / bend)).clip(0))
+
+
+@pytest.mark.parametrize("bouncing", [0, 1])
+def test_a_kernel_variance_below_zero_gives_no_estimate(bouncing):
+    assets = [gaussian_days(200, 14), np.diff(gaussian_days(200, 15, seed=1))][:: 1 if bouncing else -1]
+    y, x = screen_days(assets, 1, bytes(16)).assets
+    total = kernel_sums(y, x, least_lags=1, with_jumps=True).total
+    assert np.isnan(total).any()
+    assert not (total[:, [0, 2]] <= 0).any()

@@ -7,9 +7,11 @@ from catalogue import assert_identical, run
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from reference import periodicity as twin
 from support import assert_rate, gaussian_days, rate_error
 
 import hfboot as hf
+from hfboot._days.factors import published_factors
 
 PATTERN = np.where(np.arange(78) % 13 == 0, 3.0, 1.0)
 PATTERN /= np.sqrt(np.mean(PATTERN**2))
@@ -117,3 +119,58 @@ def test_bad_input():
         hf.Periodicity([1, 0])
     with pytest.raises(TypeError, match="periodicity must"):
         hf.JumpTest(periodicity=PATTERN)
+
+
+@pytest.mark.parametrize("estimator", ["shrunk", "published"])
+@pytest.mark.parametrize(("count", "n", "degrees"), [(41, 60, 3), (24, 12, 30), (150, 40, 5)])
+def test_the_factors_equal_their_twins(count, n, degrees, estimator):
+    random = np.random.default_rng(n)
+    days = (
+        random.standard_t(degrees, (count, n))
+        * np.linspace(1.5, 0.5, n)
+        * np.exp(0.3 * random.standard_t(2, n)).clip(0.2, 9)
+    )
+    days[4:, 2] = days[5:, 5] = days[:3, 7] = 0
+    days[19 if n == 40 else 20 :, -1] = 0
+    days[-2:, -1] = np.nan
+    found = hf.Periodicity.fit([day[np.isfinite(day)] for day in days], estimator=estimator)
+    assert_allclose(found.factors, getattr(twin, estimator)(days), rtol=1e-7)
+
+
+def test_returns_of_one_size_are_not_taken_for_exact():
+    days = np.sign(gaussian_days(30, 20)) * np.exp(0.1e3 * gaussian_days(30, 20, seed=1) + 0.1e3 * gaussian_days(20))
+    assert_allclose(hf.Periodicity.fit(days).factors, twin.shrunk(days), rtol=1e-7)
+
+
+def test_the_published_factor_of_a_time_whose_returns_are_all_outliers_is_their_least():
+    scaled = 1e3 * gaussian_days(40, 10)
+    scaled[:, 3] = 50 + np.arange(40) / 100
+    assert published_factors(scaled)[3] == pytest.approx(np.sqrt(10), rel=0.01)
+    assert published_factors(scaled)[4] == pytest.approx(np.sqrt(10) / 50, rel=0.3)
+    assert_allclose(published_factors(np.tile([1.0, 2.0], (20, 1))), np.array([1, 2]) / np.sqrt(2.5))
+
+
+def test_hours_in_which_the_price_never_moved_get_no_factor():
+    returns = DAYS[:30].copy()
+    returns[:, :2] = returns[:, -3:] = 0
+    fitted = hf.Periodicity.fit(hf.intraday_returns(timed(returns), hours="09:30-16:00"))
+    assert fitted.times[[0, -1]].astype("m8[m]").astype(int).tolist() == [585, 945]
+    assert len(hf.Periodicity.fit(returns).factors) == 78
+
+
+def test_half_of_the_returns_must_lie_within_the_hours():
+    days, minutes = hf.intraday_returns(timed(DAYS[:1, :4]), hours="09:30-09:50"), np.array([1], "m8[m]")
+    for times in ([585, 590], [575, 580]):
+        assert_allclose(hf.Periodicity([2, 2], times * minutes).adjust(days)[0], DAYS[0, :4] / 2)
+    assert_allclose(
+        hf.Periodicity([2], [575] * minutes).adjust(hf.intraday_returns(timed(DAYS[:1, :1])))[0], DAYS[0, 0] / 2
+    )
+    assert_allclose(FITTED.adjust(DAYS[0]), DAYS[0] / FITTED.factors)
+    with pytest.raises(hf.InputError, match="outside the periodicity's hours"):
+        hf.Periodicity([2, 2], [590, 595] * minutes).adjust(days)
+    with pytest.raises(hf.InputError, match="every 0:10:00"):
+        hf.Periodicity([2, 2], [580, 590] * minutes).adjust(days)
+    for times in ([580, 580], [580]):
+        with pytest.raises(hf.InputError, match="times must rise"):
+            hf.Periodicity([2, 2], times * minutes)
+    assert hf.Periodicity(FITTED.factors[::-1]) != FITTED != 1

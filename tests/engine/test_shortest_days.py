@@ -30,6 +30,9 @@ PROCEDURES = [
 FUNCTIONS = [
     (hf.ThresholdBootstrap().resample, 4),
     (lambda day: hf.PairsBootstrap().resample(day, day), 2),
+    (hf.WildBootstrap().resample, 2),
+    (hf.IIDBootstrap().resample, 2),
+    (hf.LocalGaussianBootstrap().resample, 2),
     (STABLE.resample, 3),
     (lambda day: STABLE.joint_statistic(day, 1.0, index=2), 3),
     (lambda day: STABLE.joint_replicates(day, index=2, n_resamples=9), 3),

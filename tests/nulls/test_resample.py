@@ -51,3 +51,11 @@ def test_unusable_days(method):
     with pytest.warns(hf.HfbootWarning, match="1 not finite"):
         days = method.resample([DAY * np.nan, DAY], n_resamples=3)
     assert np.isnan(days).all(axis=(1, 2)).tolist() == [True, False]
+
+
+def test_jointly_drawn_days_have_each_blocks_covariance():
+    y, x = DAY[:6], DAY[:6] + 1e-2 * DAY[6:12]
+    drawn = hf.LocalGaussianBootstrap().resample(y, x, block_size=6, n_resamples=5000, rng=1)
+    assert_mean(((drawn[0] - drawn[1]) ** 2).sum(1), (y - x) @ (y - x))
+    with pytest.raises(hf.UnusableDayError, match="In asset 2"):
+        hf.LocalGaussianBootstrap().resample(y, 0 * x)

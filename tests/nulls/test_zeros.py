@@ -239,3 +239,19 @@ def test_the_seed_moves_only_the_replicates_of_a_day_on_a_tick():
     day = with_frictions(gaussian_days(150), tick=1, rng=1)
     pvalues = [hf.GaussianityTest().run(day, n_resamples=9999, rng=seed).pvalue for seed in range(8)]
     assert np.ptp(pvalues) < 2 * rate_error(np.mean(pvalues), 9999)
+
+
+@pytest.mark.parametrize("friction", FRICTIONS)
+def test_resampled_days_equal_their_twins(friction):
+    day = with_frictions(gaussian_days(100), **friction, rng=1)
+    (_, size, _, span, _), tick = twin.frictions(day), twin.find_tick(day)
+    z, moved = Streams(day_key("jump", 1, day), 9).normals(100), size > 0
+    expected = size * np.sqrt(span) * z
+    if tick:
+        in_ticks = (size * np.sqrt(span))[moved] / tick
+        _, _, slope, offset = twin.law_at(1 / in_ticks)
+        expected[:, moved] = (
+            tick * np.sign(z[:, moved]) * np.round(slope * in_ticks * np.abs(z[:, moved]) + offset).clip(1)
+        )
+    # The table of the law is interpolated, so the odd draw falls on the other side of a half tick.
+    assert np.isclose(hf.FrictionBootstrap().resample(day, n_resamples=9, rng=1), expected, 1e-4, 0).mean() > 0.98

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import matrices as twin
+from reference import measures
 
 import hfboot as hf
 from hfboot._base.errors import collecting_warnings
@@ -43,7 +44,7 @@ def test_refresh_time_follows_its_definition(seconds, seed):
 def test_pairwise_entries_use_each_pairs_own_refresh_times():
     times, levels, prices = ticks([range(0, 300, 2), range(0, 300, 3), range(5, 300, 41)], 1)
     pairs = [[twin.refresh_returns([times[i], times[j]], [levels[i], levels[j]]) for j in range(3)] for i in range(3)]
-    expected = [[twin.kernel(pair, 2)[0, 1] for pair in row] for row in pairs]
+    expected = [[measures.kernel(pair, 2)[0, 1] for pair in row] for row in pairs]
     assert_allclose(covariance_matrix(prices, "kernel", bandwidth=2, pairwise=True, day=0), expected, rtol=1e-9)
     with pytest.warns(hf.HfbootWarning, match="discards much of the others: 'S2'"):
         assert hf.intraday_panel(prices, "refresh").kept["S0"] == 7 / 149
@@ -57,7 +58,7 @@ def test_each_estimator_matches_its_twin_in_any_units(assets, n, seed):
     twins = {"realized": R.T @ R, "bipower": twin.bipower(R), "truncated": twin.truncated(R)}
     for name, expected in (twins | {"preaveraged": twin.preaveraged(R)}).items():
         assert_allclose(covariance_matrix(1e-8 * R.T, name), 1e-16 * expected, atol=1e-26)
-    assert_allclose(covariance_matrix(R.T, "kernel", bandwidth=4), twin.kernel(R, 4), atol=1e-10)
+    assert_allclose(covariance_matrix(R.T, "kernel", bandwidth=4), measures.kernel(R, 4), atol=1e-10)
     assert_allclose(
         sum(covariance_matrix(R.T, name) for name in ("positive", "negative", "mixed")), R.T @ R, atol=1e-10
     )
@@ -148,3 +149,91 @@ def test_agreement_with_r_on_ticks(real_data):
     expected = pd.read_csv(folder / "expected_async_covariance.csv", index_col=[0, 1]).sort_index()
     for name, matrix in found.items():
         assert_allclose(matrix[0, [0, 1, 2, 0, 0, 1, 1], [0, 1, 2, 1, 2, 2, 0]], expected.loc[name], rtol=1e-9)
+
+
+@pytest.mark.parametrize(("shape", "flat_top", "adjust"), [("parzen", True, False), ("bartlett", False, True)])
+def test_the_kernels_options_equal_their_twins(shape, flat_top, adjust):
+    R = np.diff(np.random.default_rng(1).normal(size=(61, 3)), axis=0) * [1, 2, 0] + [0.1, 0, 0]
+    lags = int(np.ceil(np.mean([measures.bandwidth(each) for each in R.T[:2]])))
+    found = covariance_matrix(R.T, "kernel", kernel=shape, flat_top=flat_top, adjust=adjust)
+    assert_allclose(found, measures.kernel(R, lags, shape, flat_top, adjust), atol=1e-12)
+    assert not covariance_matrix(0 * R.T, "kernel").any()
+
+
+def test_the_adjusted_preaveraged_matrix_has_the_one_asset_measure_on_its_diagonal():
+    days = np.random.default_rng(1).normal(size=(2, 99))
+    assert_allclose(
+        covariance_matrix(days, "preaveraged", adjust=True).diagonal(), hf.measures.preaveraged_variance(days, window=8)
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "fewest"),
+    [
+        ({}, 1),
+        ({"estimator": "bipower"}, 2),
+        ({"estimator": "kernel", "bandwidth": 4}, 5),
+        ({"estimator": "preaveraged"}, 15),
+        ({"estimator": "preaveraged", "theta": 3}, 16),
+    ],
+)
+def test_the_shortest_day_of_each_estimator(options, fewest):
+    days = np.random.default_rng(1).normal(size=(2, fewest))
+    assert np.isfinite(covariance_matrix(days, **options)).all()
+    with pytest.warns(hf.HfbootWarning, match=f"fewer than {fewest} .*First, 0 on day 0"):
+        covariance_matrix(days[:, 1:], **options)
+
+
+@pytest.mark.parametrize("options", [{"kernel": "rectangular"}, {"flat_top": True}, {"adjust": True}])
+def test_every_kernel_that_can_be_indefinite_is_mended(options):
+    noise = np.diff(np.random.default_rng(1).normal(size=(30, 13)))
+    raw, mended = (covariance_matrix(noise, "kernel", bandwidth=10, psd=psd, **options) for psd in (False, True))
+    assert_allclose(mended, nearest_psd(raw), atol=1e-12)
+    assert np.linalg.eigvalsh(raw)[0] < -1e-3
+
+
+def test_small_lopsided_and_stacked_matrices_are_mended():
+    lopsided = 1e-8 * np.array([[1, 3], [1, 1]])
+    assert_allclose(nearest_psd([[lopsided] * 3]), np.full((1, 3, 2, 2), 1.5e-8))
+    assert_allclose(nearest_psd([lopsided] * 3), np.full((3, 2, 2), 1.5e-8))
+    for shape in (3, (2, 3), (2, 2, 3)):
+        with pytest.raises(hf.InputError, match="equally long"):
+            nearest_psd(np.ones(shape))
+
+
+def test_correlations_lie_within_one_in_any_units():
+    day = 1e-4 * np.random.default_rng(1).normal(size=30)
+    scales = np.random.default_rng(2).normal(size=40)
+    found = covariance_matrix(np.outer(scales, day), correlation=True)
+    assert_allclose(found, np.sign(np.outer(scales, scales)))
+    assert np.abs(found).max() == 1
+
+
+def test_hayashi_and_yoshidas_matrix_is_mended_when_asked():
+    *_, prices = ticks([np.random.default_rng(i).choice(40, 5, replace=False) for i in range(9)], 1)
+    raw, mended = (hayashi_yoshida(prices, day=0, psd=psd) for psd in (False, True))
+    assert np.linalg.eigvalsh(raw)[0] < -1e-8
+    assert_allclose(mended, nearest_psd(raw))
+
+
+def test_a_pair_that_never_trades_together_is_told():
+    *_, prices = ticks([range(10), range(20, 30), range(30)], 1)
+    with pytest.warns(hf.HfbootWarning, match="In 2 of 3 asset-days the asset shares too few.*'S0'"):
+        assert np.isnan(covariance_matrix(prices, pairwise=True)).sum() == 2
+
+
+def test_a_pairs_threshold_counts_its_refresh_returns():
+    times, levels, prices = ticks([range(200), range(0, 200, 2)], 1)
+    prices["S0"].iloc[100:] *= 1.01
+    levels[0][100:] += np.log(1.01)
+    expected = twin.truncated(twin.refresh_returns(times, levels))[0, 1]
+    assert covariance_matrix(prices, "truncated", pairwise=True)[0, 0, 1] == pytest.approx(expected)
+
+
+def test_what_is_no_panel(prices):
+    for other in (prices, pd.DataFrame(prices)):
+        with pytest.raises(TypeError, match="intraday_panel"):
+            covariance_matrix(other)
+    for shape in ((0, 2, 9), (2, 0, 9)):
+        with pytest.raises(hf.InputError, match="empty"):
+            covariance_matrix(np.ones(shape))

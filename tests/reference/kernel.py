@@ -87,3 +87,13 @@ def correlation_ends(yy, xy, xx, half):
     estimate, centre = (math.copysign(min(abs(raw), most), raw) for most in (1, 1 - min(half / 2, 0.05)))
     low, high = (math.tanh(math.atanh(centre) + side * half / (1 - centre**2)) for side in (-1, 1))
     return min(low, estimate), max(high, estimate)
+
+
+def zeros_harm(name, y, x):
+    """Whether the default takes the kernel on this day."""
+    n, assets = len(y), [y] if name == "variance" else [y, x]
+    if any(np.mean(each == 0) > min(0.15, (0.4**2 * 2 / n) ** 0.25) for each in assets):
+        return True
+    rho = abs(y @ x) / math.sqrt((y @ y) * (x @ x))
+    signal = rho / (1 - rho**2) ** (1 if name == "correlation" else 0.5)
+    return name != "variance" and np.mean((y == 0) ^ (x == 0)) * math.sqrt(n) * max(signal, 0.75) > 0.4

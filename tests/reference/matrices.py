@@ -36,14 +36,6 @@ def truncated(R):
     return kept.T @ kept
 
 
-def kernel(R, lags):
-    total = R.T @ R
-    for h in range(1, lags + 1):
-        x = h / (lags + 1)
-        total += (1 - 6 * x**2 + 6 * x**3 if x <= 0.5 else 2 * (1 - x) ** 3) * (R[h:].T @ R[:-h] + R[:-h].T @ R[h:])
-    return total
-
-
 def preaveraged(R, theta=0.8):
     n, k = len(R), int(theta * np.sqrt(len(R) + 1))
     g = np.array([min(j / k, 1 - j / k) for j in range(k + 1)])

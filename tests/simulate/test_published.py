@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from reference import paths as twin
 from reference.activity import moment
+from scipy import signal
 from support import assert_mean
 
 import hfboot as hf
@@ -135,3 +136,56 @@ def test_affine_intensities_follow_the_prices_at_the_open():
             assert_mean(weight * (asset.jump_variation - 0.5 * rate), 0)
     with pytest.raises(hf.InputError, match="^affine"):
         hf.simulate.two_assets(10, 3, affine=0.1, cojump_share=0.5)
+
+
+def test_the_integrated_scale_of_the_pure_jump_designs_equals_its_twin():
+    random = source()
+    volatility = twin.two_factor_volatility(random, random.standard_normal((2, 9, 20)))
+    # Over short times, the Levy density |x|^-2.51 is that of a stable law with the exponent -(this / 2) |u|^1.51.
+    multiple = (-4 * math.gamma(-1.51) * math.cos(math.pi * 1.51 / 2)) ** (1 / 1.51)
+    for days, power in [
+        (hf.simulate.activity_design("G", 9, 20, steps=20, rng=1), 0.7),
+        (hf.simulate.gaussianity_design(3, 9, 20, steps=20, rng=1), 2 * 0.7 / 1.51),
+    ]:
+        assert_allclose(days.integrated_scale, moment(0.7, 1.51) * multiple**0.7 * np.mean(volatility**power, axis=1))
+
+
+def test_a_locally_stable_step_has_the_stated_characteristic_function():
+    random = source()
+    volatility = twin.two_factor_volatility(random, random.standard_normal((2, DAYS, 3)))
+    steps = (hf.simulate.locally_stable(DAYS, 3, index=1.5, steps=3, rng=1).returns - 0.01) / volatility
+    assert_mean(np.cos(2 * steps), np.exp(-(2**1.5) / 2 / 3))
+
+
+@pytest.mark.parametrize("design", [True, 0, 5])
+def test_there_are_four_gaussianity_designs(design):
+    with pytest.raises(hf.InputError, match="design must be"):
+        hf.simulate.gaussianity_design(design, 1, 2)
+
+
+def test_the_diffusion_of_two_assets_equals_its_twin():
+    random = source()
+
+    def linked(shape, correlation):
+        first, second = random.standard_normal((2, *shape))
+        return np.array([first, correlation * first + np.sqrt(1 - correlation**2) * second])
+
+    shocks = linked((10,), 0.3)[:, :-1] * np.append(1, np.full(8, np.sqrt(1 - 0.97**2)))
+    logs = 0.7 * signal.lfilter([1], [1, -0.97], shocks)[..., None] - 0.245 + linked((9, 5), 0.3).cumsum(2) * 2 / 5**0.5
+    t = np.linspace(0.1, 0.9, 5)
+    variance = np.exp(logs) * (0.88929198 + 0.75 * np.exp(-10 * t) + 0.25 * np.exp(-10 * (1 - t))) ** 2
+    returns = np.sqrt(variance / 5) * linked((9, 5), -0.6) + np.diff(random.normal(0, 0.1, (2, 9, 6)))
+    options = {"common_volatility": 0.3, "intraday_volatility": 2, "correlation": -0.6, "diurnal": True, "noise": 0.1}
+    pair = hf.simulate.two_assets(9, 5, **options, rng=1)
+    assert_allclose([each.returns - each.jumps for each in (pair.target, pair.source)], returns)
+    assert_allclose([each.integrated_variance for each in (pair.target, pair.source)], variance.mean(2))
+
+
+def test_frictions_equal_their_twin():
+    days, random = 1e-3 * np.random.default_rng(1).normal(size=(3, 30)), source()
+    unit = np.sqrt(np.mean(days**2, axis=1, keepdims=True))
+    prices = np.pad(days.cumsum(1), [(0, 0), (1, 0)]) + 0.3 * unit * random.standard_normal((3, 31))
+    prices = 0.5 * unit * np.floor(prices / (0.5 * unit) + random.random((3, 1)))
+    for day, step in np.argwhere(random.random((3, 30)) < 0.2):
+        prices[day, step + 1] = prices[day, step]
+    assert_allclose(hf.simulate.with_frictions(days, stale=0.2, tick=0.5, noise=0.3, rng=1), np.diff(prices))

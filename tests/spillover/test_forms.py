@@ -113,3 +113,26 @@ def test_power_under_frictions(after_jumps):
         ]
         rejected.append(run(None, *seen, 39, after_jumps=after_jumps).reject())
     assert np.mean(rejected) > 0.7
+
+
+def test_a_users_kernel_ends_at_one_bandwidth():
+    y, x = twin.ranks(A), [twin.ranks(B[1:])]
+    expected = twin.general_statistics(y[1:], y[:-1], x, lambda u: (np.abs(u) < 1) / 2, 1 / 2)[0]
+    assert run(SHIFT, kernel=np.ones_like, n_resamples=1).statistic == pytest.approx(expected)
+    with pytest.raises(hf.InputError, match="positive at zero"):
+        run(SHIFT, kernel=lambda u: u)
+
+
+def test_the_moon_bootstrap_breaks_each_series_ties_by_draws_of_its_own():
+    after, key = A[:-1] > 0, day_key("spillover", 1, np.diff(A), np.diff(B[1:]))
+    y, source, past = (
+        (np.lexsort([Streams(key, after.sum(), 2**62 + (stream << 32)).word(), x[after]]).argsort() + 0.5) / after.sum()
+        for stream, x in enumerate([A[1:], B[1:], A[:-1]])
+    )
+    assert run(MOON, after_jumps=True).statistic == pytest.approx(twin.statistics(y, past, source)[1])
+
+
+def test_a_weight_in_any_units_must_be_a_product():
+    for unit in (1e-9, 1e9):
+        with pytest.raises(hf.InputError, match="must be a product"):
+            run(SHIFT, weight=lambda past, source, unit=unit: unit * (past + source))

@@ -9,7 +9,7 @@ from reference.draws import Streams
 from support import assert_mean, assert_rate, day_key, gaussian_days, rate_error
 
 import hfboot as hf
-from hfboot._spillover.daily_jumps import daily_jumps
+from hfboot._spillover.daily_jumps import DailyJumps, daily_jumps
 
 SHIFT, LOCAL, MOON = hf.Permutation(scheme="shift"), hf.Permutation(scheme="local"), hf.MoonBootstrap()
 PAIR = hf.simulate.two_assets(150, 78, cojump_share=0.3, rng=1)
@@ -226,3 +226,45 @@ def test_the_model_has_the_stated_links():
     assert_rate((pair.target.jump_variation == 0) & (pair.source.jump_variation == 0), np.exp(-0.85))
     first, second = (asset.returns - asset.jumps for asset in (pair.target, pair.source))
     assert_mean((first * second).sum(1) / pair.target.integrated_variance, 0.5)
+
+
+def test_the_floor_shrinks_with_the_root_of_a_days_length():
+    jumps, lengths = np.array([-0.2, 0.9, 1.1, 0.45, 0.55]), np.array([25, 25, 25, 100, 100])
+    days = DailyJumps(jumps, np.ones(5), lengths, np.zeros(5), np.zeros(5), None)
+    assert days.above(5).tolist() == [0, 0, 1.1, 0, 0.55]
+    assert days._replace(jumps=jumps.clip(0) / 9).above(5).tolist() == (jumps.clip(0) / 9).tolist()
+
+
+def test_the_result_describes_the_target_and_a_bad_day_of_the_source_is_left_out():
+    target, source = PAIR.target.jump_variation, SOURCE.copy()
+    source[3] = 0
+    with pytest.warns(hf.HfbootWarning, match="1 of 150 days are left out .1 all zeros"):
+        result = run(SHIFT, target, source)
+    assert result.zero_share == np.mean(np.delete(target, 3) == 0)
+
+
+def test_messages_name_the_first_fault():
+    with pytest.raises(hf.InputError, match="first at 2"):
+        run(None, [1, 0, np.nan, np.inf], SOURCE)
+    with pytest.raises(hf.InputError, match="On the first: The day has 11 returns, and at least 12"):
+        run(None, [TARGET[0, :11], np.zeros(30)], SOURCE, after_jumps=True)
+    with pytest.raises(hf.InputError, match="source 2 has 150 values"):
+        run(None, TARGET, [SOURCE, np.full(150, np.nan)])
+    stale = hf.simulate.with_frictions(TARGET, stale=0.1, rng=1)
+    with pytest.warns(hf.HfbootWarning, match="likely to mislead"):
+        run(MOON, stale, np.tile(SOURCE, 2), noise_floor=None)
+    for series in (1.0, [1.0], [1.0, np.nan]):
+        with pytest.raises(hf.InputError, match="two or more days"):
+            MOON.resample(series)
+    assert MOON.resample([1.0, 2.0]).shape == (999, 2)
+
+
+@pytest.mark.parametrize("kernel", ["epanechnikov", "quartic"])
+def test_there_are_no_more_shifts_than_other_days(kernel):
+    assert run(SHIFT, TARGET[:101], SOURCE[:101], 150, kernel=kernel).n_resamples == 99
+
+
+def test_one_sources_days_may_come_as_a_list():
+    expected = run(SHIFT, TARGET, PAIR.source.jump_variation).statistic
+    assert run(SHIFT, TARGET, PAIR.source.jump_variation.tolist()).statistic == expected
+    assert run(SHIFT, TARGET, list(SOURCE)).statistic == run(SHIFT).statistic

@@ -90,3 +90,50 @@ def test_agreement_with_r(real_data):
         assert_allclose(spot.run(days).estimate.ravel(), expected[name], rtol=1e-9)
     rolling = hf.SpotVolatility(bandwidth=10, kernel="uniform", side="past", jumps="include").run(days).estimate
     assert_allclose(np.sqrt(10) * rolling[:, 10:], expected["rm_rv_10"].to_numpy().reshape(3, -1)[:, 10:], rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "deviation", "side", "uniform"),
+    [("gaussian", 1, "both", False), ("epanechnikov", 5**-0.5, "past", True), ("uniform", 3**-0.5, "both", True)],
+)
+def test_the_default_bandwidth_and_the_band_equal_their_twins(kernel, deviation, side, uniform):
+    spot, day = hf.SpotVolatility(kernel=kernel, side=side, uniform=uniform), np.random.default_rng(1).normal(size=40)
+    result = spot.run(day, n_resamples=199, rng=3, keep_replicates=True, independent_days=False)
+    assert result.bandwidth == pytest.approx(0.6 * np.sqrt(40) / deviation)
+    shocks = np.random.default_rng([3, 40]).standard_normal((199, 2, 40))
+    multiples, largest = twin.band(shocks, result.bandwidth, kernel, side, uniform)
+    assert_allclose([result.low, result.high], multiples * result.estimate, rtol=1e-4)
+    assert_allclose(result.replicates, largest, rtol=1e-4)
+    assert (
+        f"volatility{' from the past' * (side == 'past')}, with a {'uniform' if uniform else 'pointwise'} 95% band"
+        in repr(result)
+    )
+
+
+@pytest.mark.parametrize(("kernel", "bandwidth", "width"), [("gaussian", 2, 10), ("uniform", 30, 60 / 3**0.5)])
+def test_the_jumps_that_the_past_shows_equal_their_twins(kernel, bandwidth, width):
+    random = np.random.default_rng(1)
+    days = random.normal(size=(100, 70)) * (random.random((100, 70)) > 0.1)
+    days[:, 0], days[:, [8, 60]] = 1, random.uniform([5, 3.5], [15, 6], (100, 2))
+    result = hf.SpotVolatility(kernel=kernel, bandwidth=bandwidth, side="past").run(days, n_resamples=39)
+    squares = np.array([twin.squares_so_far(day, width) for day in days])
+    assert_allclose(
+        result.estimate, [twin.volatility(np.sqrt(each), bandwidth, kernel, "past") for each in squares], rtol=1e-7
+    )
+    assert result.jumps_left_out.tolist() == (squares != days**2).sum(1).tolist()
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_days_share_their_band_unless_asked(own):
+    days = np.random.default_rng(1).normal(size=(2, 30))
+    for options in ({"independent_days": own}, {"keep_replicates": own}):
+        result = hf.SpotVolatility().run(days, n_resamples=39, rng=1, **options)
+        assert np.allclose(*(result.high / result.estimate)) != own
+
+
+def test_the_paths_are_dated_and_a_still_spell_has_no_upper_edge():
+    returns = np.random.default_rng(1).normal(0, 1e-3, 31) * (np.arange(31) // 4 != 3)
+    prices = pd.Series(np.exp(returns.cumsum()), pd.date_range("2024-01-02 09:30", periods=31, freq="5min"))
+    paths = hf.SpotVolatility(kernel="uniform", bandwidth=2).run(hf.intraday_returns(prices), n_resamples=39).paths()
+    assert list(paths)[:3] == ["date", "time", "day"]
+    assert paths.query("estimate == 0")["high"].tolist() == [np.inf] * 2

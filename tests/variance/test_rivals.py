@@ -37,3 +37,8 @@ def test_coverage_matches_the_papers_table_2(method, published):
     days = hf.simulate.two_factor(10_000, 48, steps=480, rng=1)
     result = hf.VarianceInterval(log=False, method=method).run(days.returns, rng=1)
     assert_rate(covers(result, days.integrated_variance), published, 10_000)
+
+
+def test_the_two_point_multiplier_takes_both_signs():
+    multipliers = hf.WildBootstrap().resample(DAY, n_resamples=9, rng=1) / DAY
+    assert_allclose(np.unique(multipliers.round(9)), [-np.sqrt(31 - 186**0.5) / 5, np.sqrt(31 + 186**0.5) / 5])
