@@ -40,8 +40,10 @@ MODULES = """_activity/*.py _gaussianity/*.py _spillover/*.py _variance/*.py _co
     _forecast/*.py _days/factors.py _days/periodicity.py"""
 # Not the pinned results of the release, which would notice any change without knowing the right value.
 _FOLDERS = """activity covariance days forecast gaussianity jumps measures nulls panels simulate spillover spot variance
-    engine/test_quantiles.py engine/test_sequential.py engine/test_sharing.py engine/test_shortest_days.py"""
+    engine/test_defaults.py engine/test_quantiles.py engine/test_sequential.py engine/test_sharing.py
+    engine/test_shortest_days.py"""
 TESTS = [f"tests/{each}" for each in _FOLDERS.split()]
+OF_SIGNATURES = "tests/engine/test_defaults.py"  # which can notice a change in a module without entering it
 # Slips that a formula could have. Shifts and bitwise operators would only crash, and flatter the tests.
 OPERATORS = re.compile(
     r"core/(ReplaceBinaryOperator_(Add_Sub|Sub_Add|Mul_Div|Div_Mul|Pow_Mul|FloorDiv_Mul)|NumberReplacer|AddNot"
@@ -78,7 +80,9 @@ class Trace(NamedTuple):
     def tests_of(self, mutant: Mutant, patience: float) -> list[str]:
         """Return the tests that could notice the mutant. Quick ones go first, twins, and those that caught others."""
         rows = self.by_row.get(mutant.path, {})
-        found = set().union(*rows.values()) if self.runs_on_import(mutant) else set(rows.get(mutant.row, []))
+        found = set(rows.get(mutant.row, []))
+        if not mutant.is_in_body or found == {""}:
+            found = {name for name in self.seconds if name.startswith(OF_SIGNATURES)}.union(*rows.values())
 
         def cost_over_promise(name: str) -> float:
             return (self.seconds[name] + 0.02) / (1 + 10 * (self.catches[mutant.path, name] + ("twin" in name)))
@@ -120,11 +124,11 @@ def mutants() -> Iterator[Mutant]:
         functions = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.FunctionDef)]
         bodies = {row for each in functions for row in range(each.body[0].lineno, each.end_lineno + 1)}
         for name, operator in operators.items():
-            rows = [start[0] for node in nodes for start, _ in operator.mutation_positions(node)]
-            for occurrence, row in enumerate(rows):
+            places = [(node, start[0]) for node in nodes for start, _ in operator.mutation_positions(node)]
+            for occurrence, (node, row) in enumerate(places):
                 place = f"{path.as_posix()} {name[5:]} {lines[row - 1].strip()}"
                 seen[place] += 1
-                if not NOT_A_FORMULA.match(lines[row - 1]):
+                if not NOT_A_FORMULA.match(lines[row - 1]) and node.parent.type != "parameters":  # a bare star
                     change = partial(mutate_code, source, operator, occurrence)
                     yield Mutant(f"{place} #{seen[place]}", path, row, row in bodies, change)
 

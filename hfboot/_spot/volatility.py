@@ -178,11 +178,10 @@ class SpotVolatility(Described):
         check_integer("n_resamples", n_resamples, math.ceil(2 / (1 - self.confidence_level) - 1e-9) - 1)
 
         def of_asset(own: Returns, seed: int, report: Progress) -> Any:
-            is_own = keep_replicates if independent_days is None else independent_days
             recipe = Recipe(
                 stream="spot",
                 result=SpotVolatilityResult,
-                compute=partial(self._compute, None if is_own else seed, keep_replicates),
+                compute=partial(self._compute, seed),
                 fewest_returns=FEWEST_TO_SCORE,
                 degenerate="Only jumps lie within the kernel's reach of some return. Choose a wider bandwidth.",
                 periodicity=self.periodicity,
@@ -199,15 +198,15 @@ class SpotVolatility(Described):
         band = f"{'uniform' if self.uniform else 'pointwise'} {100 * self.confidence_level:g}% band"
         return f"Spot volatility{' from the past' * (self.side == 'past')}, with a {band}."
 
-    def _compute(self, shared_seed: int | None, keep: bool, draws: Draws, days: Batch) -> Columns:
+    def _compute(self, seed: int, draws: Draws, days: Batch) -> Columns:
         bandwidth = self.bandwidth or _WIDTH * math.sqrt(days.n) / KERNELS[self.kernel][1]
         smoother, count = Smoother(self.kernel, bandwidth, is_causal=self.side == "past"), len(days.scale)
         variance, left_out = self._variance(days, smoother)
         volatility = np.sqrt(variance) * days.scale[:, None] * (1 if days.periodicity is None else days.periodicity)
 
-        seeds = [int.from_bytes(key.tobytes()) for key in draws.keys] if shared_seed is None else [shared_seed]
+        seeds = [seed] if draws.are_shared else [int.from_bytes(key.tobytes()) for key in draws.keys]
         options = (smoother, days.n, self.roughness, self.confidence_level, self.uniform, draws.n_resamples)
-        low, high, replicates = map(np.array, zip(*(bootstrap_band(*options, seed) for seed in seeds), strict=True))
+        low, high, replicates = map(np.array, zip(*(bootstrap_band(*options, each) for each in seeds), strict=True))
         points = np.empty(volatility.shape, _POINT)
         points["day"], points["index"] = np.indices(volatility.shape)
         points["estimate"], points["low"] = volatility, volatility * low
@@ -216,7 +215,7 @@ class SpotVolatility(Described):
             "bandwidth": np.where(np.isfinite(variance).all(axis=1), bandwidth, np.nan),
             "jumps_left_out": left_out,
             "events": points.ravel(),
-            **({"replicates": np.broadcast_to(replicates, (count, draws.n_resamples)).copy()} if keep else {}),
+            **({"replicates": np.broadcast_to(replicates, (count, draws.n_resamples)).copy()} if draws.keep else {}),
             **flat_run_status(days),
         }
 

@@ -118,3 +118,11 @@ def test_noise_gets_its_warning_once_it_costs_half_a_standard_error():
         costs.append(0.4 * correlation**2 / error)
     assert warned == [cost > 0.5 for cost in costs]
     assert min(costs) < 1 / 3 < 1 < max(costs)
+
+
+def test_a_third_of_zeros_is_where_the_warning_starts():
+    for share, count in [(0.31, 0), (0.35, 1)]:
+        days = gaussian_days(20, 100) * (np.arange(100) >= 100 * share)
+        with collecting_warnings() as messages:
+            TEST.run(days)
+        assert len(messages) == count

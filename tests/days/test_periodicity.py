@@ -174,3 +174,14 @@ def test_half_of_the_returns_must_lie_within_the_hours():
         with pytest.raises(hf.InputError, match="times must rise"):
             hf.Periodicity([2, 2], times * minutes)
     assert hf.Periodicity(FITTED.factors[::-1]) != FITTED != 1
+
+
+def test_factors_without_times_are_matched_by_position_and_a_day_with_no_scale_is_passed_over():
+    days = hf.intraday_returns(timed(DAYS[:2]))
+    assert_allclose(FITTED.adjust(days)[1], DAYS[1] / FITTED.factors)
+    assert hf.Periodicity.fit([*DAYS[:20], DAYS[20] * (np.arange(78) % 2)]) == hf.Periodicity.fit(DAYS[:20])
+    with pytest.raises(hf.InputError, match="No time of day has 20"):
+        hf.Periodicity.fit(DAYS[:20] * (np.arange(78) % 20 != np.arange(20)[:, None]))
+    for factors in ([], [[1]]):
+        with pytest.raises(hf.InputError, match="factors must"):
+            hf.Periodicity(factors)

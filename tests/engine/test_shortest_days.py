@@ -48,3 +48,10 @@ def test_the_shortest_day(call, fewest):
     on(DAY[:fewest])
     with pytest.raises(hf.InputError, match=f"{fewest - 1} returns, and at least {fewest} "):
         on(DAY[: fewest - 1])
+
+
+def test_a_pooled_test_takes_days_of_17_returns():
+    days = np.random.default_rng(1).normal(size=(20, 17))
+    assert hf.PooledActivityTest().run(days).days_used == 20
+    with pytest.raises(hf.InputError, match="at least 17 "):
+        hf.PooledActivityTest().run(days[:, 1:])

@@ -245,3 +245,11 @@ def test_multipliers_depend_on_at_least_one_step():
         for each in (None, 1)
     )
     assert default.tolist() == one.tolist()
+
+
+def test_the_default_grid_and_the_farthest_points():
+    assert_allclose(hf.LocalCDF().grid, np.linspace(-3, 3, 121))
+    assert hf.GaussianityTest(grid=[-8, 8]).grid == (-8, 8)
+    for options in ({"grid": [8.1]}, {"grid": []}, {"grid": [[0]]}, {"weight": np.exp, "distance": "ks"}):
+        with pytest.raises(hf.InputError, match="^(grid|weight) must"):
+            hf.GaussianityTest(**options)

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from reference import jump as twin
+from reference import measures
 from reference.draws import Streams
 from scipy import stats
 from support import assert_rate, assert_same_draws, day_key, gaussian_days
@@ -113,3 +114,12 @@ def test_the_end_effect_is_that_of_the_first_and_the_last_return():
     null_days = np.sqrt(variance) * Streams(day_key("jump", 1, day), 39).normals(20)
     expected = twin.statistic(null_days, "linear", *twin.centres(variance))
     assert_same_draws(test.run(day, n_resamples=39, rng=1, keep_replicates=True).replicates, expected)
+
+
+@pytest.mark.parametrize(("kind", "order"), [("bipower", 2), ("tripower", 3)])
+def test_local_multipower_variances_equal_their_twins(kind, order):
+    day = gaussian_days(32)
+    blocks = np.split(day, [10, 20])
+    variance = np.concatenate([[measures.multipower(r, [2 / order] * order, True) / len(r)] * len(r) for r in blocks])
+    found = hf.ThresholdBootstrap(local_variance=kind, block_size=10).resample(day, n_resamples=3, rng=1)
+    assert_allclose(found, np.sqrt(variance) * Streams(day_key("jump", 1, day), 3).normals(32), atol=1e-7)

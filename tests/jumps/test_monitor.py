@@ -7,10 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import scan as twin
+from reference import zeros
 from support import SIGMAS, gaussian_days, rate_error
 
 import hfboot as hf
-from hfboot._jumps.monitor_rules import _opening
+from hfboot._days.batch import screen_days
+from hfboot._jumps.monitor_rules import _opening, _without_jumps
 from hfboot.simulate import with_frictions
 
 MODEL = hf.simulate.two_factor(7000, 78, diurnal=True, steps=390, rng=3)
@@ -127,3 +129,11 @@ def test_the_history_says_which_zeros_are_stale_and_leaves_out_halts_and_short_d
     for spoilt in (days[0][:30], np.where(np.arange(78) // 26 == 1, 0, days[0])):
         with pytest.raises(hf.InputError, match="are 19 full"):
             rules([spoilt, *days[1:]])
+
+
+def test_the_share_of_stale_zeros_equals_its_twin_and_is_stored_in_format_1():
+    days = with_frictions(gaussian_days(20, 60), stale=0.1, tick=0.7, rng=1)
+    (batch,) = screen_days([days], 1, bytes(16)).assets
+    expected = np.concatenate([zeros.frictions(day)[2][day == 0] for day in days]).mean()
+    assert _without_jumps([batch])[1] == pytest.approx(expected, rel=1e-3)
+    assert MONITOR.__getstate__()["format"] == hf.PanelMonitor({"A": MONITOR}).__getstate__()["format"] == 1

@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
@@ -15,6 +15,7 @@ from support import assert_mean, assert_rate, assert_same_draws, day_key, gaussi
 import hfboot as hf
 from hfboot._days.batch import screen_days
 from hfboot._realized.frictions import fit_frictions
+from hfboot._realized.scores import jump_flags
 from hfboot.simulate import with_frictions
 
 SCAN = hf.JumpScan()
@@ -37,6 +38,9 @@ def with_jumps(days, **sizes_at):
     st.floats(1, 5),
     st.integers(0, 999),
 )
+@example(100, {"stale": 0.1, "tick": 0.5}, 9, 3, 1)
+@example(100, {"tick": 1}, 7, 1, 2)
+@example(40, {"stale": 0.25}, 12, 4, 3)
 def test_scores_and_pvalues_equal_their_twins(n, friction, jump, surge, seed):
     day = with_jumps(gaussian_days(n, seed=seed) * np.where(np.arange(n) > 20, surge, 1), at20=jump)
     day = with_frictions(day, **friction, rng=seed)
@@ -221,3 +225,28 @@ def test_volatilities_and_reversals_equal_their_twins(pattern):
         after = near * (np.arange(60) > event.index)
         assert_allclose(event.volatility_after**2, twin.mean_square(after, squares * factors**2, weights)[0], 1e-6)
     assert 0.2 < events["reverted"].mean() < 0.8
+
+
+@pytest.mark.parametrize("friction", FRICTIONS[1:])
+def test_a_jump_after_still_prices_and_before_a_surge_equals_its_twin(friction):
+    days = gaussian_days(8, 90) * np.where(np.arange(90) > 60, 3, np.geomspace(0.5, 1.3, 90))
+    days = with_frictions(with_jumps(days, at60=np.linspace(6, 25, 8), at15=5), **friction, rng=1)
+    days[:, 60] += days[:, 57:60].sum(1)
+    days[:, 57:60] = 0
+    result, fit = SCAN.run(days), fit_frictions(screen_days([days], 1, bytes(16)).assets[0])
+    for day in np.flatnonzero(result.status == "ok"):
+        found, expected = (
+            result.return_pvalues(day),
+            twin.scan(fit.returns[day], fit.stale[day], fit.span[day], fit.tick[day])[1],
+        )
+        assert_allclose(found, np.where((expected <= 0.5) | (expected == expected.min()), expected, 1), rtol=1e-6)
+
+
+def test_the_intervals_leave_out_the_returns_with_a_pvalue_up_to_a_tenth():
+    days = gaussian_days(200, 40)
+    jumps = SCAN.run(days).jumps(0.1)
+    assert (
+        np.argwhere(jump_flags(screen_days([days], 1, bytes(16)).assets)).tolist()
+        == jumps[["day", "index"]].to_numpy().tolist()
+    )
+    assert len(jumps) > 5

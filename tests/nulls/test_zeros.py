@@ -255,3 +255,17 @@ def test_resampled_days_equal_their_twins(friction):
         )
     # The table of the law is interpolated, so the odd draw falls on the other side of a half tick.
     assert np.isclose(hf.FrictionBootstrap().resample(day, n_resamples=9, rng=1), expected, 1e-4, 0).mean() > 0.98
+
+
+def test_the_local_sizes_leave_out_the_returns_above_the_threshold():
+    day = with_frictions(gaussian_days(100), stale=0.1, rng=1)
+    day[5::20] = np.linspace(3e-3, 9e-3, 5)
+    (batch,) = screen_days([day[None]], 1, bytes(16)).assets
+    assert_allclose(fit_frictions(batch).size[0], twin.frictions(batch.returns[0])[1])
+
+
+def test_a_tick_does_not_matter_if_it_is_tiny_or_leaves_no_zero():
+    clean = gaussian_days(50)
+    for day, tick in [(clean, 1e-4), (np.append(0, clean), 1e-14)]:
+        told, untold = (hf.FrictionBootstrap(tick=each).resample(day, n_resamples=3, rng=1) for each in (tick, 0))
+        assert told.tolist() == untold.tolist()

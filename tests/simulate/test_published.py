@@ -12,6 +12,7 @@ from support import assert_mean
 
 import hfboot as hf
 from hfboot.simulate._activity import _simulate
+from hfboot.simulate._two_assets import _affine_jumps, _jump_times
 
 # Table 1 of Hounyo and Varneskov (2015): the index, and the other jumps' (index, factor, intensity) or (rate, size).
 DESIGNS = {
@@ -189,3 +190,56 @@ def test_frictions_equal_their_twin():
     for day, step in np.argwhere(random.random((3, 30)) < 0.2):
         prices[day, step + 1] = prices[day, step]
     assert_allclose(hf.simulate.with_frictions(days, stale=0.2, tick=0.5, noise=0.3, rng=1), np.diff(prices))
+
+
+def test_affine_jumps_fall_within_the_day_whose_open_set_their_rate():
+    class Counted:
+        poisson, normal, random = (
+            np.rint,
+            staticmethod(lambda *shape: np.ones(shape[-1])),
+            staticmethod(lambda n: np.full(n, 0.3)),
+        )
+
+    (times, _), _ = _affine_jumps(Counted, np.zeros((2, 3)), np.array([1, 0]), np.eye(2), 1)
+    assert_allclose(times, [0.3, 1.3, 1.3, 2.3, 2.3, 2.3, 2.3])
+
+
+def test_excitation_fades_at_the_stated_rate():
+    rates, branching = np.array([0, 0.002]), np.array([[0, 1], [0, 0]])
+    children, parents = _jump_times(source(), 10**6, rates, 0, branching, decay=4)
+    parents = np.sort(parents)
+    assert_mean(children - parents[parents.searchsorted(children) - 1], 1 / 4)
+
+
+@pytest.mark.parametrize(
+    ("model", "option", "message"),
+    [
+        (hf.simulate.two_assets, {"jump_intensity": -1}, "not be negative"),
+        (hf.simulate.two_assets, {"jump_intensity": [1, 1, 1]}, "have the shape"),
+        (hf.simulate.two_assets, {"excitation": 1}, "eigenvalues below 1"),
+        (hf.simulate.two_assets, {"affine": np.inf}, "be finite"),
+        (hf.simulate.two_factor, {"mean_reversion": (-0.5, 1)}, "mean_reversion"),
+        (hf.simulate.two_factor, {"leverage": (0.8, 0.8)}, "sum to at most 1"),
+    ],
+)
+def test_a_model_that_cannot_be_is_refused(model, option, message):
+    with pytest.raises(hf.InputError, match=message):
+        model(2, 2, **option)
+
+
+def test_frictions_refuse_what_are_no_days_or_chances():
+    days = np.ones((2, 3))
+    assert hf.simulate.with_frictions(days[0], stale=[0, 1, 0]).tolist() == [1, 0, 2]
+    for returns, stale in [([days], 0), ([], 0), (days * np.nan, 0), (days, -0.5), (days, 1.5), (days, [0, 0])]:
+        with pytest.raises(hf.InputError, match="^(returns|stale) must"):
+            hf.simulate.with_frictions(returns, stale=stale)
+
+
+def test_stable_draws_take_their_scale_and_tell_of_overflow():
+    assert_allclose(hf.simulate.stable(1.5, 9, scale=2, rng=1), 2 * hf.simulate.stable(1.5, 9, rng=1))
+    with pytest.warns(hf.HfbootWarning, match="too large for float64"):
+        hf.simulate.stable(1.5, 99, scale=1e308, rng=1)
+
+
+def test_the_first_day_has_its_jumps():
+    assert_mean(hf.simulate.two_assets(1, 200, jump_intensity=400, rng=1).target.jumps ** 2, 400 * 0.5 / 200)

@@ -136,3 +136,13 @@ def test_a_weight_in_any_units_must_be_a_product():
     for unit in (1e-9, 1e9):
         with pytest.raises(hf.InputError, match="must be a product"):
             run(SHIFT, weight=lambda past, source, unit=unit: unit * (past + source))
+
+
+def test_up_to_four_sources():
+    assert run(SHIFT, A, [B, C, B**2, C**2], n_resamples=1).statistic == pytest.approx(
+        twin.general_statistics(
+            twin.ranks(A)[1:], twin.ranks(A)[:-1], [twin.ranks(each[1:]) for each in (B, C, B, C)], twin.kernel, 0.6
+        )[0]
+    )
+    with pytest.raises(hf.InputError):
+        run(SHIFT, A, [B, C, B, C, B])
