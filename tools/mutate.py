@@ -40,8 +40,8 @@ MODULES = """_activity/*.py _gaussianity/*.py _spillover/*.py _variance/*.py _co
     _forecast/*.py _days/factors.py _days/periodicity.py"""
 # Not the pinned results of the release, which would notice any change without knowing the right value.
 _FOLDERS = """activity covariance days forecast gaussianity jumps measures nulls panels simulate spillover spot variance
-    engine/test_defaults.py engine/test_quantiles.py engine/test_sequential.py engine/test_sharing.py
-    engine/test_shortest_days.py"""
+    engine/test_defaults.py engine/test_descriptions.py engine/test_quantiles.py engine/test_sequential.py
+    engine/test_sharing.py engine/test_shortest_days.py engine/test_tally.py"""
 TESTS = [f"tests/{each}" for each in _FOLDERS.split()]
 OF_SIGNATURES = "tests/engine/test_defaults.py"  # which can notice a change in a module without entering it
 # Slips that a formula could have. Shifts and bitwise operators would only crash, and flatter the tests.
@@ -231,7 +231,6 @@ def try_each(left: list[Mutant], log: Path, patience: float) -> None:
     """Log each mutant's outcome."""
     if isinstance(trace := in_child(0, traced), str):
         sys.exit(f"The tests must pass before any change, but this failed: {trace}")
-    trace.catches.update((Path(name.split()[0]), each["caught_by"]) for name, each in logged(log).items())
 
     def try_one(mutant: Mutant, test: Callable[[Mutant, list[str]], str | None]) -> None:
         source, tests = mutant.path.read_text(), trace.tests_of(mutant, patience)

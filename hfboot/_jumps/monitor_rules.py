@@ -93,7 +93,7 @@ def _opening(adjusted: list[FloatArray], n: int) -> dict[str, float]:
 def _threshold(largest: FloatArray, level: float) -> float:
     """Return what a new day's largest score exceeds with this chance, if squared scores have an exponential tail."""
     squares, days = np.sort(largest)[::-1] ** 2, len(largest)
-    count = min(days - 1, math.ceil(max(_TAIL_SHARE, 1.5 * level) * (days + 1)))
+    count = math.ceil(max(_TAIL_SHARE, 1.5 * level) * (days + 1))
     base, total_excess = squares[count], np.sum(squares[:count] - squares[count])
     # This allows for the error in the tail's fitted mean, which makes the excess Pareto and not exponential.
     return math.sqrt(base + total_excess * ((count / (days + 1) / level) ** (1 / count) - 1))

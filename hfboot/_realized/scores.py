@@ -154,7 +154,7 @@ def _at_a_surge(frictions: Frictions, scales: Scales, at: Candidates) -> FloatAr
     against_past = n / _SURGE_SHARE * _student_tail(past_square[rows], past_degrees)
     surge, surge_degrees = one_side(scales.squares, scales.weights, at, AFTER, _SURGE_MEMORY)
     surge_square = square[rows] / (surge + rounding_variance[rows])
-    against_surge = max(1, _SURGE_RETURNS * math.sqrt(n)) * _student_tail(surge_square, surge_degrees)
+    against_surge = _SURGE_RETURNS * math.sqrt(n) * _student_tail(surge_square, surge_degrees)
     pvalue = np.ones(len(square))
     pvalue[rows] = np.maximum(against_past, against_surge)
     return pvalue

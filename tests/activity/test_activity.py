@@ -10,8 +10,12 @@ from scipy import special, stats
 from support import assert_mean, assert_rate, assert_same_draws, covers, day_key, gaussian_days, rate_error
 
 import hfboot as hf
-from hfboot._activity.variations import power_variations
+from hfboot._activity.procedures import _review_noise
+from hfboot._activity.variations import power_variations, variations_despite_zeros
+from hfboot._base.errors import collecting_warnings
+from hfboot._days.batch import screen_days
 from hfboot._nulls.stable_moments import absolute_stable_moment, cross_moment, lowest_index, stable_moments
+from hfboot._realized.frictions import fit_frictions
 
 LSB1, LSB2 = hf.LocalStableBootstrap(impose_null=False), hf.LocalStableBootstrap()
 
@@ -206,3 +210,27 @@ def test_the_index_on_a_tick_equals_its_twin(tick):
 
     growth = variation(returns[1:] + returns[:-1], ticks[1:]) / variation(returns, ticks)
     assert hf.ActivityTest().run(day, n_resamples=1).index == pytest.approx(0.7 / np.log2(growth), rel=1e-9)
+
+
+@pytest.mark.parametrize(("bias", "warnings"), [(1.4, 0), (1.6, 1)])
+def test_noise_is_told_from_one_and_a_half_standard_errors(bias, warnings):
+    with collecting_warnings() as messages:
+        _review_noise({"index": np.full(30, 2), "_bounce": np.full((30, 2), -bias / np.sqrt(2))}, None)
+    assert len(messages) == warnings
+
+
+def test_the_lowest_index_is_just_above_twice_the_power():
+    assert hf.ActivityTest(power=0.7, null_index=1.41).null_index == 1.41
+    assert lowest_index(0.999) == pytest.approx(1.999)
+    with pytest.raises(hf.InputError, match="at least 1.41 .* a power below 0.7[.]"):
+        hf.ActivityTest(power=0.7, null_index=1.4)
+
+
+def test_two_zeros_under_a_periodicity_take_the_tick_of_the_second():
+    day, factors = hf.simulate.with_frictions(gaussian_days(100), tick=1, rng=1), np.resize([1, 1, 3.0], 100)
+    (days,) = screen_days([day[None]], 1, bytes(16)).assets
+    days = days._replace(periodicity=factors[None])
+    (returns,), (ticks,), (count,) = fit_frictions(days).updates(whole_ticks=True)
+    pairs, ticks = np.abs(returns[1:count] + returns[: count - 1]), ticks[1:count]
+    expected = np.where(pairs > ticks / 2, pairs**0.7, -2 * special.zeta(-0.7) * ticks**0.7).sum()
+    assert variations_despite_zeros(days, 0.7).lag_2 == pytest.approx(expected)

@@ -182,3 +182,17 @@ def test_agreement_with_r(real_data, spy):
 @pytest.mark.parametrize("log", [False, True])
 def test_the_interval_covers_out_of_sample(spy, log):
     assert 0.86 <= hf.HAR(log=log).evaluate(spy["RV5"], rng=1).coverage <= 0.94
+
+
+def test_the_spans_of_the_jumps_can_be_chosen():
+    variance = variances(100)
+    fit = hf.HAR(model="har-j", log=True, jump_spans=["week"]).fit(pd.Series(variance), **measures("har-j", variance))
+    X = twin.terms(variance, "har-j", True, *measures("har-j", variance).values())
+    X[:, -1] = np.log1p(
+        np.convolve(measures("har-j", variance)["jumps"][17:], np.ones(5) / 5, "valid") / np.exp(X[:, 2])
+    )
+    assert_allclose(fit.params, twin.fit(X, twin.outcomes(variance, 1, True), 0)[0])
+    assert "har-j in logs" in repr(fit)
+    for options in ({"jump_spans": ("day",)}, {"model": "har-j", "jump_spans": "day"}):
+        with pytest.raises(hf.InputError, match="jump_spans must be a tuple"):
+            hf.HAR(**options)

@@ -98,10 +98,10 @@ def test_bad_input_is_refused_and_leaves_the_state_whole():
 @pytest.mark.parametrize(("days", "level", "spread"), [(60, 0.01, 1.0), (20, 0.5, 0.0), (45, 0.25, 0.6)])
 def test_the_fitted_rules_equal_their_twins(days, level, spread):
     history = gaussian_days(days, 36, seed=2) * np.exp(spread * 1e3 * gaussian_days(days, 1, seed=3))
-    history[[3, 7], [20, 2]] = 40 * history[[3, 7]].std(axis=1)
+    history[[3, -2, -1], [20, 2, 9]] = [40, 40, 15] * history[[3, -2, -1]].std(axis=1)
     monitor = hf.JumpMonitor.fit(history, level)
     jumps = hf.JumpScan(periodicity=monitor.periodicity).run(history).jumps(fdr=True)
-    assert {3, 7} <= set(jumps["day"])
+    assert {3, days - 2, days - 1} <= set(jumps["day"])
     calm = history / monitor.periodicity.factors
     calm[jumps["day"], jumps["index"]] /= jumps["score"]
     rules = dict(zip(["opening_variance", "opening_weight"], twin.opening(calm), strict=True))
@@ -126,6 +126,7 @@ def test_the_history_says_which_zeros_are_stale_and_leaves_out_halts_and_short_d
     assert rules(with_frictions(gaussian_days(30, 200), tick=1, rng=1))["stale_share"] < 0.3
     days = list(gaussian_days(20, 78))
     assert rules(days)["stale_share"] == 0
+    assert rules([np.append(0, days[0][1:]), *days[1:]])["stale_share"] == 1
     for spoilt in (days[0][:30], np.where(np.arange(78) // 26 == 1, 0, days[0])):
         with pytest.raises(hf.InputError, match="are 19 full"):
             rules([spoilt, *days[1:]])

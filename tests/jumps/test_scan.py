@@ -10,6 +10,7 @@ from pandas.testing import assert_frame_equal
 from reference import scan as twin
 from reference import zeros
 from reference.draws import Streams
+from scipy import stats
 from support import assert_mean, assert_rate, assert_same_draws, day_key, gaussian_days, rate_error
 
 import hfboot as hf
@@ -250,3 +251,13 @@ def test_the_intervals_leave_out_the_returns_with_a_pvalue_up_to_a_tenth():
         == jumps[["day", "index"]].to_numpy().tolist()
     )
     assert len(jumps) > 5
+
+
+@pytest.mark.parametrize("n", [16, 200])
+def test_a_jump_that_only_the_past_shows_equals_its_twin(n):
+    days = gaussian_days(30, n) * np.where(np.arange(n) > n * 3 // 4, 4, 1)
+    days[:, n * 3 // 4] = np.geomspace(5e-3, 0.05, 30)
+    scores, pvalues = np.stack([twin.scan(day, np.zeros(n), np.ones(n), np.zeros(n)) for day in days], axis=1)
+    is_candidate = scores >= np.minimum(stats.halfnorm.isf(1 / n), scores.max(1, keepdims=True))
+    expected = np.min(pvalues, axis=1, where=is_candidate, initial=1)
+    assert_allclose(SCAN.run(days).pvalue, expected, rtol=1e-6)

@@ -43,19 +43,19 @@ def test_a_panels_assets_get_what_they_would_alone():
         hf.JumpBeta().run(y[:2], x[:2])
 
 
-@pytest.mark.parametrize("size", [6, 200])
-def test_both_betas_equal_their_twins(size):
+@pytest.mark.parametrize(("size", "fdr"), [(6, False), (200, True)])
+def test_both_betas_equal_their_twins(size, fdr):
     y, x = pair(np.random.default_rng(3), days=60, size=size)
     y[::7, 5] += 0.007  # the asset's own jumps
     y[0], x[1] = 0, 0
     with pytest.warns(hf.HfbootWarning, match="2 of 60 days cannot be scanned"):
-        found = hf.JumpBeta(fdr=False).run(y, x, n_resamples=99, rng=1)
+        found = hf.JumpBeta(fdr=fdr).run(y, x, n_resamples=99, rng=1)
     y, x, random = y[2:], x[2:], np.random.default_rng(1)
     calm = np.ones(x.shape, bool)
     for jumps in (hf.JumpScan().run(each).jumps(0.1) for each in (y, x)):
         calm[jumps["day"], jumps["index"]] = False
     beta, _, low, high = twin.continuous(y[calm], x[calm], random)
-    jumps = hf.JumpScan().run(x).jumps().query("not reverted")
+    jumps = hf.JumpScan().run(x).jumps(fdr=fdr).query("not reverted")
     at = jumps["day"], jumps["index"]
     expected = [*twin.at_jumps(y[at], x[at], jumps["score"].to_numpy(), beta, random), len(jumps), beta, low, high]
     assert_allclose(found.to_pandas().drop(columns="status").iloc[0], expected)
@@ -68,7 +68,9 @@ def test_the_market_must_be_there():
     both = hf.Panel({"A": asset, "M": market})
     assert hf.JumpBeta().run(both, "M", rng=1).low[0] == hf.JumpBeta().run(hf.Panel({"A": asset}), market, rng=1).low[0]
     assert hf.JumpBeta().run(asset, x, rng=1).low == hf.JumpBeta().run(y, market, rng=1).low
-    assert hf.JumpBeta().run(hf.Panel({"A": asset}), later).status.tolist() == ["no market prices"]
+    apart = hf.JumpBeta().run(hf.Panel({"A": asset}), later)
+    assert (apart.status[0], apart.n_jumps[0]) == ("no market prices", 0)
+    assert "continuous beta" in repr(hf.JumpBeta().run(y, x))
     for panel, symbol in [(both, "X"), (hf.Panel({"M": market}), "M")]:
         with pytest.raises(hf.InputError, match="one of several symbols"):
             hf.JumpBeta().run(panel, symbol)

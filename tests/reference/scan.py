@@ -102,6 +102,6 @@ def opening(days):
 def threshold(largest, level):
     """The predictive quantile of an exponential tail of squared scores."""
     days = len(largest)
-    count = min(days - 1, int(np.ceil(max(0.3, 1.5 * level) * (days + 1))))
+    count = int(np.ceil(max(0.3, 1.5 * level) * (days + 1)))
     base, *tail = np.sort(largest**2)[-count - 1 :]
     return np.sqrt(base + stats.lomax.isf(level * (days + 1) / count, count, scale=np.sum(tail - base)))

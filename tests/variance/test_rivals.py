@@ -5,6 +5,7 @@ from reference.variance import studentized
 from support import assert_mean, assert_rate, covers
 
 import hfboot as hf
+from hfboot._variance.rivals import RARE, RARE_CHANCE, USUAL
 
 DAY = hf.simulate.two_factor(1, 70, rng=3).returns[0]
 
@@ -30,6 +31,7 @@ def test_the_two_point_multiplier_has_the_right_moments():
     multipliers = hf.WildBootstrap().resample(DAY, n_resamples=9999, rng=1) / DAY
     assert_mean(multipliers**2, 1)
     assert_mean(multipliers**4, 31 / 25)
+    assert np.dot([RARE_CHANCE, 1 - RARE_CHANCE], [RARE, USUAL]) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(("method", "published"), [(hf.WildBootstrap(), 0.8998), (hf.IIDBootstrap(), 0.9277)])
