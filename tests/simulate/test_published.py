@@ -229,7 +229,7 @@ def test_a_model_that_cannot_be_is_refused(model, option, message):
 
 def test_frictions_refuse_what_are_no_days_or_chances():
     days = np.ones((2, 3))
-    assert hf.simulate.with_frictions(days[0], stale=[0, 1, 0]).tolist() == [1, 0, 2]
+    assert hf.simulate.with_frictions(days[0], stale=[1, 0, 1]).tolist() == [0, 2, 0]
     for returns, stale in [([days], 0), ([], 0), (days * np.nan, 0), (days, -0.5), (days, 1.5), (days, [0, 0])]:
         with pytest.raises(hf.InputError, match="^(returns|stale) must"):
             hf.simulate.with_frictions(returns, stale=stale)
@@ -243,3 +243,7 @@ def test_stable_draws_take_their_scale_and_tell_of_overflow():
 
 def test_the_first_day_has_its_jumps():
     assert_mean(hf.simulate.two_assets(1, 200, jump_intensity=400, rng=1).target.jumps ** 2, 400 * 0.5 / 200)
+
+
+def test_a_long_tempered_step_is_summed_from_pieces():
+    assert_mean(hf.simulate.tempered_stable(0.5, 4000, tempering=2, rng=1) ** 2, 2 * math.gamma(1.5) * 2**-1.5)
