@@ -80,7 +80,7 @@ class Trace(NamedTuple):
     def tests_of(self, mutant: Mutant, patience: float) -> list[str]:
         """Return the tests that could notice the mutant. Quick ones go first, twins, and those that caught others."""
         rows = self.by_row.get(mutant.path, {})
-        found = set(rows.get(mutant.row, []))
+        found = set(rows.get(mutant.row) or rows.get(mutant.row + 1, []))  # as after a line of only `if (`
         if not mutant.is_in_body or found == {""}:
             found = {name for name in self.seconds if name.startswith(OF_SIGNATURES)}.union(*rows.values())
 

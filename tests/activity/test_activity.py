@@ -99,10 +99,12 @@ def test_the_default_spends_between_half_and_all_of_its_level():
     assert 0.025 < rate < 0.05 + rate_error(0.05, 10_000)
 
 
-def test_days_that_share_draws_keep_their_index_to_within_half_a_step():
-    found = power_variations(hf.simulate.stable(1.7, (200, 390), rng=1), 0.7)
-    plan = found.plan("index", found.clamped_index, -1, 1, on_grid=True)
-    assert 0.07 < np.abs(plan.inputs["index"] - found.clamped_index).max() <= 0.075
+def test_days_that_share_draws_keep_their_index_the_closer_the_lower_it_is():
+    index = np.linspace(1.41, 2, 200)
+    rounded = power_variations(gaussian_days(200, 9), 0.7).plan("index", index, -1, 1, on_grid=True).inputs["index"]
+    assert_allclose(np.unique(rounded), 2 - 0.16 * np.cbrt(np.arange(7, -1, -1) ** 2))
+    assert np.abs(rounded - index).max() < 0.101
+    assert np.abs(rounded - index)[index < 1.65].max() < 0.035
 
 
 @pytest.mark.parametrize("index", [1.6, 2.0])
