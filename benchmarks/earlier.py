@@ -54,6 +54,8 @@ class Timer:
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _TIMER], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
         )
+        if hasattr(os, "sched_setaffinity"):  # one core for both versions, since a shared machine's cores differ
+            os.sched_setaffinity(self._process.pid, {max(os.sched_getaffinity(0))})
 
     def seconds(self, setup: str, job: str, calls: int, **names: Any) -> float:
         self._process.stdin.write(pickle.dumps((setup, job, calls, names)))

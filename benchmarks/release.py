@@ -16,7 +16,7 @@ from benchmarks.timing import duration, faster, race
 from studies.common import table
 
 FIVE = ["JumpTest", "VarianceInterval", "ActivityTest", "ActivityInterval", "GaussianityTest"]
-ROUNDS = 3
+ROUNDS = 7
 
 
 def call(name: str, options: str = "") -> str:
@@ -76,8 +76,8 @@ def page(files: Sequence[Path] = ()) -> Iterator[str]:
     warnings.simplefilter("ignore", hf.HfbootWarning)
     yield (
         f"Time a day on one thread, with 999 replicates and the default options, beside commit {COMMIT}, which is "
-        f"built from git. The two take turns, and each counts its best of {ROUNDS} rounds. Every call has a new seed, "
-        f"so it makes all its own draws, and every timing has a fresh copy of the days. "
+        f"built from git. The two take turns on one core, and each counts its best of {ROUNDS} rounds. Every timing "
+        "has a new seed and a fresh copy of the days, so it makes all its own draws and fits. "
         f"In the simulated days, {LEGEND}. "
         "Files of real prices are passed as `--prices`. "
         "See also [a whole market](market.md) and [own draws](throughput.md)."

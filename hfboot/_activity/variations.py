@@ -19,9 +19,10 @@ from hfboot._realized.frictions import fit_frictions
 from hfboot._realized.powers import absolute_powers
 
 _FORMS = ("index", "scale", "log scale")  # in the order of src_c/kernels/activity/local_stable.h
-# The grid is 2 - step k^(2/3), since the law changes faster at low indices. Estimates spread over many of its points,
-# so each needs fewer banks than a null index.
-_INDEX_STEP, _BANKS_AN_INDEX = 0.16, 4
+# The grid of indices is 2 - step k^(2/3), since the law changes ever faster towards twice the power.
+_WIDEST_STEP, _FEWEST_STEPS = 0.16, 7
+# Estimates spread over many of its points, so each needs fewer banks than a null index.
+_BANKS_AN_INDEX = 4
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,10 @@ class PowerVariations(IndexEstimate):
         """
         laws, banks = None, BANKS
         if on_grid:
-            laws, banks = np.rint((np.fmax(2 - index, 0) / _INDEX_STEP) ** 1.5).astype(np.int64), _BANKS_AN_INDEX
-            index = np.maximum(2 - _INDEX_STEP * laws ** (2 / 3), lowest_index(self.power))
+            lowest = lowest_index(self.power)
+            step = min(_WIDEST_STEP, (2 - lowest) / _FEWEST_STEPS ** (2 / 3))
+            laws, banks = np.rint((np.fmax(2 - index, 0) / step) ** 1.5).astype(np.int64), _BANKS_AN_INDEX
+            index = np.maximum(2 - step * laws ** (2 / 3), lowest)
         moments = stable_moments(self.power, index)
         weights = self.terms * (1 / (self.lag_1 * moments.mean))[:, None]
         m11, m12, m22 = moments.contrast_terms(a, b, moments.squared_mean)

@@ -105,6 +105,8 @@ def test_days_that_share_draws_keep_their_index_the_closer_the_lower_it_is():
     assert_allclose(np.unique(rounded), 2 - 0.16 * np.cbrt(np.arange(7, -1, -1) ** 2))
     assert np.abs(rounded - index).max() < 0.101
     assert np.abs(rounded - index)[index < 1.65].max() < 0.035
+    near_two = power_variations(gaussian_days(200, 9), 0.9).plan("index", index.clip(1.81), -1, 1, on_grid=True)
+    assert_allclose(np.unique(near_two.inputs["index"]), 2 - 0.19 * np.cbrt(np.linspace(1, 0, 8) ** 2))
 
 
 @pytest.mark.parametrize("index", [1.6, 2.0])
