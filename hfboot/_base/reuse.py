@@ -15,7 +15,7 @@ import numpy as np
 
 _CALLS_KEPT = 16  # for each function, which bounds the memory
 _BYTES_KEPT = 2**25  # between tasks
-_Calls = dict[object, deque[tuple[Any, Any]]]
+_Calls = dict[object, deque[tuple[Any, Any, int]]]  # each call's arguments, its answer, and their bytes
 _CALLS: ContextVar[_Calls | None] = ContextVar("calls", default=None)
 _Arguments = TypeVarTuple("_Arguments")
 _Value = TypeVar("_Value")
@@ -37,7 +37,7 @@ def reusing(owner: object = None) -> Iterator[None]:
         yield
     finally:
         _CALLS.reset(token)
-    if owner is not None and calls and _bytes_in([list(each) for each in list(calls.values())]) <= _BYTES_KEPT:
+    if owner is not None and 0 < sum(size for each in calls.values() for *_, size in each) <= _BYTES_KEPT:
         _left[:] = [(weakref.ref(owner, lambda _: _left.clear()), calls)]
 
 
@@ -49,10 +49,11 @@ def reused(function: Callable[[*_Arguments], _Value]) -> Callable[[*_Arguments],
         if (calls := _CALLS.get()) is None:
             return function(*arguments)
         value: _Value
-        for earlier, value in list(calls[function]):
+        for earlier, value, _ in list(calls[function]):
             if _are_same(earlier, arguments):
                 return value
-        calls[function].append((arguments, value := function(*arguments)))
+        value = function(*arguments)
+        calls[function].append((arguments, value, _bytes_in((arguments, value))))
         return value
 
     return remembering
@@ -69,6 +70,6 @@ def _are_same(a: Any, b: Any) -> bool:
 
 
 def _bytes_in(value: object) -> int:
-    if isinstance(value, (tuple, list)):
+    if isinstance(value, tuple):
         return sum(map(_bytes_in, value))
     return value.nbytes if isinstance(value, np.ndarray) else 0

@@ -1,7 +1,10 @@
 """The first pass over each day: is it usable, what is its scale, and which stream does it draw from."""
 
 from libc.math cimport INFINITY, NAN, fabs
-from libc.stdint cimport int8_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int64_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+cdef uint64_t SIGN_BIT = 1ULL << 63
 
 
 # The first members of hfboot._days.status.Status.
@@ -24,11 +27,13 @@ cdef inline void absorb(uint32_t *key, uint64_t word) noexcept nogil:
     key[0], key[1], key[2], key[3] = <uint32_t> low, low >> 32, <uint32_t> high, high >> 32
 
 
-cdef inline bint like_prices(double lowest, double highest, Py_ssize_t n) noexcept nogil:
-    # Returns this many, or this close together, practically never share one sign.
-    if highest < 0:
-        lowest, highest = -highest, -lowest
-    return lowest > 0 and (n >= 50 or (n >= 10 and highest < 1.5 * lowest) or (n >= 3 and highest < 1.01 * lowest))
+cdef inline bint like_prices(const double *r, Py_ssize_t n, double largest) noexcept nogil:
+    """Of values that share one sign. Returns this many, or this close together, practically never do."""
+    cdef Py_ssize_t i
+    cdef double least = largest
+    for i in range(n):
+        least = min(least, fabs(r[i]))
+    return n >= 50 or (n >= 10 and largest < 1.5 * least) or (n >= 3 and largest < 1.01 * least)
 
 
 def screen(
@@ -36,36 +41,34 @@ def screen(
     double[::1] scale, double[::1] zero_share, int8_t[::1] status,
 ):
     """Fold each day's length and signs into its key, and divide it by its largest absolute return."""
-    cdef Py_ssize_t day, i, start, zeros, n = returns.shape[1]
-    cdef double r, lowest, highest, largest
-    cdef uint64_t signs
-    cdef bint has_nan
+    cdef Py_ssize_t day, i, start, rises, falls, n = returns.shape[1]
+    cdef double largest
+    cdef uint64_t bits, signs, rose, fell, largest_bits
     with nogil:
         for day in range(returns.shape[0]):
-            lowest, highest, zeros, has_nan = INFINITY, -INFINITY, 0, False
+            rises = falls = largest_bits = 0
             absorb(&keys[day, 0], n)
             for start in range(0, n, 32):
                 signs = 0
                 for i in range(start, min(start + 32, n)):
-                    r = returns[day, i]
-                    signs = 4 * signs + 2 * (r > 0) + (r < 0)
-                    zeros += r == 0
-                    has_nan |= r != r
-                    lowest = r if r < lowest else lowest
-                    highest = r if r > highest else highest
+                    # Sizes are in the order of their bits, with NaN last, and bits are quicker to compare.
+                    memcpy(&bits, &returns[day, i], 8)
+                    rose, fell = <int64_t> bits > 0, bits > SIGN_BIT
+                    signs, rises, falls = 4 * signs + 2 * rose + fell, rises + rose, falls + fell
+                    largest_bits = max(largest_bits, bits & ~SIGN_BIT)
                 absorb(&keys[day, 0], signs)
-            largest = max(fabs(lowest), fabs(highest))
+            memcpy(&largest, &largest_bits, 8)
             scale[day] = largest
-            zero_share[day] = <double> zeros / n if n else NAN
+            zero_share[day] = <double> (n - rises - falls) / n if n else NAN
             if status[day] != OK:  # another asset's fault
                 continue
-            if n and (has_nan or largest == INFINITY):
+            if not largest < INFINITY:
                 status[day] = NOT_FINITE
             elif n < fewest:
                 status[day] = TOO_SHORT
-            elif zeros == n:
+            elif not largest:
                 status[day] = ALL_ZEROS
-            elif like_prices(lowest, highest, n):
+            elif (rises == n or falls == n) and like_prices(&returns[day, 0], n, largest):
                 status[day] = PRICES
             elif not 1e-60 < largest < 1e60:
                 status[day] = OUT_OF_RANGE

@@ -1,7 +1,7 @@
 """From replicates to p-values."""
 
 from libc.math cimport fabs, fabsf
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
 
 # The members of hfboot._engine.draws.Tail.
@@ -11,6 +11,18 @@ cdef enum:
 
 cdef inline bint is_milder(float replicate, float bound, int tail) noexcept nogil:
     return replicate > bound if tail == LOWER else (fabsf(replicate) if tail == BOTH else replicate) < bound
+
+
+cdef int64_t how_many_milder(const float *replicates, Py_ssize_t count, float bound, int tail) noexcept nogil:
+    cdef Py_ssize_t start, i
+    cdef int64_t total = 0
+    cdef int32_t part  # as wide as a replicate, so that a vector holds as many
+    for start in range(0, count, 65536):
+        part = 0
+        for i in range(start, min(start + 65536, count)):
+            part += is_milder(replicates[i], bound, tail)
+        total += part
+    return total
 
 
 def tally(
@@ -41,8 +53,6 @@ def tally(
                     if extreme == stop_after:
                         break
             else:
-                used += count
-                for i in range(count):
-                    extreme += not is_milder(replicates[row, i], bound, tail)
+                used, extreme = used + count, extreme + count - how_many_milder(&replicates[row, 0], count, bound, tail)
             used_so_far[day], extreme_so_far[day] = used, extreme
             pvalue[day] = extreme / <double> used if 0 < stop_after == extreme else (1.0 + extreme) / (1.0 + used)

@@ -3,6 +3,10 @@
 from libc.math cimport INFINITY, sqrt
 
 
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void *address) noexcept nogil
+
+
 cdef struct Place:
     Py_ssize_t row
     double fraction
@@ -68,6 +72,8 @@ def integral(
             count, total = <Py_ssize_t> kept[day], 0
             height, per_kept = &heights[day % heights.shape[0], 0], 1 / kept[day]
             so_far[0] = so_far[1] = so_far[2] = 0
+            for c in range(count):  # the table is larger than the processor's cache
+                prefetch(&table[place_of(z[day, c], reach, table.shape[0]).row + 1, 0])
             for c in range(count + 1):
                 place = place_of(z[day, c] if c < count else reach, reach, table.shape[0])
                 for power in range(3):

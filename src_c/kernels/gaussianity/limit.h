@@ -12,20 +12,18 @@ typedef struct {
 
 static void cdf_limit(const hf_job *job) {
     const cdf_limit_inputs in = INPUTS_OF(cdf_limit, job);
-    floats z[TILE], scale_error[4];
+    floats scale_error[4];
     FOR_REPLICATES(job, at, g) {
         floats walk = {0}, distance = {0};
         draw_normals(&g, scale_error, 1);
-        FOR_TILES(job->length, start, count) {
-            draw_normals(&g, z, count);
-            for (size_t i = start; i < start + count; i++) {
-                walk = multiply_add(z[i - start], broadcast(in.step_size[i]), walk);
-                floats gap = multiply_add(scale_error[0], broadcast(in.shape[i]), broadcast(in.drift[i]));
-                gap = multiply_add(walk, broadcast(in.shrink[i]), gap);
-                distance = in.supremum ? larger(distance, absolute(gap) + in.overshoot[i])
-                                       : multiply_add(gap * in.weight[i], gap, distance);
-            }
-        }
+        normal_stream stream = normals_from(g, job->length);
+        WITH_NORMALS(stream, 0, job->length, i, z, {
+            walk = multiply_add(z, broadcast(in.step_size[i]), walk);
+            floats gap = multiply_add(scale_error[0], broadcast(in.shape[i]), broadcast(in.drift[i]));
+            gap = multiply_add(walk, broadcast(in.shrink[i]), gap);
+            distance = in.supremum ? larger(distance, absolute(gap) + in.overshoot[i])
+                                   : multiply_add(gap * in.weight[i], gap, distance);
+        })
         emit(job, at, 0, distance);
     }
 }
