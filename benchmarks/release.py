@@ -24,17 +24,23 @@ def call(name: str, options: str = "") -> str:
 
 
 def many_days(then: Timer, now: Timer, days: Sequence[Array]) -> str:
-    jobs = {f"`{name}`": (call(name), call(name)) for name in FIVE}
-    jobs["**The five, one after another**"] = ("; ".join(map(call, FIVE)),) * 2
-    jobs["`JumpScan`, beside `JumpTest`"] = (call("JumpTest"), call("JumpScan"))
-    jobs["The kernel variance, beside the realized"] = (call(FIVE[1]), call(FIVE[1], "estimator='kernel'"))
+    five, usual = "; ".join(map(call, FIVE)), np.median([*map(len, days)])
+    jobs = {f"`{name}`": (call(name), call(name), days) for name in FIVE}
+    jobs["**The five, one after another**"] = (five, five, days)
+    if len(whole := [day for day in days if len(day) == usual]) < len(days):
+        jobs[f"The same without the {len(days) - len(whole)} days of other lengths"] = (five, five, whole)
+    jobs["`JumpScan`, beside `JumpTest`"] = (call("JumpTest"), call("JumpScan"), days)
+    jobs["The kernel variance, beside the realized"] = (call(FIVE[1]), call(FIVE[1], "estimator='kernel'"), days)
 
-    def seconds(timer: Timer, job: str, calls: int) -> float:
+    def seconds(timer: Timer, job: str, calls: int, days: Sequence[Array]) -> float:
         # Each timing has a copy of the days, so that it finds no fits from the one before.
         setup = f"copies = [hf.IntradayReturns(days) for _ in range({calls})]"
         return timer.seconds(setup, f"days = copies.pop(); {job}", calls, days=days) / len(days)
 
-    taken = [[(seconds(then, old, 1), seconds(now, new, 3)) for old, new in jobs.values()] for _ in range(ROUNDS)]
+    taken = [
+        [(seconds(then, old, 1, own), seconds(now, new, 3, own)) for old, new, own in jobs.values()]
+        for _ in range(ROUNDS)
+    ]
     best = zip(jobs, np.min(taken, axis=0), strict=True)
     return table(
         ["Procedure", COMMIT, "Now", "Faster by"],
@@ -67,8 +73,8 @@ def beside_numpy(then: Timer, name: str, days: Array) -> list[str]:
 
 
 def read(path: Path) -> list[Array]:
-    every, stamp = ("1min", "start") if "1min" in path.name else ("5min", "end")
-    return list(hf.intraday_returns(hf.read_prices(path), every, calendar="XNYS", stamp=stamp))
+    every = "1min" if "1min" in path.name else "5min"
+    return list(hf.intraday_returns(hf.read_prices(path), every, calendar="XNYS", stamp="start"))
 
 
 def page(files: Sequence[Path] = ()) -> Iterator[str]:
@@ -79,7 +85,7 @@ def page(files: Sequence[Path] = ()) -> Iterator[str]:
         f"built from git. The two take turns on one core, and each counts its best of {ROUNDS} rounds. Every timing "
         "has a new seed and a fresh copy of the days, so it makes all its own draws and fits. "
         f"In the simulated days, {LEGEND}. "
-        "Files of real prices are passed as `--prices`. "
+        "Files of real bars, stamped at their start, are passed as `--prices`. "
         "See also [a whole market](market.md) and [own draws](throughput.md)."
     )
     samples = {path.name.split(".")[0]: read(path) for path in files}

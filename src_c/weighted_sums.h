@@ -37,12 +37,14 @@ typedef struct {
 INLINE size_t merge_steps(const size_t sums, size_t size, tile_of_terms terms[PANEL], size_t start, size_t count,
                           size_t *steps) {
     size_t runs = 0;
-    for (size_t i = 0, end; i < count; i = end, runs++) {
-        const size_t place = (start + i) % size;
+    for (size_t i = 0, end, place = start % size; i < count; i = end, runs++) {
         end = place < 2 ? i + 1 : at_most(i + size - place, count);
+        place = place + end - i < size ? place + end - i : 0;
         steps[runs] = start + i;
-        floats sum[PANEL][MOST_SUMS] = {0};
-        for (size_t j = i; j < end; j++)
+        floats sum[PANEL][MOST_SUMS];
+        UNROLLED for (size_t v = 0; v < PANEL; v++)
+            UNROLLED for (size_t k = 0; k < sums; k++) sum[v][k] = terms[v][k][i];
+        for (size_t j = i + 1; j < end; j++)
             UNROLLED for (size_t v = 0; v < PANEL; v++)
                 UNROLLED for (size_t k = 0; k < sums; k++) sum[v][k] += terms[v][k][j];
         UNROLLED for (size_t v = 0; v < PANEL; v++)
@@ -122,8 +124,12 @@ INLINE void weighted_sums(const hf_job *jobs, const sums_kernel kernel) {
             const size_t runs = merge_steps(kernel.sums, block_size, terms, start, count, steps);
             add_for_all(&by_blocks, kernel.sums, terms, start, runs, steps);
         }
-        for (const hf_job *job = jobs; job < jobs + days; job++)
-            for (size_t v = 0; v < PANEL && at + v * LANES < job->count; v++)
-                emit(job, at + v * LANES, 0, kernel.statistic(job, kernel.law, ((day_sums *)job->scratch)->sums[v]));
+        for (const hf_job *job = jobs; job < jobs + days; job++) {
+            floats found[PANEL];
+            UNROLLED for (size_t v = 0; v < PANEL; v++)
+                found[v] = kernel.statistic(job, kernel.law, ((day_sums *)job->scratch)->sums[v]);
+            UNROLLED for (size_t v = 0; v < PANEL; v++)
+                if (at + v * LANES < job->count) emit(job, at + v * LANES, 0, found[v]);
+        }
     }
 }
