@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import fields
-from functools import cache
 from typing import Any, Never, overload
 
 import numpy as np
@@ -30,7 +29,6 @@ def _description(procedure: Described) -> str:
     return procedure._description()  # noqa: SLF001
 
 
-@cache
 def own_fields(kind: "type[Result]") -> dict[str, object]:
     """Return the name and annotation of each public field that a kind of result adds to those of `Result`."""
     return {field.name: field.type for field in fields(kind)[len(fields(Result)) :] if field.name[0] != "_"}
