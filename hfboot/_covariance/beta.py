@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from hfboot._base.arrays import filled
 from hfboot._base.checks import check_flag, check_method, check_number
 from hfboot._base.public import public
 from hfboot._base.spans import ManyDays, OneDay
@@ -165,7 +166,7 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
                 level=self.confidence_level,
                 symmetric=self.symmetric,
             )
-            return {**ends, "block_size": np.full(len(slope), block_size, dtype=np.int64)}
+            return {**ends, "block_size": filled(len(slope), block_size)}
 
         if isinstance(self.block_size, str):
             return min_volatility(columns, y.n, _SMALLEST_BLOCK, self.max_block_size, self.neighbours)

@@ -24,6 +24,7 @@ _SUMS_A_DRAW = 12
 # A float32 replicate this close to the statistic is a tie.
 _ROUNDING = (1e-5, 0.0)
 
+# Named here, since a nested function's annotations are evaluated on every call of the outer one.
 _Replicates = NDArray[np.float32]
 _Rows = IntArray | None
 

@@ -215,13 +215,13 @@ def _compute_chunk(job: _Job, matrices: Sequence[NDArray[Any]], periodicity: Flo
     found, events = own.pop("status", None), own.pop("events", None)
     found = _with_degenerate(found, [column for column in own.values() if column.ndim == 1])
     if found is not None:
-        status[usable], good = found, found == 0
+        status[usable], good = found, found == Status.OK
         own = {name: column[good] for name, column in own.items()}
         events = None if events is None else events[good[events["day"]]]
     if found is None and isinstance(usable, slice):
         columns |= own
     else:
-        _scatter(own, (status == 0).nonzero()[0], columns, len(status))
+        _scatter(own, (status == Status.OK).nonzero()[0], columns, len(status))
     if events is not None:
         columns["events"] = renumbered(events, usable)
     return columns

@@ -95,7 +95,7 @@ class Multiplied:
             law, counts = _multipliers(self, sample), sample.counts_up_to(points)
             out = np.empty((len(counts), draws.n_resamples, len(points)))
             for day, (z, count) in enumerate(zip(sample.z, counts, strict=True)):
-                raw = draws._replace(keys=draws.keys[day : day + 1]).outputs(law.raw)[0].T
+                raw = draws.take(np.array([day])).outputs(law.raw)[0].T
                 out[day] = count / sample.kept[day] + law.gaps(raw, day, z, count)
             return out * sample.usable[:, None, None]
 
