@@ -15,6 +15,8 @@ from hfboot._base.errors import HfbootWarning as HfbootWarning
 from hfboot._base.errors import InputError as InputError
 from hfboot._base.errors import UnusableDayError as UnusableDayError
 from hfboot._base.version import __version__ as __version__
+from hfboot._base.warning_kinds import CandleWarning as CandleWarning
+from hfboot._base.warning_kinds import FineGridWarning as FineGridWarning
 from hfboot._base.warning_kinds import ForecastWarning as ForecastWarning
 from hfboot._base.warning_kinds import IrregularDayWarning as IrregularDayWarning
 from hfboot._base.warning_kinds import LeftOutWarning as LeftOutWarning
@@ -26,6 +28,8 @@ from hfboot._base.warning_kinds import PeriodicityWarning as PeriodicityWarning
 from hfboot._base.warning_kinds import PrecisionWarning as PrecisionWarning
 from hfboot._base.warning_kinds import ReadingWarning as ReadingWarning
 from hfboot._base.warning_kinds import SessionWarning as SessionWarning
+from hfboot._base.warning_kinds import ShortHistoryWarning as ShortHistoryWarning
+from hfboot._base.warning_kinds import SingularMatrixWarning as SingularMatrixWarning
 from hfboot._base.warning_kinds import SplitWarning as SplitWarning
 from hfboot._base.warning_kinds import SuspectPriceWarning as SuspectPriceWarning
 from hfboot._base.warning_kinds import TimeZoneWarning as TimeZoneWarning
@@ -112,10 +116,12 @@ __all__ = [
     "Asymptotic",
     "BetaInterval",
     "BlockIntervalResult",
+    "CandleWarning",
     "Cleaned",
     "CorrelationInterval",
     "CovarianceInterval",
     "DependentWildBootstrap",
+    "FineGridWarning",
     "Forecast",
     "ForecastWarning",
     "FrictionBootstrap",
@@ -180,6 +186,8 @@ __all__ = [
     "Result",
     "Session",
     "SessionWarning",
+    "ShortHistoryWarning",
+    "SingularMatrixWarning",
     "SpilloverResult",
     "SpilloverTest",
     "SplitWarning",

@@ -85,3 +85,23 @@ class ForecastWarning(HfbootWarning):
 @public
 class PrecisionWarning(HfbootWarning):
     """The number of resamples, or the range of floating point, limits the result."""
+
+
+@public
+class FineGridWarning(HfbootWarning):
+    """The grid is too fine for this asset, so that a test does not hold its level on it."""
+
+
+@public
+class CandleWarning(HfbootWarning):
+    """Highs and lows were asked for, but are missing or not trusted, and the closes stand in for them."""
+
+
+@public
+class ShortHistoryWarning(HfbootWarning):
+    """An asset's past is too short to learn from, and the market's value or a default stands in for its own."""
+
+
+@public
+class SingularMatrixWarning(HfbootWarning):
+    """A covariance matrix rests on fewer returns than it has assets, and so cannot be inverted."""
