@@ -1,4 +1,4 @@
-"""The papers' models, with the true values that the procedures estimate.
+"""The papers' models and harder days, with the true values that the procedures estimate.
 
 Days are independent and span the unit interval unless a model says otherwise. The shocks come from
 NumPy's generator or a stream of their own, so they share nothing with the bootstraps' draws.
@@ -10,12 +10,14 @@ from hfboot.simulate._bivariate import BivariateDays, bivariate
 from hfboot.simulate._days import SimulatedDays
 from hfboot.simulate._diffusions import diurnal_pattern, heston, two_factor
 from hfboot.simulate._frictions import with_frictions
+from hfboot.simulate._rough import RoughDays, rough_volatility
 from hfboot.simulate._stable import stable, tempered_stable
 from hfboot.simulate._two_assets import TwoAssetDays, two_assets
 
 __all__ = [
     "ActivityDays",
     "BivariateDays",
+    "RoughDays",
     "SimulatedDays",
     "TwoAssetDays",
     "activity_design",
@@ -24,6 +26,7 @@ __all__ = [
     "gaussianity_design",
     "heston",
     "locally_stable",
+    "rough_volatility",
     "stable",
     "tempered_stable",
     "two_assets",

@@ -36,7 +36,8 @@ class SimulatedDays:
 
     def __repr__(self) -> str:
         days, n = self.returns.shape
-        return f"SimulatedDays({days:,} days of {n:,} returns, {np.count_nonzero(self.jump_variation):,} with jumps)"
+        jump_days = np.count_nonzero(self.jump_variation)
+        return f"{type(self).__name__}({days:,} days of {n:,} returns, {jump_days:,} with jumps)"
 
 
 def generator(rng: Seed) -> np.random.Generator:
