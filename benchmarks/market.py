@@ -47,7 +47,7 @@ def page() -> Iterator[str]:
     yield (
         f"`hfboot report` from start to exit, with its default options, on Parquet files of {TEN_YEARS:,} days of "
         "five-minute prices. They are simulated, with a daily pattern, jumps and 3% of them stale, and move in cents "
-        "from a start between $20 and $200."
+        "from a start between 20 and 200 dollars."
     )
     with tempfile.TemporaryDirectory() as folder:
         write_market(Path(folder) / "prices", FILES)

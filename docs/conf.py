@@ -15,6 +15,7 @@ html_theme_options = {"header_links_before_dropdown": 6, "navbar_align": "left"}
 html_show_sourcelink = False
 default_role = "py:obj"
 myst_heading_anchors = 3
+myst_enable_extensions = ["dollarmath"]
 autodoc_typehints = "none"
 autosummary_generate = False
 numpydoc_show_class_members = False

@@ -1,0 +1,76 @@
+"""The flags that several commands share."""
+
+import argparse
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+# Adds a subcommand, given its name, its purpose and its examples.
+NewCommand = Callable[[str, str, str], argparse.ArgumentParser]
+
+
+def as_path(text: str) -> Path:
+    """Expand a ~ that the shell has left, as in --market=~/spy.csv, so that every check sees the same file."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (Path's raises at a name like ~x)
+
+
+class _Out(argparse.Action):
+    """Keeps the closing slash that marks a folder, which a Path drops."""
+
+    def __call__(self, parser: object, options: argparse.Namespace, text: Any, flag: str | None = None) -> None:
+        options.out, options.out_is_folder = as_path(text), text.endswith(("/", os.sep))
+
+
+def add_price_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading").add_argument
+    add("--layout", type=as_path, metavar="FILE", help="the JSON that inspect stores, so that nothing is guessed")
+    add("--time", metavar="COLUMN", help="the column of stamps, if its name does not tell")
+    add("--price", metavar="COLUMN", help="the column of prices, if its name does not tell")
+    add("--bid", metavar="COLUMN", help="the column of bids, to take mid-quotes")
+    add("--ask", metavar="COLUMN", help="the column of asks")
+    add("--symbol", help="the asset, if the file holds several")
+    add("--start", metavar="DATE", help="the first date to read, on the stamps' clock")
+    add("--end", metavar="DATE", help="the last date to read")
+    add("--date", help="such as 2024-07-03, for times of day with no date (default: that in the file's name)")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 03/07/2024 is in July")
+    add("--file-tz", metavar="ZONE", help="the zone of stamps that carry none (default: the exchange's)")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , if the file does not tell")
+    add("--repeated-hour", choices=["order", "drop"], help="how to read the hour that --file-tz repeats in autumn")
+    add("--clean", action="store_true", help="remove bad trades or quotes first")
+    add("--quotes", type=as_path, metavar="FILE", help="clean the trades, and judge them by these quotes")
+    sampling = parser.add_argument_group("sampling")
+    add = sampling.add_mutually_exclusive_group().add_argument
+    add("--every", metavar="STEP", help="the grid's step (default: 5min, or the step of coarser bars)")
+    add("--ticks", type=int, metavar="N", help="sample every N prices instead")
+    add("--count", type=int, metavar="N", help="sample by ticks so that each day has N returns")
+    add = sampling.add_argument
+    add("--calendar", metavar="EXCHANGE", help="such as XNYS, for its hours, holidays and breaks")
+    add("--hours", metavar="OPEN-CLOSE", help="such as 09:30-16:00 or 09:30-11:30,13:00-15:00 (default: inferred)")
+    add("--tz", metavar="ZONE", help="the exchange's zone, such as America/New_York (default: inferred)")
+    add("--stamp", choices=["end", "start"], help="which end of its bar a stamp marks (default: inferred)")
+
+
+def add_inference_flags(parser: argparse.ArgumentParser, seed: int | None) -> None:
+    add = parser.add_argument_group("inference").add_argument
+    add("--seed", type=int, default=seed, help=f"repeats a run (default: {seed or 'a fresh one, which is printed'})")
+    add("--resamples", type=int, default=999, metavar="N", help="replicates for each test (default: 999)")
+    add("--level", type=float, default=0.05, help="at which the summary counts rejections (default: 0.05)")
+    add("--stop-after", type=int, metavar="N", help="stop a test once N replicates exceed its statistic")
+    add("--workers", type=int, default=-1, metavar="N", help="cores to use (default: -1, all cores)")
+
+
+def add_table_flags(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(out_is_folder=False)
+    add = parser.add_argument_group("the daily table").add_argument
+    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
+    add("--estimator", choices=["realized", "kernel"], help="of the intervals (default: whichever suits the file)")
+    add("--independent-days", action="store_true", help="give each day random numbers of its own, which is slower")
+    add("--jumps", type=as_path, metavar="FILE", help="a row a jump as .csv or .parquet")
+    add("--no-periodicity", dest="periodicity", action="store_false", help="do not allow for the intraday pattern")
+    add(
+        "--out",
+        action=_Out,
+        metavar="FILE",
+        help="a row a day as .csv, .parquet or .json, a page as .html, or a folder for many files",
+    )
