@@ -156,7 +156,7 @@ def _weights(count: int, hurst: float, half_hour: float) -> FloatArray:
     total = np.append(0, weights.cumsum())
 
     def summed_until(lag: float) -> FloatArray:
-        return np.interp(np.arange(count + 1) - lag, np.arange(count + 1), total)
+        return np.asarray(np.interp(np.arange(count + 1) - lag, np.arange(count + 1), total))
 
     change = (total - 2 * summed_until(half_hour) + summed_until(2 * half_hour)) / half_hour
     return np.asarray(weights / math.sqrt(np.sum(change**2)))
