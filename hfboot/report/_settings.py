@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -9,6 +10,8 @@ from hfboot._base.checks import check_integer, check_number
 from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot._engine.seeds import as_seed
+
+QUESTIONS = ("variance", "jumps", "tail", "activity", "gaussianity", "risk")
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Settings(Flags):
     stop_after: int | None = None
     estimator: str | None = None
     independent_days: bool = False
+    questions: tuple[str, ...] | None = None  # all of them
 
     def __post_init__(self) -> None:
         check_integer("--seed", self.seed or 0, 0)
@@ -44,7 +48,26 @@ class Settings(Flags):
         if self.workers < 1 and self.workers != -1:
             raise InputError(f"--workers must be a number of cores, or -1 for all of them, not {self.workers}.")
         object.__setattr__(self, "seed", as_seed(self.seed))
+        object.__setattr__(self, "questions", _as_questions(self.questions))
+
+    def asks(self, question: str) -> bool:
+        return question in (self.questions or QUESTIONS)
 
     @property
     def run_options(self) -> dict[str, Any]:
         return {"n_resamples": self.resamples, "rng": self.seed, "workers": self.workers}
+
+
+def _as_questions(given: str | Iterable[str] | None) -> tuple[str, ...] | None:
+    """Put the questions in their own order, with those that they rest on."""
+    if given is None:
+        return None
+    asked = set(given.replace(",", " ").split() if isinstance(given, str) else given)
+    unknown = sorted(map(repr, asked.difference(QUESTIONS)))
+    if unknown or not asked:
+        found = f"has no {unknown[0]}" if unknown else "is empty"
+        raise InputError(f"--questions {found}. Choose among {', '.join(QUESTIONS)}.")
+    asked.add("variance")
+    if "tail" in asked:
+        asked.add("jumps")
+    return tuple(question for question in QUESTIONS if question in asked)
