@@ -7,6 +7,7 @@ NumPy's generator or a stream of their own, so they share nothing with the boots
 from hfboot._base.public import publish_all
 from hfboot.simulate._activity import ActivityDays, activity_design, gaussianity_design, locally_stable
 from hfboot.simulate._bivariate import BivariateDays, bivariate
+from hfboot.simulate._candles import candles
 from hfboot.simulate._days import SimulatedDays
 from hfboot.simulate._diffusions import diurnal_pattern, heston, two_factor
 from hfboot.simulate._frictions import with_frictions
@@ -22,6 +23,7 @@ __all__ = [
     "TwoAssetDays",
     "activity_design",
     "bivariate",
+    "candles",
     "diurnal_pattern",
     "gaussianity_design",
     "heston",

@@ -1,0 +1,204 @@
+"""What an asset's past says of its candles: the factor that turns them into variances. docs/candles.md explains it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hfboot._base.types import BoolArray, FloatArray
+from hfboot._days.assets import ByAsset
+from hfboot._days.container import CHUNK_VALUES, Days
+from hfboot._realized import _candles
+
+FEWEST_BARS = 12
+SCRATCH_ROWS = 4
+# A day with this much more of zero wicks than its asset's usual day is of another kind.
+ODD_ZERO_WICKS = 0.25
+# The limits of trust.
+_FEWEST_DAYS = 20
+_MOST_ZERO_WICKS = 0.4
+_FACTORS = (0.6, 2.2)
+_MOST_NOISE = 0.15
+# Noise up to this share of the squared returns is left in them: real prices revert by as much, with no noise.
+_HARMLESS_NOISE = 0.03
+# The standard deviation of the slope among assets, towards whose mean of zero a fitted one is drawn.
+_SLOPE_SPREAD = 0.15
+_MISSING = "the history had no highs and lows"
+
+
+@dataclass(frozen=True, kw_only=True)
+class CandleFactor:
+    """A bar of local size s has the variance ``(factor + slope (typical_size / s - 1))`` times its candle's.
+
+    Attributes
+    ----------
+    factor, slope : float
+        Few trades shorten the wicks, and so raise the factor. A spread lengthens them, most of all in calm bars.
+    typical_size : float
+        The standard deviation of a typical bar, by its candle, as a log return.
+    factor_error, slope_error, correlation : float
+        The standard errors of the first two, and the correlation of their errors.
+    zero_wicks : float
+        The share of wicks that have no length.
+    noise : float
+        The share of the squared returns that is noise in the closes.
+    days : int
+        How many days these rest on.
+    reason : str
+        Why the candles are not trusted; empty if they are.
+    """
+
+    factor: float = 1.0
+    slope: float = 0.0
+    typical_size: float = 0.0
+    factor_error: float = 0.0
+    slope_error: float = 0.0
+    correlation: float = 0.0
+    zero_wicks: float = 0.0
+    noise: float = 0.0
+    days: int = 0
+    reason: str = _MISSING
+
+    @property
+    def trusted(self) -> bool:
+        """Whether the candles are used."""
+        return not self.reason
+
+
+class _Sums(NamedTuple):
+    """For each day, weighted sums over its bars. A column is a power of x, which is a bar's calmness less one."""
+
+    candles: FloatArray
+    squares: FloatArray
+    bounces: FloatArray  # the noise in the squares
+    mean_size: FloatArray
+    zero_wicks: FloatArray
+
+    @classmethod
+    def blank(cls, count: int) -> "_Sums":
+        return cls(
+            candles=np.zeros((count, 3)),
+            squares=np.zeros((count, 2)),
+            bounces=np.zeros((count, 2)),
+            mean_size=np.zeros(count),
+            zero_wicks=np.zeros(count),
+        )
+
+    def take(self, days: BoolArray) -> "_Sums":
+        return _Sums._make(column[days] for column in self)
+
+
+def fit_candles(days: Days, periodicity: Days | None = None) -> list[CandleFactor]:
+    """Fit each asset's factor. ``periodicity`` has each return's factor, by which the open is told from a jump."""
+    everyone = ByAsset.of(days.assets, len(days))
+    if days.record is None or days.record.highs is None:
+        return [CandleFactor()] * everyone.size
+    with np.errstate(all="ignore"):  # an asset with no usable day divides by zero, and is refused
+        # With an infinite typical size all bars have the same weight.
+        rough = _day_sums(days, periodicity, np.full(len(days), np.inf), np.ones(len(days)))
+        usable = _usual_days(rough, everyone)
+        by_asset = everyone.take(usable)
+        rough = rough.take(usable)
+        typical_size = np.exp(_means(np.log(rough.mean_size), by_asset))
+        rough_factor = _means(rough.squares[:, 0] / rough.candles[:, 0], by_asset)
+        sums = _day_sums(days, periodicity, typical_size[everyone.owners], rough_factor[everyone.owners]).take(usable)
+        fields = _regression(sums, by_asset)
+    fields["typical_size"] = typical_size
+    rows = zip(*(column.tolist() for column in fields.values()), strict=True)
+    counts = by_asset.counts().tolist()
+    return [_judged(dict(zip(fields, row, strict=True)), count) for row, count in zip(rows, counts, strict=True)]
+
+
+def _day_sums(days: Days, periodicity: Days | None, typical_size: FloatArray, rough_factor: FloatArray) -> _Sums:
+    assert days.record is not None
+    highs = Days(np.asarray(days.record.highs), days.offsets)
+    lows = Days(np.asarray(days.record.lows), days.offsets)
+    whole = _Sums.blank(len(days))
+    for rows, returns in days.chunks(lambda n: CHUNK_VALUES // (n + 1)):
+        count, n = returns.shape
+        if n < FEWEST_BARS:
+            continue
+        part = _Sums.blank(count)
+        _candles.fit_sums(
+            returns,
+            highs=highs.matrix(rows),
+            lows=lows.matrix(rows),
+            periodicity=np.ones((count, n)) if periodicity is None else np.ascontiguousarray(periodicity.matrix(rows)),
+            typical_size=typical_size[rows],
+            rough_factor=rough_factor[rows],
+            scratch=np.empty((SCRATCH_ROWS, n)),
+            **part._asdict(),
+        )
+        for column, values in zip(whole, part, strict=True):
+            column[rows] = values
+    return whole
+
+
+def _means(values: FloatArray, by_asset: ByAsset) -> FloatArray:
+    return by_asset.sums(values) / by_asset.counts()
+
+
+def _usual_days(sums: _Sums, by_asset: ByAsset) -> BoolArray:
+    """Pass over the days that lack candles, and those whose candles are far flatter than their asset's others."""
+    has_wicks = (sums.mean_size > 0) & (sums.candles[:, 0] > 0) & (sums.zero_wicks < 1)
+    usual = _means(sums.zero_wicks[has_wicks], by_asset.take(has_wicks))
+    return np.asarray(has_wicks & (sums.zero_wicks <= usual[by_asset.owners] + ODD_ZERO_WICKS))
+
+
+def _regression(sums: _Sums, by_asset: ByAsset) -> dict[str, FloatArray]:
+    """Find the line in x with which the weighted candles add up to the squared returns, and likewise times x."""
+    noise = by_asset.sums(sums.bounces[:, 0]) / by_asset.sums(sums.squares[:, 0])
+    removed = np.where(noise > _HARMLESS_NOISE, 1 - _HARMLESS_NOISE / noise, 0)
+    targets = sums.squares - removed[by_asset.owners, None] * sums.bounces
+    g0, g1, g2 = (by_asset.sums(column) for column in sums.candles.T)
+    y0, y1 = (by_asset.sums(column) for column in targets.T)
+
+    # About the mean of x, the line's height and its slope are fitted apart.
+    centre = g1 / g0
+    spread_of_x = g2 - centre * g1
+    height = y0 / g0
+    slope = (y1 - centre * y0) / spread_of_x
+
+    # Each day's part in their errors. Days are the independent draws, so that a factor that wanders counts as error.
+    owners = by_asset.owners
+    intercept = height - slope * centre
+    residuals = targets - intercept[owners, None] * sums.candles[:, :2] - slope[owners, None] * sums.candles[:, 1:]
+    in_height = residuals[:, 0] / g0[owners]
+    in_slope = (residuals[:, 1] - centre[owners] * residuals[:, 0]) / spread_of_x[owners]
+    correction = by_asset.counts() / (by_asset.counts() - 2)
+    height_variance = correction * by_asset.sums(in_height**2)
+    slope_variance = correction * by_asset.sums(in_slope**2)
+
+    kept = _SLOPE_SPREAD**2 / (_SLOPE_SPREAD**2 + slope_variance)
+    slope_error = np.sqrt(kept * slope_variance)
+    factor_error = np.sqrt(height_variance + (centre * slope_error) ** 2)
+    return {
+        "factor": height - kept * slope * centre,
+        "slope": kept * slope,
+        "factor_error": factor_error,
+        "slope_error": slope_error,
+        "correlation": -centre * slope_error / factor_error,
+        "zero_wicks": _means(sums.zero_wicks, by_asset),
+        "noise": noise,
+    }
+
+
+def _judged(fields: dict[str, float], days: int) -> CandleFactor:
+    if not days:
+        return CandleFactor()
+    too_few = f"the history had highs and lows on only {days} of the {_FEWEST_DAYS} days that are needed"
+    if not np.isfinite(list(fields.values())).all():
+        return CandleFactor(days=days, reason=too_few if days < _FEWEST_DAYS else "its bars were all alike")
+    return CandleFactor(**fields, days=days, reason=too_few if days < _FEWEST_DAYS else _fault(fields))
+
+
+def _fault(fields: dict[str, float]) -> str:
+    if fields["zero_wicks"] > _MOST_ZERO_WICKS:
+        return f"{fields['zero_wicks']:.0%} of the wicks have no length, as when a bar has few trades or few ticks"
+    if fields["noise"] > _MOST_NOISE:
+        return f"{fields['noise']:.0%} of the squared returns is noise, as with a wide spread or a coarse tick"
+    if fields["factor"] < _FACTORS[0]:
+        return f"the wicks are too long for the returns (factor {fields['factor']:.2f}), as with a wide spread"
+    if fields["factor"] > _FACTORS[1]:
+        return f"the wicks are too short for the returns (factor {fields['factor']:.2f}), as with smoothed prices"
+    return ""
