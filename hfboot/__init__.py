@@ -82,6 +82,7 @@ _HOMES = {
     "PowerVariationInterval": "_activity.procedures",
     "PowerVariationResult": "_activity.procedures",
     "PrecisionWarning": "_base.warning_kinds",
+    "Profile": "_profile.profile",
     "RankJumpResult": "_jumps.rank",
     "RankJumpTest": "_jumps.rank",
     "ReadingWarning": "_base.warning_kinds",

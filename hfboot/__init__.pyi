@@ -84,6 +84,7 @@ from hfboot._nulls.asymptotic import Asymptotic as Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap as FrictionBootstrap
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap as LocalGaussianBootstrap
 from hfboot._nulls.threshold import ThresholdBootstrap as ThresholdBootstrap
+from hfboot._profile.profile import Profile as Profile
 from hfboot._spillover.methods import MoonBootstrap as MoonBootstrap
 from hfboot._spillover.methods import Permutation as Permutation
 from hfboot._spillover.procedure import SpilloverResult as SpilloverResult
@@ -180,6 +181,7 @@ __all__ = [
     "PowerVariationInterval",
     "PowerVariationResult",
     "PrecisionWarning",
+    "Profile",
     "RankJumpResult",
     "RankJumpTest",
     "ReadingWarning",
