@@ -18,6 +18,7 @@ from hfboot._base.types import Columns
 from hfboot._base.warning_kinds import NoiseWarning
 from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
+from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities
 from hfboot._days.status import on_days
 from hfboot._engine.draws import Draws, Tail
@@ -98,6 +99,7 @@ class _PowerProcedure(OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
 @dataclass(frozen=True, kw_only=True)
 class _IndexProcedure(Periodic, _PowerProcedure[_OfOne, _OfMany, _OfEither]):
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
     lags: tuple[int, int] = (1, 2)
 
     def __post_init__(self) -> None:
@@ -154,6 +156,8 @@ class ActivityTest(_IndexProcedure[ActivityResult[OneDay], ActivityResult[ManyDa
         By default ``LocalStableBootstrap()``, after any zero returns are allowed for.
     periodicity : Periodicity or mapping, optional
         The test then sees each return over its time of day's factor.
+    profile : Profile or mapping, optional
+        In place of ``periodicity``, which it holds.
     lags : {(1, 2), (2, 4)}
         The second pair takes ``r_i - r_(i-1)`` and ``r_i - r_(i-1) + r_(i-2) - r_(i-3)``, which a drift or skewed jumps
         do not bias (their Remark 2). It is less precise, and its replicates are computed in NumPy.
@@ -223,7 +227,7 @@ class ActivityInterval(_IndexProcedure[IntervalResult[OneDay], IntervalResult[Ma
     confidence_level : float
     symmetric : bool
         Symmetric about the estimate, or else equal-tailed, which covers less well near ``2 power``.
-    method, periodicity, lags
+    method, periodicity, profile, lags
         As in `ActivityTest`.
     estimator : {"power", "characteristic"}
         The second compares the characteristic function of locally scaled differences of returns at two frequencies.

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +35,25 @@ def _own_ticks(ticks: FloatArray) -> KeptTicks:
     return KeptTicks(ticks.copy(), np.arange(len(ticks)))
 
 
+class DayProfiles:
+    """The `Profile` of each of some days, which come one asset after another."""
+
+    def __init__(self, of_assets: Sequence[Any], owners: IntArray) -> None:
+        self.of_assets = of_assets
+        self._owners = owners
+
+    def __getitem__(self, rows: Any) -> "DayProfiles":
+        owners = self._owners[rows]
+        if len(self.of_assets) == 1 or not len(owners):
+            return DayProfiles(self.of_assets, owners)
+        first = owners.min()
+        return DayProfiles(self.of_assets[first : owners.max() + 1], owners - first)
+
+    def each(self, read: Callable[[Any], Any]) -> NDArray[Any]:
+        """Return what ``read`` gives for each day's profile. It is called once for each asset."""
+        return np.array([read(profile) for profile in self.of_assets])[self._owners]
+
+
 class Batch(NamedTuple):
     """A chunk of equally long days, of any assets, each divided by ``scale``, its largest absolute return."""
 
@@ -43,6 +62,10 @@ class Batch(NamedTuple):
     zero_share: FloatArray
     periodicity: FloatArray | None = None
     ticks: KeptTicks | None = None
+    profiles: DayProfiles | None = None
+    # Each step's extremes over the price at its start, as logs in the units of `returns`. NaN where an asset has none.
+    highs: FloatArray | None = None
+    lows: FloatArray | None = None
 
     @property
     def adjusted(self) -> FloatArray:
@@ -57,6 +80,23 @@ class Batch(NamedTuple):
 
     def take(self, rows: NDArray[Any]) -> "Batch":
         return Batch._make(None if field is None else field[rows] for field in self)
+
+
+class Extras(NamedTuple):
+    """What some days carry into their `Batch`, beside their returns. The extremes are not yet scaled."""
+
+    periodicity: FloatArray | None = None
+    ticks: KeptTicks | None = None
+    profiles: DayProfiles | None = None
+    highs: FloatArray | None = None
+    lows: FloatArray | None = None
+
+    def onto(self, days: Batch) -> Batch:
+        joined = Batch(days.returns, days.scale, days.zero_share, *self)
+        if self.highs is None or self.lows is None:
+            return joined
+        with np.errstate(all="ignore"):  # an unusable day has no scale
+            return joined._replace(highs=self.highs / days.scale[:, None], lows=self.lows / days.scale[:, None])
 
 
 class Screened(NamedTuple):

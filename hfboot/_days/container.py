@@ -115,6 +115,11 @@ class Days:
     def is_array(self) -> bool:
         return self.width is not None
 
+    @property
+    def symbols(self) -> tuple[Any, ...]:
+        """Each asset's; None for one that has none."""
+        return (self.symbol,) if self.assets is None else self.assets.symbols
+
     def lengths(self) -> IntArray:
         return self.offsets[1:] - self.offsets[:-1]
 
@@ -149,6 +154,12 @@ class Days:
         values = np.ascontiguousarray(self.values)
         windows = np.ndarray((len(values) - n + 1, n), values.dtype, values, strides=2 * values.strides)
         return np.asarray(windows[starts])
+
+    def extremes(self, rows: Rows) -> tuple[FloatArray, FloatArray] | tuple[None, None]:
+        """Return these days' highs and lows, laid out as `matrix` lays their returns."""
+        if self.record is None or self.record.highs is None or self.record.lows is None:
+            return None, None
+        return Days(self.record.highs, self.offsets).matrix(rows), Days(self.record.lows, self.offsets).matrix(rows)
 
     def chunk_rows(self, rows_for_length: Callable[[int], int]) -> Iterator[Rows]:
         """Cut the days into chunks of equal length, whichever assets they belong to."""
@@ -203,6 +214,15 @@ class Days:
             symbol=symbol,
             width=self.width,
         )
+
+    def slotted_asset(self, number: int) -> Days:
+        """Return `asset`, which shares the times of day and the ticks that are derived for all of them."""
+        assert self.assets is not None
+        own = self.asset(number)
+        own.steps = self.steps[number : number + 1]
+        own.slots = self.slots_of(number)
+        own._ticks = self._ticks[self.assets.rows(number)]
+        return own
 
     def step(self) -> int:
         """Return the step of the grid that all returns lie on, in nanoseconds, or zero if there is none."""

@@ -132,6 +132,26 @@ class _Member(NamedTuple):
 
 
 def market_patterns(days: Days, estimator: str) -> dict[Any, Pattern]:
+    return for_each(_required, _market_patterns(days, estimator))
+
+
+def patterns_where_possible(days: Days, shrink: bool) -> list[Pattern | None]:
+    """Return each asset's default pattern, or None if its days are too few."""
+    if days.assets is None:
+        return [_alone(days)]
+    if shrink:
+        return list(_market_patterns(days, "shrunk").values())
+    return [_alone(days.slotted_asset(number)) for number in range(len(days.symbols))]
+
+
+def _alone(days: Days) -> Pattern | None:
+    if not len(days):
+        return None
+    scaled = scaled_days(days)
+    return None if _shortage(scaled) else own_pattern(scaled, "shrunk")
+
+
+def _market_patterns(days: Days, estimator: str) -> dict[Any, Pattern | None]:
     assert days.assets is not None
     assets = days.assets
     most_days = math.ceil(_POOLED_RETURNS / len(assets.symbols) / max(1, days.lengths().max()))
@@ -184,7 +204,7 @@ def _markets(members: Sequence[_Member], estimator: str, most_days: int) -> dict
     return markets
 
 
-def _pattern_of(member: _Member | None, markets: dict[_Hours, Pattern], estimator: str) -> Pattern:
+def _pattern_of(member: _Member | None, markets: dict[_Hours, Pattern], estimator: str) -> Pattern | None:
     if member is not None and member.pattern is not None:
         return member.pattern
     if member is None and markets:
@@ -195,6 +215,12 @@ def _pattern_of(member: _Member | None, markets: dict[_Hours, Pattern], estimato
             return _drawn_towards(markets[nearest], member.scaled)
         if not _shortage(member.scaled):
             return own_pattern(member.scaled, estimator)
+    return None
+
+
+def _required(pattern: Pattern | None) -> Pattern:
+    if pattern is not None:
+        return pattern
     raise InputError(
         f"It has too few full and usable days, and so have the assets that keep its hours: a periodicity needs "
         f"{FEWEST_DAYS} among them. Pass more days, or leave it out."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypeAlias, overload
+from typing import Any, Literal, TypeAlias, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,8 +26,10 @@ __all__ = [
     "Periodicity",
     "check_periodicity",
     "factors_of",
+    "factors_where_known",
     "is_full_day",
     "periodicity_of",
+    "spoken_step",
     "time_slots",
 ]
 
@@ -185,7 +187,20 @@ def _of_each(periodicity: Periodicities, symbols: Sequence[Any]) -> list[Periodi
 
 def factors_of(periodicity: Periodicities, days: Days) -> Days:
     """Return the factor of each return: by its time of day where both have times, and else by its position."""
-    patterns = _of_each(periodicity, [days.symbol] if days.assets is None else days.assets.symbols)
+    return factors_by_asset(_of_each(periodicity, days.symbols), days)
+
+
+def factors_where_known(patterns: Sequence[Periodicity | None], days: Days) -> Days | None:
+    """Take a pattern for each asset. One that has none gets factors of one."""
+    if all(pattern is None for pattern in patterns):
+        return None
+    if all(patterns):
+        return factors_by_asset(cast(list[Periodicity], patterns), days)
+    flat = Periodicity(np.ones(max(1, days.lengths().max())))
+    return factors_by_asset([pattern or flat for pattern in patterns], days)
+
+
+def factors_by_asset(patterns: list[Periodicity], days: Days) -> Days:
     slots = days.slots
     by_time = np.zeros(len(patterns), bool)
     if slots is not None:
@@ -271,9 +286,13 @@ def _check_steps(known: IntArray, days: Days, assets: IntArray) -> None:
     step = np.diff(known).min()
     asset = assets[days.steps[assets] != step][:1]
     if len(asset):
-        fitted, given = (np.timedelta64(each, "ns").astype("m8[ms]").item() for each in (step, days.steps[asset[0]]))
+        fitted, given = map(spoken_step, (step, days.steps[asset[0]]))
         message = f"The periodicity has a return every {fitted}, and these days every {given}. Fit it anew."
         raise InputError(about(days.assets, asset, message))
+
+
+def spoken_step(nanoseconds: int) -> str:
+    return str(np.timedelta64(nanoseconds, "ns").astype("m8[ms]").item())
 
 
 def time_slots(returns: IntradayReturns) -> Slots | None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from hfboot._base.arrays import filled
 from hfboot._base.types import BoolArray, Columns, FloatArray
-from hfboot._days.batch import Batch, KeptTicks, screen_days
+from hfboot._days.batch import Batch, DayProfiles, Extras, Screened, screen_days
 from hfboot._days.container import CHUNK_VALUES, Days, Rows
 from hfboot._days.status import Status
 from hfboot._engine.draws import CALL_BUDGET, SMALL_JOB, Draws
@@ -53,10 +54,33 @@ class Job(NamedTuple):
         return Draws(keys, self.n_resamples, self.keep, pool, None, stop_after, shared_key, more_banks, self.seed)
 
 
+class Learnt(NamedTuple):
+    """What the days were given from other days."""
+
+    factors: Days | None  # of the first series
+    profiles: Sequence[DayProfiles | None]  # of each series
+
+
 class Chunk(NamedTuple):
-    matrices: Sequence[NDArray[Any]]  # one for each series
-    periodicity: FloatArray | None
-    ticks: Sequence[KeptTicks | None]
+    """Some equally long days, with an entry for each series."""
+
+    matrices: Sequence[NDArray[Any]]
+    extras: Sequence[Extras]
+
+    @classmethod
+    def of(cls, series: Sequence[Days], learnt: Learnt, rows: Rows, *, extremes: bool) -> "Chunk":
+        factors = None if learnt.factors is None else np.ascontiguousarray(learnt.factors.matrix(rows))
+        extras = [
+            Extras(ticks=days.kept_ticks(rows), profiles=None if profiles is None else profiles[rows])
+            for days, profiles in zip(series, learnt.profiles, strict=True)
+        ]
+        highs, lows = series[0].extremes(rows) if extremes else (None, None)
+        extras[0] = extras[0]._replace(periodicity=factors, highs=highs, lows=lows)
+        return cls([days.matrix(rows) for days in series], extras)
+
+    def screened(self, fewest: int, key: bytes) -> Screened:
+        assets, keys, status = screen_days(self.matrices, fewest, key)
+        return Screened([own.onto(days) for days, own in zip(assets, self.extras, strict=True)], keys, status)
 
 
 class Computed(NamedTuple):
@@ -68,11 +92,12 @@ class Computed(NamedTuple):
     events: NDArray[np.void] | None = None
 
 
-def computed_chunks(job: Job, series: list[Days], factors: Days | None, pool: Pool) -> Iterator[tuple[Rows, Computed]]:
+def computed_chunks(job: Job, series: list[Days], learnt: Learnt, pool: Pool) -> Iterator[tuple[Rows, Computed]]:
     """Share out whole days where they are light, and each day's replicates where they are heavy."""
     total = len(series[0])
+    chunk = partial(Chunk.of, series, learnt, extremes=job.needs.extremes)
     if total == 1:
-        yield slice(0, 1), _compute(job, _chunk(series, factors, slice(0, 1)), pool)
+        yield slice(0, 1), _compute(job, chunk(slice(0, 1)), pool)
         return
     drawn = 1 + min(job.n_resamples, (job.drawing.stop_after or job.n_resamples) * _DRAWS_A_STOP)
     held = max(drawn, job.n_resamples if job.keep else job.n_resamples // _DAYS_A_FULL_RUN)
@@ -92,24 +117,13 @@ def computed_chunks(job: Job, series: list[Days], factors: Days | None, pool: Po
 
     all_rows = series[0].chunk_rows(rows_for_length)
     yield from for_days.map(
-        _compute, ((rows, (job, _chunk(series, factors, rows), for_replicates)) for rows in all_rows)
+        _compute, ((rows, (job, chunk(rows), for_replicates)) for rows in all_rows)
     )
 
 
-def _chunk(series: list[Days], factors: Days | None, rows: Rows) -> Chunk:
-    matrices = [days.matrix(rows) for days in series]
-    periodicity = None if factors is None else np.ascontiguousarray(factors.matrix(rows))
-    return Chunk(matrices, periodicity, [days.kept_ticks(rows) for days in series])
-
-
 def _compute(job: Job, chunk: Chunk, pool: Pool) -> Computed:
-    assets, keys, status = screen_days(chunk.matrices, job.needs.fewest_returns, job.key)
+    assets, keys, status = chunk.screened(job.needs.fewest_returns, job.key)
     zero_share = assets[0].zero_share
-    if chunk.periodicity is not None:
-        assets[0] = assets[0]._replace(periodicity=chunk.periodicity)
-    assets = [
-        days if ticks is None else days._replace(ticks=ticks) for days, ticks in zip(assets, chunk.ticks, strict=True)
-    ]
     if job.needs.refuses_flat_runs:
         mark_flat_runs(assets[0], status)
 

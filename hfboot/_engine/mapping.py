@@ -11,10 +11,13 @@ from hfboot._base.checks import check_integer
 from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot._base.types import FloatArray
-from hfboot._days.batch import Batch, screen_days
+from hfboot._days.batch import Batch
 from hfboot._days.container import CHUNK_VALUES, Days, Rows
 from hfboot._days.status import Status, tell_unusable
+from hfboot._engine.chunks import Chunk, Learnt
 from hfboot._engine.pool import Pool
+from hfboot._profile.matching import series_profiles
+from hfboot._profile.profile import Profiles, check_profile
 
 
 def threads(workers: int) -> Pool:
@@ -36,14 +39,19 @@ def map_days(
     zeros_give: float | None = None,
     degenerate: str = "",
     workers: int = 1,
+    profile: Profiles | None = None,
+    extremes: bool = False,
 ) -> Any:
     """Collect ``function(keys, *batches)``, which returns ``shape(n)`` values for each usable day.
 
     The outcome is one day's values, an array with a day first, or, for `IntradayReturns` where
     ``ragged`` says that the shape varies, a list. Many assets give assets x days, or each symbol's list.
-    A day of zeros is unusable unless ``zeros_give``.
+    A day of zeros is unusable unless ``zeros_give``. The first batch carries the ``profile``, and with ``extremes``
+    its highs and lows.
     """
     days = next(iter(series.values()))
+    check_profile(profile)
+    learnt = Learnt(None, series_profiles(profile, series))
     longest = shape(int(days.lengths().max()))
     check_memory(
         8 * math.prod(map(int, longest)) * (len(days) + 4), "Draw fewer resamples, or pass fewer days at a time."
@@ -53,14 +61,11 @@ def map_days(
     codes = np.empty(len(days), dtype=np.int8)
 
     def compute(rows: Rows) -> None:
-        matrices = [each.matrix(rows) for each in series.values()]
-        assets, keys, status = screen_days(matrices, fewest, key)
-        assets = [
-            batch._replace(ticks=each.kept_ticks(rows)) for batch, each in zip(assets, series.values(), strict=True)
-        ]
+        chunk = Chunk.of(list(series.values()), learnt, rows, extremes=extremes)
+        assets, keys, status = chunk.screened(fewest, key)
         values = _of_chunk(function, assets, keys, status, shape(assets[0].n))
         if zeros_give is not None and np.count_nonzero(status):
-            flat = (status == Status.ALL_ZEROS) & np.all([np.isfinite(m).all(axis=1) for m in matrices], axis=0)
+            flat = (status == Status.ALL_ZEROS) & np.all([np.isfinite(m).all(axis=1) for m in chunk.matrices], axis=0)
             status[flat] = Status.OK
             values[flat] = zeros_give
         codes[rows] = status

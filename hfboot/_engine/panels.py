@@ -156,6 +156,13 @@ def panel_result(kind: type[PanelResult], whole: Any, days: Days) -> PanelResult
     return result
 
 
+def with_whole(result: PanelResult, whole: Any) -> PanelResult:
+    """Return another result for the same assets and days."""
+    other = type(result).__new__(type(result))
+    other._hold(whole, result._assets, result._has_clock)  # noqa: SLF001
+    return other
+
+
 def _daily_fields(result: Any) -> list[str]:
     return [field.name for field in fields(result) if field.name not in _SHARED and field.name[0] != "_"]
 

@@ -6,11 +6,15 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._base.errors import InputError
 from hfboot._base.types import Columns
 from hfboot._days.assets import ByAsset
-from hfboot._days.periodicity import Periodicities, check_periodicity
+from hfboot._days.container import Days
+from hfboot._days.periodicity import Periodicities, check_periodicity, factors_of, factors_where_known
 from hfboot._engine.draws import Draws
 from hfboot._engine.panels import PanelResult
+from hfboot._profile.matching import profiles_of
+from hfboot._profile.profile import Profiles, check_profile
 from hfboot.results import Described, Result
 
 
@@ -21,6 +25,7 @@ class Needs(NamedTuple):
     degenerate: str  # why a day's result is not finite, and the mend
     refuses_flat_runs: bool = False
     remedy_for_zeros: str | None = None  # if zero returns can mislead the procedure as it is set
+    extremes: bool = False  # whether its days carry their highs and lows, where they have any
 
 
 class Drawing(NamedTuple):
@@ -75,13 +80,37 @@ class Procedure(Described):
         """See the columns of all usable days, with their lengths as "n", and warn of what each asset's show."""
 
 
-class Periodic:
-    """A procedure with the option ``periodicity``, which its days then carry in their `Batch`."""
+class Profiled:
+    """A procedure with the option ``profile``, which its days then carry in their `Batch`."""
+
+    profile: Profiles | None = None
+
+    def _check_profile(self) -> None:
+        check_profile(self.profile)
+        if isinstance(self.profile, Mapping):  # a frozen procedure must not change with the caller's dict
+            object.__setattr__(self, "profile", dict(self.profile))
+
+
+class Periodic(Profiled):
+    """A procedure whose days carry their periodic factors too, from the option ``periodicity`` or from the profile."""
 
     periodicity: Periodicities | None
     _is_misled_by_a_pattern: ClassVar[bool] = True
 
     def _check_periodicity(self) -> None:
+        self._check_profile()
         check_periodicity(self.periodicity)
-        if isinstance(self.periodicity, Mapping):  # a frozen procedure must not change with the caller's dict
+        if self.periodicity is not None and self.profile is not None:
+            raise InputError(
+                "A profile holds its own periodicity, so pass only one of the two. To put this periodicity in a "
+                "profile, use Profile.fit(history, periodicity=periodicity)."
+            )
+        if isinstance(self.periodicity, Mapping):
             object.__setattr__(self, "periodicity", dict(self.periodicity))
+
+
+def periodic_factors(procedure: Periodic, days: Days) -> Days | None:
+    """Return the factor of each return, if the procedure was given any."""
+    if procedure.profile is not None:
+        return factors_where_known([each.periodicity for each in profiles_of(procedure.profile, days)], days)
+    return None if procedure.periodicity is None else factors_of(procedure.periodicity, days)

@@ -15,15 +15,15 @@ from hfboot._base.spans import Counts, Curves
 from hfboot._base.types import Columns, Progress, Seed, Workers
 from hfboot._days.assets import ByAsset
 from hfboot._days.container import Days, Rows
-from hfboot._days.periodicity import factors_of
 from hfboot._days.status import LABELS, Status, tell_unusable, warn_of_zeros
 from hfboot._days.strength import warn_of_a_pattern
-from hfboot._engine.chunks import Computed, Job, blank, computed_chunks, renumbered, scatter
+from hfboot._engine.chunks import Computed, Job, Learnt, blank, computed_chunks, renumbered, scatter
 from hfboot._engine.panels import panel_result
 from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
-from hfboot._engine.protocol import Output, Periodic, Procedure
+from hfboot._engine.protocol import Output, Periodic, Procedure, Profiled, periodic_factors
 from hfboot._engine.seeds import as_seed, stream_key
+from hfboot._profile.matching import series_profiles
 from hfboot.results import own_fields
 
 
@@ -44,12 +44,14 @@ def run(procedure: Procedure, series: Mapping[str, Days], options: Options) -> A
     job = _job(procedure, options)
     report = as_reporter(options.progress)
     output = procedure._output()
-    periodicity = procedure.periodicity if isinstance(procedure, Periodic) else None
-    _check_memory(job, output, days, has_factors=periodicity is not None)
-    factors = None if periodicity is None else factors_of(periodicity, days)
+    _check_memory(job, output, days, has_factors=_is_given_a_pattern(procedure))
+    learnt = Learnt(
+        factors=periodic_factors(procedure, days) if isinstance(procedure, Periodic) else None,
+        profiles=series_profiles(procedure.profile if isinstance(procedure, Profiled) else None, series),
+    )
 
     with Pool(options.workers) as pool:
-        computed = _gathered(computed_chunks(job, list(series.values()), factors, pool), len(days), report)
+        computed = _gathered(computed_chunks(job, list(series.values()), learnt, pool), len(days), report)
 
     _tell(procedure, job, computed, series)
     result = output.result(
@@ -154,8 +156,12 @@ def _tell(procedure: Procedure, job: Job, computed: Computed, series: Mapping[st
         warn_of_a_pattern(days, computed.status == Status.OK)
 
 
+def _is_given_a_pattern(procedure: Procedure) -> bool:
+    return isinstance(procedure, Periodic) and (procedure.periodicity is not None or procedure.profile is not None)
+
+
 def _ignores_a_pattern(procedure: Procedure) -> bool:
-    return isinstance(procedure, Periodic) and procedure.periodicity is None and procedure._is_misled_by_a_pattern
+    return isinstance(procedure, Periodic) and procedure._is_misled_by_a_pattern and not _is_given_a_pattern(procedure)
 
 
 def _replicates(columns: Columns) -> NDArray[np.float64] | None:

@@ -12,6 +12,7 @@ from hfboot._base.public import public
 from hfboot._base.spans import Counts, ManyDays, OneDay, Span, result_class
 from hfboot._base.types import Columns
 from hfboot._days.batch import Batch
+from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import TABLE_BANKS, Plan, shared_rows
@@ -93,6 +94,8 @@ class GaussianityTest(
         Its law is simulated, with ``n_resamples`` draws.
     periodicity : Periodicity or mapping, optional
         The test then sees each return over its time of day's factor.
+    profile : Profile or mapping, optional
+        In place of ``periodicity``, which it holds.
     stop_after : int, optional
         Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
     block_size, used_share, threshold, threshold_exponent
@@ -118,6 +121,7 @@ class GaussianityTest(
     bias_correction: bool | None = None
     method: _Method | None = None
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
     stop_after: int | None = None
     kernel: Kernel | None = None
 

@@ -33,7 +33,7 @@ class AitSahaliaJacodTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], 
         ``k``, at least 2. Returns after the last whole step are left out of the numerator.
     threshold, threshold_exponent : float
         The standard error uses the returns up to ``threshold sqrt(BV) n^-threshold_exponent``.
-    method, periodicity, stop_after
+    method, periodicity, profile, stop_after
         As in `JumpTest`. ``Asymptotic()`` is the test as published.
 
     References

@@ -8,6 +8,7 @@ from hfboot._base.public import public
 from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
 from hfboot._base.types import Columns, FloatArray
 from hfboot._days.batch import Batch
+from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan, sums_plan
@@ -67,6 +68,8 @@ class JumpTest(Periodic, OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDa
         By default ``FrictionBootstrap()``, which on a day with no zero return is the paper's ``ThresholdBootstrap()``.
     periodicity : Periodicity or mapping, optional
         The test then sees each return over its time of day's factor.
+    profile : Profile or mapping, optional
+        In place of ``periodicity``, which it holds.
     stop_after : int, optional
         Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
 
@@ -88,6 +91,7 @@ class JumpTest(Periodic, OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDa
     form: Literal["linear", "log", "ratio"] = "linear"
     method: FrictionBootstrap | ThresholdBootstrap | Asymptotic | None = None
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
     stop_after: int | None = None
 
     _stream = "jump"

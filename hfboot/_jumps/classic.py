@@ -8,6 +8,7 @@ import numpy as np
 from hfboot._base.checks import check_method, check_stop
 from hfboot._base.types import Columns
 from hfboot._days.batch import Batch
+from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
 from hfboot._engine.procedure import OneAssetProcedure
@@ -30,6 +31,7 @@ _PAPERS = ThresholdBootstrap()
 class ClassicTest(Periodic, OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
     method: FrictionBootstrap | ThresholdBootstrap | Asymptotic | None = None
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
     stop_after: int | None = None
 
     _shares_draws: ClassVar[bool] = False

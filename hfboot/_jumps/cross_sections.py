@@ -14,8 +14,8 @@ from hfboot._days.batch import screen_days
 from hfboot._days.container import Clock, Days
 from hfboot._days.days import CHUNK_VALUES
 from hfboot._days.panel import as_market
-from hfboot._days.periodicity import Periodicities, factors_of
 from hfboot._days.status import LABELS, Status, explain
+from hfboot._engine.protocol import Periodic, periodic_factors
 
 
 class CrossSections(NamedTuple):
@@ -38,14 +38,16 @@ def many_assets(returns: Any, fewest: int) -> Days:
     return market
 
 
-def each_day(market: Days, periodicity: Periodicities | None) -> Iterator[CrossSections]:
+def each_day(market: Days, procedure: Periodic) -> Iterator[CrossSections]:
     """Yield each of the market's days. One warning counts the assets' days that cannot be used."""
     assert market.assets is not None
     places = market.assets.places
-    copies = (market.values.dtype != np.float64 or market.values.ndim > 1) + (periodicity is not None)
+    has_factors = procedure.periodicity is not None or procedure.profile is not None
+    copies = (market.values.dtype != np.float64 or market.values.ndim > 1) + has_factors
     check_memory(8 * market.values.size * copies, "Pass fewer days at a time.")
     values = market.end_to_end()
-    factors = None if periodicity is None else factors_of(periodicity, market).end_to_end()
+    known = periodic_factors(procedure, market)
+    factors = None if known is None else known.end_to_end()
     usable = np.flatnonzero(_is_usable(market))
     usable = usable[places[usable].argsort(kind="stable")]
     all_lengths = market.lengths()

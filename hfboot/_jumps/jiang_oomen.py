@@ -36,7 +36,7 @@ class JiangOomenTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], TestR
     ----------
     order : {4, 6}
         The neighbouring returns in each product of ``Omega``.
-    method, periodicity, stop_after
+    method, periodicity, profile, stop_after
         As in `JumpTest`. ``Asymptotic()`` is the test as published.
 
     References

@@ -18,7 +18,10 @@ from hfboot._days.days import Days, as_days
 from hfboot._days.intraday import Returns
 from hfboot._days.matching import matched_days
 from hfboot._days.panel import as_assets, for_each, some_of
-from hfboot._days.periodicity import Periodicities, Periodicity, check_periodicity, periodicity_of
+from hfboot._profile.profile import Profiles
+from hfboot._days.periodicity import Periodicities, periodicity_of
+from hfboot._engine.protocol import Periodic
+from hfboot._profile.matching import profiles_for
 from hfboot._engine.seeds import as_seed
 from hfboot._jumps.jump_times import JumpTimes, as_jump_times
 from hfboot._jumps.scan import JumpScan, found_events
@@ -91,7 +94,7 @@ class _Slope(NamedTuple):
 
 class _Series(NamedTuple):
     returns: Any
-    periodicity: Periodicity | None
+    scan: JumpScan  # with its own periodicity or profile
 
 
 class _Jumps(NamedTuple):
@@ -115,7 +118,7 @@ class _Betas(NamedTuple):
 
 @public
 @dataclass(frozen=True, kw_only=True)
-class JumpBeta:
+class JumpBeta(Periodic):
     """The slope of an asset's returns on the market's jumps over all the days, beside its continuous beta.
 
     `JumpScan` finds the market's jumps, unless `run` is given the times of `MarketJumpTest`. Those that came back at
@@ -130,6 +133,8 @@ class JumpBeta:
         Those of `JumpScanResult.jumps`, for the market's own scan.
     periodicity : Periodicity or mapping, optional
         For the scans. A mapping must hold the market's symbol too.
+    profile : Profile or mapping, optional
+        In place of ``periodicity``. The scans then allow for the tail that it has learnt, too.
 
     References
     ----------
@@ -150,12 +155,13 @@ class JumpBeta:
     level: float = 0.05
     fdr: bool = True
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         check_number("confidence_level", self.confidence_level, 0, 1)
         check_number("level", self.level, 0, 1)
         check_flag("fdr", self.fdr)
-        check_periodicity(self.periodicity)
+        self._check_periodicity()
 
     def run(
         self, y: Returns, x: Returns | str | int, *, times: Any = None, n_resamples: int = 999, rng: Seed = None
@@ -192,11 +198,11 @@ class JumpBeta:
         if isinstance(x, str | int):
             if x not in assets or len(assets) < 2:
                 raise InputError(f"The market must be one of several symbols, and {x!r} is not: {some_of(assets)}.")
-            market = _Series(assets[x], periodicity_of(self.periodicity, x))
+            market = _Series(assets[x], self._scan_for(x))
             assets = {symbol: days for symbol, days in assets.items() if symbol != x}
         else:
             market = self._series(x, "x")
-        series = {symbol: _Series(days, periodicity_of(self.periodicity, symbol)) for symbol, days in assets.items()}
+        series = {symbol: _Series(days, self._scan_for(symbol)) for symbol, days in assets.items()}
         found = for_each(lambda own: self._betas(own, market, jumps, n_resamples, seed), series)
         if failed := [symbol for symbol, betas in found.items() if betas.reason]:
             warn(
@@ -208,7 +214,12 @@ class JumpBeta:
         return JumpBetaResult(**shared, symbols=tuple(found), **columns)
 
     def _series(self, returns: Any, name: str) -> _Series:
-        return _Series(returns, periodicity_of(self.periodicity, as_days(returns, name).symbol))
+        return _Series(returns, self._scan_for(as_days(returns, name).symbol))
+
+    def _scan_for(self, symbol: Any) -> JumpScan:
+        if self.profile is not None:
+            return JumpScan(profile=profiles_for(self.profile, [symbol])[0])
+        return JumpScan(periodicity=periodicity_of(self.periodicity, symbol))
 
     def _betas(self, asset: _Series, market: _Series, times: JumpTimes | None, n_resamples: int, seed: int) -> _Betas:
         dates = [getattr(each.returns, "dates", None) for each in (asset, market)]
@@ -217,7 +228,7 @@ class JumpBeta:
         own, days = matched_days({"y": asset.returns, "x": market.returns}).values()
         y = own.end_to_end()
         x = days.end_to_end()
-        scans = _scan(own, asset.periodicity, False), _scan(days, market.periodicity, times is None)
+        scans = _scan(own, asset.scan, False), _scan(days, market.scan, times is None)
         is_usable = np.atleast_1d((scans[0].status == "ok") & (scans[1].status == "ok"))
         if not is_usable.all():
             warn(
@@ -259,9 +270,9 @@ class JumpBeta:
         return _Betas(jump, continuous, count)
 
 
-def _scan(days: Days, periodicity: Periodicity | None, gives_the_times: bool) -> Any:
+def _scan(days: Days, procedure: JumpScan, gives_the_times: bool) -> Any:
     with collecting_warnings() as warnings:
-        scan = JumpScan(periodicity=periodicity).run(days)
+        scan = procedure.run(days)
     for warning in warnings:
         if gives_the_times and isinstance(warning, PeriodicityWarning):
             warn(str(warning), PeriodicityWarning)

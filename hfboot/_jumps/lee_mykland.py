@@ -36,7 +36,7 @@ class LeeMyklandTest(ClassicTest[LeeMyklandResult[OneDay], LeeMyklandResult[Many
     ----------
     window : int, optional
         ``K``, at least 3. By default ``2 sqrt(n)``, rounded up.
-    method, periodicity, stop_after
+    method, periodicity, profile, stop_after
         As in `JumpTest`. ``Asymptotic()`` is the test as published.
 
     References

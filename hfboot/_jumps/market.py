@@ -19,10 +19,12 @@ from hfboot._base.warning_kinds import UnusableDayWarning
 from hfboot._days.batch import screen_days
 from hfboot._days.container import Clock
 from hfboot._days.intraday import Returns
-from hfboot._days.periodicity import Periodicities, check_periodicity
+from hfboot._profile.profile import Profiles
+from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
 from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
+from hfboot._engine.protocol import Periodic
 from hfboot._engine.seeds import as_seed, stream_key
 from hfboot._jumps.common_moves import (
     FEWEST_ASSETS,
@@ -104,7 +106,7 @@ class _Tested(NamedTuple):
 
 @public
 @dataclass(frozen=True, kw_only=True)
-class MarketJumpTest(Described):
+class MarketJumpTest(Periodic, Described):
     """Test each time of each day for a jump that is common to a panel's assets.
 
     A time's common move is the mean of the middle half of the assets' scaled returns. It is set against the common
@@ -115,6 +117,8 @@ class MarketJumpTest(Described):
     ----------
     periodicity : Periodicity or mapping, optional
         Each return is then seen over its time of day's factor. A pattern that the assets share needs none.
+    profile : Profile or mapping, optional
+        In place of ``periodicity``, which it holds.
 
     References
     ----------
@@ -131,9 +135,10 @@ class MarketJumpTest(Described):
     """
 
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
-        check_periodicity(self.periodicity)
+        self._check_periodicity()
 
     def _description(self) -> str:
         return "Null: no jump was common to the assets."
@@ -173,7 +178,7 @@ class MarketJumpTest(Described):
         )
 
         options = stream_key("market jumps", seed), int(n_resamples), keep_replicates
-        tasks = ((day.clock, (day._replace(clock=None), *options)) for day in each_day(market, self.periodicity))
+        tasks = ((day.clock, (day._replace(clock=None), *options)) for day in each_day(market, self))
         tested: list[_Tested] = []
         clocks = []
         with Pool(workers) as pool:

@@ -15,6 +15,8 @@ from hfboot._jumps import _monitor
 from hfboot._jumps.monitor_hours import fit_pattern, watched, within_usual_hours
 from hfboot._jumps.monitor_rules import FORMAT, Rules, check_steps, check_stored, fit_rules, live_scores, stored_rules
 from hfboot._jumps.panel_monitor import PanelMonitor
+from hfboot._profile.matching import profiles_for, profiles_of
+from hfboot._profile.profile import Profiles, check_profile
 
 
 @public
@@ -54,12 +56,12 @@ class JumpMonitor:
 
     @overload
     @classmethod
-    def fit(cls, history: Panel, level: float = ...) -> PanelMonitor: ...  # type: ignore[overload-overlap]
+    def fit(cls, history: Panel, level: float = ..., *, profile: Profiles | None = ...) -> PanelMonitor: ...  # type: ignore[overload-overlap]
     @overload
     @classmethod
-    def fit(cls, history: Returns, level: float = ...) -> "JumpMonitor": ...
+    def fit(cls, history: Returns, level: float = ..., *, profile: Profiles | None = ...) -> "JumpMonitor": ...
     @classmethod
-    def fit(cls, history: Returns, level: float = 0.05) -> "JumpMonitor | PanelMonitor":
+    def fit(cls, history: Returns, level: float = 0.05, *, profile: Profiles | None = None) -> "JumpMonitor | PanelMonitor":
         """Learn the intraday pattern, the opening volatility and the threshold from at least 20 full days.
 
         The history may hold jumps: those that `JumpScan` finds at a false discovery rate of 5% are taken out first.
@@ -71,6 +73,9 @@ class JumpMonitor:
             Log returns on the grid, and in the units, that the monitor will be fed. 250 days are better than 20.
         level : float
             The share of jump-free days on which to raise a false alarm; at most a half.
+        profile : Profile or mapping, optional
+            Its periodicity is used, and its tail tells the history's jumps from its rough stretches. Without it too
+            many of those are taken out, and the threshold is too low.
 
         Returns
         -------
@@ -78,11 +83,17 @@ class JumpMonitor:
             The second for a `Panel`, or an array of assets x days x returns. The level is then each asset's.
         """
         check_number("level", level, 0, 0.5, "(]")
-        if (assets := as_assets(history)) is not None:
-            return PanelMonitor(for_each(lambda own: cls.fit(own, level), assets))
-        days = within_usual_hours(as_days(history, "history"))
-        periodicity = fit_pattern(days)
-        rules, threshold = fit_rules(days, periodicity, level)
+        check_profile(profile)
+        assets = as_assets(history)
+        if assets is not None:
+            profiles = [None] * len(assets) if profile is None else profiles_for(profile, list(assets))
+            pairs = dict(zip(assets, zip(assets.values(), profiles, strict=True), strict=True))
+            return PanelMonitor(for_each(lambda pair: cls.fit(pair[0], level, profile=pair[1]), pairs))
+        given = as_days(history, "history")
+        own = None if profile is None else profiles_of(profile, given)[0]
+        days = within_usual_hours(given)
+        periodicity = fit_pattern(days, own and own.periodicity)
+        rules, threshold = fit_rules(days, periodicity, level, own)
         monitor = cls.__new__(cls)
         monitor.__setstate__(
             {

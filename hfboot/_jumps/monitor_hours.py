@@ -52,14 +52,26 @@ def within_usual_hours(history: Days) -> Days:
     return _only(history, kept)
 
 
-def fit_pattern(history: Days) -> Periodicity:
-    """Fit the factors from the day's first step on, even if the price never moves in it."""
+def fit_pattern(history: Days, known: Periodicity | None = None) -> Periodicity:
+    """Give the factors from the day's first step on, even if the price never moves in it."""
+    if known is not None:
+        return _on_the_steps(history, known)
     fitted = Periodicity.fit(history)
     if history.slots is None or fitted.times is None:
         return fitted
     times = history.slots.times.view("m8[ns]")
     early = times[times < fitted.times[0]]
     return Periodicity(np.pad(fitted.factors, (len(early), 0), "edge"), np.append(early, fitted.times))
+
+
+def _on_the_steps(history: Days, known: Periodicity) -> Periodicity:
+    """Lay a pattern on the history's own steps, since it may have been fitted on other hours."""
+    factors = factors_of(known, history)
+    if history.slots is None:
+        return known
+    by_step = np.empty(len(history.slots.times))
+    by_step[history.slots.of_returns] = factors.end_to_end()
+    return Periodicity(by_step, history.slots.times.view("m8[ns]"))
 
 
 class Watched(NamedTuple):

@@ -17,6 +17,8 @@ from hfboot._days.periodicity import Periodicity, factors_of
 from hfboot._days.status import Status
 from hfboot._engine.zeros import flat_run_status
 from hfboot._jumps import _monitor
+from hfboot._profile.matching import day_profiles
+from hfboot._profile.profile import Profile
 from hfboot._realized.frictions import fit_frictions
 from hfboot._realized.scores import FEWEST_TO_SCORE, decay_for, scan
 from hfboot.results import false_discovery_pvalues
@@ -30,8 +32,9 @@ _FALSE_DISCOVERY_RATE = 0.05  # at which the history's jumps are taken out
 Rules = dict[str, float]  # the struct of that name in _monitor.pyx
 
 
-def fit_rules(history: Days, periodicity: Periodicity, level: float) -> tuple[Rules, float]:
-    batches, n = list(_full_days(history, periodicity)), len(periodicity.factors)
+def fit_rules(history: Days, periodicity: Periodicity, level: float, profile: Profile | None = None) -> tuple[Rules, float]:
+    batches = list(_full_days(history, periodicity, profile))
+    n = len(periodicity.factors)
     if (count := sum(len(batch.scale) for batch in batches)) < FEWEST_DAYS:
         raise InputError(
             f"There are {count} full and usable days of at least {FEWEST_TO_SCORE} returns, and a monitor needs "
@@ -75,12 +78,14 @@ def _longest_run(returns: FloatArray) -> float:
     return float(np.max(np.diff(places) - 1, where=is_a_move, initial=0))
 
 
-def _full_days(history: Days, periodicity: Periodicity) -> Iterator[Batch]:
+def _full_days(history: Days, periodicity: Periodicity, profile: Profile | None) -> Iterator[Batch]:
+    profiles = day_profiles(profile, history)
     full = is_full_day(history.lengths())
     chunks = (days.chunks(lambda n: CHUNK_VALUES // (n + 1)) for days in (history, factors_of(periodicity, history)))
     for (rows, matrix), (_, factors) in zip(*chunks, strict=True):
         (batch,), _, status = screen_days([matrix], FEWEST_TO_SCORE, bytes(16))
-        batch = batch._replace(periodicity=factors).take(np.flatnonzero((status == Status.OK) & full[rows]))
+        batch = batch._replace(periodicity=factors, profiles=profiles and profiles[rows])
+        batch = batch.take(np.flatnonzero((status == Status.OK) & full[rows]))
         if halts := flat_run_status(batch):
             batch = batch.take(halts["status"] == Status.OK)
         if len(batch.scale):

@@ -18,9 +18,11 @@ from hfboot._base.warning_kinds import PartialDataWarning
 from hfboot._days.container import Days
 from hfboot._days.intraday import Returns
 from hfboot._days.panel import some_of
-from hfboot._days.periodicity import Periodicities, check_periodicity, factors_of
+from hfboot._profile.profile import Profiles
+from hfboot._days.periodicity import Periodicities
 from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
+from hfboot._engine.protocol import Periodic, periodic_factors
 from hfboot._engine.seeds import as_seed
 from hfboot._jumps.cross_sections import many_assets
 from hfboot._jumps.jump_times import JumpTimes, as_jump_times
@@ -84,7 +86,7 @@ class _Windows(NamedTuple):
 
 @public
 @dataclass(frozen=True, kw_only=True)
-class RankJumpTest(Described):
+class RankJumpTest(Periodic, Described):
     """Test whether ``rank`` factors explain the assets' returns at the times of common jumps.
 
     With one factor each asset has the same jump beta at every jump, so one hedge serves for them all. The returns at
@@ -100,6 +102,8 @@ class RankJumpTest(Described):
         The returns on each side of a jump, within its day, from which the bootstrap draws.
     periodicity : Periodicity or mapping, optional
         Those returns are then rescaled to the jump's time of day.
+    profile : Profile or mapping, optional
+        In place of ``periodicity``, which it holds.
 
     References
     ----------
@@ -121,12 +125,13 @@ class RankJumpTest(Described):
     steps: int = 1
     window: int = 30
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         check_integer("rank", self.rank, 1)
         check_integer("steps", self.steps, 1)
         check_integer("window", self.window, _FEWEST_NEIGHBOURS)
-        check_periodicity(self.periodicity)
+        self._check_periodicity()
 
     def _description(self) -> str:
         return f"Null: the assets' moves at the jumps have rank {self.rank} at most."
@@ -166,7 +171,7 @@ class RankJumpTest(Described):
         seed = as_seed(rng)
         market = many_assets(returns, self.rank + 1)
         if times is None:
-            times = MarketJumpTest(periodicity=self.periodicity).run(returns, rng=seed, workers=workers)
+            times = MarketJumpTest(periodicity=self.periodicity, profile=self.profile).run(returns, rng=seed, workers=workers)
         windows = self._windows(market, as_jump_times(times, _LEAST_SCORE))
 
         by_jump, singular_values, by_asset = np.linalg.svd(windows.jumps, full_matrices=False)
@@ -206,7 +211,7 @@ class RankJumpTest(Described):
         is_jump = (lags >= 0) & (lags < self.steps)
         check_memory(48 * times.total * len(lags) * len(symbols), "Pass fewer times, or choose a shorter window.")
         assets = (market.asset(number) for number in range(len(symbols)))
-        around = np.stack([_around(days, self.periodicity, times, lags, is_jump) for days in assets], axis=2)
+        around = np.stack([_around(days, self, times, lags, is_jump) for days in assets], axis=2)
 
         # A jump keeps the places that most assets have, and an asset stays if it has all of those.
         is_known = np.isfinite(around)
@@ -253,7 +258,7 @@ class RankJumpTest(Described):
 
 
 def _around(
-    days: Days, periodicity: Periodicities | None, times: JumpTimes, lags: Any, is_jump: BoolArray
+    days: Days, procedure: Periodic, times: JumpTimes, lags: Any, is_jump: BoolArray
 ) -> FloatArray:
     """Return one asset's returns at these lags from each jump, with NaN outside the jump's day."""
     positions = times.positions(days)
@@ -264,8 +269,9 @@ def _around(
     wanted = positions[found, None] + lags
     within = wanted.clip(offsets[day], offsets[day + 1] - 1)
     returns = days.end_to_end()[within]
-    if periodicity is not None and len(found):
-        own = factors_of(periodicity, days).end_to_end()[within]
+    factors = periodic_factors(procedure, days) if len(found) else None
+    if factors is not None:
+        own = factors.end_to_end()[within]
         returns = returns * np.where(is_jump, 1, np.sqrt(np.mean(own[:, is_jump] ** 2, axis=1, keepdims=True)) / own)
     around = np.full((len(positions), len(lags)), np.nan)
     around[found] = np.where(wanted == within, returns, np.nan)

@@ -1,4 +1,4 @@
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,13 @@ from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_cl
 from hfboot._base.types import FloatArray, IntArray, PerDay
 from hfboot._days.batch import Batch
 from hfboot._days.intraday import Clock
+from hfboot._profile.matching import profiles_for
+from hfboot._profile.profile import Profiles
+from hfboot._realized.tail import under_tail
+from hfboot._base.arrays import read_only
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
+from hfboot._engine.panels import with_whole
 from hfboot._engine.plans import Plan
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.protocol import Drawing, Listed, Needs, Output, Periodic
@@ -28,6 +33,7 @@ from hfboot._realized.scores import (
     decay_for,
     described_scan,
     neighbour_sums,
+    under_learnt_tail,
 )
 from hfboot.results import TestResult
 
@@ -140,6 +146,25 @@ def found_events(scan: JumpScanResult[Any], level: float, fdr: bool) -> NDArray[
     return scan._events[scan._found(level, fdr)]  # noqa: SLF001
 
 
+def under_profile(scan: Any, profile: Profiles) -> Any:
+    """Turn a scan that had the profile's periodicity into the one with the whole profile, without scanning again."""
+    is_panel = isinstance(scan, PanelScanResult)
+    whole = scan._whole if is_panel else scan  # noqa: SLF001
+    tails = np.array([each.tail for each in profiles_for(profile, scan.symbols if is_panel else [None])])
+    n = np.atleast_1d(whole.n)
+    tail = tails[scan._assets.owners] if is_panel else tails.repeat(len(n))  # noqa: SLF001
+    events = whole._events.copy()  # noqa: SLF001
+    events["pvalue"] = under_tail(events["pvalue"], n[events["day"]], tail[events["day"]])
+    pvalue = read_only(under_tail(np.atleast_1d(whole.pvalue), n, tail))
+    corrected = replace(
+        whole,
+        procedure=replace(whole.procedure, periodicity=None, profile=profile),
+        pvalue=pvalue.item() if isinstance(whole.status, str) else pvalue,
+        _events=read_only(events),
+    )
+    return with_whole(scan, corrected) if is_panel else corrected
+
+
 @public
 @dataclass(frozen=True, kw_only=True)
 class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResult[ManyDays], JumpScanResult]):
@@ -152,6 +177,8 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
     ----------
     periodicity : Periodicity or mapping, optional
         The scan then sees each return over its time of day's factor.
+    profile : Profile or mapping, optional
+        In place of ``periodicity``. The p-values then allow for the tail that it has learnt, too.
     method : Asymptotic or LocalGaussianBootstrap, optional
         By default ``Asymptotic()``, which takes Student's law with the day's own degrees of freedom, draws nothing, and
         reaches the far tail. The bootstrap draws days with the observed path of volatility, and compares scores alone.
@@ -170,6 +197,7 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
     """
 
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
     method: Asymptotic | LocalGaussianBootstrap | None = None
 
     _stream = "scan"
@@ -198,6 +226,7 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
     def _compute(self, draws: Draws, days: Batch) -> Listed:
         count = len(days.scale)
         drawn = {}
+        kept: Any = slice(None)
         if draws.n_resamples:
             squares, weights = np.empty((2, *days.returns.shape))
             found, around = described_scan(days, squares, weights)
@@ -208,11 +237,10 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
             found = found._replace(pvalue=1 - np.array(milder) / (1 + draws.n_resamples))
             kept = found.pvalue <= _LARGEST_KEPT
             kept[found.likeliest] = True
-            events = _events(days, found, around)[kept]
             drawn = draws.kept(replicates)
         else:
             found, around = described_scan(days)
-            events = _events(days, found, around)
+        found = under_learnt_tail(found, days)
 
         likeliest = found.likeliest
         position = found.position[likeliest]
@@ -224,7 +252,7 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
             "jump_return": days.returns[np.arange(count), position] * days.scale,
             **drawn,
         }
-        return Listed(columns, events)
+        return Listed(columns, _events(days, found, around)[kept])
 
 
 def _plan(squares: FloatArray, weights: FloatArray) -> Plan:

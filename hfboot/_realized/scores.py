@@ -17,11 +17,13 @@ from hfboot._days.batch import Batch
 from hfboot._realized import _scores
 from hfboot._realized.frictions import SCRATCH_ROWS, friction_inputs
 from hfboot._realized.moments import normal_quantile
+from hfboot._realized.tail import under_tail
 
 FEWEST_TO_SCORE = 12
-# These two are those of the kernel.
+# These three are those of the kernel.
 MEMORY = 0.45
 _SURGE_SHARE = 0.015
+_FLAG_LEVEL = 0.1
 _SCRATCH_ROWS = SCRATCH_ROWS + 5
 _OPTIONAL = dict.fromkeys(["variance_before", "variance_after", "reverted", "squares", "weights", "is_jump"])
 
@@ -57,7 +59,15 @@ def neighbour_sums(values: FloatArray, decay: float) -> FloatArray:
 
 
 def scan(days: Batch) -> Scan:
-    return Scan._make(column.copy() for column in _scan(days, True))  # which frees the rest of the list's room
+    found = Scan._make(column.copy() for column in _scan(days, True))  # which frees the rest of the list's room
+    return under_learnt_tail(found, days)
+
+
+def under_learnt_tail(found: Scan, days: Batch) -> Scan:
+    if days.profiles is None:
+        return found
+    heaviness = days.profiles.each(lambda profile: profile.tail)
+    return found._replace(pvalue=under_tail(found.pvalue, days.n, heaviness[found.day]))
 
 
 def described_scan(
@@ -101,5 +111,10 @@ def jump_flags(assets: Sequence[Batch]) -> BoolArray:
     """Mark the steps at which the scan finds a jump in any of the assets."""
     flags = np.zeros(assets[0].returns.shape, bool)
     for days in assets:
-        _scan(days, True, is_jump=flags)
+        if days.profiles is None:
+            _scan(days, True, is_jump=flags)
+        else:
+            found = under_learnt_tail(_scan(days, True), days)
+            is_jump = found.pvalue <= _FLAG_LEVEL
+            flags[found.day[is_jump], found.position[is_jump]] = True
     return flags
