@@ -18,7 +18,6 @@ from hfboot._base.types import Columns
 from hfboot._base.warning_kinds import NoiseWarning
 from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
-from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities
 from hfboot._days.status import on_days
 from hfboot._engine.draws import Draws, Tail
@@ -28,6 +27,7 @@ from hfboot._engine.protocol import Drawing, Needs, Output, Periodic
 from hfboot._engine.zeros import USE_THE_DEFAULT
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
 from hfboot._nulls.stable_moments import stable_moments
+from hfboot._profile.profile import Profiles
 from hfboot._realized.noise import FEWEST_DAYS_FOR_NOISE, bounce, bounces_beyond_chance, usual_biases
 from hfboot.results import IntervalResult, TestResult
 

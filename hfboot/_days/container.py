@@ -221,7 +221,7 @@ class Days:
         own = self.asset(number)
         own.steps = self.steps[number : number + 1]
         own.slots = self.slots_of(number)
-        own._ticks = self._ticks[self.assets.rows(number)]
+        own._ticks = self._ticks[self.assets.rows(number)]  # noqa: SLF001
         return own
 
     def step(self) -> int:

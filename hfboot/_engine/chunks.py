@@ -116,9 +116,7 @@ def computed_chunks(job: Job, series: list[Days], learnt: Learnt, pool: Pool) ->
         return min(by_time, by_memory, _CACHED_RETURNS // (n + 1), even_share)
 
     all_rows = series[0].chunk_rows(rows_for_length)
-    yield from for_days.map(
-        _compute, ((rows, (job, chunk(rows), for_replicates)) for rows in all_rows)
-    )
+    yield from for_days.map(_compute, ((rows, (job, chunk(rows), for_replicates)) for rows in all_rows))
 
 
 def _compute(job: Job, chunk: Chunk, pool: Pool) -> Computed:

@@ -12,7 +12,6 @@ from hfboot._base.public import public
 from hfboot._base.spans import Counts, ManyDays, OneDay, Span, result_class
 from hfboot._base.types import Columns
 from hfboot._days.batch import Batch
-from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import TABLE_BANKS, Plan, shared_rows
@@ -35,6 +34,7 @@ from hfboot._gaussianity.von_mises import Kernel, VonMises
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._profile.profile import Profiles
 from hfboot._realized.frictions import Frictions, fit_frictions
 from hfboot._realized.moments import normal_cdf
 from hfboot._realized.standardized import NO_SCALE, Layout, Standardization, fewest_to_standardize, standardize

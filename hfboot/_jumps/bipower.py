@@ -8,7 +8,6 @@ from hfboot._base.public import public
 from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
 from hfboot._base.types import Columns, FloatArray
 from hfboot._days.batch import Batch
-from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan, sums_plan
@@ -19,6 +18,7 @@ from hfboot._jumps import _bipower
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
 from hfboot._nulls.friction import FrictionBootstrap
 from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, null_variance, threshold_and_block
+from hfboot._profile.profile import Profiles
 from hfboot._realized.frictions import Frictions, fit_frictions
 from hfboot._realized.rounding import NO_TICK, graded_law, rounding_table
 from hfboot.results import TestResult

@@ -8,7 +8,6 @@ import numpy as np
 from hfboot._base.checks import check_method, check_stop
 from hfboot._base.types import Columns
 from hfboot._days.batch import Batch
-from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
 from hfboot._engine.procedure import OneAssetProcedure
@@ -17,6 +16,7 @@ from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
 from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, null_variance
+from hfboot._profile.profile import Profiles
 from hfboot._realized.frictions import fit_frictions
 from hfboot.results import TestResult
 

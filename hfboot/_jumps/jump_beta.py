@@ -18,13 +18,13 @@ from hfboot._days.days import Days, as_days
 from hfboot._days.intraday import Returns
 from hfboot._days.matching import matched_days
 from hfboot._days.panel import as_assets, for_each, some_of
-from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities, periodicity_of
 from hfboot._engine.protocol import Periodic
-from hfboot._profile.matching import profiles_for
 from hfboot._engine.seeds import as_seed
 from hfboot._jumps.jump_times import JumpTimes, as_jump_times
 from hfboot._jumps.scan import JumpScan, found_events
+from hfboot._profile.matching import profiles_for
+from hfboot._profile.profile import Profiles
 
 _FEWEST_JUMPS = 5
 _BLOCKS = 100  # of consecutive returns, which the continuous beta's bootstrap keeps whole

@@ -19,7 +19,6 @@ from hfboot._base.warning_kinds import UnusableDayWarning
 from hfboot._days.batch import screen_days
 from hfboot._days.container import Clock
 from hfboot._days.intraday import Returns
-from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
 from hfboot._engine.pool import Pool
@@ -37,6 +36,7 @@ from hfboot._jumps.common_moves import (
 )
 from hfboot._jumps.cross_sections import CrossSections, each_day, many_assets
 from hfboot._jumps.scan import JumpScanResult
+from hfboot._profile.profile import Profiles
 from hfboot._realized.scores import FEWEST_TO_SCORE
 from hfboot.results import Described
 

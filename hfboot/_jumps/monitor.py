@@ -61,7 +61,9 @@ class JumpMonitor:
     @classmethod
     def fit(cls, history: Returns, level: float = ..., *, profile: Profiles | None = ...) -> "JumpMonitor": ...
     @classmethod
-    def fit(cls, history: Returns, level: float = 0.05, *, profile: Profiles | None = None) -> "JumpMonitor | PanelMonitor":
+    def fit(
+        cls, history: Returns, level: float = 0.05, *, profile: Profiles | None = None
+    ) -> "JumpMonitor | PanelMonitor":
         """Learn the intraday pattern, the opening volatility and the threshold from at least 20 full days.
 
         The history may hold jumps: those that `JumpScan` finds at a false discovery rate of 5% are taken out first.
@@ -92,7 +94,7 @@ class JumpMonitor:
         given = as_days(history, "history")
         own = None if profile is None else profiles_of(profile, given)[0]
         days = within_usual_hours(given)
-        periodicity = fit_pattern(days, own and own.periodicity)
+        periodicity = fit_pattern(days, None if own is None else own.periodicity)
         rules, threshold = fit_rules(days, periodicity, level, own)
         monitor = cls.__new__(cls)
         monitor.__setstate__(

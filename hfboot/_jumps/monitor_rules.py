@@ -32,7 +32,9 @@ _FALSE_DISCOVERY_RATE = 0.05  # at which the history's jumps are taken out
 Rules = dict[str, float]  # the struct of that name in _monitor.pyx
 
 
-def fit_rules(history: Days, periodicity: Periodicity, level: float, profile: Profile | None = None) -> tuple[Rules, float]:
+def fit_rules(
+    history: Days, periodicity: Periodicity, level: float, profile: Profile | None = None
+) -> tuple[Rules, float]:
     batches = list(_full_days(history, periodicity, profile))
     n = len(periodicity.factors)
     if (count := sum(len(batch.scale) for batch in batches)) < FEWEST_DAYS:

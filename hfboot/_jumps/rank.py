@@ -18,7 +18,6 @@ from hfboot._base.warning_kinds import PartialDataWarning
 from hfboot._days.container import Days
 from hfboot._days.intraday import Returns
 from hfboot._days.panel import some_of
-from hfboot._profile.profile import Profiles
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
@@ -27,6 +26,7 @@ from hfboot._engine.seeds import as_seed
 from hfboot._jumps.cross_sections import many_assets
 from hfboot._jumps.jump_times import JumpTimes, as_jump_times
 from hfboot._jumps.market import MarketJumpTest
+from hfboot._profile.profile import Profiles
 from hfboot.results import Described, TestResult
 
 _CUT = 4  # in standard deviations: a neighbour is clipped to this, so that its own jump does not enter the bootstrap
@@ -171,7 +171,9 @@ class RankJumpTest(Periodic, Described):
         seed = as_seed(rng)
         market = many_assets(returns, self.rank + 1)
         if times is None:
-            times = MarketJumpTest(periodicity=self.periodicity, profile=self.profile).run(returns, rng=seed, workers=workers)
+            times = MarketJumpTest(periodicity=self.periodicity, profile=self.profile).run(
+                returns, rng=seed, workers=workers
+            )
         windows = self._windows(market, as_jump_times(times, _LEAST_SCORE))
 
         by_jump, singular_values, by_asset = np.linalg.svd(windows.jumps, full_matrices=False)
@@ -257,9 +259,7 @@ class RankJumpTest(Periodic, Described):
             )
 
 
-def _around(
-    days: Days, procedure: Periodic, times: JumpTimes, lags: Any, is_jump: BoolArray
-) -> FloatArray:
+def _around(days: Days, procedure: Periodic, times: JumpTimes, lags: Any, is_jump: BoolArray) -> FloatArray:
     """Return one asset's returns at these lags from each jump, with NaN outside the jump's day."""
     positions = times.positions(days)
     is_first = np.isin(np.arange(len(positions)), np.unique(positions, return_index=True)[1])

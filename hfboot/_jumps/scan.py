@@ -4,6 +4,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._base.arrays import read_only
 from hfboot._base.checks import check_integer, check_method
 from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
@@ -12,10 +13,6 @@ from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_cl
 from hfboot._base.types import FloatArray, IntArray, PerDay
 from hfboot._days.batch import Batch
 from hfboot._days.intraday import Clock
-from hfboot._profile.matching import profiles_for
-from hfboot._profile.profile import Profiles
-from hfboot._realized.tail import under_tail
-from hfboot._base.arrays import read_only
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
 from hfboot._engine.panels import with_whole
@@ -25,6 +22,8 @@ from hfboot._engine.protocol import Drawing, Listed, Needs, Output, Periodic
 from hfboot._jumps.cojumps import PanelScanResult
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._profile.matching import profiles_for
+from hfboot._profile.profile import Profiles
 from hfboot._realized.scores import (
     FEWEST_TO_SCORE,
     MEMORY,
@@ -35,6 +34,7 @@ from hfboot._realized.scores import (
     neighbour_sums,
     under_learnt_tail,
 )
+from hfboot._realized.tail import under_tail
 from hfboot.results import TestResult
 
 # A larger p-value is given as one, unless it is the day's smallest. So a result keeps about one return a day.

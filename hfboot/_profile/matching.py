@@ -47,7 +47,7 @@ def day_profiles(profile: Profiles | None, days: Days) -> DayProfiles | None:
 
 
 def series_profiles(profile: Profiles | None, series: Mapping[str, Days]) -> list[DayProfiles | None]:
-    """The first series must have a profile. A market beside it has one if a mapping holds its symbol."""
+    """Give the first series its profiles, and a market beside it its own if a mapping holds its symbol."""
     first, *others = series.values()
     known = profile if isinstance(profile, Mapping) else {}
     return [day_profiles(profile, first), *(day_profiles(known.get(days.symbol), days) for days in others)]

@@ -42,7 +42,7 @@ class Profile:
     @classmethod
     def _holding(cls, parts: Parts) -> Profile:
         profile = cls.__new__(cls)
-        profile._parts = parts
+        profile._parts = parts  # noqa: SLF001
         return profile
 
     @overload
