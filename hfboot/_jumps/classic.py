@@ -16,6 +16,7 @@ from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
 from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, null_variance
+from hfboot._profile.profile import Profiles
 from hfboot._realized.frictions import fit_frictions
 from hfboot.results import TestResult
 
@@ -30,6 +31,7 @@ _PAPERS = ThresholdBootstrap()
 class ClassicTest(Periodic, OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
     method: FrictionBootstrap | ThresholdBootstrap | Asymptotic | None = None
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
     stop_after: int | None = None
 
     _shares_draws: ClassVar[bool] = False
