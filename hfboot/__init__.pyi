@@ -27,6 +27,7 @@ from hfboot._base.warning_kinds import PartialDataWarning as PartialDataWarning
 from hfboot._base.warning_kinds import PeriodicityWarning as PeriodicityWarning
 from hfboot._base.warning_kinds import PrecisionWarning as PrecisionWarning
 from hfboot._base.warning_kinds import ReadingWarning as ReadingWarning
+from hfboot._base.warning_kinds import ReportWarning as ReportWarning
 from hfboot._base.warning_kinds import SessionWarning as SessionWarning
 from hfboot._base.warning_kinds import ShortHistoryWarning as ShortHistoryWarning
 from hfboot._base.warning_kinds import SingularMatrixWarning as SingularMatrixWarning
@@ -104,6 +105,8 @@ from hfboot.data.reading.panels import read_panel as read_panel
 from hfboot.data.reading.prices import read_prices as read_prices
 from hfboot.data.sampling.panels import intraday_panel as intraday_panel
 from hfboot.data.sampling.returns import intraday_returns as intraday_returns
+from hfboot.report._analysis import analyze as analyze
+from hfboot.report._report import Report as Report
 from hfboot.results import IntervalResult as IntervalResult
 from hfboot.results import Result as Result
 from hfboot.results import TestResult as TestResult
@@ -183,6 +186,8 @@ __all__ = [
     "RankJumpResult",
     "RankJumpTest",
     "ReadingWarning",
+    "Report",
+    "ReportWarning",
     "Result",
     "Session",
     "SessionWarning",
@@ -203,6 +208,7 @@ __all__ = [
     "WildBootstrap",
     "ZeroReturnsWarning",
     "__version__",
+    "analyze",
     "clean_quotes",
     "clean_trades",
     "detect_layout",

@@ -20,6 +20,10 @@ class _Text(str):
         return str, (str(self),)
 
 
+def as_text(text: str) -> str:
+    return _Text(text)
+
+
 class Shown:
     """A subclass gives `to_pandas` and its repr."""
 

@@ -105,3 +105,8 @@ class ShortHistoryWarning(HfbootWarning):
 @public
 class SingularMatrixWarning(HfbootWarning):
     """A covariance matrix rests on fewer returns than it has assets, and so cannot be inverted."""
+
+
+@public
+class ReportWarning(HfbootWarning):
+    """The data behind a report has problems, which the report's ``problems`` list."""

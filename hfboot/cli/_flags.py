@@ -63,6 +63,11 @@ def add_inference_flags(parser: argparse.ArgumentParser, seed: int | None) -> No
 def add_table_flags(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(out_is_folder=False)
     add = parser.add_argument_group("the daily table").add_argument
+    add(
+        "--questions",
+        metavar="LIST",
+        help="some of variance,jumps,tail,activity,gaussianity,risk (default: all)",
+    )
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
     add("--estimator", choices=["realized", "kernel"], help="of the intervals (default: whichever suits the file)")
     add("--independent-days", action="store_true", help="give each day random numbers of its own, which is slower")

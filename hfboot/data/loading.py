@@ -157,12 +157,16 @@ def load_panel(
         file_tz=file_tz, dayfirst=dayfirst, decimal=decimal, repeated_hour=repeated_hour, layout=layout, start=start,
         end=end,
     )  # fmt: skip
+    panel = panel_from(loader, source, symbols)
+    return in_refresh_time(panel) if by_ticks and every == "refresh" else panel
+
+
+def panel_from(loader: Loader, source: Any, symbols: Sequence[str] | None) -> Panel:
     markets, order = loader.markets_of(source, symbols)
     markets = [loader.checked(bars) for bars in markets]
     on_one_grid = loader.on_one_grid(markets)
     parts = sampled_markets(lambda part: on_one_grid.days_of(*part).days, loader.plans_of(markets))
-    panel = as_panel(_on_one_clock(parts), order)
-    return in_refresh_time(panel) if by_ticks and every == "refresh" else panel
+    return as_panel(_on_one_clock(parts), order)
 
 
 def _on_one_clock(parts: list[Days]) -> list[Days]:

@@ -23,51 +23,51 @@ from hfboot.data.sampling.returns import intraday_returns
 from hfboot.data.sources.cells import listed
 from hfboot.data.sources.folders import named_files
 from hfboot.data.sources.streams import STANDARD_INPUT
+from hfboot.report._analysis import analysis, blaming
 from hfboot.report._demo import HOURS, demo_prices, score
-from hfboot.report._files import JUMP_COLUMNS, Output, check_outputs, write_jumps, write_report
+from hfboot.report._files import JUMP_COLUMNS, Output, check_outputs, names_a_folder, write_jumps, write_report
 from hfboot.report._inspect import inspect as inspect
 from hfboot.report._lock import only_writer
+from hfboot.report._making import Subject, make_report
 from hfboot.report._market import Job, Market, find_files, has_settings_of, run_files
+from hfboot.report._options import Request
 from hfboot.report._overview import clear_the_folder, overview_paths, write_overview
 from hfboot.report._parts import lacking_columns, stored_seed, strays
 from hfboot.report._problems import Problems
+from hfboot.report._report import Report, found_in, report_of
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source, session_lines
 from hfboot.report._spillover import spillover_summary
-from hfboot.report._summary import summary
 from hfboot.report._symbols import Symbol, with_sessions
-from hfboot.report._table import make_report
 from hfboot.report._terminal import escaped, say, tell
 
 _MOST_SESSIONS = 5  # the overview has them all
 
 
 def report(options: argparse.Namespace) -> None:
-    settings, source = Settings.of(options), Source.of(options)
-    if options.market is None and (options.market_price or options.market_symbol or options.market_layout):
-        raise InputError(
-            "--market-layout, --market-price and --market-symbol need --market, which may be the same file."
-        )
+    request = Request.of(options)
     inputs = [*options.files, options.market, options.quotes]
     _check_standard_input(inputs)
     if _is_market_run(options):
-        _report_on_many(options, settings, source)
+        check_outputs(_outputs(options)[1:], inputs)
+        _report_on_many(options, request)
         return
     if options.prune:
         raise InputError("--prune goes with a folder of parts as --out.")
     check_outputs(_outputs(options), inputs)
+    # Under a name like results.parquet, a file of several symbols gets a folder of parts.
+    may_be_parts = _names_a_folder(options) and not options.join and not options.symbol
+    request = request._replace(is_one_asset=may_be_parts or options.join or STANDARD_INPUT in options.files)
     try:
-        asset, market = _load(source, *options.files), None
+        with _progress_bar("Reading") as progress:
+            found = analysis(options.files, request, progress)
     except SeveralAssetsError as error:
-        if len(options.files) == 1 and not options.symbol and not options.join and _names_a_folder(options):
-            _report_on_many(options, settings, source)
+        if may_be_parts and not str(error).startswith("In --market"):
+            _report_on_many(options, request)
             return
-        error.add_note("For a report on every symbol, pass --each-symbol and a folder as --out.")
+        error.add_note("For a report on every symbol, pass --each-symbol.")
         raise
-    if options.market is not None:
-        with _blaming("--market"):
-            market = _load(source.second(options, "market").on_grid_of(asset), options.market)
-    _run_report(asset, market, settings, options)
+    _deliver(found, options)
 
 
 def _outputs(options: argparse.Namespace) -> list[Output]:
@@ -86,7 +86,7 @@ def _is_market_run(options: argparse.Namespace) -> bool:
     if options.each_symbol:
         if options.join or options.symbol:
             raise InputError("--each-symbol makes a part for every symbol, so it takes neither --join nor --symbol.")
-        return True
+        return needs_parts or _names_a_folder(options)
     if options.join and needs_parts:
         raise InputError("--join makes one report, so it takes neither --scheduler nor a folder as --out.")
     if options.join or needs_parts:
@@ -101,20 +101,20 @@ def _is_market_run(options: argparse.Namespace) -> bool:
 
 def _names_a_folder(options: argparse.Namespace) -> bool:
     out: Path | None = options.out
-    if out is None or out.exists():
-        return out is not None and out.is_dir()
-    return options.out_is_folder or out.suffix in ("", ".parquet")
+    return out is not None and names_a_folder(out, options.out_is_folder or out.suffix == ".parquet")
 
 
-def _report_on_many(options: argparse.Namespace, settings: Settings, source: Source) -> None:
+def _report_on_many(options: argparse.Namespace, request: Request) -> None:
+    settings = request.settings
+    source = request.source
     out: Path | None = options.out
     if out is None or not _names_a_folder(options):
         raise InputError(
-            "With many files, --each-symbol or --scheduler, --out must name a folder for the Parquet parts; end a new "
-            "one's name with a slash. If the files are of one asset, pass --join."
+            "With many files or --scheduler, --out must name a folder for the Parquet parts; end a new one's name "
+            "with a slash. For one report on all the files, pass --join if they are of one asset, or else --each-symbol."
         )
-    if options.jumps:
-        raise InputError("--jumps goes with one asset. The parts have each day's likeliest jump, as scan_time.")
+    if options.jumps and options.jumps.resolve().is_relative_to(out.resolve()):
+        raise InputError("--jumps is within the folder of parts, and would be read as one of them. Put it elsewhere.")
     if options.quotes:
         raise InputError("--quotes goes with one file of trades. For many files, use --clean.")
     with collecting_warnings() as doubts, noting(lambda: map(str, doubts)):
@@ -124,14 +124,17 @@ def _report_on_many(options: argparse.Namespace, settings: Settings, source: Sou
     files = symbols or find_files(options.files, out)
     market = None
     if options.market is not None:
-        with _blaming("--market"):
-            market = Market.at(source.second(options, "market"), options.market)
+        with blaming("--market"):
+            market = Market.at(request.market_source, options.market)
     with only_writer(out):
         # With a fresh seed, every part of an earlier run would be out of date.
         seed = stored_seed(out, files) if options.seed is None else None
-        job = Job(source, replace(settings, seed=settings.seed if seed is None else seed, workers=1), market)
+        of_a_task = replace(settings, seed=settings.seed if seed is None else seed, workers=1)
+        job = Job(source, of_a_task, market, lists_jumps=options.jumps is not None)
         clear_the_folder(out)
-        errors = _make_parts(job, files, out, settings.workers, options.scheduler)
+        errors, jumps = _make_parts(job, files, out, settings.workers, options.scheduler)
+        if jumps:
+            say(_write_jumps(_in_one_table([jumps[name] for name in files if name in jumps]), options.jumps))
         # What a run could not read may be the very input of a part that now seems to have none.
         is_whole = not errors and not any(
             re.search("left out|cut off", str(doubt)) for doubt in doubts if isinstance(doubt, ReadingWarning)
@@ -181,9 +184,11 @@ def _symbols(options: argparse.Namespace, source: Source, out: Path) -> Mapping[
 
 def _make_parts(
     job: Job, files: Mapping[str, Path | Symbol], out: Path, workers: int, scheduler: str | None
-) -> dict[str, str]:
+) -> tuple[dict[str, str], dict[str, pd.DataFrame]]:
+    """Return the errors, and the jumps if the job lists them."""
     made = short = 0
     errors = {}
+    jumps = {}
     problems = Problems()
     sessions: dict[str, list[Session]] = {}
     with _progress_bar() as progress, closing(run_files(job, files, out, workers, scheduler)) as outcomes:
@@ -193,6 +198,8 @@ def _make_parts(
             problems.add(name, outcome.problems)
             if outcome.session is not None:
                 sessions.setdefault(str(outcome.session), []).append(outcome.session)
+            if outcome.jumps is not None:
+                jumps[name] = outcome.jumps
             if outcome.error:
                 errors[name] = escaped(with_flags(outcome.error))
                 tell("error", f"{name}: {outcome.error}")
@@ -212,7 +219,14 @@ def _make_parts(
             "--each-symbol, or for one asset --join and a file as --out: adjusted p-values, the periodicity and "
             "sessions that span files need that.",
         )
-    return errors
+    return errors, jumps
+
+
+def _in_one_table(jumps: list[pd.DataFrame]) -> pd.DataFrame:
+    """A column holds one clock, so the times of several exchanges are given as each one's own clock shows them."""
+    if len({str(own["time"].dtype) for own in jumps}) > 1:
+        jumps = [own.assign(time=own["time"].dt.tz_localize(None)) for own in jumps]
+    return pd.concat([own for own in jumps if len(own)] or jumps[:1], ignore_index=True)
 
 
 def _account_for_strays(job: Job, out: Path, files: Collection[str], prune: bool, is_whole: bool) -> None:
@@ -255,8 +269,11 @@ def demo(options: argparse.Namespace) -> None:
     check_outputs(_outputs(options))
     prices, truth = demo_prices(settings.seed)
     say("Simulated five-minute prices, with stochastic volatility and a jump on one day in ten.\n")
-    table = _run_report(Asset("Simulated prices", intraday_returns(prices, hours=HOURS)), None, settings, options)
-    say(f"\n{score(table, truth, settings.level)}")
+    asset = Asset("Simulated prices", intraday_returns(prices, hours=HOURS))
+    with _progress_bar() as progress:
+        found = report_of(make_report(Subject(asset), settings, progress))
+    _deliver(found, options)
+    say(f"\n{score(found.days, truth, settings.level)}")
 
 
 def spillover(options: argparse.Namespace) -> None:
@@ -266,8 +283,8 @@ def spillover(options: argparse.Namespace) -> None:
     _check_standard_input([options.file_a, options.file_b, options.quotes])
     names, assets = [], []
     for label, path, own in (("A", options.file_a, source), ("B", options.file_b, source.second(options, "b"))):
-        with _blaming(f"FILE_{label}"):
-            asset = _load(own, path)
+        with blaming(f"FILE_{label}"), _progress_bar("Reading"):
+            asset = own.load(path)
         names.append("\n   ".join([asset.title, *asset.notes]))
         assets.append(asset.days)
         _tell([f"In FILE_{label}: {problem}" for problem in asset.problems])
@@ -279,43 +296,25 @@ def spillover(options: argparse.Namespace) -> None:
     say(spillover_summary(names, results, settings.level))
 
 
-def _run_report(asset: Asset, market: Asset | None, settings: Settings, options: argparse.Namespace) -> pd.DataFrame:
-    notes = [*asset.notes, *(f"Market: {note}" for note in (market.notes if market else []))]
-    with _progress_bar() as progress, noting(lambda: notes):
-        try:
-            found = make_report(asset, market, settings, progress)
-        except InputError:
-            _tell(asset.problems)  # they may well be the cause
-            raise
-    lines = [summary(found)]
+def _deliver(report: Report, options: argparse.Namespace) -> None:
+    lines = [report.summary()]
     if options.out is not None:
-        write_report(found, options.out)
-        lines.append(f"Wrote {len(found.table):,} days to {escaped(str(options.out))}.")
+        write_report(found_in(report), options.out)
+        lines.append(f"Wrote {len(report.days):,} days to {escaped(str(options.out))}.")
     if options.jumps is not None:
-        write_jumps(found, options.jumps)
-        lines.append(f"Wrote {len(found.jumps):,} jumps to {escaped(str(options.jumps))}.")
+        lines.append(_write_jumps(report.jumps, options.jumps))
     say("\n".join(lines))
-    _tell(found.problems)
-    return found.table
+    _tell(report.problems)
+
+
+def _write_jumps(jumps: pd.DataFrame, path: Path) -> str:
+    write_jumps(jumps, path)
+    return f"Wrote {len(jumps):,} jumps to {escaped(str(path))}."
 
 
 def _tell(problems: list[str]) -> None:
     for problem in problems:
         tell("warning", problem)
-
-
-def _load(source: Source, *paths: Path) -> Asset:
-    with _progress_bar("Reading"):
-        return source.load(*paths)
-
-
-@contextmanager
-def _blaming(argument: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        error.args = (f"In {argument}: {error}",)
-        raise
 
 
 @contextmanager

@@ -23,6 +23,8 @@ def score(table: pd.DataFrame, truth: SimulatedDays, level: float) -> str:
     jumped = truth.jump_variation > 0
     lines = [f"The truth: {jumped.sum()} days had a jump, and {(~jumped).sum()} had none"]
     for name, column in JUMP_TESTS.items():
+        if column not in table:
+            continue
         flagged = table[column].to_numpy() <= level
         lines.append(
             f"  {name:<11} found {flagged[jumped].mean():.0%} of the jumps, "

@@ -1,10 +1,13 @@
 """The key figures of some days, which the summary, the page and a market's overview share."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from hfboot._base.types import Columns, FloatArray
 
 _TRADING_DAYS = 252
 _DAYS_A_YEAR = {6: 302, 7: 365}  # by the days in a week of trading, where those are more than five
@@ -27,14 +30,13 @@ def medians(table: pd.DataFrame, estimate: str, prefix: str = "") -> list[float]
     return table[[estimate, f"{prefix or estimate}_low", f"{prefix or estimate}_high"]].median().tolist()
 
 
-def night_share(table: pd.DataFrame) -> float | None:
+def night_share(columns: Columns) -> float | None:
     """Return the nights' share of the close-to-close variance, over the days that have both parts."""
-    overnight = table["overnight"].to_numpy()
-    is_known = (table["status"] == "ok").to_numpy() & np.isfinite(overnight)
+    is_known = (columns["status"] == "ok") & np.isfinite(columns["overnight"])
     if is_known.sum() < _FEWEST_NIGHTS:
         return None
-    nights = (overnight[is_known] ** 2).sum()
-    return float(nights / (nights + table["variance"].to_numpy()[is_known].clip(0).sum()))
+    nights = (columns["overnight"][is_known] ** 2).sum()
+    return float(nights / (nights + columns["variance"][is_known].clip(0).sum()))
 
 
 class Figures(NamedTuple):
@@ -42,29 +44,32 @@ class Figures(NamedTuple):
     left_out: int
     volatility: float | None  # on the median day
     highest_volatility: float | None
-    jump_days: int
-    sure_jumps: int  # those that false discovery control keeps
+    jump_days: int | None
+    sure_jumps: int | None  # those that false discovery control keeps
     largest_jump: float | None
     beta: float | None
     zero_share: float | None
     night_share: float | None = None  # which earlier parts lack
 
 
-def figures_of(table: pd.DataFrame, jumps: pd.DataFrame, year: int) -> Figures:
-    def known(value: Any) -> float | None:
-        return None if pd.isna(value) else float(value)
-
-    is_usable = (table["status"] == "ok").to_numpy()
-    variance, sizes = table["variance"][is_usable], jumps["return"].to_numpy()
+def figures_of(columns: Columns, jumps: Columns, year: int) -> Figures:
+    is_usable = columns["status"] == "ok"
+    variance = columns["variance"][is_usable]
+    has_scan = "scan_pvalue" in columns
     return Figures(
-        days=len(table),
-        left_out=int((~is_usable).sum()),
-        volatility=known(volatility(variance.median(), year)),
-        highest_volatility=known(volatility(variance.max(), year)),
-        jump_days=int(jumps["day"].nunique()),
-        sure_jumps=int(jumps["passes_fdr"].sum()),
-        largest_jump=known(sizes[np.abs(sizes).argmax()]) if len(sizes) else None,
-        beta=known(table["beta"].dropna().median()) if "beta" in table else None,
-        zero_share=known(table["zero_share"][is_usable].mean()),
-        night_share=night_share(table),
+        days=len(is_usable),
+        left_out=int(np.sum(~is_usable)),
+        volatility=_of_known(lambda each: volatility(np.median(each), year), variance),
+        highest_volatility=_of_known(lambda each: volatility(each.max(), year), variance),
+        jump_days=len(np.unique(jumps["day"])) if has_scan else None,
+        sure_jumps=int(jumps["passes_fdr"].sum()) if has_scan else None,
+        largest_jump=_of_known(lambda sizes: sizes[np.abs(sizes).argmax()], jumps["return"]),
+        beta=_of_known(np.median, columns["beta"]) if "beta" in columns else None,
+        zero_share=_of_known(np.mean, columns["zero_share"][is_usable]),
+        night_share=night_share(columns),
     )
+
+
+def _of_known(statistic: Callable[[FloatArray], Any], values: FloatArray) -> float | None:
+    known = values[~np.isnan(values)]
+    return float(statistic(known)) if len(known) else None

@@ -1,44 +1,84 @@
-"""Write the report whole, or not at all."""
+"""The files of a report, and the paths that they may take."""
 
 import json
 import os
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
 
 from hfboot._base.errors import InputError
 from hfboot._base.optional import require
+from hfboot.report._drafts import replacing
 from hfboot.report._html import is_our_page
+from hfboot.report._overview import overview
 from hfboot.report._page import page
 from hfboot.report._summary import findings
-from hfboot.report._table import Report
+from hfboot.report._table import AssetReport
+from hfboot.report._whole import MarketReport
+
+Found = AssetReport | MarketReport
 
 JUMP_COLUMNS = (
     "date", "time", "return", "score", "pvalue", "passes_fdr", "reverted", "volatility_before", "volatility_after",
 )  # fmt: skip
 _JUMPS_FORMAT = 1
+_FORMULA = r"^([=+\-@\t\r])"
 
 
-def _as_json(report: Report) -> str:
-    table = report.table.reset_index().astype(object).assign(date=report.table.index.astype(str))
+def day_table(found: Found) -> pd.DataFrame:
+    return found.table.reset_index() if isinstance(found, AssetReport) else found.table()
+
+
+def jump_table(report: AssetReport, labels: Mapping[str, Any]) -> pd.DataFrame:
+    """List an asset's jumps as the file of jumps does, after these first columns."""
+    jumps = report.jumps[list(JUMP_COLUMNS)].assign(zone=report.zone, format=_JUMPS_FORMAT)
+    for place, (name, label) in enumerate(labels.items()):
+        jumps.insert(place, name, pd.Index([label]).repeat(len(jumps)))
+    return jumps
+
+
+def _as_json(found: Found) -> str:
+    table = day_table(found)
+    table = table.astype(object).assign(date=table["date"].astype(str))
+    if isinstance(found, AssetReport):
+        facts = {"title": found.asset.title, "settings": found.recipe(), "findings": findings(found)}
+    else:
+        facts = {"title": found.title, "settings": found.first.recipe(), "findings": found.findings()}
     days = table.where(table.notna(), None).to_dict("records")
-    facts = {"findings": findings(report), "notes": report.notes, "problems": report.problems}
     return json.dumps(
-        {"title": report.title, "settings": report.recipe(), **facts, "days": days}, indent=1, allow_nan=False
+        facts | {"notes": found.notes, "problems": found.problems, "days": days}, indent=1, allow_nan=False
     )
 
 
-_WRITERS: dict[str, Callable[[Report, Path], object]] = {
-    ".csv": lambda report, path: report.table.to_csv(path, date_format="%Y-%m-%d", lineterminator="\n"),
-    ".parquet": lambda report, path: report.table.reset_index().to_parquet(path, index=False),
-    ".json": lambda report, path: path.write_text(_as_json(report) + "\n", encoding="utf-8"),
-    ".html": lambda report, path: path.write_text(page(report), encoding="utf-8", errors="replace"),
+def _as_page(found: Found) -> str:
+    if isinstance(found, AssetReport):
+        return page(found)
+    errors = {str(symbol): error for symbol, error in found.errors.items()}
+    return overview(found.title, found.facts, errors, found.settings, found.shared_problems)
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    """A spreadsheet would run a name that starts like a formula, so such a name gets an apostrophe."""
+    for name in {"file", "symbol"}.intersection(table.columns):
+        table = table.assign(**{name: table[name].astype(str).str.replace(_FORMULA, r"'\1", regex=True)})
+    table.to_csv(path, index=False, lineterminator="\n")
+
+
+_WRITERS: dict[str, Callable[[Found, Path], object]] = {
+    ".csv": lambda found, path: _write_csv(day_table(found), path),
+    ".parquet": lambda found, path: day_table(found).to_parquet(path, index=False),
+    ".json": lambda found, path: path.write_text(_as_json(found) + "\n", encoding="utf-8"),
+    ".html": lambda found, path: path.write_text(_as_page(found), encoding="utf-8", errors="replace"),
 }
+
+
+def names_a_folder(path: Path, ends_in_a_slash: bool) -> bool:
+    return path.is_dir() if path.exists() else ends_in_a_slash or not path.suffix
 
 
 class Output(NamedTuple):
@@ -98,34 +138,14 @@ def _is_report(path: Path, columns: Collection[str]) -> bool:
     return set(columns) <= set(re.findall(r"\w+", start.partition("\n")[0]))
 
 
-def write_report(report: Report, path: Path) -> None:
+def write_report(found: Found, path: Path) -> None:
     with replacing(path) as draft:
-        _WRITERS[path.suffix.lower()](report, draft)
+        _WRITERS[path.suffix.lower()](found, draft)
 
 
-def write_jumps(report: Report, path: Path) -> None:
-    jumps = report.jumps[list(JUMP_COLUMNS)].assign(zone=report.zone, format=_JUMPS_FORMAT)
+def write_jumps(jumps: pd.DataFrame, path: Path) -> None:
     with replacing(path) as draft:
         if path.suffix.lower() == ".parquet":
             jumps.to_parquet(draft, index=False)
         else:
-            jumps.to_csv(draft, index=False, lineterminator="\n")
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a hidden draft, which takes the path's place once it is on the disk."""
-    target = path.resolve()
-    draft = target.with_name(f".hfboot-{os.urandom(8).hex()}.tmp")
-    try:
-        yield draft
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    except OSError as error:
-        mend = "Close it if it is open, or choose" if target.exists() and os.name == "nt" else "Choose"
-        raise OSError(f"{path} could not be written: {error.strerror or error}. {mend} another place.") from None
-    finally:
-        draft.unlink(missing_ok=True)
+            _write_csv(jumps, draft)

@@ -9,12 +9,12 @@ from hfboot._base.errors import InputError
 from hfboot._days.patterns import is_full_day
 from hfboot._forecast.har import HAR
 from hfboot._forecast.regressors import HISTORY, gaps
-from hfboot.report._table import Report
+from hfboot.report._table import AssetReport
 
 _FEWEST_DAYS = 100
 
 
-def tomorrow(report: Report) -> str:
+def tomorrow(report: AssetReport) -> str:
     table = report.table
     settings = report.settings
     # A half day or a skipped one would pass for a calm one.

@@ -2,26 +2,40 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Collection, Generator, Mapping, Sequence
+from collections.abc import Collection, Generator, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import asdict, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from hfboot._base.errors import InputError, noting
 from hfboot._base.version import __version__
+from hfboot._days.intraday import days_in
 from hfboot._days.session import Session
 from hfboot.data.reading.ticks import SeveralAssetsError
 from hfboot.data.sources.folders import files_within
 from hfboot.data.sources.streams import STANDARD_INPUT, check_file
 from hfboot.report import _parts as parts
-from hfboot.report._figures import figures_of
-from hfboot.report._overview import overview_paths
+from hfboot.report._files import Found, jump_table
+from hfboot.report._lock import only_writer
+from hfboot.report._making import Subject, make_reports
+from hfboot.report._overview import key_facts, overview_paths, write_overview
+from hfboot.report._questions import Progress
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
 from hfboot.report._symbols import Symbol
-from hfboot.report._table import make_report
-from hfboot.report._workers import cluster, local
+from hfboot.report._table import AssetReport
+from hfboot.report._whole import MarketReport
+from hfboot.report._workers import Workers, cluster, local
+
+_ROWS_A_TASK = 2**19
+_FEWEST_TASKS = 4  # so that a small market still keeps the cores busy
+_BYTES_A_ROW = 8  # of a file, at the least
+_FEWEST_ROWS = 2**12  # that an input counts as
 
 
 class Market(NamedTuple):
@@ -42,6 +56,7 @@ class Job(NamedTuple):
     source: Source
     settings: Settings
     market: Market | None
+    lists_jumps: bool = False  # a part holds no list of its jumps, so all are then made anew
 
     def fingerprint(self, digest: str) -> str:
         """Return a hash of all that a part depends on, given that of its file."""
@@ -57,6 +72,7 @@ class Outcome(NamedTuple):
     problems: Sequence[str] = ()
     error: str | None = None
     session: Session | None = None
+    jumps: pd.DataFrame | None = None
 
 
 def find_files(paths: Sequence[Path], out: Path) -> dict[str, Path]:
@@ -94,37 +110,74 @@ def _loaded(market: Market) -> Asset:
     return replace(market.source.load(market.path), signature=None)
 
 
-def make_part(
-    job: Job, name: str, given: Path | Symbol, known: str | None, progress: Callable[..., object] | None = None
-) -> Outcome:
-    """Do one file or symbol, wherever this runs."""
-    try:
-        digest = given.digest() if isinstance(given, Symbol) else _digest(given)
-        if (fingerprint := job.fingerprint(digest)) == known:
-            return Outcome()
-        asset = given.load(job.source) if isinstance(given, Symbol) else job.source.load(given)
-        with noting(lambda: asset.notes + asset.problems):
-            market = job.market and _loaded(job.market._replace(source=job.market.source.on_grid_of(asset)))
-            report = make_report(asset, market, job.settings, progress or (lambda *_: None))
-    except (InputError, OSError, MemoryError) as error:
-        mend = ["For a part for each, pass --each-symbol."] if isinstance(error, SeveralAssetsError) else []
-        return Outcome(error=" ".join([str(error) or "Out of memory.", *mend, *getattr(error, "__notes__", [])]))
-    table = report.table.reset_index()
-    table.insert(0, "file", given.file if isinstance(given, Symbol) else name)
-    if isinstance(given, Symbol):
-        table.insert(1, "symbol", name)
-    first, last = (f"{date:%Y-%m-%d}" for date in report.table.index[[0, -1]])
-    origin = {"path": str(_path_of(given)), "digest": digest, "asset": asset.identity, "first": first, "last": last}
-    facts = {
-        "fingerprint": fingerprint,
-        **report.recipe(),
-        **origin,
-        "name": name,
-        "figures": figures_of(report.table, report.jumps, report.year)._asdict(),
-        "notes": report.notes,
-        "problems": report.problems,
-    }
-    return Outcome(parts.as_part(table, facts), report.problems, session=asset.days.session)
+class Input(NamedTuple):
+    name: str
+    given: Path | Symbol
+    known: str | None  # the fingerprint of its part, if that may be kept
+
+
+def make_parts(job: Job, inputs: Sequence[Input], progress: Progress | None = None) -> dict[str, Outcome]:
+    """Do some files or symbols together, wherever this runs."""
+    outcomes = {}
+    loaded = {}
+    for each in inputs:
+        try:
+            digest = each.given.digest() if isinstance(each.given, Symbol) else _digest(each.given)
+            if job.fingerprint(digest) == each.known:
+                outcomes[each.name] = Outcome()
+            else:
+                loaded[each.name] = (each, digest, _subject(job, each.given))
+        except (InputError, OSError, MemoryError) as error:
+            outcomes[each.name] = _failure(error)
+    subjects = [subject for _, _, subject in loaded.values()]
+    reports = make_reports(subjects, job.settings, progress or (lambda *_: None))
+    for (each, digest, subject), report in zip(loaded.values(), reports, strict=True):
+        if isinstance(report, InputError):
+            outcomes[each.name] = _failure(report, *subject.asset.notes, *subject.asset.problems)
+            continue
+        labels = (
+            {"file": each.given.file, "symbol": each.name} if isinstance(each.given, Symbol) else {"file": each.name}
+        )
+        origin = {"fingerprint": job.fingerprint(digest), "path": str(_path_of(each.given)), "digest": digest}
+        part = part_of(report, each.name, labels, origin)
+        jumps = jump_table(report, labels) if job.lists_jumps else None
+        outcomes[each.name] = Outcome(part, report.problems, session=report.days.session, jumps=jumps)
+    return outcomes
+
+
+def _subject(job: Job, given: Path | Symbol) -> Subject:
+    asset = given.load(job.source) if isinstance(given, Symbol) else job.source.load(given)
+    with noting(lambda: asset.notes + asset.problems):
+        market = job.market and _loaded(job.market._replace(source=job.market.source.on_grid_of(asset)))
+    return Subject(asset, market)
+
+
+def _failure(error: Exception, *notes: str) -> Outcome:
+    mend = ["For a part for each, pass --each-symbol."] if isinstance(error, SeveralAssetsError) else []
+    return Outcome(error=" ".join([str(error) or "Out of memory.", *mend, *getattr(error, "__notes__", []), *notes]))
+
+
+def part_of(report: AssetReport, name: str, labels: Mapping[str, str], origin: parts.Facts) -> Any:
+    """Make a report's part. ``labels`` are its first columns, and ``origin`` tells what it was made from."""
+    columns = {label: np.full(len(report.dates), text, object) for label, text in labels.items()}
+    facts = {**report.recipe(), **origin, "asset": report.asset.identity, **key_facts(report, name)}
+    return parts.as_part(columns | {"date": report.dates} | report.columns, facts)
+
+
+def write_parts(found: Found, out: Path) -> None:
+    """Store a report that is made already. Its parts are told from others by their returns."""
+    reports = found.assets if isinstance(found, MarketReport) else {found.asset.title: found}
+    with only_writer(out):
+        for symbol, report in reports.items():
+            name = str(symbol)
+            digest = hashlib.sha256(days_in(report.days).end_to_end().tobytes()).hexdigest()
+            fingerprint = hashlib.sha256(json.dumps([report.recipe(), digest]).encode()).hexdigest()
+            labels = {"file": found.title, "symbol": name} if isinstance(found, MarketReport) else {"file": name}
+            part = part_of(report, name, labels, {"fingerprint": fingerprint, "path": "", "digest": digest})
+            error = _stored(Outcome(part), parts.part_path(out, name), ()).error
+            if error:
+                raise InputError(f"In {name!r}: {error}")
+        write_overview(out, {}, found.settings)
 
 
 def _path_of(given: Path | Symbol) -> Path:
@@ -136,24 +189,60 @@ def run_files(
 ) -> Generator[tuple[str, Outcome], None, None]:
     """Yield each file's outcome once its part is on the disk. Workers write nothing, so a lost one leaves nothing."""
     inputs = {*map(_path_of, files.values()), *([job.market.path] if job.market else [])}
+    waiting = [Input(name, given, None if job.lists_jumps else _known(out, name)) for name, given in files.items()]
+    batches = _batches(waiting)
     with local(count, len(files)) if scheduler is None else cluster(scheduler) as workers:
-        try:
-            names = {
-                workers.executor.submit(make_part, job, name, path, _known(out, name), workers.progress): name
-                for name, path in files.items()
-            }
-        except Exception:
-            workers.check()
-            raise
-        for future in workers.finished(names):
-            name = names.pop(future)
-            try:
-                outcome = future.result()
-            except InputError as error:
-                outcome = Outcome(error=str(error))
-            except Exception as error:  # such as a file that kills each worker that reads it
-                outcome = Outcome(error=f"{type(error).__name__}: {error}")
-            yield name, _stored(outcome, parts.part_path(out, name), inputs)
+        while batches:
+            tasks = _submitted(workers, job, batches)
+            batches = []
+            for future in workers.finished(tasks):
+                batch = tasks.pop(future)
+                if future.exception() is not None and len(batch) > 1:  # find out which of them is at fault
+                    batches += [[each] for each in batch]
+                    continue
+                for name, outcome in _outcomes(future, batch[0].name).items():
+                    yield name, _stored(outcome, parts.part_path(out, name), inputs)
+
+
+def _batches(inputs: Sequence[Input]) -> list[list[Input]]:
+    """Put short inputs together, since a run's fixed costs are those of about a thousand days."""
+    rows = [_rows_in(each.given) for each in inputs]
+    most = min(_ROWS_A_TASK, sum(rows) / _FEWEST_TASKS)
+    batches: list[list[Input]] = []
+    room = 0.0
+    for each, count in zip(inputs, rows, strict=True):
+        if not batches or count > room:
+            batches.append([])
+            room = most
+        batches[-1].append(each)
+        room -= count
+    return batches
+
+
+def _rows_in(given: Path | Symbol) -> int:
+    if isinstance(given, Symbol):
+        return max(len(given.ticks.table), _FEWEST_ROWS)
+    try:
+        return max(given.stat().st_size // _BYTES_A_ROW, _FEWEST_ROWS)
+    except OSError:  # its own run will tell of it
+        return _FEWEST_ROWS
+
+
+def _submitted(workers: Workers, job: Job, batches: list[list[Input]]) -> dict[Future[Any], list[Input]]:
+    try:
+        return {workers.executor.submit(make_parts, job, batch, workers.progress): batch for batch in batches}
+    except Exception:
+        workers.check()
+        raise
+
+
+def _outcomes(future: Future[dict[str, Outcome]], first: str) -> dict[str, Outcome]:
+    try:
+        return future.result()
+    except (InputError, MemoryError) as error:
+        return {first: _failure(error)}
+    except Exception as error:  # such as a file that kills each worker that reads it
+        return {first: Outcome(error=f"{type(error).__name__}: {error}")}
 
 
 def has_settings_of(job: Job, part: Path) -> bool:

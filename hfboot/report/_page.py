@@ -17,12 +17,12 @@ from hfboot.report._forecast import tomorrow
 from hfboot.report._html import Html, tag
 from hfboot.report._quality import Quality, quality_of
 from hfboot.report._summary import jump_findings, jump_rows, process_findings
-from hfboot.report._table import Report
+from hfboot.report._table import AssetReport
 
 _LARGEST, _PATHS = 3, 6
 
 
-def page(report: Report) -> str:
+def page(report: AssetReport) -> str:
     table, quality = report.table, quality_of(report)
     subtitle = (
         f"{len(table):,} day(s) from {table.index[0]:%Y-%m-%d} to {table.index[-1]:%Y-%m-%d}, with "
@@ -41,10 +41,10 @@ def page(report: Report) -> str:
             html.section("Settings", html.table(["Setting", "Value"], settings, "words")),
             html.section("Tomorrow's volatility", tag("p", tomorrow(report))),
         ]
-    return html.document(report.title, subtitle, *content)
+    return html.document(report.asset.title, subtitle, *content)
 
 
-def _answers(report: Report) -> Iterator[Html]:
+def _answers(report: AssetReport) -> Iterator[Html]:
     usable, confidence = report.usable, f"{100 * report.settings.confidence:g}%"
     middle, low, high = volatility(medians(usable, "variance"), report.year)
     wildest = usable["variance"].idxmax()
@@ -116,22 +116,24 @@ def _trust(quality: Quality, problems: list[str]) -> Html:
     )
 
 
-def _volatility_chart(report: Report) -> Html:
-    variance, scan = report.results["Variance"], report.results["Scan"]
+def _volatility_chart(report: AssetReport) -> Html:
+    variance, scan = report.result("Variance"), report.result("Scan")
     draw = partial(plots.daily_variance, variance, scan, level=report.settings.level, days_a_year=report.year)
     return html.chart(draw, "Each day's volatility, with its interval and the days that the scan flags.", wide=True)
 
 
-def _years(report: Report) -> list[Html]:
-    years, jumps = pd.DatetimeIndex(report.table.index).year, report.jumps
-    rows = {
-        str(year): figures_of(report.table[years == year], jumps[jumps["date"].dt.year == year], report.year)
-        for year in years.unique()
-    }
+def _years(report: AssetReport) -> list[Html]:
+    years = pd.DatetimeIndex(report.dates).year.to_numpy()
+    rows = {}
+    for year in np.unique(years):
+        in_year = years == year
+        columns = {name: column[in_year] for name, column in report.columns.items()}
+        jumps = {name: column[in_year[report.jump_columns["day"]]] for name, column in report.jump_columns.items()}
+        rows[str(year)] = figures_of(columns, jumps, report.year)
     return figures_table("Year", rows, report.settings.level)
 
 
-def _jumps(report: Report) -> Iterator[Html]:
+def _jumps(report: AssetReport) -> Iterator[Html]:
     if not len(report.jumps):
         yield html.section("Jumps", html.bullets(jump_findings(report)))
         return
@@ -155,7 +157,7 @@ def _jumps(report: Report) -> Iterator[Html]:
     yield html.section("The main jump days", tag("div", *charts, class_="charts"))
 
 
-def _calendar(report: Report) -> Html:
+def _calendar(report: AssetReport) -> Html:
     dates, flagged = pd.DatetimeIndex(report.table.index), pd.DatetimeIndex(report.jumps["date"].unique())
     months, jumped = dates.to_period("M"), flagged.to_period("M")
     most = jumped.value_counts().max()
@@ -174,19 +176,19 @@ def _calendar(report: Report) -> Html:
     return html.table(["Year", *calendar.month_abbr[1:]], rows, "calendar")
 
 
-def _times_of_day(report: Report) -> Html:
+def _times_of_day(report: AssetReport) -> Html:
     caption = "Jumps by the time of day at which they ended. Those from scheduled news stand out at its times."
     return html.chart(partial(plots.jump_times, report.jumps), caption, wide=True)
 
 
-def _data_charts(report: Report) -> Html:
+def _data_charts(report: AssetReport) -> Html:
     charts = []
-    if report.periodicity is not None:
+    if report.fitted.periodicity is not None:
         caption = f"The usual volatility at each time of day ({report.zone})."
-        charts.append(html.chart(partial(plots.periodicity, report.periodicity), caption))
-    if report.signature is not None:
+        charts.append(html.chart(partial(plots.periodicity, report.fitted.periodicity), caption))
+    if report.asset.signature is not None:
         caption = (
             "The volatility of the mean day at other sampling steps. A rise to the left shows noise in the prices."
         )
-        charts.append(html.chart(partial(report.signature, days_a_year=report.year), caption))
+        charts.append(html.chart(partial(report.asset.signature, days_a_year=report.year), caption))
     return tag("div", *charts, class_="charts")

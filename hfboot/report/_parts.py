@@ -9,11 +9,13 @@ from typing import Any
 from urllib.parse import quote
 
 import pyarrow as pa
+from numpy.typing import NDArray
 from pyarrow import parquet
 
 from hfboot._base.errors import InputError
+from hfboot._base.types import Columns
 from hfboot.data.layout.names import KNOWN, key_of
-from hfboot.report._files import replacing
+from hfboot.report._drafts import replacing
 
 FORMAT = 2
 _KEY = b"hfboot"
@@ -30,15 +32,17 @@ def part_path(out: Path, name: str) -> Path:
     return out / f"part-{stem if len(stem) <= _LONGEST_NAME else hashlib.sha256(name.encode()).hexdigest()}.parquet"
 
 
-def as_part(table: Any, facts: Facts) -> Any:
+def as_part(columns: Columns, facts: Facts) -> Any:
     metadata = {_KEY: json.dumps({"format": FORMAT, **facts}), b"hfboot checksum": _CHECKSUM + _BLANK}
-    part = pa.Table.from_pandas(table, preserve_index=False)
-    # A column of text that is empty in one part must still be text, or readers refuse to join the parts.
-    is_text = [
-        field.type in (pa.null(), pa.large_string()) or field.name.endswith("_estimator") for field in part.schema
-    ]
-    fields = [field.with_type(pa.string()) if text else field for field, text in zip(part.schema, is_text, strict=True)]
-    return part.cast(pa.schema(fields)).replace_schema_metadata(metadata)
+    return pa.table({name: _as_arrow(column) for name, column in columns.items()}, metadata=metadata)
+
+
+def _as_arrow(column: NDArray[Any]) -> Any:
+    if column.dtype.kind == "O":  # text that is empty in one part must still be text, or readers refuse to join them
+        return pa.array(column, pa.string())
+    if column.dtype.kind == "M":
+        return pa.array(column.astype("M8[ms]"))
+    return pa.array(column, from_pandas=True)  # which makes NaN null
 
 
 def facts_of(part: Any) -> Facts:

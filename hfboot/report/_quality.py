@@ -12,7 +12,7 @@ from hfboot._days.periodicity import is_full_day
 from hfboot._engine.mapping import map_days
 from hfboot._realized.frictions import fit_frictions
 from hfboot._realized.noise import FEWEST_DAYS_FOR_NOISE, harmless_step
-from hfboot.report._table import Report, kept_on_report, reasons
+from hfboot.report._table import AssetReport, kept_on_report, reasons
 
 # Beyond these, a check calls for care.
 _MOST_LEFT_OUT, _MOST_STALE, _MOST_SHORT, _LONGEST_CLOSURE = 0.02, 0.1, 0.1, 4
@@ -32,7 +32,7 @@ class Quality(NamedTuple):
 
 
 @kept_on_report
-def quality_of(report: Report) -> Quality:
+def quality_of(report: AssetReport) -> Quality:
     with collecting_warnings():
         found = map_days(_frictions, {"returns": as_days(report.days)}, fewest=2, shape=lambda _: (3,))
     tick, coarseness, stale = found[np.isfinite(found[:, 0])].T
@@ -47,7 +47,7 @@ def quality_of(report: Report) -> Quality:
     checks = [
         Check(
             "Days left out",
-            f"{left_out:,} of {len(report.table):,} ({reasons(report.table)})" if left_out else "none",
+            f"{left_out:,} of {len(report.table):,} ({reasons(report.columns['status'])})" if left_out else "none",
             left_out <= _MOST_LEFT_OUT * len(report.table),
         ),
         _gaps(report),
@@ -66,7 +66,7 @@ def _frictions(_: object, days: Batch) -> FloatArray:
     return np.transpose([tick * days.scale, coarseness, (frictions.stale * ~frictions.moved).mean(axis=1)])
 
 
-def _gaps(report: Report) -> Check:
+def _gaps(report: AssetReport) -> Check:
     dates = report.table.index.to_numpy("M8[D]")
     missing = np.busday_count(dates[:-1] + np.timedelta64(1, "D"), dates[1:])
     short = np.count_nonzero(~is_full_day(report.days.lengths))
@@ -78,11 +78,11 @@ def _gaps(report: Report) -> Check:
     return Check("Gaps", finding, not (is_long or is_ragged))
 
 
-def _step(report: Report) -> Check:
-    if bias := report.estimator.bias:
+def _step(report: AssetReport) -> Check:
+    if bias := report.fitted.estimator.bias:
         mend = (
             "The kernel allows for it"
-            if report.estimator.options["estimator"] == "kernel"
+            if report.fitted.estimator.options["estimator"] == "kernel"
             else "It biases the volatility"
         )
         finding = f"the prices are noisy at it. {mend}; a step {harmless_step(bias)} times as long would avoid it"

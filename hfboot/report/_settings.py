@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from hfboot._base.checks import check_integer, check_number
+from hfboot._base.checks import check_choice, check_flag, check_integer, check_number
 from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot._engine.seeds import as_seed
@@ -37,12 +37,18 @@ class Settings(Flags):
     questions: tuple[str, ...] | None = None  # all of them
 
     def __post_init__(self) -> None:
-        check_integer("--seed", self.seed or 0, 0)
+        if isinstance(self.seed, int):
+            check_integer("--seed", self.seed, 0)
         check_integer("--resamples", self.resamples, 1)
         check_number("--level", self.level, 0, 1)
         check_number("--confidence", self.confidence, 0, 1)
         check_integer("--stop-after", 1 if self.stop_after is None else self.stop_after, 1)
-        if self.resamples < (needed := math.ceil(1 / (1 - self.confidence) - 1e-9) - 1):
+        check_choice("--estimator", self.estimator or "realized", ("realized", "kernel"))
+        check_flag("periodicity", self.periodicity)
+        check_flag("independent_days", self.independent_days)
+        check_integer("--workers", self.workers, -(2**63))
+        needed = math.ceil(1 / (1 - self.confidence) - 1e-9) - 1
+        if self.resamples < needed:
             raise InputError(f"This --confidence needs --resamples of at least {needed}, not {self.resamples}.")
         check_memory(8 * self.resamples, "Use fewer --resamples.")
         if self.workers < 1 and self.workers != -1:

@@ -1,11 +1,12 @@
 """From a file to days of returns, with an account of what was found on the way."""
 
 import argparse
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,15 @@ import pandas as pd
 from hfboot import plots
 from hfboot._base.durations import DAY
 from hfboot._base.errors import InputError, collecting_warnings, noting, with_flags
+from hfboot._days.assets import some_of
 from hfboot._days.intraday import IntradayReturns, days_in, view
+from hfboot._days.panel import Panel
 from hfboot._days.periodicity import time_slots
 from hfboot._days.session import Session
 from hfboot.data.bars.container import Bars
+from hfboot.data.layout.record import Layout
 from hfboot.data.loader import Loader
+from hfboot.data.loading import panel_from
 from hfboot.data.reading.ticks import SeveralAssetsError, Ticks
 from hfboot.data.sessions.inference import Plan
 from hfboot.data.sources.streams import STANDARD_INPUT
@@ -38,6 +43,15 @@ class Asset:
     identity: dict[str, Any] = field(default_factory=dict)  # what tells it from another asset
 
 
+class Assets(NamedTuple):
+    """A market's assets, and what is said of them all."""
+
+    title: str
+    each: dict[Any, Asset]
+    notes: list[str]
+    problems: list[str]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Source(Loader, Flags):
     """The flags of reading and of sampling."""
@@ -56,11 +70,25 @@ class Source(Loader, Flags):
         """Return these settings with the step of an asset's coarse bars, so that the two can be paired."""
         return self if self.every or asset.flags["every"] == _USUAL_STEP else replace(self, every=asset.flags["every"])
 
-    def load(self, *paths: Path) -> Asset:
-        """Read one asset from files and folders."""
-        name = "Standard input" if paths[0] == STANDARD_INPUT else paths[0].name or paths[0].resolve().name
-        title = " ".join(filter(None, [name, f"and {len(paths) - 1:,} more" * (len(paths) > 1), self.symbol]))
-        return self.sample(lambda: self.read(paths), title)
+    def load(self, given: Any) -> Asset:
+        """Read one asset from a file, a folder, a list of them or a frame."""
+        title = " ".join(filter(None, [_title_of(given), self.symbol]))
+        return self.sample(lambda: self.read([given] if isinstance(given, Path) else given), title)
+
+    def load_each(self, given: Any, symbols: Sequence[str] | None) -> Assets:
+        """Read all of a source's assets in one pass."""
+        with collecting_warnings() as warnings, noting(lambda: map(str, warnings)):
+            panel = panel_from(self, given, symbols)
+        assets = assets_of(panel, None, self)
+        return assets._replace(title=escaped(_title_of(given)), problems=[str(warning) for warning in warnings])
+
+    def flags(self, days: IntradayReturns) -> dict[str, Any]:
+        """Return the options as they were given or inferred, in a form that JSON can hold."""
+        flags = {name: _plain(value) for name, value in vars(self).items()}
+        flags["every"] = flags["every"] or _step_of(days)
+        if days.session is not None:
+            flags |= {"stamp": days.session.stamp, "session": str(days.session)}
+        return flags
 
     def holds_several(self, path: Path) -> bool:
         """Whether a file has several assets' rows, as that of a rolled future has not."""
@@ -84,13 +112,51 @@ class Source(Loader, Flags):
         days = view(loaded)
         if sampled.zone is None and (self.tz or self.calendar):
             notes.append("The stamps state no zone, and are taken as the exchange's time. If not, pass --file-tz.")
-        every = self.every or _step_of(days)
+        flags = self.flags(days)
+        every = flags["every"]
         if not self.every and every != _USUAL_STEP:
             notes.append(f"The bars are coarser than {_USUAL_STEP}, and are used at their own step of {every}.")
-        flags = asdict(self) | {"every": every, "stamp": plan.session.stamp, "session": str(plan.session)}
         identity = {"symbol": ticks.symbol, "column": ticks.name, "first_price": float(bars.close[0])}
         problems = [*map(str, warnings), *_breaks(days)]
         return Asset(escaped(title), days, flags, notes, problems, partial(_signature, sampled, plan), identity)
+
+
+def asset_of(days: IntradayReturns, source: Source | None = None) -> Asset:
+    """Take days that are sampled already."""
+    if days.dates is None:
+        raise InputError("A report needs the days' dates. Make the days with load_days, or give them dates.")
+    symbol = days_in(days).symbol
+    notes = [] if days.session is None else session_lines(days.session)
+    identity = {"symbol": None if symbol is None else str(symbol), "column": None, "first_price": None}
+    title = "Returns" if symbol is None else escaped(str(symbol))
+    return Asset(title, days, (source or Source()).flags(days), notes, identity=identity)
+
+
+def assets_of(panel: Panel, symbols: Sequence[Any] | None, source: Source | None = None) -> Assets:
+    wanted = panel.symbols if symbols is None else symbols
+    missing = [symbol for symbol in wanted if symbol not in panel]
+    if missing or not len(wanted):
+        raise InputError(f"symbols must name some of {some_of(panel.symbols)}, and not {some_of(missing) or 'none'}.")
+    each = {symbol: asset_of(panel[symbol], source) for symbol in wanted}
+    notes = dict.fromkeys(note for asset in each.values() for note in asset.notes)
+    return Assets("Market", each, list(notes), [])
+
+
+def _title_of(given: Any) -> str:
+    paths = given if isinstance(given, list | tuple) else [given]
+    if not paths or not isinstance(paths[0], str | os.PathLike):
+        return "Prices"
+    first = Path(paths[0])
+    name = "Standard input" if first == STANDARD_INPUT else first.name or first.resolve().name
+    return name if len(paths) == 1 else f"{name} and {len(paths) - 1:,} more"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Layout):
+        return asdict(value)
+    if isinstance(value, pd.DataFrame):
+        return "a frame"
+    return value if value is None or isinstance(value, str | int) else str(value)
 
 
 def session_lines(session: Session) -> list[str]:

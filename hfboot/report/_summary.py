@@ -11,7 +11,7 @@ from hfboot._gaussianity.pooled import PooledGaussianityTest
 from hfboot.report._figures import medians, night_share, volatility
 from hfboot.report._forecast import tomorrow
 from hfboot.report._quality import quality_of
-from hfboot.report._table import Report, kept_on_report
+from hfboot.report._table import AssetReport, kept_on_report
 
 JUMP_TESTS = {"scan": "scan_pvalue", "bootstrap": "jump_pvalue", "asymptotic": "jump_pvalue_asymptotic"}
 _CLEAREST = 10
@@ -20,10 +20,10 @@ _ESTIMATES = [("activity index", "activity_index", "activity"), ("beta",) * 3, (
 _OTHER_TESTS = {"not a diffusion": "activity_pvalue", "not locally Gaussian": "gaussianity_pvalue"}
 
 
-def summary(report: Report) -> str:
-    table, settings = report.table, report.settings
+def summary(report: AssetReport) -> str:
+    settings = report.settings
     usable = report.usable
-    sections = [report.notes, _days(table, usable), _jumps(usable, report), _estimates(usable, report)]
+    sections = [report.notes, _days(report), _jumps(usable, report), _estimates(usable, report)]
     sections.append(
         [
             "The process",
@@ -38,7 +38,9 @@ def summary(report: Report) -> str:
     return "\n\n".join("\n".join(lines) for lines in sections)
 
 
-def _days(table: pd.DataFrame, usable: pd.DataFrame) -> list[str]:
+def _days(report: AssetReport) -> list[str]:
+    table = report.table
+    usable = report.usable
     skipped = len(table) - len(usable)
     zeros = float(np.average(usable["zero_share"], weights=usable["n"]))
     lines = [
@@ -49,13 +51,13 @@ def _days(table: pd.DataFrame, usable: pd.DataFrame) -> list[str]:
     flags = table["flags"].str.split(", ").explode().value_counts().drop("", errors="ignore")
     if len(flags):
         lines.append("Days with flags: " + ", ".join(f"{count:,} {flag}" for flag, count in flags.items()))
-    night = night_share(table)
+    night = night_share(report.columns)
     if night is not None:
         lines.append(f"Nights: {table['overnight'].count():,} known, with {night:.0%} of the close-to-close variance")
     return lines
 
 
-def _jumps(usable: pd.DataFrame, report: Report) -> list[str]:
+def _jumps(usable: pd.DataFrame, report: AssetReport) -> list[str]:
     level, jumps = report.settings.level, report.jumps
     lines = [f"Jump days at the {100 * level:g}% level"]
     for name, column in JUMP_TESTS.items():
@@ -70,7 +72,7 @@ def _jumps(usable: pd.DataFrame, report: Report) -> list[str]:
     return lines
 
 
-def _discoveries(report: Report) -> str:
+def _discoveries(report: AssetReport) -> str:
     sure = report.jumps[report.jumps["passes_fdr"]]
     return (
         f"At a false discovery rate of {100 * report.settings.level:g}%, the scan keeps {len(sure):,} jump(s) on "
@@ -78,7 +80,7 @@ def _discoveries(report: Report) -> str:
     )
 
 
-def jump_rows(report: Report) -> list[list[str]]:
+def jump_rows(report: AssetReport) -> list[list[str]]:
     """Return a header, and the jumps with the smallest p-values."""
     clearest = report.jumps.nsmallest(_CLEAREST, "pvalue")
     return [["Date", "Time", "Return", "Score", "p-value", "Note" * bool(clearest["reverted"].any())]] + [
@@ -94,7 +96,7 @@ def jump_rows(report: Report) -> list[list[str]]:
     ]
 
 
-def _estimates(usable: pd.DataFrame, report: Report) -> list[str]:
+def _estimates(usable: pd.DataFrame, report: AssetReport) -> list[str]:
     settings = report.settings
     middle, low, high = volatility(medians(usable, "variance"), report.year)
     lines = [
@@ -108,7 +110,7 @@ def _estimates(usable: pd.DataFrame, report: Report) -> list[str]:
     return lines
 
 
-def findings(report: Report) -> list[str]:
+def findings(report: AssetReport) -> list[str]:
     """Say the same in sentences."""
     usable, confidence = report.usable, f"{100 * report.settings.confidence:g}%"
     middle, low, high = volatility(medians(usable, "variance"), report.year)
@@ -125,7 +127,7 @@ def findings(report: Report) -> list[str]:
     return found + process_findings(report)
 
 
-def jump_findings(report: Report) -> list[str]:
+def jump_findings(report: AssetReport) -> list[str]:
     table, usable, level = report.table, report.usable, report.settings.level
     jumps, bipower, textbook = ((usable[name] <= level).sum() for name in JUMP_TESTS.values())
     return [
@@ -136,7 +138,7 @@ def jump_findings(report: Report) -> list[str]:
     ]
 
 
-def process_findings(report: Report) -> list[str]:
+def process_findings(report: AssetReport) -> list[str]:
     usable, level, quality = report.usable, report.settings.level, quality_of(report)
     if quality.why_powerless:
         daily = [
@@ -153,10 +155,10 @@ def process_findings(report: Report) -> list[str]:
 
 
 @kept_on_report
-def _pooled_findings(report: Report) -> list[str]:
+def _pooled_findings(report: AssetReport) -> list[str]:
     days, settings = report.days[(report.table["status"] == "ok").to_numpy()], report.settings
-    if report.periodicity is not None:
-        days = report.periodicity.adjust(days)
+    if report.fitted.periodicity is not None:
+        days = report.fitted.periodicity.adjust(days)
     try:
         with collecting_warnings() as doubts:
             activity = PooledActivityTest(confidence_level=settings.confidence).run(days)
