@@ -111,7 +111,7 @@ def _report_on_many(options: argparse.Namespace, request: Request) -> None:
     if out is None or not _names_a_folder(options):
         raise InputError(
             "With many files or --scheduler, --out must name a folder for the Parquet parts; end a new one's name "
-            "with a slash. For one report on all the files, pass --join if they are of one asset, or else --each-symbol."
+            "with a slash. For one report on them all, pass --join if they are of one asset, or else --each-symbol."
         )
     if options.jumps and options.jumps.resolve().is_relative_to(out.resolve()):
         raise InputError("--jumps is within the folder of parts, and would be read as one of them. Put it elsewhere.")
@@ -223,7 +223,7 @@ def _make_parts(
 
 
 def _in_one_table(jumps: list[pd.DataFrame]) -> pd.DataFrame:
-    """A column holds one clock, so the times of several exchanges are given as each one's own clock shows them."""
+    """Join the lists. A column holds one zone, so times of several exchanges keep only their clocks' readings."""
     if len({str(own["time"].dtype) for own in jumps}) > 1:
         jumps = [own.assign(time=own["time"].dt.tz_localize(None)) for own in jumps]
     return pd.concat([own for own in jumps if len(own)] or jumps[:1], ignore_index=True)

@@ -45,7 +45,7 @@ class Figures(NamedTuple):
     volatility: float | None  # on the median day
     highest_volatility: float | None
     jump_days: int | None
-    sure_jumps: int | None  # those that false discovery control keeps
+    sure_jumps: int | None  # the clear ones
     largest_jump: float | None
     beta: float | None
     zero_share: float | None
@@ -62,7 +62,7 @@ def figures_of(columns: Columns, jumps: Columns, year: int) -> Figures:
         volatility=_of_known(lambda each: volatility(np.median(each), year), variance),
         highest_volatility=_of_known(lambda each: volatility(each.max(), year), variance),
         jump_days=len(np.unique(jumps["day"])) if has_scan else None,
-        sure_jumps=int(jumps["passes_fdr"].sum()) if has_scan else None,
+        sure_jumps=int(jumps["clear"].sum()) if has_scan else None,
         largest_jump=_of_known(lambda sizes: sizes[np.abs(sizes).argmax()], jumps["return"]),
         beta=_of_known(np.median, columns["beta"]) if "beta" in columns else None,
         zero_share=_of_known(np.mean, columns["zero_share"][is_usable]),

@@ -37,6 +37,7 @@ def day_table(found: Found) -> pd.DataFrame:
 def jump_table(report: AssetReport, labels: Mapping[str, Any]) -> pd.DataFrame:
     """List an asset's jumps as the file of jumps does, after these first columns."""
     jumps = report.jumps[list(JUMP_COLUMNS)].assign(zone=report.zone, format=_JUMPS_FORMAT)
+    jumps[["pvalue_learnt", "clear"]] = report.jumps[["pvalue_learnt", "clear"]]
     for place, (name, label) in enumerate(labels.items()):
         jumps.insert(place, name, pd.Index([label]).repeat(len(jumps)))
     return jumps
@@ -63,7 +64,7 @@ def _as_page(found: Found) -> str:
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    """A spreadsheet would run a name that starts like a formula, so such a name gets an apostrophe."""
+    """Put an apostrophe before a name that a spreadsheet would run as a formula."""
     for name in {"file", "symbol"}.intersection(table.columns):
         table = table.assign(**{name: table[name].astype(str).str.replace(_FORMULA, r"'\1", regex=True)})
     table.to_csv(path, index=False, lineterminator="\n")

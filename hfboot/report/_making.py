@@ -15,14 +15,14 @@ from hfboot._days.intraday import days_in
 from hfboot._days.joining import joined
 from hfboot.report._fitting import Fitted, fit
 from hfboot.report._jump_list import NO_JUMPS, jump_list
-from hfboot.report._questions import Inquiry, Progress
+from hfboot.report._questions import LEARNT_SCAN, Inquiry, Progress
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, zone_of
 from hfboot.report._table import AssetReport, reasons
 from hfboot.results import false_discovery_pvalues
 
 _MANY_ZEROS = 0.2
-_TESTS = ("jump_pvalue", "activity_pvalue", "gaussianity_pvalue", "scan_pvalue")
+_TESTS = ("jump_pvalue", "activity_pvalue", "gaussianity_pvalue", "scan_pvalue", "scan_pvalue_learnt")
 # The order of the released columns, which some programs go by. Any others follow them.
 _ORDER = (
     "n", "zero_share", "variance", "variance_low", "variance_high", "jump_statistic", "jump_pvalue",
@@ -72,7 +72,7 @@ def _kind_of(subject: Subject, fitted: Fitted) -> object:
     days = days_in(subject.asset.days)
     grid = days.clock and (str(days.clock.zone), days.step())
     pair = fitted.pair_estimator and (id(subject.market), str(fitted.pair_estimator.options))
-    return grid, fitted.periodicity is None, str(fitted.estimator.options), pair
+    return grid, fitted.periodicity is None, fitted.profile is None, str(fitted.estimator.options), pair
 
 
 def _of_group(
@@ -91,11 +91,13 @@ def _inquiry(group: list[tuple[Subject, Fitted]], settings: Settings, progress: 
     first, fitted = group[0]
     days = days_in(first.asset.days)
     periodicity: Any = fitted.periodicity
+    profile: Any = fitted.profile
     if len(group) > 1:
         days = joined({number: days_in(subject.asset.days) for number, (subject, _) in enumerate(group)})
         periodicity = periodicity and {number: own.periodicity for number, (_, own) in enumerate(group)}
+        profile = profile and {number: own.profile for number, (_, own) in enumerate(group)}
     inquiry = Inquiry(days, settings, progress)
-    inquiry.ask(estimator=fitted.estimator.options, periodicity=periodicity)
+    inquiry.ask(estimator=fitted.estimator.options, periodicity=periodicity, profile=profile)
     if first.market is not None and fitted.pair_estimator is not None:
         inquiry.ask_of_market(first.market.days, estimator=fitted.pair_estimator.options)
     return inquiry
@@ -116,7 +118,8 @@ def _report(inquiry: Inquiry, number: int, subject: Subject, fitted: Fitted) -> 
         return InputError(f"No day is usable ({why}). Check --every, --hours and --tz against the file.")
     jumps = NO_JUMPS
     if settings.asks("jumps"):
-        jumps = jump_list(result("Scan"), settings.level)
+        learnt = None if fitted.profile is None else result(LEARNT_SCAN)
+        jumps = jump_list(result("Scan"), learnt, settings.level)
         counts = np.bincount(jumps["day"], minlength=len(asset.days))
         columns["scan_jumps"] = np.where(columns["scan_status"] == "ok", counts, np.nan)
     columns |= {f"{test}_adjusted": false_discovery_pvalues(columns[test]) for test in _TESTS if test in columns}

@@ -19,13 +19,14 @@ from hfboot._days.panel import panel_of
 from hfboot._engine.panels import PanelResult
 from hfboot._gaussianity.normality import GaussianityTest
 from hfboot._jumps.bipower import JumpTest
-from hfboot._jumps.scan import JumpScan
+from hfboot._jumps.scan import JumpScan, under_profile
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
 from hfboot._variance.interval import VarianceInterval
 from hfboot.report._settings import Settings
 
 Progress = Callable[[str, int, int], object]
 
+LEARNT_SCAN = "Scan, under the learnt tail"
 _SECONDS_A_DAY = 86_400
 
 
@@ -39,13 +40,19 @@ class Inquiry:
     columns: Columns = field(default_factory=dict)
     results: dict[str, Any] = field(default_factory=dict)  # as the procedures gave them
 
-    def ask(self, *, estimator: Mapping[str, Any], periodicity: Any = None) -> None:
-        """Answer the questions of the settings. ``estimator`` holds the options of the variance's interval."""
+    def ask(self, *, estimator: Mapping[str, Any], periodicity: Any = None, profile: Any = None) -> None:
+        """Answer the questions of the settings.
+
+        ``estimator`` holds the options of the variance's interval. The profile, whose periodicity must be the one that
+        is given, adds only the scan's p-value under its tail.
+        """
         asks = self.settings.asks
         self._variance(estimator)
         if asks("jumps"):
             self._jump_test(periodicity)
             self._scan(periodicity)
+        if asks("tail"):
+            self._under_the_tail(profile)
         if asks("activity"):
             self._activity(periodicity)
         if asks("gaussianity"):
@@ -105,6 +112,13 @@ class Inquiry:
             scan_return=scan.jump_return,
             scan_status=scan.status,
         )
+
+    def _under_the_tail(self, profile: Any) -> None:
+        if profile is None:
+            self.columns["scan_pvalue_learnt"] = np.full(len(self.days), np.nan)
+            return
+        self.results[LEARNT_SCAN] = under_profile(self.results["Scan"], profile)
+        self.columns["scan_pvalue_learnt"] = whole_of(self.results[LEARNT_SCAN]).pvalue
 
     def _activity(self, periodicity: Any) -> None:
         level = self.settings.confidence

@@ -112,7 +112,8 @@ class Report:
     def _repr_html_(self) -> str:
         problems = "".join(f"<li>{escape(problem)}</li>" for problem in self.problems)
         table = self.days.to_html(max_rows=_ROWS_SHOWN, float_format="{:.4g}".format, border=0)
-        return f"<div><strong>{escape(repr(self))}</strong><pre>{escape(self.summary())}</pre><ul>{problems}</ul>{table}</div>"
+        text = f"<strong>{escape(repr(self))}</strong><pre>{escape(self.summary())}</pre>"
+        return f"<div>{text}<ul>{problems}</ul>{table}</div>"
 
 
 def report_of(found: AssetReport | MarketReport) -> Report:

@@ -33,6 +33,12 @@ class Sampling:
 def cut_days(
     bars: Bars, session: Session, zone: datetime.tzinfo | None, sampling: Sampling, half_days: Mapping[int, int]
 ) -> Days:
+    return days_and_path(bars, session, zone, sampling, half_days)[0]
+
+
+def days_and_path(
+    bars: Bars, session: Session, zone: datetime.tzinfo | None, sampling: Sampling, half_days: Mapping[int, int]
+) -> tuple[Days, Path]:
     """Take naive stamps for readings of the zone's clock. Assets that cannot be sampled are left out."""
     timetable, on_stamps_clock = _timetables(bars, session, zone, half_days)
     bars, ends, inside = _usable(bars, on_stamps_clock, session, zone)
@@ -56,7 +62,7 @@ def cut_days(
         days = days._replace(
             assets=Assets.of(bars.symbols, np.bincount(path.assets[firsts]), days.dates), origins=origins
         )
-    return days._replace(record=record_of(days, path, steps, timetable, session))
+    return days._replace(record=record_of(days, path, steps, timetable, session)), path
 
 
 def _timetables(
