@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hfboot.report._summary import JUMP_TESTS
+from hfboot.report._summary import jump_tests
 from hfboot.simulate import SimulatedDays, two_factor
 
 HOURS = "09:30-16:00"
@@ -22,9 +22,7 @@ def demo_prices(seed: int) -> tuple["pd.Series[float]", SimulatedDays]:
 def score(table: pd.DataFrame, truth: SimulatedDays, level: float) -> str:
     jumped = truth.jump_variation > 0
     lines = [f"The truth: {jumped.sum()} days had a jump, and {(~jumped).sum()} had none"]
-    for name, column in JUMP_TESTS.items():
-        if column not in table:
-            continue
+    for name, column in jump_tests(table).items():
         flagged = table[column].to_numpy() <= level
         lines.append(
             f"  {name:<11} found {flagged[jumped].mean():.0%} of the jumps, "

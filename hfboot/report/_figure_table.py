@@ -32,10 +32,12 @@ def figures_table(first: str, rows: Mapping[str, Figures], level: float, kind: s
         )
 
     cells = ([label, *(cell(name, getattr(row, name)) for name in names)] for label, row in rows.items())
-    legend = (
-        "Volatility is that of the median day, and of the wildest, for a year of such days. By chance alone the scan "
-        f"flags {100 * level:g}% of the days. Of the clear jumps, at most about {100 * level:g}% are false."
-    )
+    legend = "Volatility is that of the median day, and of the wildest, for a year of such days."
+    if "jump_days" in names:
+        legend += (
+            f" By chance alone the scan flags {100 * level:g}% of the days, and more if volatility is rough. A clear "
+            f"jump passes a false discovery rate of {100 * level:g}%, under the tail learnt from the asset's days."
+        )
     if "night_share" in names:
         legend += " Night is the share of the close-to-close variance that falls outside the trading hours."
     return [

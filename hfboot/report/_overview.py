@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hfboot._base.words import counted
 from hfboot.data.sources.cells import listed
 from hfboot.report import _html as html
 from hfboot.report._drafts import replacing
@@ -69,7 +70,7 @@ def overview(
 ) -> str:
     """Make the page. ``shared`` holds the problems that are no one asset's."""
     rows = {facts["name"]: Figures(**facts["figures"]) for facts in assets}
-    subtitle = f"{len(rows):,} {'asset' if len(rows) == 1 else 'assets'}"
+    subtitle = counted(len(rows), "asset")
     content = []
     if rows:
         subtitle += f" from {min(facts['first'] for facts in assets)} to {max(facts['last'] for facts in assets)}"

@@ -3,95 +3,57 @@
 import calendar
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hfboot import plots
 from hfboot._base.errors import collecting_warnings
+from hfboot._base.words import counted
 from hfboot.report import _html as html
+from hfboot.report._cards import cards, when
 from hfboot.report._figure_table import figures_table
-from hfboot.report._figures import figures_of, medians, volatility
+from hfboot.report._figures import figures_of
 from hfboot.report._forecast import tomorrow
 from hfboot.report._html import Html, tag
+from hfboot.report._process import process_findings
 from hfboot.report._quality import Quality, quality_of
-from hfboot.report._summary import jump_findings, jump_rows, process_findings
+from hfboot.report._summary import jump_findings, jump_rows
 from hfboot.report._table import AssetReport
 
-_LARGEST, _PATHS = 3, 6
+_PATHS = 6
 
 
 def page(report: AssetReport) -> str:
-    table, quality = report.table, quality_of(report)
     subtitle = (
-        f"{len(table):,} day(s) from {table.index[0]:%Y-%m-%d} to {table.index[-1]:%Y-%m-%d}, with "
+        f"{counted(len(report.dates), 'day')} from {report.dates[0]} to {report.dates[-1]}, with "
         f"{report.usable['n'].median():,.0f} returns a day. Times: {report.zone}."
     )
-    settings = [[name, str(value)] for name, value in report.recipe().items() if value is not None]
     with collecting_warnings():  # the section on the data has them already
-        content = [
-            tag("div", *_answers(report), class_="cards"),
-            _trust(quality, report.problems),
-            _volatility_chart(report),
-            html.section("By year", *_years(report)),
-            *_jumps(report),
-            html.section("Is the price a diffusion?", html.bullets(process_findings(report))),
-            html.section("The data", html.bullets([*report.problems, *report.notes]), _data_charts(report)),
-            html.section("Settings", html.table(["Setting", "Value"], settings, "words")),
-            html.section("Tomorrow's volatility", tag("p", tomorrow(report))),
-        ]
+        content = list(_content(report))
     return html.document(report.asset.title, subtitle, *content)
 
 
-def _answers(report: AssetReport) -> Iterator[Html]:
-    usable, confidence = report.usable, f"{100 * report.settings.confidence:g}%"
-    middle, low, high = volatility(medians(usable, "variance"), report.year)
-    wildest = usable["variance"].idxmax()
-    highest = volatility(usable["variance"].max(), report.year)
-    yield html.card(
-        "How volatile?",
-        f"{middle:.1%} a year",
-        tag(
-            "p",
-            f"on the median day, within the trading hours. One day's {confidence} interval is {low:.1%} to {high:.1%}.",
-        ),
-        tag("p", f"The wildest day was {wildest:%Y-%m-%d}, at {highest:.0%}."),
-    )
-    jumps, level, scanned = report.jumps, report.settings.level, report.table["scan_pvalue"].count()
-    sure = jumps[jumps["passes_fdr"]]
-    count = jumps["day"].nunique()
-    flagged = f"The scan flags {count:,} of {scanned:,} days, where chance would give about {level * scanned:,.0f}."
-    yield html.card(
-        "How many jumps?",
-        f"{len(sure):,} clear" if scanned else "Unknown",
-        tag("p", f"At most about {100 * level:g}% of them are false.") if len(sure) else "",
-        tag("p", flagged if scanned else "The days have too few returns for the scan."),
-    )
-    if len(jumps):
-        is_sure = len(sure) >= _LARGEST
-        largest = (sure if is_sure else jumps).sort_values("return", key=np.abs, ascending=False)
-        first, *others = (jump for _, jump in largest.head(_LARGEST).iterrows())
-        yield html.card(
-            "The largest clear ones?" if is_sure else "The largest flagged?",
-            f"{first['return']:+.2%}",
-            tag("p", f"on {_when(first)} ({report.zone})"),
-            *(tag("p", f"{jump['return']:+.2%} on {_when(jump)}") for jump in others),
-        )
-    if "beta" in usable and usable["beta"].count():
-        middle, low, high = medians(usable, "beta")
-        correlation = usable["correlation"].dropna().median()
-        yield html.card(
-            "What beta?",
-            f"{middle:.2f}",
-            tag("p", f"on the median day. One day's {confidence} interval is {low:.2f} to {high:.2f}."),
-            tag("p", f"The correlation with the market is {correlation:.2f}.") if pd.notna(correlation) else "",
-        )
+def _content(report: AssetReport) -> Iterator[Html]:
+    yield tag("div", *cards(report), class_="cards")
+    yield _trust(quality_of(report), report.problems)
+    yield _volatility_chart(report)
+    if report.settings.asks("risk"):
+        yield html.section("Tomorrow's volatility", tag("p", tomorrow(report)))
+    yield html.section("By year", *_years(report))
+    if report.settings.asks("jumps"):
+        yield from _jumps(report)
+    if process_findings(report):
+        yield html.section("Is the price a diffusion?", html.bullets(process_findings(report)))
+    yield html.section("The data", html.bullets([*report.problems, *report.notes]), _data_charts(report))
+    settings = [[name, _setting(value)] for name, value in report.recipe().items() if value is not None]
+    yield html.section("Settings", html.table(["Setting", "Value"], settings, "words"))
 
 
-def _when(jump: "pd.Series[Any]") -> str:
-    time = jump["time"]
-    return f"{time:%Y-%m-%d at %H:%M}" + f":{time:%S}" * bool(time.second) + ", undone at once" * bool(jump["reverted"])
+def _setting(value: object) -> str:
+    if isinstance(value, dict):
+        return "pinned"
+    return ", ".join(value) if isinstance(value, tuple) else str(value)
 
 
 def _trust(quality: Quality, problems: list[str]) -> Html:
@@ -117,9 +79,13 @@ def _trust(quality: Quality, problems: list[str]) -> Html:
 
 
 def _volatility_chart(report: AssetReport) -> Html:
-    variance, scan = report.result("Variance"), report.result("Scan")
-    draw = partial(plots.daily_variance, variance, scan, level=report.settings.level, days_a_year=report.year)
-    return html.chart(draw, "Each day's volatility, with its interval and the days that the scan flags.", wide=True)
+    results = [report.result("Variance")]
+    caption = "Each day's volatility, with its interval."
+    if report.settings.asks("jumps"):
+        results.append(report.result("Scan"))
+        caption = "Each day's volatility, with its interval and the days that the scan flags."
+    draw = partial(plots.daily_variance, *results, level=report.settings.level, days_a_year=report.year)
+    return html.chart(draw, caption, wide=True)
 
 
 def _years(report: AssetReport) -> list[Html]:
@@ -150,7 +116,7 @@ def _jumps(report: AssetReport) -> Iterator[Html]:
     charts = (
         html.chart(
             partial(plots.day_path, report.days, jump["day"], jump_index=jump["index"], percent=True),
-            f"{jump['return']:+.2%} on {_when(jump)}",
+            f"{jump['return']:+.2%} on {when(jump)}",
         )
         for _, jump in report.jumps.sort_values("pvalue", kind="stable").drop_duplicates("day").head(_PATHS).iterrows()
     )
@@ -177,6 +143,8 @@ def _calendar(report: AssetReport) -> Html:
 
 
 def _times_of_day(report: AssetReport) -> Html:
+    if report.jumps["time"].isna().all():
+        return Html()
     caption = "Jumps by the time of day at which they ended. Those from scheduled news stand out at its times."
     return html.chart(partial(plots.jump_times, report.jumps), caption, wide=True)
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from hfboot._base.display import as_text
 from hfboot._base.public import public
+from hfboot._base.words import counted
 from hfboot._days.assets import some_of
 from hfboot.report._files import Output, check_outputs, day_table, jump_table, names_a_folder, write_report
 from hfboot.report._market import write_parts
@@ -106,8 +107,8 @@ class Report:
         reports = list(self._found.assets.values()) if isinstance(self._found, MarketReport) else [self._found]
         first = min(report.dates[0] for report in reports)
         last = max(report.dates[-1] for report in reports)
-        count, kind = (len(reports), "asset") if self.symbols else (len(reports[0].dates), "day")
-        return f"Report({count:,} {kind}{'' if count == 1 else 's'} from {first} to {last}, seed {self.seed})"
+        size = counted(len(reports), "asset") if self.symbols else counted(len(reports[0].dates), "day")
+        return f"Report({size} from {first} to {last}, seed {self.seed})"
 
     def _repr_html_(self) -> str:
         problems = "".join(f"<li>{escape(problem)}</li>" for problem in self.problems)

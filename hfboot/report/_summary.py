@@ -5,37 +5,39 @@ import textwrap
 import numpy as np
 import pandas as pd
 
-from hfboot._activity.pooled import PooledActivityTest
-from hfboot._base.errors import InputError, collecting_warnings
-from hfboot._gaussianity.pooled import PooledGaussianityTest
+from hfboot._base.words import counted
 from hfboot.report._figures import medians, night_share, volatility
 from hfboot.report._forecast import tomorrow
-from hfboot.report._quality import quality_of
-from hfboot.report._table import AssetReport, kept_on_report
+from hfboot.report._process import process_findings
+from hfboot.report._table import AssetReport
 
-JUMP_TESTS = {"scan": "scan_pvalue", "bootstrap": "jump_pvalue", "asymptotic": "jump_pvalue_asymptotic"}
+_JUMP_TESTS = {
+    "scan": "scan_pvalue",
+    "learnt tail": "scan_pvalue_learnt",
+    "bootstrap": "jump_pvalue",
+    "asymptotic": "jump_pvalue_asymptotic",
+}
 _CLEAREST = 10
 _WIDTH = 100
 _ESTIMATES = [("activity index", "activity_index", "activity"), ("beta",) * 3, ("correlation",) * 3]
-_OTHER_TESTS = {"not a diffusion": "activity_pvalue", "not locally Gaussian": "gaussianity_pvalue"}
 
 
 def summary(report: AssetReport) -> str:
     settings = report.settings
-    usable = report.usable
-    sections = [report.notes, _days(report), _jumps(usable, report), _estimates(usable, report)]
-    sections.append(
-        [
-            "The process",
-            *(
-                textwrap.fill(line, _WIDTH, initial_indent="  ", subsequent_indent="    ")
-                for line in process_findings(report)
-            ),
-        ]
-    )
-    sections.append([f"Seed {settings.seed}, {settings.resamples:,} resamples a day."])
-    sections.append(["Tomorrow's volatility", f"  {tomorrow(report)}"])
-    return "\n\n".join("\n".join(lines) for lines in sections)
+    process = [
+        textwrap.fill(line, _WIDTH, initial_indent="  ", subsequent_indent="    ") for line in process_findings(report)
+    ]
+    sections = [
+        report.notes,
+        _days(report),
+        _jumps(report) if settings.asks("jumps") else [],
+        _estimates(report),
+        ["The process", *process] if process else [],
+        [f"Seed {settings.seed}, {settings.resamples:,} resamples a day."],
+    ]
+    if settings.asks("risk"):
+        sections.append(["Tomorrow's volatility", f"  {tomorrow(report)}"])
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
 def _days(report: AssetReport) -> list[str]:
@@ -57,46 +59,52 @@ def _days(report: AssetReport) -> list[str]:
     return lines
 
 
-def _jumps(usable: pd.DataFrame, report: AssetReport) -> list[str]:
-    level, jumps = report.settings.level, report.jumps
+def _jumps(report: AssetReport) -> list[str]:
+    usable = report.usable
+    level = report.settings.level
     lines = [f"Jump days at the {100 * level:g}% level"]
-    for name, column in JUMP_TESTS.items():
+    for name, column in jump_tests(usable).items():
         flagged = usable[column] <= level
-        lines.append(f"  {name:<11}{flagged.sum():>6,} ({flagged.mean():.1%})")
+        lines.append(f"  {name:<12}{flagged.sum():>5,} ({flagged.mean():.1%})")
     lines.append(f"  By chance alone, a test that holds its level flags about {level * len(usable):,.0f}.")
-    lines.append(f"  {_discoveries(report)}")
-    if len(jumps):
+    lines.append(textwrap.fill(_discoveries(report), _WIDTH, initial_indent="  ", subsequent_indent="  "))
+    if len(report.jumps):
         lines += ["", f"Clearest jumps, with the times at which they ended ({report.zone})"]
-        lines += [f"  {row[0]:<12}{row[1]:<10}" + "".join(f"{cell:>9}" for cell in row[2:5]) + f"  {row[5]}".rstrip()
-                  for row in jump_rows(report)]  # fmt: skip
+        for date, time, *numbers, note in jump_rows(report):
+            lines.append(f"  {date:<12}{time:<10}{''.join(f'{cell:>9}' for cell in numbers)}  {note}".rstrip())
     return lines
 
 
+def jump_tests(table: pd.DataFrame) -> dict[str, str]:
+    """Return the name and the column of each test for jumps that has been run."""
+    return {name: column for name, column in _JUMP_TESTS.items() if column in table and table[column].count()}
+
+
 def _discoveries(report: AssetReport) -> str:
-    sure = report.jumps[report.jumps["passes_fdr"]]
-    return (
-        f"At a false discovery rate of {100 * report.settings.level:g}%, the scan keeps {len(sure):,} jump(s) on "
-        f"{sure['day'].nunique():,} day(s)."
-    )
+    clear = report.jumps[report.jumps["clear"]]
+    found = f"{counted(len(clear), 'jump')} on {counted(clear['day'].nunique(), 'day')}" if len(clear) else "no jump"
+    rate = f"At a false discovery rate of {100 * report.settings.level:g}%, the scan keeps {found}"
+    if report.fitted.profile is None:
+        return f"{rate}. No tail was learnt, so on rough volatility more of them may be false."
+    return f"{rate} under the learnt tail."
 
 
 def jump_rows(report: AssetReport) -> list[list[str]]:
-    """Return a header, and the jumps with the smallest p-values."""
-    clearest = report.jumps.nsmallest(_CLEAREST, "pvalue")
-    return [["Date", "Time", "Return", "Score", "p-value", "Note" * bool(clearest["reverted"].any())]] + [
-        [
-            f"{jump['date']:%Y-%m-%d}",
-            f"{jump['time']:%H:%M:%S}",
-            f"{jump['return']:+.2%}",
-            f"{jump['score']:.1f}",
-            f"{jump['pvalue']:.2g}",
-            "came back at once" if jump["reverted"] else "",
-        ]
-        for _, jump in clearest.iterrows()
-    ]
+    """Return a header, and the jumps with the smallest p-values: under the learnt tail, where there is one."""
+    pvalue = "pvalue" if report.fitted.profile is None else "pvalue_learnt"
+    rows = [["Date", "Time", "Return", "Score", "p-value", "Note"]]
+    for _, jump in report.jumps.nsmallest(_CLEAREST, pvalue).iterrows():
+        notes = ["clear" if jump["clear"] else "may be chance"]
+        if jump["reverted"]:
+            notes.append("came back at once")
+        time = "" if pd.isna(jump["time"]) else f"{jump['time']:%H:%M:%S}"
+        numbers = [f"{jump['return']:+.2%}", f"{jump['score']:.1f}", f"{jump[pvalue]:.2g}"]
+        rows.append([f"{jump['date']:%Y-%m-%d}", time, *numbers, ", ".join(notes)])
+    return rows
 
 
-def _estimates(usable: pd.DataFrame, report: AssetReport) -> list[str]:
+def _estimates(report: AssetReport) -> list[str]:
+    usable = report.usable
     settings = report.settings
     middle, low, high = volatility(medians(usable, "variance"), report.year)
     lines = [
@@ -128,51 +136,16 @@ def findings(report: AssetReport) -> list[str]:
 
 
 def jump_findings(report: AssetReport) -> list[str]:
-    table, usable, level = report.table, report.usable, report.settings.level
-    jumps, bipower, textbook = ((usable[name] <= level).sum() for name in JUMP_TESTS.values())
+    if not report.settings.asks("jumps"):
+        return []
+    usable = report.usable
+    level = report.settings.level
+    flagged = {name: (usable[column] <= level).sum() for name, column in _JUMP_TESTS.items() if column in usable}
+    learnt = "" if report.fitted.profile is None else f", and on {flagged['learnt tail']:,} under the learnt tail"
     return [
-        f"The scan finds a jump on {jumps:,} of {len(usable):,} days from {table.index[0]:%Y-%m-%d} to "
-        f"{table.index[-1]:%Y-%m-%d}, at the {100 * level:g}% level. Chance alone would flag about "
+        f"The scan finds a jump on {flagged['scan']:,} of {len(usable):,} days from {report.dates[0]} to "
+        f"{report.dates[-1]}, at the {100 * level:g}% level{learnt}. Chance alone would flag about "
         f"{level * len(usable):,.0f}. {_discoveries(report)}",
-        f"The bootstrap test of the whole day's variance flags {bipower:,} days, and its textbook form {textbook:,}.",
-    ]
-
-
-def process_findings(report: AssetReport) -> list[str]:
-    usable, level, quality = report.usable, report.settings.level, quality_of(report)
-    if quality.why_powerless:
-        daily = [
-            f"One day's tests for a diffusion and for Gaussianity have little or no power {quality.why_powerless}."
-        ]
-    else:
-        daily = [
-            f"The price tests as {finding} on {(usable[column] <= level).sum():,} of {tested:,} days, where chance "
-            f"would give about {level * tested:,.0f}."
-            for finding, column in _OTHER_TESTS.items()
-            if (tested := usable[column].count())
-        ]
-    return _pooled_findings(report) + daily
-
-
-@kept_on_report
-def _pooled_findings(report: AssetReport) -> list[str]:
-    days, settings = report.days[(report.table["status"] == "ok").to_numpy()], report.settings
-    if report.fitted.periodicity is not None:
-        days = report.fitted.periodicity.adjust(days)
-    try:
-        with collecting_warnings() as doubts:
-            activity = PooledActivityTest(confidence_level=settings.confidence).run(days)
-            gaussianity = PooledGaussianityTest().run(days)
-    except InputError:
-        return ["The days are too few or too short to be judged together."]
-    is_low, is_fat = activity.reject(settings.level), gaussianity.reject(settings.level)
-    return [
-        f"Over {activity.days_used:,} days together, the activity index is {activity.index:.2f} ({activity.low:.2f} to "
-        f"{activity.high:.2f}), which is {'below' if is_low else 'not below'} a diffusion's 2 "
-        f"(p-value {activity.pvalue:.2g}).",
-        f"Together, the returns {'do not fit' if is_fat else 'fit'} a normal law of moving volatility "
-        f"(p-value {gaussianity.pvalue:.2g})."
-        + " Many small jumps or rough volatility are enough for that."
-        * (is_low or is_fat),
-        *map(str, doubts[:1]),
+        f"The bootstrap test of the whole day's variance flags {flagged['bootstrap']:,} days, and its textbook form "
+        f"{flagged['asymptotic']:,}.",
     ]

@@ -59,7 +59,7 @@ class AssetReport:
 
     @property
     def usable(self) -> pd.DataFrame:
-        return self.table[self.columns["status"] == "ok"]
+        return self.table[self.table["status"] == "ok"]
 
     @property
     def zone(self) -> str:

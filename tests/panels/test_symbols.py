@@ -44,10 +44,10 @@ def test_a_rolled_contract_stays_one_asset(prices, tmp_path):
     assert [part.name for part in (tmp_path / "parts").glob("part-*")] == ["part-es.csv.parquet"]
 
 
-def test_the_summary_and_the_page_end_with_tomorrows_volatility(tmp_path, capsys):
+def test_the_summary_and_the_page_give_tomorrows_volatility(tmp_path, capsys):
     assert main(["demo", *FLAGS, "--out", str(tmp_path / "days.csv")]) == 0
     variance = pd.read_csv(tmp_path / "days.csv")["variance"].dropna()
     expected = f"{np.sqrt(252 * hf.HAR(log=True).fit(variance).forecast().estimate):.1%} a year"
     assert f"Tomorrow's volatility\n  {expected}" in capsys.readouterr().out
     assert main(["demo", *FLAGS, "--out", str(tmp_path / "page.html")]) == 0
-    assert (tmp_path / "page.html").read_text("utf-8").rpartition("<p>")[2].startswith(expected)
+    assert f"<p>{expected}" in (tmp_path / "page.html").read_text("utf-8")
