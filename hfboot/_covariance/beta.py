@@ -1,5 +1,5 @@
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -19,6 +19,8 @@ from hfboot._engine.estimators import (
     BLOCK_INTERVAL,
     Estimator,
     Jumps,
+    ProfiledInterval,
+    by_bandwidth,
     by_estimator,
     check_estimator,
     estimator_for,
@@ -41,6 +43,7 @@ from hfboot._engine.procedure import TwoAssetProcedure
 from hfboot._engine.protocol import Drawing, Needs, Output
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._profile.profile import Profiles
 from hfboot._realized.blocks import block_lengths
 from hfboot._realized.noise import zeros_harm_covariance
 
@@ -50,7 +53,9 @@ _SMALLEST_BLOCK = 3
 
 @public
 @dataclass(frozen=True, kw_only=True)
-class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalResult[ManyDays], BlockIntervalResult]):
+class BetaInterval(
+    ProfiledInterval, TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalResult[ManyDays], BlockIntervalResult]
+):
     """A confidence interval for each day's integrated beta of one asset on another.
 
     The estimate is ``sum (M_j / n) b_j`` over the slopes of blocks of ``M_j`` returns, with squared standard error
@@ -66,6 +71,9 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
     estimator : {"realized", "kernel"}, optional
         "realized" is the paper's. "kernel" is robust to stale prices, ticks and noise, and about twice as wide. By
         default each day takes the first unless its zero returns can harm it, or any option below is set.
+    profile : Profile or mapping, optional
+        That of ``y``, or a mapping that may hold that of ``x`` too. With it the default is the kernel if either asset
+        is noisy, and jumps are told by the intraday pattern and the learnt tail.
     bandwidth : int, optional
         The fewest lags that the kernel spans, for noise that lasts several steps. A warning says when to set it.
     jumps : {"include", "exclude"}
@@ -105,6 +113,7 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
     jumps: Jumps = "include"
     bandwidth: int | None = None
     studentize: bool = True
+    profile: Profiles | None = field(default=None, hash=False)
 
     _stream = "beta"
 
@@ -116,6 +125,7 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
         check_studentize(self.studentize, self.method, LocalGaussianBootstrap)
         refuse_blocks(self.block_size, self.method, PairsBootstrap)
         check_estimator(self.estimator, self.jumps, self.bandwidth, **self._papers_options())
+        self._check_profile()
 
     def _papers_options(self) -> dict[str, bool]:
         method = self.method is not None and not isinstance(self.method, Asymptotic)
@@ -145,9 +155,8 @@ class BetaInterval(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
 
     def _compute(self, draws: Draws, y: Batch, x: Batch) -> Columns:
         estimator = estimator_for(self.estimator, self.method, self._papers_options())
-        kernel = partial(
-            block_interval, fit=beta_fit, least_lags=self.bandwidth or 1, jumps=self.jumps, level=self.confidence_level
-        )
+        of_sums = partial(block_interval, fit=beta_fit, jumps=self.jumps, level=self.confidence_level)
+        kernel = partial(by_bandwidth, of_sums, self.bandwidth)
         return by_estimator(draws, [y, x], estimator, zeros_harm_covariance(y, x), self._realized, kernel)
 
     def _realized(self, draws: Draws, y: Batch, x: Batch) -> Columns:

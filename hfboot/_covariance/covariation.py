@@ -1,7 +1,7 @@
 """Intervals for functions of a covariance matrix, from its sums over blocks. docs/kernel.md has the formulas."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import ClassVar, Literal, NamedTuple
 
@@ -18,6 +18,8 @@ from hfboot._engine.estimators import (
     BLOCK_INTERVAL,
     Estimator,
     Jumps,
+    ProfiledInterval,
+    by_bandwidth,
     by_estimator,
     check_estimator,
     kernel_columns,
@@ -28,6 +30,7 @@ from hfboot._engine.procedure import TwoAssetProcedure
 from hfboot._engine.protocol import Drawing, Needs, Output
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.block_multipliers import half_width
+from hfboot._profile.profile import Profiles
 from hfboot._realized.kernel import FEWEST_FOR_KERNEL, BlockVariances, KernelSums, block_variances, kernel_sums
 from hfboot._realized.noise import zeros_harm_covariance
 
@@ -102,12 +105,15 @@ def block_interval(
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Covariation(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalResult[ManyDays], BlockIntervalResult]):
+class _Covariation(
+    ProfiledInterval, TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalResult[ManyDays], BlockIntervalResult]
+):
     confidence_level: float = 0.95
     estimator: Estimator = None
     jumps: Jumps = "include"
     bandwidth: int | None = None
     method: Asymptotic | None = None
+    profile: Profiles | None = field(default=None, hash=False)
 
     _quantity: ClassVar[Literal["covariance", "correlation"]]
 
@@ -115,6 +121,7 @@ class _Covariation(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
         check_number("confidence_level", self.confidence_level, 0, 1)
         check_estimator(self.estimator, self.jumps, self.bandwidth)
         check_method(self.method, Asymptotic)
+        self._check_profile()
 
     def _description(self) -> str:
         return describe_interval(
@@ -138,7 +145,8 @@ class _Covariation(TwoAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalR
         fit = correlation_fit if of_correlation else covariance_fit
         interval = partial(block_interval, fit=fit, jumps=self.jumps, level=self.confidence_level)
         harmed = zeros_harm_covariance(y, x, of_correlation=of_correlation)
-        realized, kernel = partial(interval, least_lags=0), partial(interval, least_lags=self.bandwidth or 1)
+        realized = partial(interval, least_lags=0)
+        kernel = partial(by_bandwidth, interval, self.bandwidth)
         return by_estimator(draws, [y, x], self.estimator, harmed, realized, kernel)
 
 
@@ -153,6 +161,9 @@ class CovarianceInterval(_Covariation):
     estimator : {"realized", "kernel"}, optional
         "realized" is the sum of the returns' products. "kernel" is robust to stale and unsynchronised prices, ticks and
         noise, and about twice as wide. By default each day takes the first unless its zero returns can harm it.
+    profile : Profile or mapping, optional
+        That of ``y``, or a mapping that may hold that of ``x`` too. With it the default is the kernel if either asset
+        is noisy, and jumps are told by the intraday pattern and the learnt tail.
     bandwidth : int, optional
         The fewest lags that the kernel spans, for noise that lasts several steps. A warning says when to set it.
     jumps : {"include", "exclude"}

@@ -1,7 +1,8 @@
 """The choice between the papers' realized estimator and the kernel, which the intervals share."""
 
 from collections.abc import Callable, Sequence
-from typing import Literal
+from functools import reduce
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,32 +16,43 @@ from hfboot._days.batch import Batch
 from hfboot._days.status import on_days
 from hfboot._engine.draws import Draws
 from hfboot._engine.intervals import BlockIntervalResult, BlockSize
-from hfboot._engine.protocol import Output
+from hfboot._engine.protocol import Output, Periodic
 from hfboot._engine.zeros import interleaved
+from hfboot._profile.profile import Profile
 from hfboot._realized.kernel import FEWEST_FOR_KERNEL, KernelSums
 from hfboot._realized.noise import FEWEST_DAYS_FOR_NOISE, bounce, harmless_step, lags_for_lasting_noise, usual_biases
 from hfboot._realized.scores import jump_flags
 
 Estimator = Literal["realized", "kernel"] | None
 Jumps = Literal["include", "exclude"]
-_REALIZED, _KERNEL, _MISLED = range(3)  # the last is the realized estimator on a day whose zeros harm it
-BLOCK_INTERVAL = Output(BlockIntervalResult, words={"estimator": np.array(["realized", "kernel", "realized", None])})
+_REALIZED, _KERNEL, _MISLED, RANGE = range(4)  # the third is the realized estimator on a day whose zeros harm it
+_NAMES = np.array(["realized", "kernel", "realized", "range", None])
+BLOCK_INTERVAL = Output(BlockIntervalResult, words={"estimator": _NAMES})
 
 _Compute = Callable[..., Columns]  # from Draws, and a Batch for each asset
 
 
-def check_estimator(estimator: Estimator, jumps: Jumps, bandwidth: int | None, **papers_options: bool) -> None:
-    """Each of ``papers_options`` says whether that option, which the kernel lacks, was set."""
+class ProfiledInterval(Periodic):
+    """An interval with the option ``profile``. It can do without a periodicity, and has no option for one."""
+
+    periodicity = None
+    _is_misled_by_a_pattern = False
+
+
+def check_estimator(
+    estimator: str | None, jumps: Jumps, bandwidth: int | None, *others: str, **papers_options: bool
+) -> None:
+    """``others`` are further estimators. Each of ``papers_options`` says whether that option of "realized" was set."""
     if estimator is not None:
-        check_choice("estimator", estimator, ("realized", "kernel"))
+        check_choice("estimator", estimator, ("realized", "kernel", *others))
     check_choice("jumps", jumps, ("include", "exclude"))
     if bandwidth is not None:
         check_integer("bandwidth", bandwidth, least=1)
         if estimator != "kernel":
             raise InputError("bandwidth is an option of the kernel. Add estimator='kernel', or leave it unset.")
     for name, is_set in papers_options.items():
-        if is_set and estimator == "kernel":
-            raise InputError(f"{name} must be left unset with estimator='kernel'. It is an option of 'realized'.")
+        if is_set and estimator not in (None, "realized"):
+            raise InputError(f"{name} must be left unset with estimator={estimator!r}. It is an option of 'realized'.")
 
 
 def estimator_for(estimator: Estimator, method: object, papers_options: dict[str, bool]) -> Estimator:
@@ -48,7 +60,7 @@ def estimator_for(estimator: Estimator, method: object, papers_options: dict[str
     return estimator or ("realized" if method is not None or any(papers_options.values()) else None)
 
 
-def fewest_for(estimator: Estimator, jumps: Jumps, block_size: BlockSize, least: int) -> int:
+def fewest_for(estimator: str | None, jumps: Jumps, block_size: BlockSize, least: int) -> int:
     """Return the fewest returns for these options, where the paper's interval alone needs ``least``."""
     fewest = FEWEST_FOR_KERNEL if estimator == "kernel" or jumps == "exclude" else least
     return fewest if block_size is None or isinstance(block_size, str) else max(fewest, block_size)
@@ -62,25 +74,44 @@ def without_jumps(assets: Sequence[Batch]) -> list[Batch]:
 def by_estimator(
     draws: Draws, assets: Sequence[Batch], estimator: Estimator, harmed: BoolArray, realized: _Compute, kernel: _Compute
 ) -> Columns:
-    """Use the estimator. With none, use the kernel on each day that is ``harmed`` by its zeros and can have it."""
+    """Use the estimator. With none, take the kernel where it works on a day ``harmed`` by zeros, or a noisy asset's."""
     if estimator == "kernel":
         return kernel(draws, *assets) | {"estimator": filled(len(harmed), _KERNEL)}
-    if not (any_harmed := np.count_nonzero(harmed)) or estimator == "realized":
-        codes = harmed * _MISLED if any_harmed else np.zeros(len(harmed), np.int64)
-        return realized(draws, *assets) | {"estimator": codes, "_signs": bounce(assets[0], assets[-1])}
+    wanted = harmed | _of_profiles(assets, lambda profile: profile.noise.needs_kernel)
+    if estimator == "realized" or not np.count_nonzero(wanted):
+        return realized(draws, *assets) | {"estimator": harmed * _MISLED, "_signs": bounce(assets[0], assets[-1])}
 
     def on(rows: BoolArray, chosen: Estimator) -> Columns:
         own = [days.take(rows) for days in assets]
         return by_estimator(draws.take(rows), own, chosen, harmed[rows], realized, kernel)
 
-    are_all_harmed = any_harmed == len(harmed)
-    robust = by_estimator(draws, assets, "kernel", harmed, realized, kernel) if are_all_harmed else on(harmed, "kernel")
+    robust = by_estimator(draws, assets, "kernel", harmed, realized, kernel) if wanted.all() else on(wanted, "kernel")
     worked = np.isfinite(robust["high"] - robust["low"])
     if np.count_nonzero(worked) == len(harmed):
         return robust
-    took_kernel = harmed.copy()
-    took_kernel[harmed] = worked
+    took_kernel = wanted.copy()
+    took_kernel[wanted] = worked
     return interleaved(took_kernel, on(~took_kernel, "realized"), {name: each[worked] for name, each in robust.items()})
+
+
+def by_bandwidth(kernel: _Compute, bandwidth: int | None, draws: Draws, *assets: Batch) -> Columns:
+    """Give the kernel its ``least_lags``: those that were asked for, or else those of each day's profiles."""
+    if bandwidth is not None or assets[0].profiles is None:
+        return kernel(draws, *assets, least_lags=bandwidth or 1)
+    lags = np.maximum(_of_profiles(assets, lambda profile: profile.noise.bandwidth), 1)
+    is_widest = lags == lags.max()
+    if is_widest.all():
+        return kernel(draws, *assets, least_lags=int(lags[0]))
+
+    def on(rows: BoolArray) -> Columns:
+        return by_bandwidth(kernel, None, draws.take(rows), *(days.take(rows) for days in assets))
+
+    return interleaved(is_widest, on(~is_widest), on(is_widest))
+
+
+def _of_profiles(assets: Sequence[Batch], read: Callable[[Profile], int]) -> Any:
+    """Return for each day the most that any of its assets' profiles gives, or False if they have none."""
+    return reduce(np.maximum, (days.profiles.each(read) for days in assets if days.profiles is not None), False)
 
 
 def kernel_columns(sums: KernelSums, ends: Columns, units: FloatArray | float | None = None) -> Columns:

@@ -20,7 +20,10 @@ BlockSize = int | Literal["min-volatility"] | None
 
 @result_class
 class BlockIntervalResult(IntervalResult[Span]):
-    """An `IntervalResult` that also gives each day's ``block_size``, and its ``estimator``: "realized" or "kernel"."""
+    """An `IntervalResult` that also gives each day's ``block_size``, and its ``estimator``.
+
+    That is "realized" or "kernel", or for a variance also "range".
+    """
 
     block_size: Counts
     estimator: Labels = "realized"  # type: ignore[assignment]

@@ -37,7 +37,11 @@ cdef struct Bars:  # of one day
 
 
 cdef inline double weight_of(Ramp ramp, double score) noexcept nogil:
-    return min(max((score - ramp.start) / (ramp.end - ramp.start), 0), 1)
+    return min((score - ramp.start) / (ramp.end - ramp.start), 1) if score > ramp.start else 0
+
+
+cdef inline double positive_part(double x) noexcept nogil:
+    return (x + fabs(x)) / 2  # with no branch, which the signs of returns would defeat
 
 
 cdef inline double garman_klass(double body, double upper, double lower) noexcept nogil:
@@ -56,8 +60,8 @@ cdef inline double trimmed_mean(const double *window, Py_ssize_t own) noexcept n
     for k in range(2 * REACH):
         value = window[k + (k >= own)]
         total += min(value, second)  # whichever is now out of the top two
-        second = max(second, min(value, largest))
-        largest = max(largest, value)
+        second = max(min(value, largest), second)
+        largest = max(value, largest)  # in this order it shares no comparison with the minimum, and needs no branch
     return total / (2 * REACH - 2)
 
 
@@ -106,8 +110,8 @@ cdef bint read_day(Bars *bars, const double *high, const double *low, const doub
     cdef Py_ssize_t i, zeros = 0
     cdef double upper, lower, total = 0
     for i in range(bars.n):
-        upper = high[i] - max(bars.body[i], 0)
-        lower = min(bars.body[i], 0) - low[i]
+        upper = high[i] - positive_part(bars.body[i])
+        lower = -positive_part(-bars.body[i]) - low[i]
         bars.candle[i] = garman_klass(bars.body[i], upper, lower)
     for i in range(bars.n):
         total += bars.candle[i]
@@ -115,8 +119,8 @@ cdef bint read_day(Bars *bars, const double *high, const double *low, const doub
         return False
     find_sizes(bars, periodicity)
     for i in range(bars.n):
-        upper = high[i] - max(bars.body[i], 0)
-        lower = min(bars.body[i], 0) - low[i]
+        upper = high[i] - positive_part(bars.body[i])
+        lower = -positive_part(-bars.body[i]) - low[i]
         zeros += (upper <= NO_WICK * (high[i] - low[i])) + (lower <= NO_WICK * (high[i] - low[i]))
         bars.middle[i] = (high[i] + low[i]) / 2
         bars.wick_doubt[i] = 0

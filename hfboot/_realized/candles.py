@@ -23,7 +23,16 @@ _MOST_NOISE = 0.15
 _HARMLESS_NOISE = 0.03
 # The standard deviation of the slope among assets, towards whose mean of zero a fitted one is drawn.
 _SLOPE_SPREAD = 0.15
-_MISSING = "the history had no highs and lows"
+
+# Why an asset's candles are not trusted. The keys are stored with its profile.
+REASONS = {
+    "no candles": "the profile's history had no highs and lows",
+    "few days": f"the profile's history had highs and lows on fewer than {_FEWEST_DAYS} days",
+    "few trades": "too many of the history's wicks had no length, as when a bar has few trades or spans few ticks",
+    "noise": "the history's closes were too noisy, as with a wide spread or a coarse tick",
+    "long wicks": "the history's wicks were too long for its returns, as with a wide spread",
+    "short wicks": "the history's wicks were too short for its returns, as with smoothed prices",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +54,8 @@ class CandleFactor:
     days : int
         How many days these rest on.
     reason : str
-        Why the candles are not trusted; empty if they are.
+        Why the candles are not trusted: "no candles", "few days", "few trades", "noise", "long wicks" or
+        "short wicks". It is empty if they are.
     """
 
     factor: float = 1.0
@@ -57,7 +67,7 @@ class CandleFactor:
     zero_wicks: float = 0.0
     noise: float = 0.0
     days: int = 0
-    reason: str = _MISSING
+    reason: str = "no candles"
 
     @property
     def trusted(self) -> bool:
@@ -186,19 +196,13 @@ def _regression(sums: _Sums, by_asset: ByAsset) -> dict[str, FloatArray]:
 def _judged(fields: dict[str, float], days: int) -> CandleFactor:
     if not days:
         return CandleFactor()
-    too_few = f"the history had highs and lows on only {days} of the {_FEWEST_DAYS} days that are needed"
-    if not np.isfinite(list(fields.values())).all():
-        return CandleFactor(days=days, reason=too_few if days < _FEWEST_DAYS else "its bars were all alike")
-    return CandleFactor(**fields, days=days, reason=too_few if days < _FEWEST_DAYS else _fault(fields))
-
-
-def _fault(fields: dict[str, float]) -> str:
-    if fields["zero_wicks"] > _MOST_ZERO_WICKS:
-        return f"{fields['zero_wicks']:.0%} of the wicks have no length, as when a bar has few trades or few ticks"
-    if fields["noise"] > _MOST_NOISE:
-        return f"{fields['noise']:.0%} of the squared returns is noise, as with a wide spread or a coarse tick"
-    if fields["factor"] < _FACTORS[0]:
-        return f"the wicks are too long for the returns (factor {fields['factor']:.2f}), as with a wide spread"
-    if fields["factor"] > _FACTORS[1]:
-        return f"the wicks are too short for the returns (factor {fields['factor']:.2f}), as with smoothed prices"
-    return ""
+    if not np.isfinite(list(fields.values())).all():  # on a day or two, or where the bars never differ
+        return CandleFactor(days=days, reason="few days" if days < _FEWEST_DAYS else "few trades")
+    faults = {
+        "few days": days < _FEWEST_DAYS,
+        "few trades": fields["zero_wicks"] > _MOST_ZERO_WICKS,
+        "noise": fields["noise"] > _MOST_NOISE,
+        "long wicks": fields["factor"] < _FACTORS[0],
+        "short wicks": fields["factor"] > _FACTORS[1],
+    }
+    return CandleFactor(**fields, days=days, reason=next((reason for reason in faults if faults[reason]), ""))

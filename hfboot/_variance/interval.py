@@ -1,4 +1,6 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -9,11 +11,13 @@ from hfboot._base.spans import ManyDays, OneDay
 from hfboot._base.types import Columns, FloatArray
 from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
+from hfboot._engine.candles import require_profile
 from hfboot._engine.draws import Draws
 from hfboot._engine.estimators import (
     BLOCK_INTERVAL,
-    Estimator,
     Jumps,
+    ProfiledInterval,
+    by_bandwidth,
     by_estimator,
     check_estimator,
     estimator_for,
@@ -38,17 +42,20 @@ from hfboot._engine.protocol import Drawing, Needs, Output
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.block_multipliers import half_width
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._profile.profile import Profiles
 from hfboot._realized.blocks import cube_root_block
+from hfboot._realized.candle_variance import warn_of_closes
 from hfboot._realized.kernel import block_variances, kernel_sums
 from hfboot._realized.noise import zeros_harm_variance
 from hfboot._variance import _blocks
+from hfboot._variance.candles import range_interval
 from hfboot._variance.rivals import RARE, RARE_CHANCE, USUAL, IIDBootstrap, WildBootstrap
 
 
 @public
 @dataclass(frozen=True, kw_only=True)
 class VarianceInterval(
-    OneAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalResult[ManyDays], BlockIntervalResult]
+    ProfiledInterval, OneAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalResult[ManyDays], BlockIntervalResult]
 ):
     """A confidence interval for each day's integrated variance.
 
@@ -59,9 +66,14 @@ class VarianceInterval(
     Parameters
     ----------
     confidence_level : float
-    estimator : {"realized", "kernel"}, optional
+    estimator : {"realized", "kernel", "range"}, optional
         "realized" is the paper's. "kernel" is robust to stale prices, ticks and noise, and about twice as wide. By
-        default each day takes the first unless its zero returns can harm it, or any option below is set.
+        default each day takes the first unless its zero returns can harm it, or any option of the paper's is set.
+        "range" uses each bar's high and low too, and is about half as wide. It needs a ``profile``. A day whose
+        candles are missing or not trusted gets the default, with a `CandleWarning`; the result's ``estimator`` tells.
+    profile : Profile or mapping, optional
+        From `Profile.fit`. With it the default is the kernel for a noisy asset, and the intraday pattern and the
+        learnt tail keep a steep open or a burst from passing for a jump.
     bandwidth : int, optional
         The fewest lags that the kernel spans, for noise that lasts several steps. A warning says when to set it.
     jumps : {"include", "exclude"}
@@ -101,10 +113,11 @@ class VarianceInterval(
     method: LocalGaussianBootstrap | WildBootstrap | IIDBootstrap | Asymptotic | None = None
     max_block_size: int = 12
     neighbours: int = 2
-    estimator: Estimator = None
+    estimator: Literal["realized", "kernel", "range"] | None = None
     jumps: Jumps = "include"
     bandwidth: int | None = None
     studentize: bool = True
+    profile: Profiles | None = field(default=None, hash=False)
 
     _stream = "variance"
 
@@ -116,7 +129,10 @@ class VarianceInterval(
         check_method(self.method, LocalGaussianBootstrap, WildBootstrap, IIDBootstrap, Asymptotic)
         check_studentize(self.studentize, self.method, LocalGaussianBootstrap)
         refuse_blocks(self.block_size, self.method, WildBootstrap, IIDBootstrap)
-        check_estimator(self.estimator, self.jumps, self.bandwidth, **self._papers_options())
+        check_estimator(self.estimator, self.jumps, self.bandwidth, "range", **self._papers_options())
+        self._check_profile()
+        if self.estimator == "range":
+            require_profile(self.profile, "estimator='range'")
 
     def _papers_options(self) -> dict[str, bool]:
         method = self.method is not None and not isinstance(self.method, Asymptotic)
@@ -138,6 +154,7 @@ class VarianceInterval(
             fewest_returns=fewest_for(self.estimator, self.jumps, self.block_size, 2),
             degenerate="So few returns are non-zero, or they bounce so much, that there is no bounded interval. "
             "Sample more coarsely, choose larger blocks or another method, or leave this day out.",
+            extremes=self.estimator == "range",
         )
 
     def _drawing(self) -> Drawing:
@@ -148,14 +165,30 @@ class VarianceInterval(
         return BLOCK_INTERVAL
 
     def _review(self, columns: Columns, by_asset: ByAsset) -> None:
+        if self.estimator == "range":
+            warn_of_closes(columns["_standing"], by_asset)
         review_frictions(columns, by_asset)
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
-        estimator = estimator_for(self.estimator, self.method, self._papers_options())
-        return by_estimator(draws, [days], estimator, zeros_harm_variance(days), self._realized, self._kernel)
+        if self.estimator != "range":
+            return self._from_closes(draws, days)
+        return range_interval(
+            draws,
+            days,
+            jumps=self.jumps,
+            level=self.confidence_level,
+            simulates=self.method is None,
+            closes=self._from_closes,
+        )
 
-    def _kernel(self, draws: Draws, days: Batch) -> Columns:
-        sums = kernel_sums(days, days, least_lags=self.bandwidth or 1, with_jumps=self.jumps == "include")
+    def _from_closes(self, draws: Draws, days: Batch) -> Columns:
+        asked = None if self.estimator == "range" else self.estimator
+        estimator = estimator_for(asked, self.method, self._papers_options())
+        kernel = partial(by_bandwidth, self._kernel, self.bandwidth)
+        return by_estimator(draws, [days], estimator, zeros_harm_variance(days), self._realized, kernel)
+
+    def _kernel(self, draws: Draws, days: Batch, *, least_lags: int) -> Columns:
+        sums = kernel_sums(days, days, least_lags=least_lags, with_jumps=self.jumps == "include")
         parts = block_variances(sums, yy=1, xy=0, xx=0)
         half, kept = half_width(draws, parts, self.confidence_level)
         ends = {name: np.empty(len(days.scale)) for name in ("estimate", "standard_error", "low", "high")}

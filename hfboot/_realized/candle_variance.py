@@ -1,0 +1,153 @@
+"""A day's variance from its candles, with its error, or else why the closes must stand in. See docs/candles.md."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hfboot._base.arrays import filled
+from hfboot._base.types import FloatArray, IntArray
+from hfboot._base.warning_kinds import CandleWarning
+from hfboot._days.assets import ByAsset
+from hfboot._days.batch import Batch
+from hfboot._days.status import on_days
+from hfboot._realized import _candles
+from hfboot._realized.candles import FEWEST_BARS, ODD_ZERO_WICKS, REASONS, SCRATCH_ROWS
+
+# A candle's variance over its squared mean: 0.27 for a Brownian bar, and more where few trades leave zero wicks.
+_DISPERSION = 0.28
+_DISPERSION_OF_ZEROS = 2.0
+# How far a day's own factor strays from the asset's. The standard deviation has a part for all assets, one in
+# proportion to the zero wicks, since trading varies by the day, and one in proportion to the slope, as the spread does.
+_DRIFT = 0.04
+_DRIFT_OF_ZEROS = 0.3
+_DRIFT_OF_SLOPE = 0.25
+# Candles and closes that differ by this many standard errors do not describe the same prices.
+_AT_ODDS = 5.0
+
+_CAUSES = REASONS | {
+    "missing": "there are no highs and lows, which load_days takes from a file of bars",
+    "short day": f"there are fewer than {FEWEST_BARS} bars",
+    "flat day": "far more wicks have no length than in the profile's history, as in a halt or on a thin day",
+    "at odds": "the highs and lows disagree with the closes",
+}
+# A day's standing is zero if its candles are used, and else the number of the cause.
+_STANDINGS = {cause: number for number, cause in enumerate(["", *_CAUSES])}
+
+
+class CandleVariance(NamedTuple):
+    """For each day, in the units of its batch. Where ``standing`` is not zero, the other fields mean nothing."""
+
+    standing: IntArray
+    total: FloatArray
+    block_errors: FloatArray  # the variance that chance in each block's candles gives the total
+    other_error: FloatArray  # the variance that the factor, the jumps and the doubtful wicks give it
+    dispersion: FloatArray  # the variance of one bar's estimate, over its squared mean
+    # For each bar, if they were asked for.
+    of_bars: FloatArray | None
+    jump_weights: FloatArray | None  # from 0 for a smooth bar to 1 for a jump
+
+
+class _Learnt(NamedTuple):
+    """The fields of each day's `CandleFactor`."""
+
+    standing: FloatArray
+    factor: FloatArray
+    slope: FloatArray
+    typical_size: FloatArray
+    factor_error: FloatArray
+    slope_error: FloatArray
+    correlation: FloatArray
+    zero_wicks: FloatArray
+
+
+class _Sums(NamedTuple):
+    """For each day. The four in the middle weigh each bar by one less its weight as a jump."""
+
+    total: FloatArray
+    doubt: FloatArray  # the variance that jumps and doubtful wicks give the total
+    smooth: FloatArray  # the candles times their factors
+    candles: FloatArray
+    calm_candles: FloatArray  # the candles times their calmness
+    squares: FloatArray  # of the returns
+    zero_wicks: FloatArray
+
+
+def candle_variance(
+    days: Batch, *, with_jumps: bool, block_size: int | None = None, lists_bars: bool = False
+) -> CandleVariance:
+    """Take days that carry their profiles, their periodicity, and their highs and lows if they have any."""
+    assert days.profiles is not None
+    count, n = days.returns.shape
+    learnt = _Learnt._make(np.ascontiguousarray(days.profiles.each(_fields).T))
+    dispersion = _DISPERSION + _DISPERSION_OF_ZEROS * learnt.zero_wicks**2
+    sums = _Sums._make(np.full((len(_Sums._fields), count), np.nan))
+    block_errors = np.zeros((count, n // (block_size or n)))
+    of_bars = np.zeros((count, n)) if lists_bars else None
+    jump_weights = np.zeros((count, n)) if lists_bars else None
+    if days.highs is not None and days.lows is not None and n >= FEWEST_BARS and not learnt.standing.all():
+        _candles.variances(
+            days.returns,
+            highs=days.highs,
+            lows=days.lows,
+            periodicity=np.ones((count, n)) if days.periodicity is None else days.periodicity,
+            typical_size=learnt.typical_size / days.scale,
+            factor=learnt.factor,
+            slope=learnt.slope,
+            dispersion=dispersion,
+            with_jumps=with_jumps,
+            block_size=block_size or n,
+            scratch=np.empty((SCRATCH_ROWS, n)),
+            of_bars=of_bars,
+            jump_weights=jump_weights,
+            block_errors=block_errors,
+            **sums._asdict(),
+        )
+    standing = _standing(days, learnt, sums, block_errors.sum(axis=1) / dispersion)
+    other_error = sums.doubt + _factor_error(learnt, sums)
+    return CandleVariance(standing, sums.total, block_errors, other_error, dispersion, of_bars, jump_weights)
+
+
+def _fields(profile: Any) -> list[float]:
+    candles = profile.candles
+    standing = _STANDINGS.get(candles.reason, _STANDINGS["no candles"])
+    return [float(standing), *(getattr(candles, name) for name in _Learnt._fields[1:])]
+
+
+def _factor_error(learnt: _Learnt, sums: _Sums) -> FloatArray:
+    """Return the variance that the total gets from the error of the fitted line, and from the day's own drift."""
+    of_factor = learnt.factor_error * sums.candles
+    of_slope = learnt.slope_error * (sums.calm_candles - sums.candles)
+    fitted = of_factor**2 + of_slope**2 + 2 * learnt.correlation * of_factor * of_slope
+    drift = (_DRIFT**2 + (_DRIFT_OF_ZEROS * learnt.zero_wicks) ** 2) * sums.smooth**2
+    drift_of_spread = (_DRIFT_OF_SLOPE * learnt.slope * sums.calm_candles) ** 2
+    return np.asarray(fitted + drift + drift_of_spread)
+
+
+def _standing(days: Batch, learnt: _Learnt, sums: _Sums, quarticity: FloatArray) -> IntArray:
+    if days.highs is None:
+        return filled(len(days.scale), _STANDINGS["missing"])
+    # The cube root of a sum of squares is nearly normal.
+    gap = 3 * (np.cbrt(sums.squares / sums.smooth) - 1)
+    gap_error = np.sqrt(2 * quarticity) / sums.smooth
+    causes = [
+        (learnt.standing > 0, learnt.standing.astype(np.int64)),
+        (days.n < FEWEST_BARS, _STANDINGS["short day"]),
+        (np.isnan(sums.zero_wicks), _STANDINGS["missing"]),
+        (sums.zero_wicks > learnt.zero_wicks + ODD_ZERO_WICKS, _STANDINGS["flat day"]),
+        (~(np.abs(gap) <= _AT_ODDS * gap_error), _STANDINGS["at odds"]),
+    ]
+    return np.select(*zip(*causes, strict=True))
+
+
+def warn_of_closes(standing: IntArray, by_asset: ByAsset) -> None:
+    """Warn, once for each cause, of the days on which the closes stand in for the candles."""
+    if not np.count_nonzero(standing):
+        return
+    totals = by_asset.counts()
+    for cause, sentence in _CAUSES.items():
+        counts = by_asset.counts(standing == _STANDINGS[cause])
+
+        def message(asset: int, counts: IntArray = counts, sentence: str = sentence) -> str:
+            return f"{on_days(counts[asset], totals[asset])} the closes stand in for the candles, since {sentence}."
+
+        by_asset.warn(counts > 0, CandleWarning, message)
