@@ -56,17 +56,16 @@ def test_a_variance_of_each_returns_own_is_scatter_and_not_change(frictions):
 
 
 def test_only_short_histories_lean_on_the_market():
-    market = rough(20 * 80, 78, half_hour_change=0.5, rng=4).returns.reshape(20, 80, 78).copy()
-    market[0, 5:] = np.nan
-    market[1] = 0
+    market = rough(30 * 80, 78, half_hour_change=0.5, rng=4).returns.reshape(30, 80, 78).copy()
+    market[:10, 5:] = np.nan
+    market[0] = 0
     together = fit(market)
     alone = [fit(days)[0] for days in market]
-    assert together[2:] == alone[2:]
+    assert together[10:] == alone[10:]
     assert fit(market, shrink=False) == alone
-    typical = np.mean([each.changes(8) for each in alone[2:]])
-    for short in (0, 1):
-        assert abs(together[short].changes(8) - typical) < abs(alone[short].changes(8) - typical)
-    assert abs(together[1].changes(8) / typical - 1) < 0.25
+    heights = np.log([[each.changes(8) for each in found] for found in (together, alone)])
+    shrunk_miss, own_miss = np.abs(heights[:, :10] - heights[0, 10:].mean()).mean(axis=1)
+    assert shrunk_miss < own_miss / 2
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)
