@@ -10,10 +10,11 @@ from hfboot._base.types import FloatArray
 from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
 from hfboot._days.container import Days
-from hfboot._engine.estimators import Jumps, without_jumps
+from hfboot._engine.estimators import Jumps
 from hfboot._engine.mapping import map_days, shaped_like
 from hfboot._profile.profile import Profiles
 from hfboot._realized.candle_variance import candle_variance, warn_of_closes
+from hfboot._realized.continuous import continuous_part
 from hfboot._realized.scores import FEWEST_TO_SCORE
 
 
@@ -35,7 +36,7 @@ def range_variances(days: Days, profile: Profiles, *, jumps: Jumps = "include", 
         if found.standing.any():
             closes = batch.take(found.standing > 0)
             if jumps == "exclude":
-                (closes,) = without_jumps([closes])
+                closes = continuous_part(closes)
             variance[found.standing > 0] = np.sum(closes.returns**2, axis=1)
         return np.column_stack([variance * batch.scale**2, found.standing])
 

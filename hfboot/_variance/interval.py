@@ -45,6 +45,7 @@ from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._profile.profile import Profiles
 from hfboot._realized.blocks import cube_root_block
 from hfboot._realized.candle_variance import warn_of_closes
+from hfboot._realized.continuous import continuous_part
 from hfboot._realized.kernel import block_variances, kernel_sums
 from hfboot._realized.noise import zeros_harm_variance
 from hfboot._variance import _blocks
@@ -79,8 +80,8 @@ class VarianceInterval(
     jumps : {"include", "exclude"}
         With "exclude", the returns that `JumpScan` takes for jumps are left out.
     block_size : int, "min-volatility" or None
-        Returns a block. None is the nearest to ``n^(1/3)``; "min-volatility" picks, day by day, the size
-        around which the interval is most stable.
+        Returns a block. None is the nearest to ``n^(1/3)``, or with a profile a third of that and at least 2.
+        "min-volatility" picks, day by day, the size around which the interval is most stable.
     log : bool
         Whether to studentize ``ln RV``, which keeps the interval positive. The raw form's can start below zero.
     symmetric : bool
@@ -197,14 +198,19 @@ class VarianceInterval(
 
     def _realized(self, draws: Draws, days: Batch) -> Columns:
         if self.jumps == "exclude":
-            (days,) = without_jumps([days])
+            days = without_jumps([days])[0] if self.profile is None else continuous_part(days)
         if isinstance(self.block_size, str):
             return min_volatility(
                 lambda size: self._interval(draws, days, size), days.n, 1, self.max_block_size, self.neighbours
             )
         if isinstance(self.method, WildBootstrap | IIDBootstrap):
             return self._interval(draws, days, 1)
-        return self._interval(draws, days, self.block_size or cube_root_block(days.n))
+        return self._interval(draws, days, self.block_size or self._usual_block_size(days.n))
+
+    def _usual_block_size(self, n: int) -> int:
+        size = cube_root_block(n)
+        # A block is taken to have one volatility. Rough days and steep opens need shorter ones than the paper's.
+        return size if self.profile is None else min(size, max(2, size // 3))
 
     def _interval(self, draws: Draws, days: Batch, block_size: int) -> Columns:
         sizes = {"block_size": block_size, "last_block_size": block_size + days.n % block_size}
