@@ -11,7 +11,8 @@ from hfboot.data.layout.detection import as_one
 from hfboot.data.layout.record import Layout, as_layout, as_names
 from hfboot.data.reading.ticks import Reading, Ticks
 from hfboot.data.sources.cells import listed
-from hfboot.report._files import Output, check_outputs, replacing
+from hfboot.report._drafts import replacing
+from hfboot.report._files import Output, check_outputs
 from hfboot.report._source import Source, session_lines
 from hfboot.report._terminal import escaped, say, tell
 

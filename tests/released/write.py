@@ -41,7 +41,7 @@ def surface():
             for inner in dir(member) if inspect.isclass(member) and not issubclass(member, Exception) else ():
                 if not inner.startswith("_"):
                     value = getattr(member, inner)
-                    names[f"{path}.{inner}"] = parameters(value) if inspect.isroutine(value) else []
+                    names[f"{path}.{inner}"] = parameters(value) if inspect.isroutine(value) and callable(value) else []
     (commands,) = (each for each in cli._parser()._actions if isinstance(each, argparse._SubParsersAction))
     flags = {name: sorted(parser._option_string_actions) for name, parser in commands.choices.items()}
     return {"names": names, "flags": flags}
