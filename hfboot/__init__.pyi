@@ -48,10 +48,16 @@ from hfboot._engine.intervals import BlockIntervalResult as BlockIntervalResult
 from hfboot._engine.panels import PanelResult as PanelResult
 from hfboot._engine.pooled_results import PanelPooledResult as PanelPooledResult
 from hfboot._engine.pooling import PooledResult as PooledResult
+from hfboot._forecast.backtests import RiskEvaluation as RiskEvaluation
 from hfboot._forecast.har import Forecast as Forecast
 from hfboot._forecast.har import HAR as HAR
 from hfboot._forecast.har import HAREvaluation as HAREvaluation
 from hfboot._forecast.har import HARFit as HARFit
+from hfboot._forecast.heavy import HEAVY as HEAVY
+from hfboot._forecast.heavy import HEAVYFit as HEAVYFit
+from hfboot._forecast.risk_results import RiskForecast as RiskForecast
+from hfboot._forecast.value_at_risk import ValueAtRisk as ValueAtRisk
+from hfboot._forecast.value_at_risk import ValueAtRiskFit as ValueAtRiskFit
 from hfboot._gaussianity.local_cdf import LocalCDF as LocalCDF
 from hfboot._gaussianity.local_cdf import LocalCDFResult as LocalCDFResult
 from hfboot._gaussianity.multiplied import DependentWildBootstrap as DependentWildBootstrap
@@ -130,6 +136,8 @@ __all__ = [
     "HAR",
     "HAREvaluation",
     "HARFit",
+    "HEAVY",
+    "HEAVYFit",
     "HfbootWarning",
     "IIDBootstrap",
     "InputError",
@@ -184,6 +192,8 @@ __all__ = [
     "RankJumpTest",
     "ReadingWarning",
     "Result",
+    "RiskEvaluation",
+    "RiskForecast",
     "Session",
     "SessionWarning",
     "ShortHistoryWarning",
@@ -199,6 +209,8 @@ __all__ = [
     "TimeZoneWarning",
     "UnusableDayError",
     "UnusableDayWarning",
+    "ValueAtRisk",
+    "ValueAtRiskFit",
     "VarianceInterval",
     "WildBootstrap",
     "ZeroReturnsWarning",
