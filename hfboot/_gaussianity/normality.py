@@ -34,6 +34,7 @@ from hfboot._gaussianity.von_mises import Kernel, VonMises
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._profile.profile import Profiles
 from hfboot._realized.frictions import Frictions, fit_frictions
 from hfboot._realized.moments import normal_cdf
 from hfboot._realized.standardized import NO_SCALE, Layout, Standardization, fewest_to_standardize, standardize
@@ -93,6 +94,8 @@ class GaussianityTest(
         Its law is simulated, with ``n_resamples`` draws.
     periodicity : Periodicity or mapping, optional
         The test then sees each return over its time of day's factor.
+    profile : Profile or mapping, optional
+        In place of ``periodicity``, which it holds.
     stop_after : int, optional
         Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
     block_size, used_share, threshold, threshold_exponent
@@ -118,6 +121,7 @@ class GaussianityTest(
     bias_correction: bool | None = None
     method: _Method | None = None
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
     stop_after: int | None = None
     kernel: Kernel | None = None
 
