@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from hfboot._base.arrays import read_only
 from hfboot._base.errors import InputError, warn
+from hfboot._base.optional import pd
 from hfboot._base.warning_kinds import PartialDataWarning
 from hfboot._days.panel import for_each, some_of
 from hfboot._forecast.histories import History
@@ -68,3 +69,16 @@ def one_of(found: Found | None, symbol: Any) -> Any:
 def counted(status: NDArray[Any]) -> str:
     failures = np.count_nonzero(status != "ok")
     return f"{len(status):,} asset(s)" + (f", {failures:,} with no result" if failures else "")
+
+
+def position_of(symbols: tuple[Any, ...] | None, symbol: Any) -> int:
+    if symbols is None:
+        raise TypeError("This result is of one asset, so it has no symbols to pick from.")
+    if symbol not in symbols:
+        raise KeyError(f"There is no symbol {symbol!r} among {some_of(symbols)}.")
+    return symbols.index(symbol)
+
+
+def symbol_index(symbols: tuple[Any, ...]) -> "pd.Index[Any]":
+    index: pd.Index[Any] = pd.Index(symbols, name="symbol", tupleize_cols=False)
+    return index

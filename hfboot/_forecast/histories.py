@@ -54,8 +54,8 @@ class Histories(NamedTuple):
 
 def histories(variance: Any, name: str | None, other: Any) -> Histories:
     """Join the variance and the second measure, if one is named."""
-    first = _of_days(variance) if isinstance(variance, IntradayReturns | Panel) else _measure(variance, "variance")
-    second = first.values if name is None else _matched(_measure(other, name), first, name)
+    first = _of_days(variance) if isinstance(variance, IntradayReturns | Panel) else as_measure(variance, "variance")
+    second = first.values if name is None else _matched(as_measure(other, name), first, name)
     count = first.values.shape[1]
     order = np.arange(count) if first.stamps is None else first.stamps.argsort()
     stamps = None if first.stamps is None else first.stamps[order]
@@ -69,7 +69,7 @@ def histories(variance: Any, name: str | None, other: Any) -> Histories:
     return Histories(assets, first.is_one, order if first.labels is None else first.labels[order])
 
 
-def _measure(given: Any, name: str) -> Measure:
+def as_measure(given: Any, name: str) -> Measure:
     if isinstance(given, Mapping) or hasattr(given, "dates"):
         mend = MEND if hasattr(given, "dates") else "Put the assets in the columns of a pandas frame"
         raise TypeError(f"{name} must be a number a day, not a {type(given).__name__}. {mend}.")
@@ -77,7 +77,7 @@ def _measure(given: Any, name: str) -> Measure:
         return _unlabelled(given, name)
     stamps, owners = _row_labels(given)
     if given.ndim == 2 and stamps is None and stamps_in(given.columns) is not None:
-        return _measure(given.T, name)
+        return as_measure(given.T, name)
     if stamps is not None and np.isnat(stamps).any():
         raise InputError(f"Some days of {name} have no date. Drop those rows, or give them one.")
     values = np.asarray(as_numbers(given, name), np.float64)
@@ -144,7 +144,8 @@ def _unstacked(values: FloatArray, owners: Any, stamps: NDArray[Any] | None, ind
 def _of_days(given: IntradayReturns | Panel) -> Measure:
     """Return the realized variance, with NaN on a half day or a halted one, which would pass for a calm day."""
     days = as_market(given)
-    variance = _realized_variance(days)
+    variance, is_unbroken = screened_variance(days)
+    variance[~is_unbroken] = np.nan
     lengths = days.lengths()
     ends = days.asset_offsets.tolist()
     for own in map(slice, ends[:-1], ends[1:]):
@@ -157,18 +158,18 @@ def _of_days(given: IntradayReturns | Panel) -> Measure:
     return Measure(days.assets.spread(variance), is_given, False, days.assets.symbols, dates, dates)
 
 
-def _realized_variance(days: Days) -> FloatArray:
-    variance = np.full(len(days), np.nan)
+def screened_variance(days: Days) -> tuple[FloatArray, BoolArray]:
+    """Return each day's realized variance, or NaN if it has none; and whether it has one and no long flat run."""
+    is_unbroken = np.empty(len(days), bool)
     squares = power_sums(np.ascontiguousarray(days.end_to_end()), days.offsets, [Sum.SQUARES]).rows[0]
     statuses = np.empty(len(days), np.int8)
     for rows, matrix in days.chunks(lambda n: CHUNK_VALUES // (n + 1)):
         (batch,), _, status = screen_days([matrix], 1, bytes(16))
-        is_whole = (status == Status.OK) & (flat_run_status(batch).get("status", Status.OK) == Status.OK)
-        variance[rows] = np.where(is_whole, squares[rows], np.nan)
+        is_unbroken[rows] = (status == Status.OK) & (flat_run_status(batch).get("status", Status.OK) == Status.OK)
         statuses[rows] = status
     if (statuses == Status.PRICES).all():
         raise InputError("These look like prices. Pass log returns, as from load_days or load_panel.")
-    return variance
+    return np.where(statuses == Status.OK, squares, np.nan), is_unbroken
 
 
 def _matched(second: Measure, first: Measure, name: str) -> FloatArray:

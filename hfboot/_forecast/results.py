@@ -15,7 +15,7 @@ from hfboot._base.types import FloatArray, PerDay, Seed
 from hfboot._base.warning_kinds import ForecastWarning
 from hfboot._days.panel import some_of
 from hfboot._engine.seeds import as_seed
-from hfboot._forecast.assets import Found, counted, one_of
+from hfboot._forecast.assets import Found, counted, one_of, symbol_index
 from hfboot._forecast.regression import Regression, interval_draws, predict
 
 _FORECAST = ("estimate", "mean", "low", "high")
@@ -54,7 +54,7 @@ class Forecast(Shown):
         columns = {name: getattr(self, name) for name in _FORECAST}
         if self.symbols is None:
             return pd.DataFrame([columns])
-        return pd.DataFrame(columns | {"status": self.status}, _symbol_index(self.symbols))
+        return pd.DataFrame(columns | {"status": self.status}, symbol_index(self.symbols))
 
 
 @public
@@ -133,7 +133,7 @@ class HARFit(Shown):
         """
         index = pd.Index(self.terms, name="term")
         if self.symbols is not None:
-            index = pd.MultiIndex.from_product([_symbol_index(self.symbols), index])
+            index = pd.MultiIndex.from_product([symbol_index(self.symbols), index])
         return pd.DataFrame({"estimate": self.params.ravel(), "standard_error": self.standard_errors.ravel()}, index)
 
     def __repr__(self) -> str:
@@ -195,7 +195,7 @@ class HAREvaluation(Shown):
         columns = {name: getattr(self, name)[places] for name in _PERIOD}
         index = pd.Index(self.days[places[-1]], name="day")
         if self.symbols is not None:
-            index = pd.MultiIndex.from_arrays([_symbol_index(self.symbols)[places[0]], index])
+            index = pd.MultiIndex.from_arrays([symbol_index(self.symbols)[places[0]], index])
         return pd.DataFrame(columns | {"qlike": qlike(columns["actual"], columns["forecast"])}, index)
 
     def __repr__(self) -> str:
@@ -209,8 +209,3 @@ class HAREvaluation(Shown):
 
 def qlike(actual: FloatArray, forecast: FloatArray) -> FloatArray:
     return np.asarray(actual / forecast - np.log(actual / forecast) - 1)
-
-
-def _symbol_index(symbols: tuple[Any, ...]) -> "pd.Index[Any]":
-    index: pd.Index[Any] = pd.Index(symbols, name="symbol", tupleize_cols=False)
-    return index

@@ -1,0 +1,212 @@
+"""From days, a panel or daily measures to what a model of risk reads: each day's variance and close-to-close return."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._base.errors import InputError, warn
+from hfboot._base.types import BoolArray, FloatArray
+from hfboot._base.warning_kinds import PartialDataWarning, SplitWarning
+from hfboot._days.container import Days
+from hfboot._days.intraday import IntradayReturns
+from hfboot._days.panel import Panel, as_market, some_of
+from hfboot._days.record import Flag
+from hfboot._forecast.histories import MEND, Measure, as_measure, screened_variance
+from hfboot._forecast.regressors import HISTORY
+
+# In open-to-close volatilities. News that moves a price so far leaves a wild day behind it, and a split does not.
+LARGEST_MOVE = 15
+_PARTIAL = Flag.HALF_DAY | Flag.STARTS_LATE | Flag.ENDS_EARLY | Flag.HALT
+_WHOLE_DAY = 0.8  # of the usual number of returns
+_WEEK = 5
+_SAMPLE = 10_000  # of the days, which is enough to tell their units
+
+
+class Daily(NamedTuple):
+    """Assets x days in time order. No value depends on a later day."""
+
+    variance: FloatArray  # from open to close; NaN unless the day is usable
+    returns: FloatArray  # from close to close; NaN where not known
+    symbols: tuple[Any, ...] | None  # None for one asset
+    labels: NDArray[Any]  # of the days; their positions if they had none
+
+    def whose(self, flagged: BoolArray) -> str:
+        """Open a message about these assets."""
+        if self.symbols is None:
+            return ""
+        return f"In {some_of(self.symbols[row] for row in np.flatnonzero(flagged))}: "
+
+
+def daily_of(source: Any, returns: Any = None, variance: FloatArray | None = None) -> Daily:
+    """Read days, a panel, or a daily variance with its returns. ``variance`` replaces that of each of the days."""
+    if isinstance(source, IntradayReturns | Panel):
+        days = as_market(source)
+        first = _as_measure(days, usable_variance(days, variance))
+        second = _as_measure(days, _close_to_close(days)) if returns is None else as_measure(returns, "returns")
+    elif returns is None:
+        raise InputError(
+            "Pass days or a panel, as from load_days or load_panel; or a daily realized variance together with "
+            "returns=, the log returns from close to close."
+        )
+    else:
+        first = as_measure(source, "variance")
+        second = as_measure(returns, "returns")
+    return without_splits(_joined(first, second))
+
+
+def usable_variance(days: Days, variance: FloatArray | None = None) -> FloatArray:
+    """Return each day's variance, and NaN for a part of a day, which would pass for a calm one.
+
+    A part that was wilder than the whole day before it, such as one halted on news, does count.
+    """
+    realized, is_unbroken = screened_variance(days)
+    variance = realized if variance is None else variance
+    is_whole = is_unbroken & ~is_partial(days)
+    whole = _in_time_order(days, np.where(is_whole, variance, np.nan))
+    last_whole = np.maximum.accumulate(np.where(np.isnan(whole), 0, np.arange(whole.shape[1])), axis=1)
+    before = _in_own_order(days, np.take_along_axis(whole, last_whole, axis=1))
+    return np.where(is_whole | (variance > before), variance, np.nan)
+
+
+def is_partial(days: Days) -> BoolArray:
+    """Tell the days that are flagged as cut short, or are much shorter than those of the week before."""
+    lengths = _in_time_order(days, days.lengths().astype(np.float64))
+    padded = np.pad(np.nan_to_num(lengths), ((0, 0), (_WEEK, 0)))
+    weeks = np.lib.stride_tricks.sliding_window_view(padded, _WEEK, axis=1)[:, :-1]
+    is_short = lengths < _WHOLE_DAY * np.maximum.accumulate(padded, axis=1)[:, _WEEK:]
+    is_short[is_short] = lengths[is_short] < _WHOLE_DAY * np.median(weeks[is_short], axis=1)
+    is_flagged = False if days.record is None else days.record.flags & _PARTIAL != 0
+    return np.asarray(_in_own_order(days, is_short) | is_flagged)
+
+
+def _in_time_order(days: Days, values: FloatArray) -> FloatArray:
+    if days.assets is not None:
+        return days.assets.spread(values)
+    return values[None] if days.dates is None else values[None, days.dates.argsort()]
+
+
+def _in_own_order(days: Days, values: NDArray[Any]) -> NDArray[Any]:
+    if days.assets is not None:
+        return days.assets.gather(values)
+    return np.asarray(values[0] if days.dates is None else values[0, days.dates.argsort().argsort()])
+
+
+def _as_measure(days: Days, values: FloatArray) -> Measure:
+    spread = _in_time_order(days, values)
+    if days.assets is None:
+        dates = None if days.dates is None else np.sort(days.dates)
+        return Measure(spread, ~np.isnan(spread), True, None, dates, dates)
+    return Measure(spread, ~np.isnan(spread), False, days.assets.symbols, days.assets.dates, days.assets.dates)
+
+
+def _close_to_close(days: Days) -> FloatArray:
+    """Return the days' own returns. Those that were not made from prices have no nights."""
+    lacks_nights = np.full(len(days), days.record is None)
+    if days.assets is not None and days.origins:
+        lacks_nights = np.array([origin.session is None for origin in days.origins])[days.assets.owners]
+    returns = np.full(len(days), np.nan) if days.record is None else days.record.close_to_close
+    if not lacks_nights.any():
+        return returns
+    warn(
+        "Some of these days were not made from prices, so their nights are not known and their risk is that from open "
+        "to close. Load them with load_days or load_panel, or pass returns=, the log returns from close to close.",
+        PartialDataWarning,
+    )
+    has_returns = days.lengths() > 0
+    sums = np.full(len(days), np.nan)
+    sums[has_returns] = np.add.reduceat(days.end_to_end(), days.offsets[:-1][has_returns])
+    return np.where(lacks_nights, sums, returns)
+
+
+def _joined(variance: Measure, returns: Measure) -> Daily:
+    if not variance.values.size:
+        raise InputError(f"There are no days. {MEND}.")
+    order = np.arange(variance.values.shape[1]) if variance.stamps is None else variance.stamps.argsort()
+    variances = variance.values.take(order, axis=1)
+    variances[np.isinf(variances) | (variances == 0)] = np.nan
+    changes = laid_on(variance, returns, "variance and returns").take(order, axis=1)
+    changes[np.isinf(changes)] = np.nan
+    labels = variance.labels if variance.stamps is None else variance.stamps
+    symbols = None if variance.is_one else variance.symbols or tuple(range(len(changes)))
+    return Daily(variances, changes, symbols, order if labels is None else labels[order])
+
+
+def laid_on(first: Measure, second: Measure, names: str) -> FloatArray:
+    """Return the second measure on the first's assets and days: by label where both have labels, else by position."""
+    values = second.values
+    if first.symbols is not None and second.symbols is not None:
+        values = _by_label(values, second.symbols, first.symbols, f"{names} do not meet by symbol")
+    if first.stamps is not None and second.stamps is not None:
+        values = _by_label(values.T, _dates(second.stamps), _dates(first.stamps), f"{names} do not meet by date").T
+    elif first.labels is not None and second.labels is not None:
+        values = _by_label(values.T, second.labels.tolist(), first.labels.tolist(), f"{names} do not meet by day").T
+    if values.shape != first.values.shape:
+        raise InputError(
+            f"{names} have {first.values.shape} and {values.shape} assets x days. Pass a value of each for every day, "
+            "with NaN where it is not known."
+        )
+    return values
+
+
+def _dates(stamps: NDArray[np.datetime64]) -> list[Any]:
+    dates = stamps.astype("M8[D]")
+    if len(np.unique(dates)) < len(dates):
+        raise InputError(f"Some dates come several times. {MEND}.")
+    return list(dates.tolist())
+
+
+def _by_label(values: FloatArray, labels: Any, wanted: Any, complaint: str) -> FloatArray:
+    """Return the rows with the wanted labels, and NaN for those that are not there."""
+    if labels == wanted:
+        return values
+    row_of = {label: row for row, label in enumerate(labels)}
+    rows = np.array([row_of.get(label, -1) for label in wanted])
+    if len(row_of) < len(labels) or (rows < 0).all():
+        raise InputError(f"{complaint}. Give both the same labels, each once.")
+    return np.where(rows[:, None] < 0, np.nan, values[rows])
+
+
+def without_splits(daily: Daily) -> Daily:
+    """Forget each return that is far beyond the variance both of its own day and of the month before."""
+    _check_units(daily)
+    limits = daily.returns / LARGEST_MOVE
+    limits *= limits
+    assets, days = np.nonzero(~(limits <= daily.variance) & ~np.isnan(limits))
+    is_beyond = np.ones(len(days), bool)
+    is_judged = np.zeros(len(days), bool)
+    for lag in range(HISTORY + 1):
+        earlier = daily.variance[assets, np.maximum(days - lag, 0)]
+        is_beyond &= ~(limits[assets, days] <= earlier)
+        is_judged |= earlier > 0
+    is_split = np.zeros(limits.shape, bool)
+    is_split[assets, days] = is_beyond & is_judged
+    if not is_split.any():
+        return daily
+    asset, day = np.argwhere(is_split)[0]
+    warn(
+        f"{daily.whose(is_split.any(axis=1))}{is_split.sum():,} return(s) are over {LARGEST_MOVE} times the volatility "
+        f"of their day and of the month before, as at an unadjusted split, and were left out. The first is "
+        f"{daily.returns[asset, day]:.3g}, on {day_name(daily.labels[day])}. Adjust the prices for splits.",
+        SplitWarning,
+    )
+    return daily._replace(returns=np.where(is_split, np.nan, daily.returns))
+
+
+def _check_units(daily: Daily) -> None:
+    step = 1 + daily.variance.size // _SAMPLE
+    variance = daily.variance.ravel()[::step]
+    returns = daily.returns.ravel()[::step]
+    is_known = (variance > 0) & (np.abs(returns) > 0)
+    if not is_known.any():
+        return
+    usual = np.median(np.abs(returns[is_known]) / np.sqrt(variance[is_known]))
+    if not 1 / (2 * LARGEST_MOVE) < usual < LARGEST_MOVE / 2:
+        raise InputError(
+            f"The usual return is {usual:.3g} times the root of its day's variance, where it should be near 1. Pass "
+            "log returns, and a daily variance in the square of their unit."
+        )
+
+
+def day_name(label: Any) -> str:
+    return str(label.astype("M8[D]")) if isinstance(label, np.datetime64) else f"day {label}"

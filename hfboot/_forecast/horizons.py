@@ -1,0 +1,54 @@
+"""Risk over several days, from simulated paths."""
+
+import numpy as np
+
+from hfboot._base.memory import check_memory
+from hfboot._base.types import FloatArray
+from hfboot._forecast.dynamics import Dynamics
+from hfboot._forecast.filtering import Status, Window
+from hfboot._forecast.tails import FREEDOM, count_dates, own_share
+
+# Of the paths, this many are expected to end in the tail, within these bounds on their number.
+_IN_THE_TAIL = 200
+_PATHS = 10_000, 400_000
+
+
+class Draws:
+    """The random numbers of days x paths. All assets and windows share them, so that their errors are alike."""
+
+    def __init__(self, horizon: int, tail: float, seed: int) -> None:
+        shape = horizon, round(np.clip(_IN_THE_TAIL / tail, *_PATHS))
+        check_memory(120 * shape[0] * shape[1], "Choose a shorter horizon.")
+        rng = np.random.default_rng([seed, 1])
+        self.picks = rng.random(shape)
+        self.choices = rng.random(shape)
+        self.students = rng.standard_t(FREEDOM, shape) * np.sqrt(1 - 2 / FREEDOM)
+
+
+def path_multiples(window: Window, model: Dynamics, draws: Draws, tail: float) -> FloatArray:
+    """Return each fitted asset's value at risk, shortfall and volatility over tomorrow's volatility, in three rows.
+
+    Each step takes a past day's residual together with its surprise in the variance, so that a fall raises the risk of
+    the steps after it. Student's t replaces the residual as often as it does in the law of one day.
+    """
+    assert window.surprises is not None
+    assert window.states is not None
+    is_known = ~np.isnan(window.residuals)
+    picks = (draws.picks * np.count_nonzero(is_known)).astype(np.intp)
+    surprises = window.surprises[is_known][picks]
+    is_own = draws.choices < own_share(count_dates(window.residuals))
+    residuals = np.where(is_own, window.residuals[is_known][picks], window.spread * draws.students)
+    residuals -= residuals.mean(axis=1, keepdims=True)
+
+    beyond = round(tail * residuals.shape[1])
+    multiples = np.full((3, len(window.fitted)), np.nan)
+    for asset in np.flatnonzero(window.status[window.fitted] == Status.OK):
+        moves = residuals * np.sqrt(window.factors[asset])
+        total = np.zeros(residuals.shape[1])
+        variance = 0.0
+        for day, forecast in enumerate(model.paths(window.params, window.states[asset], moves, surprises)):
+            total += np.sqrt(forecast) * residuals[day]
+            variance += np.mean(forecast)
+        worst = np.partition(total, beyond - 1)[:beyond]
+        multiples[:, asset] = -worst[-1], -worst.mean(), np.sqrt(variance)
+    return multiples
