@@ -102,6 +102,7 @@ _HOMES = {
     "SplitWarning": "_base.warning_kinds",
     "SpotVolatility": "_spot.volatility",
     "SpotVolatilityResult": "_spot.volatility",
+    "StoreWarning": "_base.warning_kinds",
     "SuspectPriceWarning": "_base.warning_kinds",
     "TestResult": "results",
     "ThresholdBootstrap": "_nulls.threshold",

@@ -32,6 +32,7 @@ from hfboot._base.warning_kinds import SessionWarning as SessionWarning
 from hfboot._base.warning_kinds import ShortHistoryWarning as ShortHistoryWarning
 from hfboot._base.warning_kinds import SingularMatrixWarning as SingularMatrixWarning
 from hfboot._base.warning_kinds import SplitWarning as SplitWarning
+from hfboot._base.warning_kinds import StoreWarning as StoreWarning
 from hfboot._base.warning_kinds import SuspectPriceWarning as SuspectPriceWarning
 from hfboot._base.warning_kinds import TimeZoneWarning as TimeZoneWarning
 from hfboot._base.warning_kinds import UnusableDayWarning as UnusableDayWarning
@@ -210,6 +211,7 @@ __all__ = [
     "SplitWarning",
     "SpotVolatility",
     "SpotVolatilityResult",
+    "StoreWarning",
     "SuspectPriceWarning",
     "TestResult",
     "ThresholdBootstrap",

@@ -110,3 +110,8 @@ class SingularMatrixWarning(HfbootWarning):
 @public
 class ReportWarning(HfbootWarning):
     """The data behind a report has problems, which the report's ``problems`` list."""
+
+
+@public
+class StoreWarning(HfbootWarning):
+    """A store was updated, but its upkeep, such as the merging of small files, failed."""
