@@ -31,6 +31,18 @@ class Sum(IntEnum):
     MEDIAN_FOURTH_POWERS = 13
 
 
+USUAL_SUMS = (
+    Sum.SQUARES,
+    Sum.CUBES,
+    Sum.FOURTH_POWERS,
+    Sum.FALLS,
+    Sum.RISES,
+    Sum.PRODUCTS,
+    Sum.BIPOWER,
+    Sum.MEDIAN_SQUARES,
+)
+
+
 class Sums(NamedTuple):
     rows: FloatArray  # with a value a day in each
     in_doubt: BoolArray  # the days that the screen might refuse. It would pass all others that are long enough
@@ -65,4 +77,12 @@ def realized_kernels(
         has_bandwidth=bandwidth is not None, bandwidth=min(bandwidth or 0, len(values)), flat_top=flat_top,
         adjust=adjust, sums=found.rows, in_doubt=found.in_doubt,
     )  # fmt: skip
+    return found
+
+
+def usual_sums(values: FloatArray, offsets: IntArray) -> Sums:
+    """Return the rows of `USUAL_SUMS`, and then those of `realized_kernels`, from one visit to each day."""
+    count = len(offsets) - 1
+    found = Sums(np.empty((len(USUAL_SUMS) + 2, count)), np.empty(count, bool))
+    observe("usual_sums", count, 0, values=values, offsets=offsets, sums=found.rows, in_doubt=found.in_doubt)
     return found

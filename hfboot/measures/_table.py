@@ -4,10 +4,9 @@ import numpy as np
 
 from hfboot._base.errors import collecting_warnings, warn
 from hfboot._base.optional import pd
-from hfboot._base.types import FloatArray, IntArray
 from hfboot._days.intraday import Returns
 from hfboot._days.panel import Panel
-from hfboot._realized.sums import Sum, Sums, power_sums, realized_kernels
+from hfboot._realized.sums import USUAL_SUMS, usual_sums
 from hfboot.measures._noise import KERNEL_ROWS, noise_variance, realized_kernel
 from hfboot.measures._power import bipower_variation, realized_quarticity, realized_variance
 from hfboot.measures._robust import med_rv
@@ -26,22 +25,7 @@ _USUAL = (
     realized_kurtosis,
     noise_variance,
 )
-_THEIR_SUMS = (
-    Sum.BIPOWER,
-    Sum.MEDIAN_SQUARES,
-    Sum.PRODUCTS,
-    Sum.FALLS,
-    Sum.RISES,
-    Sum.CUBES,
-    Sum.FOURTH_POWERS,
-    Sum.SQUARES,
-)
-_COST = 64  # which gives chunks that stay in the cache for the kernel, and are long enough to share among threads
-
-
-def _all_sums(values: FloatArray, offsets: IntArray) -> Sums:
-    powers = power_sums(values, offsets, _THEIR_SUMS)
-    return Sums(np.concatenate([powers.rows, realized_kernels(values, offsets).rows]), powers.in_doubt)
+_COST = 64  # which gives chunks that are long enough to share among threads
 
 
 def table(returns: Returns | Panel, *, workers: int = 1) -> "pd.DataFrame":
@@ -59,7 +43,7 @@ def table(returns: Returns | Panel, *, workers: int = 1) -> "pd.DataFrame":
     >>> hf.measures.table(days).loc["2024-07-02", "n"].item()
     78
     """
-    found: Any = summed(returns, _THEIR_SUMS + KERNEL_ROWS, _all_sums, workers, _COST)
+    found: Any = summed(returns, USUAL_SUMS + KERNEL_ROWS, usual_sums, workers, _COST)
     days = found.days
     with collecting_warnings() as problems:
         columns = {measure.__name__: np.atleast_1d(measure(found)) for measure in _USUAL}

@@ -37,18 +37,19 @@ INLINE doubles only_last(size_t count, size_t v, doubles x) {
 
 INLINE doubles square_term(const double *r, double option) { return (void)option, load_wide(r) * load_wide(r); }
 
-/* Sum a term of `span` <= n neighbours, and in the same loop the squares. Nothing outside the day is read. */
-INLINE double sum_with_squares(const double *r, size_t n, term_of term, const size_t span, double option,
-                               double *squares) {
+#define MOST_TERMS 5
+
+/* Sum several terms of `span` <= n neighbours in one loop. Each gets the bits that it would get alone, and nothing
+   outside the day is read. */
+INLINE void sum_terms(const double *r, size_t n, term_of *const terms[], const size_t how_many, const size_t span,
+                      double option, double *out, size_t apart) {
     const size_t count = n - span + 1;
-    partial_sums sums = {{{0}}}, own = {{{0}}};
+    partial_sums sums[MOST_TERMS] = {{{{0}}}};
     size_t i = 0;
     _Pragma("GCC unroll 2") for (; i + STRIDE <= count; i += STRIDE) {
         prefetch(r + i, AHEAD);
-        EACH_VECTOR(v) {
-            sums.part[v] += term(r + i + v * DAYS, option);
-            own.part[v] += square_term(r + i + v * DAYS, 0);
-        }
+        EACH_VECTOR(v)
+            UNROLLED for (size_t k = 0; k < how_many; k++) sums[k].part[v] += terms[k](r + i + v * DAYS, option);
     }
     /* The last stride ends where the day does, and so overlaps the one before. A short day is put after zeros. */
     double padded[STRIDE + MOST_SPAN];
@@ -57,16 +58,32 @@ INLINE double sum_with_squares(const double *r, size_t n, term_of term, const si
         memset(padded, 0, sizeof padded);
         memcpy(padded + STRIDE - count, r, n * sizeof *r);
     }
-    EACH_VECTOR(v) {
-        sums.part[v] += only_last(count - i, v, term(last + v * DAYS, option));
-        own.part[v] += only_last(count - i, v, square_term(last + v * DAYS, 0));
+    UNROLLED for (size_t k = 0; k < how_many; k++) {
+        EACH_VECTOR(v) sums[k].part[v] += only_last(count - i, v, terms[k](last + v * DAYS, option));
+        out[k * apart] = sum_of(sums[k]);
     }
-    *squares = sum_of(own);
-    for (size_t j = count; j < n; j++) *squares += r[j] * r[j];
-    return sum_of(sums);
+}
+
+/* The same for a day of any length. One that is too short gets NaN. */
+INLINE void sum_together(const double *r, size_t n, term_of *const terms[], const size_t how_many, const size_t span,
+                         double *out, size_t apart) {
+    if (n >= span)
+        sum_terms(r, n, terms, how_many, span, 0, out, apart);
+    else
+        for (size_t k = 0; k < how_many; k++) out[k * apart] = NAN;
+}
+
+INLINE double sum_with_squares(const double *r, size_t n, term_of term, const size_t span, double option,
+                               double *squares) {
+    double sums[2];
+    sum_terms(r, n, (term_of *const[]){term, square_term}, 2, span, option, sums, 1);
+    *squares = sums[1];
+    for (size_t j = n - span + 1; j < n; j++) *squares += r[j] * r[j];
+    return sums[0];
 }
 
 INLINE double sum_along(const double *r, size_t n, term_of term, const size_t span, double option) {
-    double unused;
-    return sum_with_squares(r, n, term, span, option, &unused);
+    double sum;
+    sum_terms(r, n, (term_of *const[]){term}, 1, span, option, &sum, 1);
+    return sum;
 }

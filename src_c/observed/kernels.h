@@ -20,6 +20,7 @@ const hf_kernel *const KERNEL_TABLE[] = {
     &screen_kernel,
     &power_sums_kernel,
     &realized_kernel_kernel,
+    &usual_sums_kernel,
     &ticks_kernel,
     &frictions_kernel,
     &updates_kernel,

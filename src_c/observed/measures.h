@@ -149,27 +149,33 @@ static double weighted_autocovariances(const double *r, size_t n, size_t first, 
     return sum_of(sums);
 }
 
+/* Write the day's estimate, and `days` places later its bandwidth. */
+static void kernel_of_day(const realized_kernel_inputs *in, const double *r, size_t n, double squares, double *out,
+                          size_t days) {
+    size_t lags = 0;
+    if (n > 1) lags = in->has_bandwidth ? at_most(in->bandwidth, n - 1) : parzen_bandwidth(r, n, squares);
+    const double per_lag = 1 / (double)(in->flat_top ? lags : lags + 1);
+    double estimate = squares, weights[LAGS_AT_ONCE];
+    for (size_t first = 1, count; first <= lags; first += count) {
+        count = at_most(lags + 1 - first, LAGS_AT_ONCE);
+        for (size_t h = first; h < first + count; h++) {
+            const double factor = in->adjust ? (double)n / (double)(n - h) : 1;
+            const double x = (double)(int64_t)(h - in->flat_top) * per_lag;
+            weights[h - first] = 2 * factor * kernel_weight(in->shape, x);
+        }
+        estimate += weighted_autocovariances(r, n, first, weights, count);
+    }
+    out[0] = estimate;
+    out[days] = (double)lags;
+}
+
 static void realized_kernel(const hf_job *job) {
     const realized_kernel_inputs in = INPUTS_OF(realized_kernel, job);
     for (size_t day = 0; day < job->count; day++) {
         const double *r = in.values + (in.offsets[day] - in.offsets[0]);
         const size_t n = (size_t)(in.offsets[day + 1] - in.offsets[day]);
         const double squares = sum_squares(r, n, 0, NULL);
-        size_t lags = 0;
-        if (n > 1) lags = in.has_bandwidth ? at_most(in.bandwidth, n - 1) : parzen_bandwidth(r, n, squares);
-        const double per_lag = 1 / (double)(in.flat_top ? lags : lags + 1);
-        double estimate = squares, weights[LAGS_AT_ONCE];
-        for (size_t first = 1, count; first <= lags; first += count) {
-            count = at_most(lags + 1 - first, LAGS_AT_ONCE);
-            for (size_t h = first; h < first + count; h++) {
-                const double factor = in.adjust ? (double)n / (double)(n - h) : 1;
-                const double x = (double)(int64_t)(h - in.flat_top) * per_lag;
-                weights[h - first] = 2 * factor * kernel_weight(in.shape, x);
-            }
-            estimate += weighted_autocovariances(r, n, first, weights, count);
-        }
-        in.sums[day] = estimate;
-        in.sums[job->count + day] = (double)lags;
+        kernel_of_day(&in, r, n, squares, in.sums + day, job->count);
         in.in_doubt[day] = is_in_doubt(r, n, squares);
     }
 }
@@ -177,3 +183,34 @@ static void realized_kernel(const hf_job *job) {
 KERNEL(realized_kernel, INPUT(realized_kernel, values), INPUT(realized_kernel, offsets), INPUT(realized_kernel, shape),
        INPUT(realized_kernel, has_bandwidth), INPUT(realized_kernel, bandwidth), INPUT(realized_kernel, flat_top),
        INPUT(realized_kernel, adjust), INPUT(realized_kernel, sums), INPUT(realized_kernel, in_doubt));
+
+/* All that `measures.table` needs, in one visit to each day. The rows are those of USUAL_SUMS in sums.py, and then the
+   default kernel's two. */
+
+typedef struct {
+    const double *values;
+    const int64_t *offsets;
+    double *sums;
+    bool *in_doubt;
+} usual_sums_inputs;
+
+static void usual_sums(const hf_job *job) {
+    const usual_sums_inputs in = INPUTS_OF(usual_sums, job);
+    const realized_kernel_inputs by_default = {.shape = PARZEN};
+    term_of *const of_one[] = {squares_term, cubes_term, fourth_powers_term, falls_term, rises_term};
+    term_of *const of_two[] = {products_term, bipower_term};
+    const size_t days = job->count;
+    for (size_t day = 0; day < days; day++) {
+        const double *r = in.values + (in.offsets[day] - in.offsets[0]);
+        const size_t n = (size_t)(in.offsets[day + 1] - in.offsets[day]);
+        double *out = in.sums + day;
+        sum_together(r, n, of_one, COUNT_OF(of_one), 1, out, days);
+        sum_together(r, n, of_two, COUNT_OF(of_two), 2, out + 5 * days, days);
+        out[7 * days] = sum_median_squares(r, n, 0, NULL);
+        kernel_of_day(&by_default, r, n, out[0], out + 8 * days, days);
+        in.in_doubt[day] = is_in_doubt(r, n, out[0]);
+    }
+}
+
+KERNEL(usual_sums, INPUT(usual_sums, values), INPUT(usual_sums, offsets), INPUT(usual_sums, sums),
+       INPUT(usual_sums, in_doubt));
