@@ -215,15 +215,6 @@ class Days:
             width=self.width,
         )
 
-    def slotted_asset(self, number: int) -> Days:
-        """Return `asset`, which shares the times of day and the ticks that are derived for all of them."""
-        assert self.assets is not None
-        own = self.asset(number)
-        own.steps = self.steps[number : number + 1]
-        own.slots = self.slots_of(number)
-        own._ticks = self._ticks[self.assets.rows(number)]  # noqa: SLF001
-        return own
-
     def step(self) -> int:
         """Return the step of the grid that all returns lie on, in nanoseconds, or zero if there is none."""
         steps = self.steps[np.diff(self.offsets[self.asset_offsets]) > 0]

@@ -20,7 +20,7 @@ from hfboot._days.status import Status
 _FULL_DAY = 0.9
 # An asset's own days count from the first of these, and from the second on they alone do.
 _FEWEST_OWN_DAYS = 10
-_ENOUGH_OWN_DAYS = 60
+ENOUGH_OWN_DAYS = 60
 # In between, the market's pattern counts as this many of them. It forecast the later days of US stocks best.
 _MARKET_DAYS = 40
 # The market's pattern rests on about this many returns, since more would not change it.
@@ -141,13 +141,13 @@ def patterns_where_possible(days: Days, shrink: bool) -> list[Pattern | None]:
         return [_alone(days)]
     if shrink:
         return list(_market_patterns(days, "shrunk").values())
-    return [_alone(days.slotted_asset(number)) for number in range(len(days.symbols))]
+    return [_alone(days.asset(number), days.slots_of(number)) for number in range(len(days.symbols))]
 
 
-def _alone(days: Days) -> Pattern | None:
+def _alone(days: Days, slots: Slots | None = None) -> Pattern | None:
     if not len(days):
         return None
-    scaled = scaled_days(days)
+    scaled = scaled_days(days, slots)
     return None if _shortage(scaled) else own_pattern(scaled, "shrunk")
 
 
@@ -175,7 +175,7 @@ def _member(scaled: Scaled, places: IntArray, estimator: str, most_days: int) ->
     rows = np.flatnonzero(scaled.full_days())
     if not len(rows):
         return None
-    enough = _ENOUGH_OWN_DAYS if estimator == "shrunk" else FEWEST_DAYS
+    enough = ENOUGH_OWN_DAYS if estimator == "shrunk" else FEWEST_DAYS
     pattern = None
     if len(rows) >= enough and not _shortage(scaled):
         pattern = own_pattern(scaled, estimator)

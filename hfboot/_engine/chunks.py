@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from hfboot._base.arrays import filled
 from hfboot._base.types import BoolArray, Columns, FloatArray
-from hfboot._days.batch import Batch, DayProfiles, Extras, Screened, screen_days
+from hfboot._days.batch import Batch, Extras, Screened, screen_days
 from hfboot._days.container import CHUNK_VALUES, Days, Rows
 from hfboot._days.status import Status
 from hfboot._engine.draws import CALL_BUDGET, SMALL_JOB, Draws
 from hfboot._engine.pool import INLINE, Pool
 from hfboot._engine.protocol import Drawing, Listed, Needs
 from hfboot._engine.zeros import mark_flat_runs
+from hfboot._profile.matching import Learnt
 
 # A null day that stops after h extreme replicates draws about h (1 + ln(B / h)), so fewer than this many times h.
 _DRAWS_A_STOP = 16
@@ -54,13 +55,6 @@ class Job(NamedTuple):
         return Draws(keys, self.n_resamples, self.keep, pool, None, stop_after, shared_key, more_banks, self.seed)
 
 
-class Learnt(NamedTuple):
-    """What the days were given from other days."""
-
-    factors: Days | None  # of the first series
-    profiles: Sequence[DayProfiles | None]  # of each series
-
-
 class Chunk(NamedTuple):
     """Some equally long days, with an entry for each series."""
 
@@ -68,14 +62,11 @@ class Chunk(NamedTuple):
     extras: Sequence[Extras]
 
     @classmethod
-    def of(cls, series: Sequence[Days], learnt: Learnt, rows: Rows, *, extremes: bool) -> "Chunk":
-        factors = None if learnt.factors is None else np.ascontiguousarray(learnt.factors.matrix(rows))
-        extras = [
-            Extras(ticks=days.kept_ticks(rows), profiles=None if profiles is None else profiles[rows])
-            for days, profiles in zip(series, learnt.profiles, strict=True)
-        ]
-        highs, lows = series[0].extremes(rows) if extremes else (None, None)
-        extras[0] = extras[0]._replace(periodicity=factors, highs=highs, lows=lows)
+    def of(cls, series: Sequence[Days], learnt: Sequence[Learnt], rows: Rows, *, extremes: bool) -> "Chunk":
+        extras = [own.extras(days, rows) for days, own in zip(series, learnt, strict=True)]
+        if extremes:
+            highs, lows = series[0].extremes(rows)
+            extras[0] = extras[0]._replace(highs=highs, lows=lows)
         return cls([days.matrix(rows) for days in series], extras)
 
     def screened(self, fewest: int, key: bytes) -> Screened:
@@ -92,7 +83,7 @@ class Computed(NamedTuple):
     events: NDArray[np.void] | None = None
 
 
-def computed_chunks(job: Job, series: list[Days], learnt: Learnt, pool: Pool) -> Iterator[tuple[Rows, Computed]]:
+def computed_chunks(job: Job, series: list[Days], learnt: list[Learnt], pool: Pool) -> Iterator[tuple[Rows, Computed]]:
     """Share out whole days where they are light, and each day's replicates where they are heavy."""
     total = len(series[0])
     chunk = partial(Chunk.of, series, learnt, extremes=job.needs.extremes)

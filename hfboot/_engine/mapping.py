@@ -14,9 +14,9 @@ from hfboot._base.types import FloatArray
 from hfboot._days.batch import Batch
 from hfboot._days.container import CHUNK_VALUES, Days, Rows
 from hfboot._days.status import Status, tell_unusable
-from hfboot._engine.chunks import Chunk, Learnt
+from hfboot._engine.chunks import Chunk
 from hfboot._engine.pool import Pool
-from hfboot._profile.matching import series_profiles
+from hfboot._profile.matching import learnt_from
 from hfboot._profile.profile import Profiles, check_profile
 
 
@@ -46,12 +46,12 @@ def map_days(
 
     The outcome is one day's values, an array with a day first, or, for `IntradayReturns` where
     ``ragged`` says that the shape varies, a list. Many assets give assets x days, or each symbol's list.
-    A day of zeros is unusable unless ``zeros_give``. The first batch carries the ``profile``, and with ``extremes``
-    its highs and lows.
+    A day of zeros is unusable unless ``zeros_give``. The batches carry the ``profile`` and its periodicity, and with
+    ``extremes`` the first has its highs and lows.
     """
     days = next(iter(series.values()))
     check_profile(profile)
-    learnt = Learnt(None, series_profiles(profile, series))
+    learnt = learnt_from(profile, series, with_factors=True)
     longest = shape(int(days.lengths().max()))
     check_memory(
         8 * math.prod(map(int, longest)) * (len(days) + 4), "Draw fewer resamples, or pass fewer days at a time."

@@ -10,10 +10,10 @@ from hfboot._base.errors import InputError
 from hfboot._base.types import Columns
 from hfboot._days.assets import ByAsset
 from hfboot._days.container import Days
-from hfboot._days.periodicity import Periodicities, check_periodicity, factors_of, factors_where_known
+from hfboot._days.periodicity import Periodicities, check_periodicity, factors_of
 from hfboot._engine.draws import Draws
 from hfboot._engine.panels import PanelResult
-from hfboot._profile.matching import profiles_of
+from hfboot._profile.matching import profile_factors, profiles_of
 from hfboot._profile.profile import Profiles, check_profile
 from hfboot.results import Described, Result
 
@@ -112,5 +112,5 @@ class Periodic(Profiled):
 def periodic_factors(procedure: Periodic, days: Days) -> Days | None:
     """Return the factor of each return, if the procedure was given any."""
     if procedure.profile is not None:
-        return factors_where_known([each.periodicity for each in profiles_of(procedure.profile, days)], days)
+        return profile_factors(profiles_of(procedure.profile, days), days)
     return None if procedure.periodicity is None else factors_of(procedure.periodicity, days)

@@ -15,15 +15,16 @@ from hfboot._base.spans import Counts, Curves
 from hfboot._base.types import Columns, Progress, Seed, Workers
 from hfboot._days.assets import ByAsset
 from hfboot._days.container import Days, Rows
+from hfboot._days.periodicity import factors_of
 from hfboot._days.status import LABELS, Status, tell_unusable, warn_of_zeros
 from hfboot._days.strength import warn_of_a_pattern
-from hfboot._engine.chunks import Computed, Job, Learnt, blank, computed_chunks, renumbered, scatter
+from hfboot._engine.chunks import Computed, Job, blank, computed_chunks, renumbered, scatter
 from hfboot._engine.panels import panel_result
 from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
-from hfboot._engine.protocol import Output, Periodic, Procedure, Profiled, periodic_factors
+from hfboot._engine.protocol import Output, Periodic, Procedure, Profiled
 from hfboot._engine.seeds import as_seed, stream_key
-from hfboot._profile.matching import series_profiles
+from hfboot._profile.matching import Learnt, learnt_from
 from hfboot.results import own_fields
 
 
@@ -45,10 +46,7 @@ def run(procedure: Procedure, series: Mapping[str, Days], options: Options) -> A
     report = as_reporter(options.progress)
     output = procedure._output()
     _check_memory(job, output, days, has_factors=_is_given_a_pattern(procedure))
-    learnt = Learnt(
-        factors=periodic_factors(procedure, days) if isinstance(procedure, Periodic) else None,
-        profiles=series_profiles(procedure.profile if isinstance(procedure, Profiled) else None, series),
-    )
+    learnt = _learnt(procedure, series)
 
     with Pool(options.workers) as pool:
         computed = _gathered(computed_chunks(job, list(series.values()), learnt, pool), len(days), report)
@@ -63,6 +61,14 @@ def run(procedure: Procedure, series: Mapping[str, Days], options: Options) -> A
         **_event_fields(computed, output, days),
     )
     return result if days.assets is None else panel_result(output.of_panel, result, days)
+
+
+def _learnt(procedure: Procedure, series: Mapping[str, Days]) -> list[Learnt]:
+    profile = procedure.profile if isinstance(procedure, Profiled) else None
+    learnt = learnt_from(profile, series, with_factors=isinstance(procedure, Periodic))
+    if isinstance(procedure, Periodic) and procedure.periodicity is not None:
+        learnt[0] = Learnt(factors_of(procedure.periodicity, next(iter(series.values()))))
+    return learnt
 
 
 def _job(procedure: Procedure, options: Options) -> Job:

@@ -1,21 +1,27 @@
 """From the days of one asset or of a market to the parts of each one's profile."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from hfboot._base.errors import InputError, warn
+from hfboot._base.types import BoolArray, IntArray
 from hfboot._base.warning_kinds import ShortHistoryWarning
-from hfboot._days.assets import about
-from hfboot._days.batch import Batch, screen_days
-from hfboot._days.container import CHUNK_VALUES, Days
+from hfboot._days.assets import ByAsset, about
+from hfboot._days.batch import screen_days
+from hfboot._days.container import Days
 from hfboot._days.factors import FEWEST_DAYS
 from hfboot._days.patterns import patterns_where_possible
-from hfboot._days.periodicity import Periodicities, Periodicity, factors_of, periodicity_of
+from hfboot._days.periodicity import Periodicities, Periodicity, factors_where_known, periodicity_of
 from hfboot._days.status import Status, explain
+from hfboot._profile.evidence import gather_evidence
 from hfboot._profile.noise import Noise, fit_noise
-from hfboot._profile.tail import heaviness_from
-from hfboot._realized.scores import FEWEST_TO_SCORE, scan
+from hfboot._profile.tail import fit_tails
+from hfboot._realized.candles import CandleFactor, fit_candles
+from hfboot._realized.roughness import Roughness, fit_roughness
+from hfboot._realized.scores import FEWEST_TO_SCORE
 
 
 class Parts(NamedTuple):
@@ -25,59 +31,66 @@ class Parts(NamedTuple):
     periodicity: Periodicity | None
     tail: float
     noise: Noise
+    roughness: Roughness
+    candles: CandleFactor
 
 
 def learn(days: Days, periodicity: Periodicities | bool, shrink: bool) -> list[Parts]:
     """Return each asset's parts, in the order of the symbols."""
     patterns = _periodicities(days, periodicity, shrink)
-    assets = [days] if days.assets is None else map(days.slotted_asset, range(len(patterns)))
-    found = [_of_one(own, pattern) for own, pattern in zip(assets, patterns, strict=True)]
-    counts = np.array([parts.days for parts in found])
-    if not counts.any():
-        _refuse(days)
-    short = np.flatnonzero(counts < FEWEST_DAYS)
-    if len(short):
-        message = f"The profile rests on {counts[short[0]]} usable days, and {FEWEST_DAYS} are needed."
-        warn(about(days.assets, short, message), ShortHistoryWarning)
-    return found
+    factors = factors_where_known(patterns, days)
+    seen = gather_evidence(days, factors)
+    if not seen.is_usable.any():
+        raise InputError(f"No day of the history is usable. The first: {_fault_of_the_first(days)}")
+    counts = ByAsset.of(days.assets, len(days)).counts(seen.is_usable)
+    n = _usual_lengths(days, seen.is_usable)
+    _warn_of_short_histories(days, counts, patterns, wants_patterns=periodicity is not False, shrink=shrink)
+    columns = (
+        counts.tolist(),
+        n.tolist(),
+        days.steps.tolist(),
+        patterns,
+        fit_tails(days, factors, seen, n, shrink).tolist(),
+        fit_noise(days, seen, n),
+        fit_roughness(days, factors, shrink),
+        fit_candles(days, factors),
+    )
+    return [Parts._make(row) for row in zip(*columns, strict=True)]
 
 
 def _periodicities(days: Days, given: Periodicities | bool, shrink: bool) -> list[Periodicity | None]:
-    symbols: Any = [days.symbol] if days.assets is None else days.assets.symbols
     if given is True:
-        return [pattern and Periodicity(*pattern) for pattern in patterns_where_possible(days, shrink)]
-    return [periodicity_of(None if given is False else given, symbol) for symbol in symbols]
+        patterns = patterns_where_possible(days, shrink)
+        return [None if pattern is None else Periodicity(*pattern) for pattern in patterns]
+    return [periodicity_of(None if given is False else given, symbol) for symbol in days.symbols]
 
 
-def _of_one(days: Days, periodicity: Periodicity | None) -> Parts:
-    batches = _usable_batches(days, periodicity)
-    if not batches:
-        return Parts(0, 0, 0, periodicity, 1.0, Noise())
-    lengths = np.repeat([batch.n for batch in batches], [len(batch.scale) for batch in batches])
-    n = int(np.median(lengths))
-    with np.errstate(all="ignore"):
-        tail = heaviness_from(np.concatenate([scan(batch).pvalue for batch in batches]), len(lengths), n)
-        return Parts(len(lengths), n, days.step(), periodicity, tail, fit_noise(batches, n))
+def _usual_lengths(days: Days, is_usable: BoolArray) -> IntArray:
+    """Return the median length of each asset's usable days, or zero if it has none."""
+    lengths = days.lengths()
+    own = (np.sort(lengths[start:end][is_usable[start:end]]) for start, end in pairwise(days.asset_offsets.tolist()))
+    return np.array([each[len(each) // 2] if len(each) else 0 for each in own])
 
 
-def _usable_batches(days: Days, periodicity: Periodicity | None) -> list[Batch]:
-    if not len(days):
-        return []
-    factors = None if periodicity is None else factors_of(periodicity, days)
-    batches = []
-    for rows, matrix in days.chunks(lambda n: CHUNK_VALUES // (n + 1)):
-        (batch,), _, status = screen_days([matrix], FEWEST_TO_SCORE, bytes(16))
-        batch = batch._replace(ticks=days.kept_ticks(rows))
-        if factors is not None:
-            batch = batch._replace(periodicity=np.ascontiguousarray(factors.matrix(rows)))
-        if status.any():
-            batch = batch.take(np.flatnonzero(status == Status.OK))
-        if len(batch.scale):
-            batches.append(batch)
-    return batches
+def _warn_of_short_histories(
+    days: Days, counts: IntArray, patterns: Sequence[Periodicity | None], *, wants_patterns: bool, shrink: bool
+) -> None:
+    lacks_pattern = wants_patterns & np.array([pattern is None for pattern in patterns])
+    short = np.flatnonzero((counts < FEWEST_DAYS) | lacks_pattern)
+    if not len(short):
+        return
+    count = counts[short[0]]
+    message = f"The history has {count:,} usable {'day' if count == 1 else 'days'}"
+    if lacks_pattern[short[0]]:
+        message += f", so the profile has no periodicity. That takes {FEWEST_DAYS} full days on which the price moves."
+    elif shrink and np.count_nonzero(counts) > bool(count):
+        message += f", under {FEWEST_DAYS}, so the profile leans on the other assets."
+    else:
+        message += f", under {FEWEST_DAYS}, so the profile is rough."
+    warn(about(days.assets, short, f"{message} Fit it anew when there are more."), ShortHistoryWarning)
 
 
-def _refuse(days: Days) -> None:
+def _fault_of_the_first(days: Days) -> str:
     first = days.day(0)
     status = Status(screen_days([first[None]], FEWEST_TO_SCORE, bytes(16)).status[0])
-    raise InputError(f"No day of the history is usable. The first: {explain(status, first, FEWEST_TO_SCORE, '')}")
+    return explain(status, first, FEWEST_TO_SCORE, "")

@@ -1,16 +1,30 @@
 """Which profile each asset of some days has, and whether it fits them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hfboot._base.errors import InputError
 from hfboot._days.assets import ByAsset, about, some_of
-from hfboot._days.batch import DayProfiles
-from hfboot._days.container import Days
-from hfboot._days.periodicity import spoken_step
+from hfboot._days.batch import DayProfiles, Extras
+from hfboot._days.container import Days, Rows
+from hfboot._days.periodicity import factors_where_known, spoken_step
 from hfboot._profile.profile import Profile, Profiles, parts_of
+
+
+class Learnt(NamedTuple):
+    """What the days of one series were given from other days."""
+
+    factors: Days | None = None
+    profiles: DayProfiles | None = None
+
+    def extras(self, days: Days, rows: Rows) -> Extras:
+        return Extras(
+            periodicity=None if self.factors is None else np.ascontiguousarray(self.factors.matrix(rows)),
+            ticks=days.kept_ticks(rows),
+            profiles=None if self.profiles is None else self.profiles[rows],
+        )
 
 
 def profiles_for(profile: Profiles, symbols: Sequence[Any]) -> list[Profile]:
@@ -46,8 +60,19 @@ def day_profiles(profile: Profiles | None, days: Days) -> DayProfiles | None:
     return DayProfiles(profiles_of(profile, days), ByAsset.of(days.assets, len(days)).owners)
 
 
-def series_profiles(profile: Profiles | None, series: Mapping[str, Days]) -> list[DayProfiles | None]:
+def profile_factors(profiles: Sequence[Profile], days: Days) -> Days | None:
+    return factors_where_known([each.periodicity for each in profiles], days)
+
+
+def learnt_from(profile: Profiles | None, series: Mapping[str, Days], *, with_factors: bool) -> list[Learnt]:
     """Give the first series its profiles, and a market beside it its own if a mapping holds its symbol."""
+
+    def learnt(own: Profiles | None, days: Days) -> Learnt:
+        profiles = day_profiles(own, days)
+        if profiles is None or not with_factors:
+            return Learnt(None, profiles)
+        return Learnt(profile_factors(profiles.of_assets, days), profiles)
+
     first, *others = series.values()
     known = profile if isinstance(profile, Mapping) else {}
-    return [day_profiles(profile, first), *(day_profiles(known.get(days.symbol), days) for days in others)]
+    return [learnt(profile, first), *(learnt(known.get(days.symbol), days) for days in others)]

@@ -1,25 +1,44 @@
 """What an asset's past says of the noise in its prices, and which estimator of the variance that calls for."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfboot._days.batch import Batch
+from hfboot._base.types import BoolArray, FloatArray, IntArray
+from hfboot._days.assets import ByAsset
+from hfboot._days.container import Days
+from hfboot._profile.evidence import Evidence, usable_batches
 from hfboot._realized.kernel import kernel_sums
-from hfboot._realized.noise import bounce, lags_for_lasting_noise, usual_bias, zeros_harm_variance
+from hfboot._realized.noise import lags_for_lasting_noise, usual_biases
 
 # If zeros harm more of the days than this, all take the kernel, so that a column of results has one meaning.
 _MANY_DAYS = 0.25
 
 
 class Noise(NamedTuple):
-    bias: float = 0.0  # of a usual day's realized variance, in its standard errors; zero if harmless or unsure
-    harmed_share: float = 0.0  # of the days, by their zero returns
-    bandwidth: int = 0  # the fewest lags that a kernel must span, if the returns are correlated over several
+    """The noise in an asset's prices, on the grid that this was fitted on.
+
+    Attributes
+    ----------
+    bias : float
+        That of a usual day's realized variance, in its standard errors. It is zero if it is harmless or not sure.
+    harmed_share : float
+        The share of days that have too many zero returns for a realized variance.
+    bandwidth : int
+        The fewest lags that a kernel must span, if the returns are correlated over several; and else zero.
+    autocorrelation, autocorrelation_error : float
+        The mean correlation of neighbouring returns, and its standard error.
+    """
+
+    bias: float = 0.0
+    harmed_share: float = 0.0
+    bandwidth: int = 0
+    autocorrelation: float = 0.0
+    autocorrelation_error: float = 0.0
 
     @property
     def needs_kernel(self) -> bool:
+        """Whether the variance should be estimated with a kernel on all days."""
         return bool(self.bias) or self.harmed_share > _MANY_DAYS
 
     def options(self) -> dict[str, Any]:
@@ -29,14 +48,31 @@ class Noise(NamedTuple):
         return {"estimator": "kernel", "bandwidth": self.bandwidth} if self.bandwidth else {"estimator": "kernel"}
 
 
-def fit_noise(batches: Sequence[Batch], n: int) -> Noise:
-    """Take one asset's usable days, whose usual length is n."""
-    signs = np.concatenate([bounce(days, days)[:, 0] for days in batches])
-    is_harmed = np.concatenate([zeros_harm_variance(days) for days in batches])
-    noise = Noise(usual_bias(signs[np.isfinite(signs)]), float(is_harmed.mean()))
-    if not noise.needs_kernel:
-        return noise
-    sums = [kernel_sums(days, days, least_lags=1, with_jumps=False, find_jumps=False) for days in batches]
-    left_out = np.concatenate([each.left_out[:, 0] for each in sums])
-    lasts = usual_bias(left_out[np.isfinite(left_out)])
-    return noise._replace(bandwidth=lags_for_lasting_noise(n) if lasts else 0)
+def fit_noise(days: Days, seen: Evidence, n: IntArray) -> list[Noise]:
+    """Return each asset's. Its usual day has n returns."""
+    by_asset = ByAsset.of(days.assets, len(days))
+    counts = by_asset.counts(seen.is_usable)
+    at_least_one = np.maximum(counts, 1)
+    correlation = by_asset.sums(seen.autocorrelation) / at_least_one
+    deviations = (seen.autocorrelation - correlation[by_asset.owners]) * seen.is_usable
+    # One day of chance correlation is added to those seen, so that a single day has an error too.
+    error = np.sqrt(by_asset.sums(deviations**2) + 1 / np.maximum(n, 1)) / at_least_one
+    bias = usual_biases(by_asset.sums(seen.bounce), counts)
+    harmed_share = by_asset.counts(seen.is_harmed) / at_least_one
+    rows = np.column_stack([bias, harmed_share, correlation, error]).tolist()
+    found = [Noise(row[0], row[1], 0, row[2], row[3]) for row in rows]
+
+    needs_kernel = np.array([noise.needs_kernel for noise in found])
+    for asset in np.flatnonzero(_lasting_biases(days, by_asset, needs_kernel)):
+        found[asset] = found[asset]._replace(bandwidth=lags_for_lasting_noise(int(n[asset])))
+    return found
+
+
+def _lasting_biases(days: Days, by_asset: ByAsset, is_wanted: BoolArray) -> FloatArray:
+    """Return the usual bias that the narrowest kernel leaves, for the assets that are wanted."""
+    left_out = np.full(len(days), np.nan)
+    for rows, batch in usable_batches(days, None, is_wanted[by_asset.owners]):
+        sums = kernel_sums(batch, batch, least_lags=1, with_jumps=False, find_jumps=False)
+        left_out[rows] = sums.left_out[:, 0]
+    is_known = np.isfinite(left_out)
+    return usual_biases(by_asset.sums(np.where(is_known, left_out, 0)), by_asset.counts(is_known))

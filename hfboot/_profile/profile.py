@@ -16,6 +16,8 @@ from hfboot._days.periodicity import Periodicities, Periodicity, check_periodici
 from hfboot._profile import stored
 from hfboot._profile.learning import Parts, learn
 from hfboot._profile.noise import Noise
+from hfboot._realized.candles import CandleFactor
+from hfboot._realized.roughness import Roughness
 
 
 @public
@@ -111,6 +113,16 @@ class Profile:
         """The noise in the prices. Its ``options()`` are those of `VarianceInterval` that suit the asset."""
         return self._parts.noise
 
+    @property
+    def roughness(self) -> Roughness:
+        """How fast the volatility moves within a day, for `SpotVolatility`."""
+        return self._parts.roughness
+
+    @property
+    def candles(self) -> CandleFactor:
+        """What turns highs and lows into variances, and whether they are ``trusted``."""
+        return self._parts.candles
+
     def to_json(self) -> str:
         """Write the profile as versioned JSON.
 
@@ -157,13 +169,23 @@ class Profile:
         self._parts = stored.parts_from(state)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Profile) and self.to_json() == other.to_json()  # in which NaN equals itself
+        return isinstance(other, Profile) and self._parts == other._parts
 
     def __hash__(self) -> int:
-        return hash((self.days, self.tail, self.periodicity))
+        return hash(self._parts)
 
     def __repr__(self) -> str:
-        return f"Profile({self.days:,} days of {self.n:,} returns, tail {self.tail:.2f})"
+        findings = [
+            f"{self.days:,} {'day' if self.days == 1 else 'days'} of {self.n:,} returns",
+            f"tail {self.tail:.2f}",
+            f"Hurst index {self.roughness.hurst:.2f}",
+            "noisy" if self.noise.needs_kernel else "little noise",
+        ]
+        if self.candles.days:
+            findings.append("candles trusted" if self.candles.trusted else "candles not trusted")
+        if self.periodicity is None:
+            findings.append("no periodicity")
+        return f"Profile({', '.join(findings)})"
 
 
 # One for all assets, or one for each symbol.

@@ -11,15 +11,21 @@ from hfboot._base.errors import InputError
 from hfboot._days.periodicity import Periodicity
 from hfboot._profile.learning import Parts
 from hfboot._profile.noise import Noise
+from hfboot._realized.candles import CandleFactor
+from hfboot._realized.roughness import Roughness
 
 FORMAT = 1
 _KIND = "hfboot profile"
-_RECORDS: dict[str, Any] = {"noise": Noise}
+_RECORDS: dict[str, Any] = {"noise": Noise, "roughness": Roughness, "candles": CandleFactor}
 
 
 def state_of(parts: Parts) -> dict[str, Any]:
     """Return the parts with no private class among them."""
-    return parts._asdict() | {name: getattr(parts, name)._asdict() for name in _RECORDS}
+    return parts._asdict() | {name: _fields_of(getattr(parts, name)) for name in _RECORDS}
+
+
+def _fields_of(record: Any) -> dict[str, Any]:
+    return dict(record._asdict() if hasattr(record, "_asdict") else vars(record))
 
 
 def parts_from(state: Mapping[str, Any]) -> Parts:
@@ -71,8 +77,6 @@ def _symbol(symbol: Any) -> str | int:
 
 def _entry(parts: Parts, grids: dict[bytes, int]) -> dict[str, Any]:
     entry = state_of(parts)
-    for name in _RECORDS:
-        entry[name] = {field: _spelled(value) for field, value in entry[name].items()}
     if parts.periodicity is not None:
         times = parts.periodicity.times
         grid = None if times is None else grids.setdefault(times.tobytes(), len(grids))
@@ -81,8 +85,6 @@ def _entry(parts: Parts, grids: dict[bytes, int]) -> dict[str, Any]:
 
 
 def _parts(entry: dict[str, Any], grids: list[Any]) -> Parts:
-    for name in _RECORDS:
-        entry[name] = {field: _unspelled(value) for field, value in entry[name].items()}
     pattern = entry["periodicity"]
     if pattern is not None:
         times = None if pattern["grid"] is None else grids[pattern["grid"]]
@@ -91,12 +93,3 @@ def _parts(entry: dict[str, Any], grids: list[Any]) -> Parts:
     if not (1 <= parts.tail < math.inf and min(parts.days, parts.n, parts.step) >= 0):
         raise ValueError("a number is out of range")
     return parts
-
-
-def _spelled(value: Any) -> Any:
-    """JSON has no number for NaN or infinity."""
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _unspelled(value: Any) -> Any:
-    return float(value) if value in ("nan", "inf", "-inf") else value

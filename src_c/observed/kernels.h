@@ -14,6 +14,7 @@
 #include "student.h"
 #include "scales.h"
 #include "scan.h"
+#include "body.h"
 #include "ranks.h"
 
 const hf_kernel *const KERNEL_TABLE[] = {
@@ -25,6 +26,7 @@ const hf_kernel *const KERNEL_TABLE[] = {
     &updates_kernel,
     &student_tails_kernel,
     &scan_kernel,
+    &body_kernel,
     &ranked_sizes_kernel,
     NULL,
 };
