@@ -8,6 +8,7 @@ import pandas as pd
 
 from hfboot.report._figures import medians, volatility
 from hfboot.report._html import Html, card, tag
+from hfboot.report._risk import MODEL, forecast_of, record_of
 from hfboot.report._table import AssetReport
 
 _LARGEST = 3
@@ -15,6 +16,8 @@ _LARGEST = 3
 
 def cards(report: AssetReport) -> Iterator[Html]:
     yield _volatility(report)
+    if report.settings.asks("risk"):
+        yield _risk(report)
     if report.settings.asks("jumps"):
         yield _count_of_jumps(report)
     if len(report.jumps):
@@ -43,6 +46,18 @@ def _volatility(report: AssetReport) -> Html:
             "p", f"The wildest day was {variance.idxmax():%Y-%m-%d}, at {volatility(variance.max(), report.year):.0%}."
         ),
     )
+
+
+def _risk(report: AssetReport) -> Html:
+    title = "What may tomorrow cost?"
+    forecast = forecast_of(report)
+    if forecast is None:
+        return card(title, "Unknown", tag("p", "The section on tomorrow's risk says why."))
+    lines = [f"or more, with a chance of {1 - MODEL.level:.0%}. Such losses average {forecast.expected_shortfall:.2%}."]
+    record = record_of(report)
+    if record is not None:
+        lines.append(f"{record.breaches:,} of {record.n:,} past forecasts were breached.")
+    return card(title, f"{forecast.value_at_risk:.2%}", *(tag("p", line) for line in lines))
 
 
 def _count_of_jumps(report: AssetReport) -> Html:

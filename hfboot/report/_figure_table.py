@@ -12,6 +12,8 @@ _COLUMNS = {
     "volatility": ("Volatility", "{:.1%}"),
     "highest_volatility": ("Highest", "{:.1%}"),
     "night_share": ("Night", "{:.0%}"),
+    "value_at_risk": ("Value at risk", "{:.2%}"),
+    "expected_shortfall": ("Shortfall", "{:.2%}"),
     "jump_days": ("Days flagged", "{:,}"),
     "sure_jumps": ("Clear jumps", "{:,}"),
     "largest_jump": ("Largest flagged", "{:+.2%}"),
@@ -37,6 +39,11 @@ def figures_table(first: str, rows: Mapping[str, Figures], level: float, kind: s
         legend += (
             f" By chance alone the scan flags {100 * level:g}% of the days, and more if volatility is rough. A clear "
             f"jump passes a false discovery rate of {100 * level:g}%, under the tail learnt from the asset's days."
+        )
+    if "value_at_risk" in names:
+        legend += (
+            " The value at risk is the loss from the last close to the next that is exceeded with a chance of 1%, and "
+            "the shortfall is the mean of the losses beyond it."
         )
     if "night_share" in names:
         legend += " Night is the share of the close-to-close variance that falls outside the trading hours."

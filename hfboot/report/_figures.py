@@ -49,7 +49,10 @@ class Figures(NamedTuple):
     largest_jump: float | None
     beta: float | None
     zero_share: float | None
-    night_share: float | None = None  # which earlier parts lack
+    # Earlier parts lack the rest.
+    night_share: float | None = None
+    value_at_risk: float | None = None  # tomorrow's, as is the next
+    expected_shortfall: float | None = None
 
 
 def figures_of(columns: Columns, jumps: Columns, year: int) -> Figures:

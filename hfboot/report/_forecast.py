@@ -1,4 +1,4 @@
-"""Tomorrow's volatility, with which the summary and the page end."""
+"""Tomorrow's volatility within the trading hours."""
 
 import math
 

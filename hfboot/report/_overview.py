@@ -16,6 +16,7 @@ from hfboot.report._figure_table import figures_table
 from hfboot.report._figures import Figures, figures_of
 from hfboot.report._parts import Facts, stored_facts
 from hfboot.report._problems import Problems
+from hfboot.report._risk import point_forecast
 from hfboot.report._settings import Settings
 from hfboot.report._table import AssetReport
 
@@ -54,11 +55,17 @@ def write_overview(out: Path, errors: Mapping[str, str], settings: Settings) -> 
 
 def key_facts(report: AssetReport, name: str) -> Facts:
     """Return what the page needs of an asset."""
+    figures = figures_of(report.columns, report.jump_columns, report.year)
+    risk = point_forecast(report) if report.settings.asks("risk") else None
+    if risk is not None:
+        figures = figures._replace(
+            value_at_risk=float(risk.value_at_risk), expected_shortfall=float(risk.expected_shortfall)
+        )
     facts = {
         "name": name,
         "first": str(report.dates[0]),
         "last": str(report.dates[-1]),
-        "figures": figures_of(report.columns, report.jump_columns, report.year)._asdict(),
+        "figures": figures._asdict(),
         "notes": report.notes,
         "problems": report.problems,
     }
@@ -120,6 +127,14 @@ def headlines(rows: Mapping[str, Figures]) -> Iterator[tuple[str, str, str]]:
         f"{np.median(list(volatility.values())):.1%} a year",
         f"for the median asset. The most volatile is {wildest}, at {volatility[wildest]:.1%}.",
     )
+    risk = _known(rows, "value_at_risk")
+    if risk:
+        riskiest = max(risk, key=risk.__getitem__)
+        yield (
+            "What may tomorrow cost?",
+            f"{np.median(list(risk.values())):.2%}",
+            f"is the median asset's 99% value at risk. {riskiest} has the highest, at {risk[riskiest]:.2%}.",
+        )
     jumps = _known(rows, "sure_jumps")
     if jumps:
         jumpiest = max(jumps, key=jumps.__getitem__)

@@ -18,6 +18,7 @@ from hfboot.report._forecast import tomorrow
 from hfboot.report._html import Html, tag
 from hfboot.report._process import process_findings
 from hfboot.report._quality import Quality, quality_of
+from hfboot.report._risk import record_of, risk_findings
 from hfboot.report._summary import jump_findings, jump_rows
 from hfboot.report._table import AssetReport
 
@@ -39,7 +40,7 @@ def _content(report: AssetReport) -> Iterator[Html]:
     yield _trust(quality_of(report), report.problems)
     yield _volatility_chart(report)
     if report.settings.asks("risk"):
-        yield html.section("Tomorrow's volatility", tag("p", tomorrow(report)))
+        yield _tomorrow(report)
     yield html.section("By year", *_years(report))
     if report.settings.asks("jumps"):
         yield from _jumps(report)
@@ -86,6 +87,15 @@ def _volatility_chart(report: AssetReport) -> Html:
         caption = "Each day's volatility, with its interval and the days that the scan flags."
     draw = partial(plots.daily_variance, *results, level=report.settings.level, days_a_year=report.year)
     return html.chart(draw, caption, wide=True)
+
+
+def _tomorrow(report: AssetReport) -> Html:
+    content = [html.bullets([*risk_findings(report), f"Tomorrow's volatility: {tomorrow(report)}"])]
+    record = record_of(report)
+    if record is not None:
+        caption = "Each day's return from close to close, and the value at risk that was forecast for it."
+        content.append(html.chart(record.plot, caption, wide=True))
+    return html.section("Tomorrow's risk", *content)
 
 
 def _years(report: AssetReport) -> list[Html]:

@@ -14,6 +14,7 @@ from hfboot._base.words import counted
 from hfboot._days.assets import some_of
 from hfboot.report._files import Output, check_outputs, day_table, jump_table, names_a_folder, write_report
 from hfboot.report._market import write_parts
+from hfboot.report._risk import risk_row
 from hfboot.report._summary import summary
 from hfboot.report._table import AssetReport
 from hfboot.report._whole import MarketReport
@@ -54,6 +55,13 @@ class Report:
         listed = {symbol: report for symbol, report in reports.items() if len(report.jump_columns["day"])}
         listed = listed or {self.symbols[0]: self._found.first}  # which gives the columns
         return pd.concat([jump_table(own, {"symbol": symbol}) for symbol, own in listed.items()], ignore_index=True)
+
+    @cached_property
+    def risk(self) -> pd.DataFrame:
+        """A row an asset: the 99% `ValueAtRisk` for the trading day after ``date``, from that asset's own days."""
+        if isinstance(self._found, AssetReport):
+            return pd.DataFrame([risk_row(self._found)])
+        return pd.DataFrame([{"symbol": symbol} | risk_row(own) for symbol, own in self._found.assets.items()])
 
     @property
     def symbols(self) -> tuple[Any, ...]:

@@ -9,6 +9,7 @@ from hfboot._base.words import counted
 from hfboot.report._figures import medians, night_share, volatility
 from hfboot.report._forecast import tomorrow
 from hfboot.report._process import process_findings
+from hfboot.report._risk import risk_findings
 from hfboot.report._table import AssetReport
 
 _JUMP_TESTS = {
@@ -24,9 +25,7 @@ _ESTIMATES = [("activity index", "activity_index", "activity"), ("beta",) * 3, (
 
 def summary(report: AssetReport) -> str:
     settings = report.settings
-    process = [
-        textwrap.fill(line, _WIDTH, initial_indent="  ", subsequent_indent="    ") for line in process_findings(report)
-    ]
+    process = [_indented(line) for line in process_findings(report)]
     sections = [
         report.notes,
         _days(report),
@@ -36,8 +35,13 @@ def summary(report: AssetReport) -> str:
         [f"Seed {settings.seed}, {settings.resamples:,} resamples a day."],
     ]
     if settings.asks("risk"):
+        sections.append(["Tomorrow's risk", *map(_indented, risk_findings(report))])
         sections.append(["Tomorrow's volatility", f"  {tomorrow(report)}"])
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def _indented(line: str) -> str:
+    return textwrap.fill(line, _WIDTH, initial_indent="  ", subsequent_indent="    ")
 
 
 def _days(report: AssetReport) -> list[str]:
@@ -67,7 +71,7 @@ def _jumps(report: AssetReport) -> list[str]:
         flagged = usable[column] <= level
         lines.append(f"  {name:<12}{flagged.sum():>5,} ({flagged.mean():.1%})")
     lines.append(f"  By chance alone, a test that holds its level flags about {level * len(usable):,.0f}.")
-    lines.append(textwrap.fill(_discoveries(report), _WIDTH, initial_indent="  ", subsequent_indent="  "))
+    lines.append(_indented(_discoveries(report)))
     if len(report.jumps):
         lines += ["", f"Clearest jumps, with the times at which they ended ({report.zone})"]
         for date, time, *numbers, note in jump_rows(report):
@@ -132,7 +136,8 @@ def findings(report: AssetReport) -> list[str]:
         found.append(
             f"The typical day's beta on the market was {middle:.2f}, with an interval from {low:.2f} to {high:.2f}."
         )
-    return found + process_findings(report)
+    found += process_findings(report)
+    return found + risk_findings(report) if report.settings.asks("risk") else found
 
 
 def jump_findings(report: AssetReport) -> list[str]:

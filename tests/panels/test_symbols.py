@@ -50,4 +50,4 @@ def test_the_summary_and_the_page_give_tomorrows_volatility(tmp_path, capsys):
     expected = f"{np.sqrt(252 * hf.HAR(log=True).fit(variance).forecast().estimate):.1%} a year"
     assert f"Tomorrow's volatility\n  {expected}" in capsys.readouterr().out
     assert main(["demo", *FLAGS, "--out", str(tmp_path / "page.html")]) == 0
-    assert f"<p>{expected}" in (tmp_path / "page.html").read_text("utf-8")
+    assert f"volatility: {expected}" in (tmp_path / "page.html").read_text("utf-8")

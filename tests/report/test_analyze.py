@@ -67,11 +67,26 @@ def test_the_columns_are_those_of_the_procedures(file, report):
     assert report["LATE"].days["scan_pvalue_learnt"].isna().all()
 
 
-def test_rough_days_have_fewer_clear_jumps_than_the_scan_alone_keeps():
+def test_tomorrows_risk_is_that_of_the_model(file, report, tmp_path):
+    with pytest.warns(hf.ShortHistoryWarning):
+        forecast = hf.ValueAtRisk().fit(hf.load_days(file, symbol="SPY")).forecast(0.95, n_resamples=40, rng=1)
+    risk = report.risk.set_index("symbol")
+    assert risk.loc["SPY", ["value_at_risk", "expected_shortfall_high"]].tolist() == [
+        forecast.value_at_risk,
+        forecast.expected_shortfall_high,
+    ]
+    assert f"value at risk is {forecast.value_at_risk:.2%}" in " ".join(report["SPY"].summary().split())
+    assert np.isnan(risk.loc["LATE", "value_at_risk"])
+    assert risk.loc["LATE", "status"] in " ".join(report["LATE"].summary().split())
+    report.save(tmp_path / "market.html")
+    assert f">{forecast.expected_shortfall:.2%}<" in (tmp_path / "market.html").read_text("utf-8")
+
+
+def test_the_learnt_tail_holds_the_level_on_rough_days_where_the_scan_alone_does_not():
     returns = hf.simulate.rough_volatility(250, 390, rng=1).returns
     report = hf.analyze(hf.IntradayReturns(returns, pd.bdate_range("2024-01-02", periods=250)), questions="tail", rng=1)
-    assert report.jumps["clear"].sum() < report.jumps["passes_fdr"].sum()
-    assert np.mean(report.days["scan_pvalue_learnt"] <= 0.05) < 0.05 + 3 * np.sqrt(0.05 * 0.95 / 250)
+    flagged = (report.days[["scan_pvalue_learnt", "scan_pvalue"]] <= 0.05).mean()
+    assert flagged["scan_pvalue_learnt"] < 0.05 + 3 * np.sqrt(0.05 * 0.95 / 250) < flagged["scan_pvalue"]
 
 
 @pytest.mark.filterwarnings("ignore::hfboot.HfbootWarning")
