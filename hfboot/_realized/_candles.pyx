@@ -23,7 +23,7 @@ cdef struct Ramp:
     double end
 
 cdef Ramp BAD_WICK = Ramp(3, 7)
-cdef Ramp JUMP = Ramp(3.8, 5.8)
+cdef Ramp JUMP = Ramp(4.2, 6.2)
 cdef Ramp DOUBT = Ramp(2.7, 4.3)
 
 cdef struct Bars:  # of one day

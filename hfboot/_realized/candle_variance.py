@@ -13,14 +13,14 @@ from hfboot._days.status import on_days
 from hfboot._realized import _candles
 from hfboot._realized.candles import FEWEST_BARS, ODD_ZERO_WICKS, REASONS, SCRATCH_ROWS
 
-# A candle's variance over its squared mean: 0.27 for a Brownian bar, and more where few trades leave zero wicks.
+# A candle's variance over its squared mean: 0.27 for a Brownian bar, and more with the shortfall of few trades.
 _DISPERSION = 0.28
-_DISPERSION_OF_ZEROS = 2.0
-# How far a day's own factor strays from the asset's. The standard deviation has a part for all assets, one in
-# proportion to the zero wicks, since trading varies by the day, and one in proportion to the slope, as the spread does.
-_DRIFT = 0.04
-_DRIFT_OF_ZEROS = 0.3
-_DRIFT_OF_SLOPE = 0.25
+_DISPERSION_OF_SHORTFALL = 0.6
+# How far a day's own factor strays from the asset's, as standard deviations: of any asset's log factor, of the log
+# number of trades, and of the log spread.
+_DRIFT = 0.035
+_DRIFT_OF_TRADES = 0.3
+_DRIFT_OF_SPREAD = 0.2
 # Candles and closes that differ by this many standard errors do not describe the same prices.
 _AT_ODDS = 5.0
 
@@ -59,6 +59,12 @@ class _Learnt(NamedTuple):
     correlation: FloatArray
     zero_wicks: FloatArray
 
+    @property
+    def shortfall(self) -> FloatArray:
+        """By what share a wild bar's true size exceeds its candle's. It falls as the root of the number of trades."""
+        wild_factor = self.factor - np.minimum(self.slope, 0)
+        return np.asarray(np.sqrt(np.maximum(wild_factor, 1)) - 1)
+
 
 class _Sums(NamedTuple):
     """For each day. The four in the middle weigh each bar by one less its weight as a jump."""
@@ -79,7 +85,7 @@ def candle_variance(
     assert days.profiles is not None
     count, n = days.returns.shape
     learnt = _Learnt._make(np.ascontiguousarray(days.profiles.each(_fields).T))
-    dispersion = _DISPERSION + _DISPERSION_OF_ZEROS * learnt.zero_wicks**2
+    dispersion = _DISPERSION + _DISPERSION_OF_SHORTFALL * learnt.shortfall
     sums = _Sums._make(np.full((len(_Sums._fields), count), np.nan))
     block_errors = np.zeros((count, n // (block_size or n)))
     of_bars = np.zeros((count, n)) if lists_bars else None
@@ -118,8 +124,8 @@ def _factor_error(learnt: _Learnt, sums: _Sums) -> FloatArray:
     of_factor = learnt.factor_error * sums.candles
     of_slope = learnt.slope_error * (sums.calm_candles - sums.candles)
     fitted = of_factor**2 + of_slope**2 + 2 * learnt.correlation * of_factor * of_slope
-    drift = (_DRIFT**2 + (_DRIFT_OF_ZEROS * learnt.zero_wicks) ** 2) * sums.smooth**2
-    drift_of_spread = (_DRIFT_OF_SLOPE * learnt.slope * sums.calm_candles) ** 2
+    drift = (_DRIFT**2 + (_DRIFT_OF_TRADES * learnt.shortfall) ** 2) * sums.smooth**2
+    drift_of_spread = (_DRIFT_OF_SPREAD * learnt.slope * sums.calm_candles) ** 2
     return np.asarray(fitted + drift + drift_of_spread)
 
 

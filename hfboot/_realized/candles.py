@@ -16,8 +16,8 @@ SCRATCH_ROWS = 4
 ODD_ZERO_WICKS = 0.25
 # The limits of trust.
 _FEWEST_DAYS = 20
-_MOST_ZERO_WICKS = 0.4
-_FACTORS = (0.6, 2.2)
+_MOST_ZERO_WICKS = 0.5
+_FACTORS = (0.6, 2.0)
 _MOST_NOISE = 0.15
 # Noise up to this share of the squared returns is left in them: real prices revert by as much, with no noise.
 _HARMLESS_NOISE = 0.03
