@@ -107,18 +107,19 @@ def compared(candles: Any, closes: Any, truth: Array) -> Array:
     return np.array([candles.estimator == "range", *errors, covered(candles, truth), covered(closes, truth), width])
 
 
-HEADER = ["Candles used, %", "Error", "Bias, %", "Coverage, %", "Width", "Realized coverage, %"]
+HEADER = ["Candles used, %", "Error", "Bias, %", "Coverage, %", "Width", "Realized: bias, %", "Coverage, %"]
 
 
 def summary(days: Array) -> list[object]:
     """Judge the candles on the days that used them."""
     used = days[0] == 1
     _, error, rival_error, hits, _, width = days[:, used]
+    realized = [f"{100 * np.nanmean(np.expm1(days[2])):+.1f}", cell(days[4])]
     if not used.any():
-        return [cell(used), "", "", "", "", cell(days[4])]
+        return [cell(used), "", "", "", "", *realized]
     ratio = math.sqrt(np.nanmean(error**2) / np.nanmean(rival_error**2))
     bias = 100 * np.mean(np.expm1(error))
-    return [cell(used), f"{ratio:.2f}", f"{bias:+.1f}", cell(hits), f"{np.nanmedian(width):.2f}", cell(days[4])]
+    return [cell(used), f"{ratio:.2f}", f"{bias:+.1f}", cell(hits), f"{np.nanmedian(width):.2f}", *realized]
 
 
 def outcome(design: Design, count: int, seed: int) -> Array:
@@ -145,7 +146,7 @@ def page(days: int) -> Iterator[str]:
     )
     yield (
         "**Error** is the root mean squared log error over that of realized variance, and **width** is the median "
-        "ratio to the width of the realized interval with no profile, whose coverage is in the last column. The four "
+        "ratio to the width of the realized interval with no profile, whose own figures come last. The four "
         "columns in the middle are of the days that used their candles. A jump's size is its square over the day's "
         "integrated variance, and bp is a basis point."
     )

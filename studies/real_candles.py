@@ -63,17 +63,18 @@ def trust_row(name: str, path: Path) -> list[object]:
         for estimator, profile in (("range", profiles), ("realized", None))
     )
     used = candles.estimator == "range"
-    level = np.mean(candles.estimate[used] / closes.estimate[used])
-    total = candles.estimate[used].sum() / closes.estimate[used].sum()
-    width = np.median(((candles.high - candles.low) / (closes.high - closes.low))[used])
-    return [
+    row = [
         name,
         f"{len(trusted)} of {len(profiles)}",
         f"{min(factors):.2f} to {max(factors):.2f}",
         f"{100 * used.sum() / np.sum(candles.status == 'ok'):.1f}",
-        f"{level:.2f}; {total:.2f}",
-        f"{width:.2f}",
     ]
+    if not used.any():
+        return [*row, "", ""]
+    ratios = np.where(used, closes.estimate / candles.estimate, 0)
+    levels = ratios.sum(axis=1)[used.any(axis=1)] / used.sum(axis=1)[used.any(axis=1)]
+    width = np.median(((candles.high - candles.low) / (closes.high - closes.low))[used])
+    return [*row, f"{levels.min():.2f}, {np.median(levels):.2f}, {levels.max():.2f}", f"{width:.2f}"]
 
 
 def page(minutes: Path, stocks: Path, funds: Path, thin: Path) -> Iterator[str]:
@@ -89,6 +90,11 @@ def page(minutes: Path, stocks: Path, funds: Path, thin: Path) -> Iterator[str]:
     yield "The hours are New York's. The constants were chosen with 2018 in view, and not 2019."
     yield table(["Series", "Minutes", "Year", "Days", *HEADER], index_rows(minutes))
     yield "## Stocks and funds, against their finest returns"
+    yield (
+        "A five-minute yardstick has a larger error than the candles that it judges, and shares much of the realized "
+        "interval's, so the first four rows understate the candles' coverage. The thin stocks' prices revert: their "
+        "variance is lower at each longer step, by the closes as by the candles."
+    )
     rows = [
         *market_rows("Stocks", stocks, 5, (15, 30)),
         *market_rows("Funds", funds, 5, (15, 30)),
@@ -96,8 +102,11 @@ def page(minutes: Path, stocks: Path, funds: Path, thin: Path) -> Iterator[str]:
     ]
     yield table(["Assets", "Minutes", "Yardstick", "Days", *HEADER], rows)
     yield "## Five-minute bars, with one profile from the first days"
-    yield "The level is the mean of the days' ratios to realized variance, and then the ratio of the two totals."
-    header = ["Assets", "Trusted", "Factors", "Candles used, %", "Level", "Width"]
+    yield (
+        "An asset's level is its mean ratio of realized variance to the candles' over all later days, of which there "
+        "are 150 or more. The least, the median and the greatest are given. Far from 1, the profile has gone stale."
+    )
+    header = ["Assets", "Trusted", "Factors", "Candles used, %", "Levels", "Width"]
     yield table(header, (trust_row(name, path) for name, path in markets.items()))
     yield (
         "`python -m studies.real_candles MINUTES STOCKS FUNDS THIN` writes this page. The files hold HistData's "

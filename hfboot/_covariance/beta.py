@@ -49,6 +49,8 @@ from hfboot._realized.noise import zeros_harm_covariance
 
 # With fewer returns a block, a slope has no variance.
 _SMALLEST_BLOCK = 3
+# Blocks shorter than this widen the interval by more than they mend.
+_SMALLEST_FOR_ROUGH_DAYS = 6
 
 
 @public
@@ -79,7 +81,7 @@ class BetaInterval(
     jumps : {"include", "exclude"}
         With "exclude", the steps at which `JumpScan` finds a jump in either asset are left out.
     block_size : int, "min-volatility" or None
-        Returns a block, at least 3. None is ``floor(sqrt(n))``.
+        Returns a block, at least 3. None is ``floor(sqrt(n))``, or with a profile half of that, down to 6.
     symmetric : bool
         Symmetric about the estimate, or else equal-tailed.
     studentize : bool
@@ -162,6 +164,10 @@ class BetaInterval(
     def _realized(self, draws: Draws, y: Batch, x: Batch) -> Columns:
         if self.jumps == "exclude":
             y, x = without_jumps([y, x])
+        if y.periodicity is not None and not isinstance(self.method, PairsBootstrap):
+            # One divisor for both leaves the spot beta as it is, and evens out the volatility within each block.
+            x = x._replace(returns=x.returns / y.periodicity)
+            y = y._replace(returns=y.adjusted)
 
         def columns(block_size: int) -> Columns:
             if isinstance(self.method, PairsBootstrap):
@@ -183,7 +189,12 @@ class BetaInterval(
             return min_volatility(columns, y.n, _SMALLEST_BLOCK, self.max_block_size, self.neighbours)
         if isinstance(self.method, PairsBootstrap):
             return columns(y.n)
-        return columns(self.block_size or max(_SMALLEST_BLOCK, math.isqrt(y.n)))
+        return columns(self.block_size or self._usual_block_size(y.n))
+
+    def _usual_block_size(self, n: int) -> int:
+        size = max(_SMALLEST_BLOCK, math.isqrt(n))
+        # A block is taken to have one volatility, so rough days need shorter ones than the paper's.
+        return size if self.profile is None else min(size, max(_SMALLEST_FOR_ROUGH_DAYS, size // 2))
 
 
 def _by_blocks(y: FloatArray, x: FloatArray, block_size: int, studentize: bool) -> tuple[FloatArray, FloatArray, Plan]:

@@ -13,7 +13,7 @@ from hfboot._days.container import Days
 from hfboot._engine.estimators import Jumps
 from hfboot._engine.mapping import map_days, shaped_like
 from hfboot._profile.profile import Profiles
-from hfboot._realized.candle_variance import candle_variance, warn_of_closes
+from hfboot._realized.candle_variance import candle_variance, warn_of_closes, warn_of_stale_factors
 from hfboot._realized.continuous import continuous_part
 from hfboot._realized.scores import FEWEST_TO_SCORE
 
@@ -30,7 +30,7 @@ def range_variances(days: Days, profile: Profiles, *, jumps: Jumps = "include", 
     """Return a value a day, shaped as a measure's. Realized variance stands in where it must, with a warning."""
     check_choice("jumps", jumps, ("include", "exclude"))
 
-    def variance_and_standing(_: object, batch: Batch) -> FloatArray:
+    def of_batch(_: object, batch: Batch) -> FloatArray:
         found = candle_variance(batch, with_jumps=jumps == "include")
         variance = found.total
         if found.standing.any():
@@ -38,20 +38,22 @@ def range_variances(days: Days, profile: Profiles, *, jumps: Jumps = "include", 
             if jumps == "exclude":
                 closes = continuous_part(closes)
             variance[found.standing > 0] = np.sum(closes.returns**2, axis=1)
-        return np.column_stack([variance * batch.scale**2, found.standing])
+        return np.column_stack([variance * batch.scale**2, found.standing, found.gap])
 
-    both = map_days(
-        variance_and_standing,
+    table = map_days(
+        of_batch,
         {"returns": days},
         fewest=FEWEST_TO_SCORE if jumps == "exclude" else 1,
-        shape=lambda _: (2,),
+        shape=lambda _: (3,),
         zeros_give=0.0,
         degenerate="The variance overflows on this day. Rescale the returns, or leave the day out.",
         workers=workers,
         profile=profile,
         extremes=True,
     )
-    variance, standing = np.reshape(both if days.assets is None else days.assets.gather(both), (-1, 2)).T
-    usable = ~np.isnan(variance)
-    warn_of_closes(standing[usable].astype(np.int64), ByAsset.of(days.assets, len(days)).take(usable))
+    variance, standing, gap = np.reshape(table if days.assets is None else days.assets.gather(table), (-1, 3)).T
+    usable = variance > 0
+    by_asset = ByAsset.of(days.assets, len(days)).take(usable)
+    warn_of_closes(standing[usable], by_asset)
+    warn_of_stale_factors(gap[usable], standing[usable], by_asset)
     return shaped_like(days, variance.copy())

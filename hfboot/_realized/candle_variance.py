@@ -11,18 +11,22 @@ from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
 from hfboot._days.status import on_days
 from hfboot._realized import _candles
-from hfboot._realized.candles import FEWEST_BARS, ODD_ZERO_WICKS, REASONS, SCRATCH_ROWS
+from hfboot._realized.candles import FEWEST_BARS, HARMLESS_NOISE, ODD_ZERO_WICKS, REASONS, SCRATCH_ROWS
 
 # A candle's variance over its squared mean: 0.27 for a Brownian bar, and more with the shortfall of few trades.
 _DISPERSION = 0.28
 _DISPERSION_OF_SHORTFALL = 0.6
 # How far a day's own factor strays from the asset's, as standard deviations: of any asset's log factor, of the log
 # number of trades, and of the log spread.
-_DRIFT = 0.035
+_DRIFT = 0.045
 _DRIFT_OF_TRADES = 0.3
 _DRIFT_OF_SPREAD = 0.2
 # Candles and closes that differ by this many standard errors do not describe the same prices.
 _AT_ODDS = 5.0
+# A factor is stale if over at least so many days they differ by this share, and by so many standard errors.
+_DAYS_TO_TELL = 10
+_STALE_GAP = 0.12
+_SURE = 4.0
 
 _CAUSES = REASONS | {
     "missing": "there are no highs and lows, which load_days takes from a file of bars",
@@ -42,6 +46,7 @@ class CandleVariance(NamedTuple):
     block_errors: FloatArray  # the variance that chance in each block's candles gives the total
     other_error: FloatArray  # the variance that the factor, the jumps and the doubtful wicks give it
     dispersion: FloatArray  # the variance of one bar's estimate, over its squared mean
+    gap: FloatArray  # by what share the squared returns exceed the candles; zero where those are not used
     # For each bar, if they were asked for.
     of_bars: FloatArray | None
     jump_weights: FloatArray | None  # from 0 for a smooth bar to 1 for a jump
@@ -58,6 +63,7 @@ class _Learnt(NamedTuple):
     slope_error: FloatArray
     correlation: FloatArray
     zero_wicks: FloatArray
+    noise: FloatArray
 
     @property
     def shortfall(self) -> FloatArray:
@@ -108,9 +114,12 @@ def candle_variance(
             block_errors=block_errors,
             **sums._asdict(),
         )
-    standing = _standing(days, learnt, sums, block_errors.sum(axis=1) / dispersion)
+    ratio = (1 - np.maximum(learnt.noise - HARMLESS_NOISE, 0)) * sums.squares / sums.smooth
+    ratio_error = np.sqrt(2 * block_errors.sum(axis=1) / dispersion) / sums.smooth
+    standing = _standing(days, learnt, sums.zero_wicks, ratio, ratio_error)
+    gap = np.where(standing == 0, ratio - 1, 0)
     other_error = sums.doubt + _factor_error(learnt, sums)
-    return CandleVariance(standing, sums.total, block_errors, other_error, dispersion, of_bars, jump_weights)
+    return CandleVariance(standing, sums.total, block_errors, other_error, dispersion, gap, of_bars, jump_weights)
 
 
 def _fields(profile: Any) -> list[float]:
@@ -129,18 +138,17 @@ def _factor_error(learnt: _Learnt, sums: _Sums) -> FloatArray:
     return np.asarray(fitted + drift + drift_of_spread)
 
 
-def _standing(days: Batch, learnt: _Learnt, sums: _Sums, quarticity: FloatArray) -> IntArray:
+def _standing(days: Batch, learnt: _Learnt, zero_wicks: FloatArray, ratio: FloatArray, error: FloatArray) -> IntArray:
+    """``ratio`` is that of the squared returns to the candles, and ``error`` its standard error."""
     if days.highs is None:
         return filled(len(days.scale), _STANDINGS["missing"])
-    # The cube root of a sum of squares is nearly normal.
-    gap = 3 * (np.cbrt(sums.squares / sums.smooth) - 1)
-    gap_error = np.sqrt(2 * quarticity) / sums.smooth
+    score = 3 * (np.cbrt(ratio) - 1) / error  # the cube root of a sum of squares is nearly normal
     causes = [
         (learnt.standing > 0, learnt.standing.astype(np.int64)),
         (days.n < FEWEST_BARS, _STANDINGS["short day"]),
-        (np.isnan(sums.zero_wicks), _STANDINGS["missing"]),
-        (sums.zero_wicks > learnt.zero_wicks + ODD_ZERO_WICKS, _STANDINGS["flat day"]),
-        (~(np.abs(gap) <= _AT_ODDS * gap_error), _STANDINGS["at odds"]),
+        (np.isnan(zero_wicks), _STANDINGS["missing"]),
+        (zero_wicks > learnt.zero_wicks + ODD_ZERO_WICKS, _STANDINGS["flat day"]),
+        (~(np.abs(score) <= _AT_ODDS), _STANDINGS["at odds"]),
     ]
     return np.select(*zip(*causes, strict=True))
 
@@ -157,3 +165,23 @@ def warn_of_closes(standing: IntArray, by_asset: ByAsset) -> None:
             return f"{on_days(counts[asset], totals[asset])} the closes stand in for the candles, since {sentence}."
 
         by_asset.warn(counts > 0, CandleWarning, message)
+
+
+def warn_of_stale_factors(gap: FloatArray, standing: IntArray, by_asset: ByAsset) -> None:
+    """Warn of the assets whose candles and closes have drifted apart, as after a change of spread or of vendor."""
+    if len(gap) < _DAYS_TO_TELL:
+        return
+    counts = by_asset.counts(standing == 0)
+    sums = by_asset.sums(gap)
+    mean = sums / np.maximum(counts, 1)
+    spread = by_asset.sums(gap**2) - sums * mean
+    is_sure = sums**2 >= _SURE**2 * spread
+    is_stale = (counts >= _DAYS_TO_TELL) & (np.abs(mean) > _STALE_GAP) & is_sure
+
+    def message(asset: int) -> str:
+        return (
+            f"Over {counts[asset]:,} days the squared returns differ by {mean[asset]:+.0%} from the variance of the "
+            "candles, so the profile no longer fits them. Fit it on days that are nearer to these."
+        )
+
+    by_asset.warn(is_stale, CandleWarning, message)

@@ -20,7 +20,7 @@ _MOST_ZERO_WICKS = 0.5
 _FACTORS = (0.6, 2.0)
 _MOST_NOISE = 0.15
 # Noise up to this share of the squared returns is left in them: real prices revert by as much, with no noise.
-_HARMLESS_NOISE = 0.03
+HARMLESS_NOISE = 0.03
 # The standard deviation of the slope among assets, towards whose mean of zero a fitted one is drawn.
 _SLOPE_SPREAD = 0.15
 
@@ -158,7 +158,7 @@ def _usual_days(sums: _Sums, by_asset: ByAsset) -> BoolArray:
 def _regression(sums: _Sums, by_asset: ByAsset) -> dict[str, FloatArray]:
     """Find the line in x with which the weighted candles add up to the squared returns, and likewise times x."""
     noise = by_asset.sums(sums.bounces[:, 0]) / by_asset.sums(sums.squares[:, 0])
-    removed = np.where(noise > _HARMLESS_NOISE, 1 - _HARMLESS_NOISE / noise, 0)
+    removed = np.where(noise > HARMLESS_NOISE, 1 - HARMLESS_NOISE / noise, 0)
     targets = sums.squares - removed[by_asset.owners, None] * sums.bounces
     g0, g1, g2 = (by_asset.sums(column) for column in sums.candles.T)
     y0, y1 = (by_asset.sums(column) for column in targets.T)

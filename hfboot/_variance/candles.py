@@ -28,9 +28,9 @@ def range_interval(
     block_size = cube_root_block(days.n)
     found = candle_variance(days, with_jumps=jumps == "include", block_size=block_size)
     refused = found.standing > 0
-    standing = {"_standing": found.standing}
+    to_review = {"_standing": found.standing, "_gap": found.gap}
     if refused.all():
-        return closes(draws, days) | standing
+        return closes(draws, days) | to_review
 
     used = np.flatnonzero(~refused)
     total = found.total[used]
@@ -44,7 +44,7 @@ def range_interval(
     columns["_signs"] = np.zeros((len(used), 2))
     if refused.any():
         columns = interleaved(refused, columns, closes(draws.take(refused), days.take(refused)))
-    return columns | standing
+    return columns | to_review
 
 
 def _plan(errors: FloatArray, block_degrees: int) -> Plan:

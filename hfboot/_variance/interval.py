@@ -44,7 +44,7 @@ from hfboot._nulls.block_multipliers import half_width
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._profile.profile import Profiles
 from hfboot._realized.blocks import cube_root_block
-from hfboot._realized.candle_variance import warn_of_closes
+from hfboot._realized.candle_variance import warn_of_closes, warn_of_stale_factors
 from hfboot._realized.continuous import continuous_part
 from hfboot._realized.kernel import block_variances, kernel_sums
 from hfboot._realized.noise import zeros_harm_variance
@@ -168,6 +168,7 @@ class VarianceInterval(
     def _review(self, columns: Columns, by_asset: ByAsset) -> None:
         if self.estimator == "range":
             warn_of_closes(columns["_standing"], by_asset)
+            warn_of_stale_factors(columns["_gap"], columns["_standing"], by_asset)
         review_frictions(columns, by_asset)
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
