@@ -1,12 +1,11 @@
-"""Kernel-weighted means of a day's squared returns, and the law of their error on days of moving volatility."""
+"""Kernel-weighted means of a day's squared returns."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from hfboot._base.memory import check_memory
 from hfboot._base.types import FloatArray
 
 # For each kernel, in bandwidths: where it ends, and its standard deviation. The Gaussian is below 1e-15 by then.
@@ -14,7 +13,11 @@ KERNELS = {"gaussian": (8.5, 1.0), "epanechnikov": (1.0, 5**-0.5), "uniform": (1
 _JUMP_TAIL = 1e-4  # the chance that the past takes an ordinary return for a jump
 _PILOT_WIDTH, _LEAST_PILOT_WIDTH = 2, 10.0  # in the smoother's standard deviations, and in returns
 _SIZE_EFFICIENCY = 0.88  # of a mean of sizes, against one of squares
-_CHUNK_VALUES = 2**18
+_PEAK_WIDTH = 0.25  # of the bandwidth
+_PEAK_WEIGHT = 1.3
+_LARGEST_SQUARE = 16.0  # in smoothed variances, so that a jump lifts the band no more than a burst would
+
+Sums = Callable[[FloatArray, FloatArray], FloatArray]
 
 
 class Smoother(NamedTuple):
@@ -37,6 +40,14 @@ def weighted_sums(values: FloatArray, weights: FloatArray) -> FloatArray:
     return np.asarray(correlate1d(values, weights, mode="constant"))
 
 
+def peaks(squares: FloatArray, variance: FloatArray, smoother: Smoother, sums: Sums = weighted_sums) -> FloatArray:
+    """Return the smoothed variance, raised where a much narrower mean shows a burst that it smoothed away."""
+    n = squares.shape[1]
+    weights = smoother._replace(bandwidth=_PEAK_WIDTH * smoother.bandwidth).weights(n)
+    narrow = sums(np.minimum(squares, _LARGEST_SQUARE * variance), weights) / weighted_sums(np.ones(n), weights)
+    return np.asarray(np.maximum(variance, _PEAK_WEIGHT * narrow))
+
+
 def squares_without_jumps_so_far(returns: FloatArray, smoother: Smoother) -> FloatArray:
     """Return the squares, but for a return that is far too large for the moves before it, their variance."""
     from scipy.special import stdtr
@@ -54,37 +65,3 @@ def squares_without_jumps_so_far(returns: FloatArray, smoother: Smoother) -> Flo
     is_jump = 2 * stdtr(degrees[large], -np.sqrt(squares[large] / variance[large])) < _JUMP_TAIL
     squares[large] = np.where(is_jump, variance[large], squares[large])
     return np.asarray(squares)
-
-
-class Band(NamedTuple):
-    """Multiples of the estimated volatility at each return, and each null day's largest relative error."""
-
-    low: FloatArray
-    high: FloatArray
-    replicates: FloatArray
-
-
-@lru_cache(maxsize=8)
-def bootstrap_band(
-    smoother: Smoother, n: int, roughness: float, level: float, uniform: bool, n_resamples: int, seed: int
-) -> Band:
-    """Smooth Gaussian days whose log variance is a random walk. The error's law depends only on their length."""
-    check_memory(16 * n * n_resamples, "Use fewer resamples, or sample more coarsely.")
-    rng, weights = np.random.default_rng([seed, n]), smoother.weights(n)
-    size, reach = 1 << (n + len(weights)).bit_length(), len(weights) // 2
-    transform, mass = np.fft.rfft(weights[::-1], size), weighted_sums(np.ones(n), weights)
-    ratios = np.empty((n_resamples, n), np.float32)
-    for rows in np.array_split(ratios, min(n_resamples, math.ceil(size * n_resamples / _CHUNK_VALUES))):
-        shocks = rng.standard_normal((len(rows), 2, n))
-        variance = np.exp(math.sqrt(roughness / n) * shocks[:, 0].cumsum(axis=1))
-        sums = np.fft.irfft(np.fft.rfft(variance * shocks[:, 1] ** 2, size) * transform, size)[:, reach : reach + n]
-        rows[:] = (sums / mass / variance).clip(min=1e-30)
-
-    # Logs overdo the skew of few squares and ratios keep it, so errors are measured against each tail's own quantile.
-    errors = np.log(ratios, out=ratios)
-    below, centre, above = np.quantile(errors, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0, method="weibull")
-    errors -= centre
-    largest = np.maximum(errors / (above - centre), errors / (below - centre)).max(axis=1).astype(np.float64)
-    widening = np.quantile(largest, level, method="weibull") if uniform else 1.0
-    low, high = (np.exp(-(centre + widening * (end - centre)).astype(np.float64) / 2) for end in (above, below))
-    return Band(low, high, largest)

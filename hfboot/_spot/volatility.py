@@ -1,4 +1,7 @@
+"""The volatility at each time of the day, with a band. docs/spot.md explains both."""
+
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -7,88 +10,34 @@ from numpy.typing import NDArray
 
 from hfboot._base.arrays import read_only
 from hfboot._base.checks import check_choice, check_flag, check_integer, check_number
+from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.spans import Counts, Floats, Span, result_class
-from hfboot._base.types import FloatArray, Progress, Seed, Workers
+from hfboot._base.types import Columns, FloatArray, IntArray, Progress, Seed, Workers
+from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
 from hfboot._days.intraday import Clock, Returns
 from hfboot._days.panel import as_market
 from hfboot._days.periodicity import Periodicities
+from hfboot._engine.candles import require_profile
 from hfboot._engine.draws import Draws
 from hfboot._engine.protocol import Listed, Needs, Output, Periodic, Procedure
 from hfboot._engine.runner import Options, run
-from hfboot._realized.scores import FEWEST_TO_SCORE, jump_flags
-from hfboot._spot.smoothing import KERNELS, Smoother, bootstrap_band, squares_without_jumps_so_far, weighted_sums
+from hfboot._profile.profile import Profiles
+from hfboot._realized.candle_variance import CandleVariance, candle_variance, warn_of_closes
+from hfboot._realized.roughness import Roughness
+from hfboot._realized.scores import FEWEST_TO_SCORE
+from hfboot._spot.band import Aim, Band, bootstrap_band
+from hfboot._spot.laws import OF_SQUARES, Law, Learnt, RandomWalk, best_bandwidth, with_doubt
+from hfboot._spot.readings import of_candles, of_closes
+from hfboot._spot.result import POINT, SpotVolatilityResult
+from hfboot._spot.smoothing import KERNELS, Smoother, peaks
 from hfboot.results import Result
 
 # The kernel's standard deviation, in roots of the day's returns. It gives the least squared error at a roughness of 7.
 _WIDTH = 0.6
-_CURVES = ("estimate", "low", "high")
-_POINT = np.dtype([("day", np.int64), ("index", np.int64), *((name, np.float64) for name in _CURVES)])
-
-
-@result_class
-class SpotVolatilityResult(Result[Span]):
-    """The result of `SpotVolatility`, with the fields of `Result`.
-
-    Attributes
-    ----------
-    estimate, low, high : numpy.ndarray
-        The standard deviation of each return, and its band. Many days have a row each, with NaN after a short day.
-        Where no price moved within the kernel's reach, the estimate is zero and ``high`` is infinite.
-    bandwidth : float
-        In returns.
-    jumps_left_out : int
-    """
-
-    bandwidth: Floats
-    jumps_left_out: Counts
-    _events: NDArray[np.void]
-    _event_times: tuple[Any, ...] | None
-
-    @property
-    def estimate(self) -> FloatArray:
-        """The standard deviation of each return."""
-        return self._curve("estimate")
-
-    @property
-    def low(self) -> FloatArray:
-        """The band's lower edge."""
-        return self._curve("low")
-
-    @property
-    def high(self) -> FloatArray:
-        """The band's upper edge."""
-        return self._curve("high")
-
-    def _curve(self, name: str) -> FloatArray:
-        values = np.full((np.size(self.n), np.max(self.n)), np.nan)
-        values[self._events["day"], self._events["index"]] = self._events[name]
-        return read_only(values[0] if isinstance(self.status, str) else values)
-
-    def paths(self) -> "pd.DataFrame":
-        """Return a row for each return of the usable days.
-
-        Returns
-        -------
-        pandas.DataFrame
-            With ``day``, ``index``, ``estimate``, ``low`` and ``high``; and ``date`` and ``time`` where they are known.
-        """
-        table = pd.DataFrame(self._events)
-        if self._event_times is not None:
-            clock = Clock(*self._event_times)
-            table.insert(0, "time", clock.local(clock.ends))
-        if self.dates is not None:
-            table.insert(0, "date", pd.DatetimeIndex(self.dates[self._events["day"]]))
-        return table
-
-    def _one_day(self) -> str:
-        estimate = self._events["estimate"]
-        return f"from {estimate.min():.3g} to {estimate.max():.3g} a return, median {np.median(estimate):.3g}"
-
-    def _many_days(self, usable: NDArray[np.bool_]) -> str:
-        return self._one_day()
+_ROUGHNESS = 7.0
 
 
 @public
@@ -96,14 +45,15 @@ class SpotVolatilityResult(Result[Span]):
 class SpotVolatility(Periodic, Procedure):
     """The volatility at each time of the day: the root of a kernel-weighted mean of squared returns, with a band.
 
-    The band comes from Gaussian days whose log variance is a random walk. So it holds both the noise of few returns,
-    and what the volatility may have moved within the kernel's reach.
+    The band comes from Gaussian days whose volatility moves as the ``profile`` says, or else as a random walk. So it
+    holds both the noise of few returns, and what the volatility may have moved within the kernel's reach. Real
+    volatility is rougher than a random walk, so give a profile, above all for a uniform band.
 
     Parameters
     ----------
     bandwidth : float, optional
-        In returns: the Gaussian kernel's standard deviation, or the others' reach. By default the kernel's standard
-        deviation is ``0.6 sqrt(n)``.
+        In returns: the Gaussian kernel's standard deviation, or the others' reach. By default it suits the
+        profile's roughness, and with no profile the kernel's standard deviation is ``0.6 sqrt(n)``.
     kernel : {"gaussian", "epanechnikov", "uniform"}
     side : {"both", "past"}
         With "past", each estimate uses only the returns up to and including its own.
@@ -113,10 +63,15 @@ class SpotVolatility(Periodic, Procedure):
     uniform : bool
         Whether the band holds the whole day's path at once with that confidence, or each time's volatility.
     roughness : float
-        The variance of the log variance's change over a day. Real prices show 4 to 9. With zero, the band is for
-        the kernel-weighted mean of the variance.
+        With no profile, the variance of the log variance's change over a day. With zero, the band is for the
+        kernel-weighted mean of the variance.
     periodicity : Periodicity or mapping, optional
         The returns are smoothed without this pattern, and it is then put back. That sharpens the open and the close.
+    profile : Profile or mapping, optional
+        Gives the periodicity and the roughness.
+    estimator : {"realized", "range"}
+        "range" smooths what each bar's high and low say of its variance, and needs a profile. Where that does not
+        trust the candles, the closes stand in, with a `CandleWarning`.
 
     References
     ----------
@@ -137,8 +92,10 @@ class SpotVolatility(Periodic, Procedure):
     jumps: Literal["exclude", "include"] = "exclude"
     confidence_level: float = 0.95
     uniform: bool = False
-    roughness: float = 7.0
+    roughness: float = _ROUGHNESS
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
+    estimator: Literal["realized", "range"] = "realized"
 
     _stream = "spot"
     _is_misled_by_a_pattern = False  # which is part of what it estimates
@@ -152,7 +109,14 @@ class SpotVolatility(Periodic, Procedure):
         check_number("confidence_level", self.confidence_level, 0.5, 1, "[)")
         check_flag("uniform", self.uniform)
         check_number("roughness", self.roughness, 0, 30, "[]")
+        check_choice("estimator", self.estimator, ("realized", "range"))
         self._check_periodicity()
+        if self.profile is not None and self.roughness != _ROUGHNESS:
+            raise InputError("A profile holds its own roughness. For another, pass periodicity=profile.periodicity.")
+        if self.estimator == "range":
+            require_profile(self.profile, "estimator='range'")
+            if self.side == "past":
+                raise InputError("A bar's wicks are checked against later bars, so estimator='range' needs side='both'.")
 
     def run(
         self,
@@ -180,44 +144,82 @@ class SpotVolatility(Periodic, Procedure):
 
     def _description(self) -> str:
         band = f"{'uniform' if self.uniform else 'pointwise'} {100 * self.confidence_level:g}% band"
-        return f"Spot volatility{' from the past' * (self.side == 'past')}, with a {band}."
+        if self.estimator == "range":
+            return f"Spot volatility from candles, with a {band}."
+        source = " from the past" if self.side == "past" else ""
+        return f"Spot volatility{source}, with a {band}."
 
     def _needs(self) -> Needs:
         degenerate = "Only jumps lie within the kernel's reach of some return. Choose a wider bandwidth."
-        return Needs(FEWEST_TO_SCORE, degenerate, refuses_flat_runs=True)
+        return Needs(FEWEST_TO_SCORE, degenerate, refuses_flat_runs=True, extremes=self.estimator == "range")
 
     def _output(self) -> Output:
-        return Output(SpotVolatilityResult, event_type=_POINT, lists_every_return=True)
+        return Output(SpotVolatilityResult, event_type=POINT, lists_every_return=True)
+
+    def _review(self, columns: Columns, by_asset: ByAsset) -> None:
+        if self.estimator == "range":
+            warn_of_closes(columns["_standing"], by_asset)
 
     def _compute(self, draws: Draws, days: Batch) -> Listed:
-        bandwidth = self.bandwidth or _WIDTH * math.sqrt(days.n) / KERNELS[self.kernel][1]
-        smoother, count = Smoother(self.kernel, bandwidth, is_causal=self.side == "past"), len(days.scale)
-        variance, left_out = self._variance(days, smoother)
-        volatility = np.sqrt(variance) * days.scale[:, None] * (1 if days.periodicity is None else days.periodicity)
-
-        seeds = [draws.seed] if draws.are_shared else [int.from_bytes(key.tobytes()) for key in draws.keys]
-        options = (smoother, days.n, self.roughness, self.confidence_level, self.uniform, draws.n_resamples)
-        low, high, replicates = map(np.array, zip(*(bootstrap_band(*options, each) for each in seeds), strict=True))
-        points = np.empty(volatility.shape, _POINT)
-        points["day"], points["index"] = np.indices(volatility.shape)
-        points["estimate"], points["low"] = volatility, volatility * low
-        points["high"] = np.where(volatility > 0, volatility * high, np.inf)
-        columns = {
-            "bandwidth": np.where(np.isfinite(variance).all(axis=1), bandwidth, np.nan),
-            "jumps_left_out": left_out,
-        }
+        count = len(days.scale)
+        columns: Columns = {"bandwidth": np.empty(count), "jumps_left_out": np.empty(count, np.int64)}
         if draws.keep:
-            columns["replicates"] = np.broadcast_to(replicates, (count, draws.n_resamples)).copy()
+            columns["replicates"] = np.empty((count, draws.n_resamples))
+        candles = None
+        if self.estimator == "range":
+            candles = candle_variance(days, with_jumps=self.jumps == "include", lists_bars=True)
+            columns["_standing"] = candles.standing
+        points = np.empty(days.returns.shape, POINT)
+        points["day"], points["index"] = np.indices(points.shape)
+        aim = Aim(self.confidence_level, self.uniform, follows_peaks=self.uniform and self.profile is not None)
+
+        for law, rows in self._days_by_law(days, candles):
+            alike = days.take(rows)
+            smoother = Smoother(self.kernel, self._bandwidth(law, days.n), is_causal=self.side == "past")
+            if candles is None or candles.standing[rows[0]]:
+                readings = of_closes(alike, smoother, excludes_jumps=self.jumps == "exclude")
+            else:
+                readings = of_candles(alike, candles, rows, excludes_jumps=self.jumps == "exclude")
+            variance = readings.smoothed(smoother)
+            upper = peaks(readings.squares, variance, smoother) if aim.follows_peaks else variance
+            band = _bands(draws.take(rows), smoother, days.n, law, aim)
+            volatility = _in_units(variance, alike)
+            points["estimate"][rows] = volatility
+            points["low"][rows] = volatility * band.low
+            points["high"][rows] = np.where(volatility > 0, _in_units(upper, alike) * band.high, np.inf)
+            columns["bandwidth"][rows] = np.where(np.isfinite(variance).all(axis=1), smoother.bandwidth, np.nan)
+            columns["jumps_left_out"][rows] = readings.jumps_left_out
+            if draws.keep:
+                columns["replicates"][rows] = band.replicates
         return Listed(columns, points.ravel())
 
-    def _variance(self, days: Batch, smoother: Smoother) -> tuple[FloatArray, NDArray[np.int64]]:
-        squares, weights = days.adjusted**2, smoother.weights(days.n)
-        is_jump = np.zeros(squares.shape, bool)
-        counts: FloatArray = np.ones(days.n)
-        if self.jumps == "exclude" and smoother.is_causal:
-            squares = squares_without_jumps_so_far(days.adjusted, smoother)
-            is_jump = squares != days.adjusted**2
-        elif self.jumps == "exclude":
-            is_jump = jump_flags([days])
-            squares[is_jump], counts = 0, (~is_jump).astype(np.float64)
-        return weighted_sums(squares, weights) / weighted_sums(counts, weights), is_jump.sum(axis=1)
+    def _days_by_law(self, days: Batch, candles: CandleVariance | None) -> Iterator[tuple[Law, IntArray]]:
+        if days.profiles is None:
+            yield RandomWalk(self.roughness), np.arange(len(days.scale))
+            return
+        roughness = days.profiles.each(lambda profile: with_doubt(profile.roughness, profile.days))
+        dispersion = np.full(len(roughness), OF_SQUARES)
+        if candles is not None:
+            dispersion = np.where(candles.standing, OF_SQUARES, np.round(candles.dispersion / 0.05) * 0.05)
+        kinds, kind_of_day = np.unique(np.column_stack([roughness, dispersion]), axis=0, return_inverse=True)
+        for kind, (*fields, own_dispersion) in enumerate(kinds.tolist()):
+            yield Learnt(Roughness(*fields), own_dispersion), np.flatnonzero(kind_of_day == kind)
+
+    def _bandwidth(self, law: Law, n: int) -> float:
+        if self.bandwidth is not None:
+            return self.bandwidth
+        if isinstance(law, Learnt):
+            return best_bandwidth(law, self.kernel, self.side == "past", n)
+        return _WIDTH * math.sqrt(n) / KERNELS[self.kernel][1]
+
+
+def _bands(draws: Draws, smoother: Smoother, n: int, law: Law, aim: Aim) -> Band:
+    """Return a row for each day, or one for all where they share their draws."""
+    seeds = [draws.seed] if draws.are_shared else [int.from_bytes(key.tobytes()) for key in draws.keys]
+    bands = [bootstrap_band(smoother, n, law, aim, draws.n_resamples, seed) for seed in seeds]
+    return Band._make(map(np.array, zip(*bands, strict=True)))
+
+
+def _in_units(variance: FloatArray, days: Batch) -> FloatArray:
+    """Return the volatility, with the day's scale and its pattern put back."""
+    return np.asarray(np.sqrt(variance) * days.scale[:, None] * (1 if days.periodicity is None else days.periodicity))
