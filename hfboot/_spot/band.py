@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hfboot._base.memory import check_memory
 from hfboot._base.types import FloatArray
 from hfboot._spot.laws import Law
-from hfboot._spot.smoothing import Smoother, Sums, peaks, weighted_sums
+from hfboot._spot.smoothing import Smoother, Sums, envelope, weighted_sums
 
 _CHUNK_VALUES = 2**18
 
@@ -26,7 +26,7 @@ class Band(NamedTuple):
 class Aim(NamedTuple):
     level: float
     uniform: bool
-    follows_peaks: bool  # whether the upper edge is a multiple of `peaks`, and not of the estimate
+    follows_bursts: bool  # whether the edges are multiples of the `envelope`, and not of the estimate
 
 
 class _Errors(NamedTuple):
@@ -41,7 +41,7 @@ class _Errors(NamedTuple):
 @lru_cache(maxsize=256)
 def bootstrap_band(smoother: Smoother, n: int, law: Law, aim: Aim, n_resamples: int, seed: int) -> Band:
     """Smooth null days as the real ones are smoothed. The error's law does not depend on the day's own returns."""
-    layers = 2 if aim.follows_peaks else 1
+    layers = 2 if aim.follows_bursts else 1
     check_memory(16 * layers * n * n_resamples, "Use fewer resamples, or sample more coarsely.")
     rng = np.random.default_rng([seed, n])
     weights = smoother.weights(n)
@@ -52,9 +52,7 @@ def bootstrap_band(smoother: Smoother, n: int, law: Law, aim: Aim, n_resamples: 
     for rows in np.array_split(ratios, min(n_resamples, math.ceil(size * n_resamples / _CHUNK_VALUES)), axis=1):
         variance, squares = law.draw(rng, rows.shape[1], n)
         estimate = sums(squares, weights) / mass
-        rows[0] = estimate / variance
-        if aim.follows_peaks:
-            rows[1] = peaks(squares, estimate, smoother, sums) / variance
+        rows[:] = np.divide(envelope(squares, estimate, smoother, sums) if aim.follows_bursts else estimate, variance)
 
     # Logs overdo the skew of few squares and ratios keep it, so errors are measured against each tail's own quantile.
     errors = [_log_errors(layer, aim.level) for layer in ratios]

@@ -13,6 +13,7 @@ from hfboot._spot.smoothing import KERNELS, Smoother
 OF_SQUARES = 2.0  # the variance of a normal return's square, over its squared mean
 _PATTERN_ERROR = 1.0  # what a fitted periodicity's error adds to the scatter, times the days of its history
 _DOUBT = 0.5  # standard errors of the change that are added to the scatter
+_DAYS_DIFFER = 0.1  # the standard deviation of the log of how far a day's volatility moves
 _FACTOR_ERROR = 0.06  # of all of a day's candles together
 _FURTHEST = 12.0  # from the day's mean log variance; a fast transform would lose the calm times of a wider range
 # The kernel's standard deviations among which the best is sought, in roots of the day's returns.
@@ -46,7 +47,8 @@ class Learnt(NamedTuple):
         covariances = np.diff(self.changes(np.abs(np.arange(-1.0, n + 2))), 2) / 2
         spectrum = np.fft.rfft(np.concatenate([covariances, covariances[-2:0:-1]])).real.clip(min=0)
         steps = np.fft.irfft(np.fft.rfft(rng.standard_normal((count, 2 * n))) * np.sqrt(spectrum))[:, :n]
-        path = steps.cumsum(axis=1)
+        liveliness = rng.lognormal(-(_DAYS_DIFFER**2), _DAYS_DIFFER, (count, 1))
+        path = liveliness * steps.cumsum(axis=1)
         variance = np.exp((path - path.mean(axis=1, keepdims=True)).clip(-_FURTHEST, _FURTHEST))
         normals = rng.standard_normal((count, n))
         if self.dispersion == OF_SQUARES:

@@ -15,6 +15,8 @@ _PILOT_WIDTH, _LEAST_PILOT_WIDTH = 2, 10.0  # in the smoother's standard deviati
 _SIZE_EFFICIENCY = 0.88  # of a mean of sizes, against one of squares
 _PEAK_WIDTH = 0.25  # of the bandwidth
 _PEAK_WEIGHT = 1.3
+_SIDE_WEIGHT = 1.2
+_LEANING = 1.0  # returns at the smoothed variance that a side gains, since at the day's ends it has few
 _LARGEST_SQUARE = 16.0  # in smoothed variances, so that a jump lifts the band no more than a burst would
 
 Sums = Callable[[FloatArray, FloatArray], FloatArray]
@@ -40,12 +42,23 @@ def weighted_sums(values: FloatArray, weights: FloatArray) -> FloatArray:
     return np.asarray(correlate1d(values, weights, mode="constant"))
 
 
-def peaks(squares: FloatArray, variance: FloatArray, smoother: Smoother, sums: Sums = weighted_sums) -> FloatArray:
-    """Return the smoothed variance, raised where a much narrower mean shows a burst that it smoothed away."""
+def envelope(
+    squares: FloatArray, variance: FloatArray, smoother: Smoother, sums: Sums = weighted_sums
+) -> tuple[FloatArray, FloatArray]:
+    """Return the smoothed variance twice: lowered beside a burst that it smeared, and raised within one."""
     n = squares.shape[1]
-    weights = smoother._replace(bandwidth=_PEAK_WIDTH * smoother.bandwidth).weights(n)
-    narrow = sums(np.minimum(squares, _LARGEST_SQUARE * variance), weights) / weighted_sums(np.ones(n), weights)
-    return np.asarray(np.maximum(variance, _PEAK_WEIGHT * narrow))
+    squares = np.minimum(squares, _LARGEST_SQUARE * variance)
+
+    def mean(weights: FloatArray, leaning: float = 0.0) -> FloatArray:
+        return (sums(squares, weights) + leaning * variance) / (weighted_sums(np.ones(n), weights) + leaning)
+
+    narrow = mean(smoother._replace(bandwidth=_PEAK_WIDTH * smoother.bandwidth).weights(n))
+    peaks = np.maximum(variance, _PEAK_WEIGHT * narrow)
+    if smoother.is_causal:
+        return variance, peaks
+    earlier = smoother._replace(is_causal=True).weights(n)
+    calmer_side = np.minimum(mean(earlier, _LEANING), mean(earlier[::-1], _LEANING))
+    return np.minimum(variance, _SIDE_WEIGHT * calmer_side), peaks
 
 
 def squares_without_jumps_so_far(returns: FloatArray, smoother: Smoother) -> FloatArray:

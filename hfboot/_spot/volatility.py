@@ -6,18 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hfboot._base.arrays import read_only
 from hfboot._base.checks import check_choice, check_flag, check_integer, check_number
 from hfboot._base.errors import InputError
-from hfboot._base.optional import pd
 from hfboot._base.public import public
-from hfboot._base.spans import Counts, Floats, Span, result_class
 from hfboot._base.types import Columns, FloatArray, IntArray, Progress, Seed, Workers
 from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
-from hfboot._days.intraday import Clock, Returns
+from hfboot._days.intraday import Returns
 from hfboot._days.panel import as_market
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.candles import require_profile
@@ -32,8 +28,9 @@ from hfboot._spot.band import Aim, Band, bootstrap_band
 from hfboot._spot.laws import OF_SQUARES, Law, Learnt, RandomWalk, best_bandwidth, with_doubt
 from hfboot._spot.readings import of_candles, of_closes
 from hfboot._spot.result import POINT, SpotVolatilityResult
-from hfboot._spot.smoothing import KERNELS, Smoother, peaks
-from hfboot.results import Result
+from hfboot._spot.smoothing import KERNELS, Smoother, envelope
+
+__all__ = ["SpotVolatility", "SpotVolatilityResult"]
 
 # The kernel's standard deviation, in roots of the day's returns. It gives the least squared error at a roughness of 7.
 _WIDTH = 0.6
@@ -116,7 +113,9 @@ class SpotVolatility(Periodic, Procedure):
         if self.estimator == "range":
             require_profile(self.profile, "estimator='range'")
             if self.side == "past":
-                raise InputError("A bar's wicks are checked against later bars, so estimator='range' needs side='both'.")
+                raise InputError(
+                    "Wicks are checked against later bars, so estimator='range' needs side='both'."
+                )
 
     def run(
         self,
@@ -171,7 +170,7 @@ class SpotVolatility(Periodic, Procedure):
             columns["_standing"] = candles.standing
         points = np.empty(days.returns.shape, POINT)
         points["day"], points["index"] = np.indices(points.shape)
-        aim = Aim(self.confidence_level, self.uniform, follows_peaks=self.uniform and self.profile is not None)
+        aim = Aim(self.confidence_level, self.uniform, follows_bursts=self.uniform and self.profile is not None)
 
         for law, rows in self._days_by_law(days, candles):
             alike = days.take(rows)
@@ -181,11 +180,11 @@ class SpotVolatility(Periodic, Procedure):
             else:
                 readings = of_candles(alike, candles, rows, excludes_jumps=self.jumps == "exclude")
             variance = readings.smoothed(smoother)
-            upper = peaks(readings.squares, variance, smoother) if aim.follows_peaks else variance
+            lower, upper = envelope(readings.squares, variance, smoother) if aim.follows_bursts else (variance,) * 2
             band = _bands(draws.take(rows), smoother, days.n, law, aim)
             volatility = _in_units(variance, alike)
             points["estimate"][rows] = volatility
-            points["low"][rows] = volatility * band.low
+            points["low"][rows] = _in_units(lower, alike) * band.low
             points["high"][rows] = np.where(volatility > 0, _in_units(upper, alike) * band.high, np.inf)
             columns["bandwidth"][rows] = np.where(np.isfinite(variance).all(axis=1), smoother.bandwidth, np.nan)
             columns["jumps_left_out"][rows] = readings.jumps_left_out
