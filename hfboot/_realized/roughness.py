@@ -23,9 +23,9 @@ _ANCHOR = 8
 _HURSTS = np.linspace(0.025, 0.775, 16)
 _HURST, _HEIGHT = (grid.ravel() for grid in np.meshgrid(_HURSTS, np.geomspace(0.002, 4, 80)))
 _SCATTER = np.linspace(0, 1, 201)
-# How likely each is before any day is seen.
-_CURVE_PRIOR = np.sqrt(_HEIGHT) * np.exp(-_HEIGHT)
-_SCATTER_PRIOR = (_SCATTER + 0.04) ** -2
+# How likely each is before any day is seen. Liquid stocks have heights near 0.4, and Hurst indices near 0.12.
+_CURVE_PRIOR = _HEIGHT * np.exp(-_HEIGHT / 0.5 - _HURST / 0.2)
+_SCATTER_PRIOR = (_SCATTER + 0.08) ** -2
 
 
 class Roughness(NamedTuple):

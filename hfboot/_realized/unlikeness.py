@@ -22,8 +22,10 @@ _LAW_ERROR = 0.04  # how far a real curve may be from a power law, as a share of
 _STALE_BIAS = 3.3  # of lag 1, for each share of zero returns
 _TICK_BIAS = 0.6  # of the blocks, for each squared share of zero returns
 _DAMPING = 3.0  # in local variances
-# From simulation: the blocks' contrast for each unit of variance, and its error times the root of its weight.
-_CONTRAST_SLOPE = 0.114
+# From simulation: the blocks' contrast for each unit of a small variance, how fast a larger variance outgrows that, and
+# the contrast's error times the root of its weight.
+_CONTRAST_SLOPE = 0.127
+_CONTRAST_BEND = 0.65
 _CONTRAST_ERROR = 5.2
 
 
@@ -73,8 +75,10 @@ def measure_unlikeness(days: Days, factors: Days | None, rows: slice) -> Unliken
 def _within_blocks(contrast: float, weight: float, zero_share: float) -> tuple[float, float]:
     if weight < 1:
         return 0.0, math.inf
-    error = math.hypot(_CONTRAST_ERROR / _CONTRAST_SLOPE / math.sqrt(weight), _TICK_BIAS * zero_share**2)
-    return contrast / weight / _CONTRAST_SLOPE, error
+    linear = contrast / weight / _CONTRAST_SLOPE
+    bend = _CONTRAST_BEND * max(linear, 0)
+    sampling = (1 + 2 * bend) * _CONTRAST_ERROR / _CONTRAST_SLOPE / math.sqrt(weight)
+    return (1 + bend) * linear, math.hypot(sampling, _TICK_BIAS * zero_share**2)
 
 
 def _octaves(n: int) -> int:

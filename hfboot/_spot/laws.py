@@ -12,8 +12,10 @@ from hfboot._spot.smoothing import KERNELS, Smoother
 
 OF_SQUARES = 2.0  # the variance of a normal return's square, over its squared mean
 _PATTERN_ERROR = 1.0  # what a fitted periodicity's error adds to the scatter, times the days of its history
-_DOUBT = 0.5  # standard errors of the change that are added to the scatter
-_DAYS_DIFFER = 0.1  # the standard deviation of the log of how far a day's volatility moves
+# Standard errors of the change that are added to the scatter. With less noise, more of the band rests on the roughness.
+_DOUBT = 0.6
+_DOUBT_WITH_CANDLES = 1.0
+_DAYS_DIFFER = 0.12  # the standard deviation of the log of how far a day's volatility moves
 _FACTOR_ERROR = 0.06  # of all of a day's candles together
 _FURTHEST = 12.0  # from the day's mean log variance; a fast transform would lose the calm times of a wider range
 # The kernel's standard deviations among which the best is sought, in roots of the day's returns.
@@ -61,9 +63,10 @@ class Learnt(NamedTuple):
 Law = RandomWalk | Learnt
 
 
-def with_doubt(roughness: Roughness, days: int) -> Roughness:
+def with_doubt(roughness: Roughness, days: int, has_candles: bool) -> Roughness:
     """Add what the profile's own errors cost. The outcome is rounded, so that similar assets share one bootstrap."""
-    scatter = roughness.scatter + _DOUBT * roughness.error + _PATTERN_ERROR / max(days, 10)
+    doubt = _DOUBT_WITH_CANDLES if has_candles else _DOUBT
+    scatter = roughness.scatter + doubt * roughness.error + _PATTERN_ERROR / max(days, 10)
     unit = Roughness(change=1.0, hurst=round(roughness.hurst / 0.05) * 0.05 or 0.025, error=0.0, scatter=0.0)
     change = _rounded(float(roughness.changes(4)), ratio=1.1) / float(unit.changes(4))
     return unit._replace(change=change, scatter=_rounded(scatter, ratio=1.25))

@@ -113,9 +113,7 @@ class SpotVolatility(Periodic, Procedure):
         if self.estimator == "range":
             require_profile(self.profile, "estimator='range'")
             if self.side == "past":
-                raise InputError(
-                    "Wicks are checked against later bars, so estimator='range' needs side='both'."
-                )
+                raise InputError("Wicks are checked against later bars, so estimator='range' needs side='both'.")
 
     def run(
         self,
@@ -180,7 +178,9 @@ class SpotVolatility(Periodic, Procedure):
             else:
                 readings = of_candles(alike, candles, rows, excludes_jumps=self.jumps == "exclude")
             variance = readings.smoothed(smoother)
-            lower, upper = envelope(readings.squares, variance, smoother) if aim.follows_bursts else (variance,) * 2
+            lower = upper = variance
+            if aim.follows_bursts:
+                lower, upper = envelope(readings.squares, variance, smoother)
             band = _bands(draws.take(rows), smoother, days.n, law, aim)
             volatility = _in_units(variance, alike)
             points["estimate"][rows] = volatility
@@ -196,13 +196,14 @@ class SpotVolatility(Periodic, Procedure):
         if days.profiles is None:
             yield RandomWalk(self.roughness), np.arange(len(days.scale))
             return
-        roughness = days.profiles.each(lambda profile: with_doubt(profile.roughness, profile.days))
-        dispersion = np.full(len(roughness), OF_SQUARES)
+        laws = days.profiles.each(lambda past: (*with_doubt(past.roughness, past.days, has_candles=False), OF_SQUARES))
         if candles is not None:
-            dispersion = np.where(candles.standing, OF_SQUARES, np.round(candles.dispersion / 0.05) * 0.05)
-        kinds, kind_of_day = np.unique(np.column_stack([roughness, dispersion]), axis=0, return_inverse=True)
-        for kind, (*fields, own_dispersion) in enumerate(kinds.tolist()):
-            yield Learnt(Roughness(*fields), own_dispersion), np.flatnonzero(kind_of_day == kind)
+            roughness = days.profiles.each(lambda past: with_doubt(past.roughness, past.days, has_candles=True))
+            dispersion = np.round(candles.dispersion / 0.05) * 0.05
+            laws = np.where(candles.standing[:, None], laws, np.column_stack([roughness, dispersion]))
+        kinds, kind_of_day = np.unique(laws, axis=0, return_inverse=True)
+        for kind, (*fields, of_one_bar) in enumerate(kinds.tolist()):
+            yield Learnt(Roughness(*fields), of_one_bar), np.flatnonzero(kind_of_day.ravel() == kind)
 
     def _bandwidth(self, law: Law, n: int) -> float:
         if self.bandwidth is not None:

@@ -32,3 +32,14 @@ def band(shocks, bandwidth, kernel, side, uniform):
     below, centre, above = np.sort(errors, axis=0)[[4, 99, 194]]
     largest = np.max((errors - centre) / (np.where(errors > centre, above, below) - centre), axis=1)
     return np.exp(-centre - (np.sort(largest)[189] if uniform else 1) * (np.array([above, below]) - centre)), largest
+
+
+def envelope(squares, bandwidth):
+    """The Gaussian mean of the squares, lowered to 1.2 of its calmer side's and raised to 1.3 of a narrow one's."""
+    lag = np.subtract.outer(range(len(squares)), range(len(squares)))
+    wide = np.exp(-((lag / bandwidth) ** 2) / 2)
+    variance = wide @ squares / wide.sum(axis=1)
+    capped = np.minimum(squares, 16 * variance)
+    sides = [(side @ capped + variance) / (side.sum(axis=1) + 1) for side in (wide * (lag >= 0), wide * (lag <= 0))]
+    narrow = wide**16 @ capped / (wide**16).sum(axis=1)
+    return np.minimum(variance, 1.2 * np.minimum(*sides)), np.maximum(variance, 1.3 * narrow)

@@ -28,7 +28,8 @@ def test_the_sums_equal_their_twins_on_days_of_two_lengths():
     seen = measure_unlikeness(ragged, None, slice(0, 6))
     octaves = ([1], [2], [3, 4], range(5, 9), range(9, 17))
     assert_allclose(seen.changes, [twin.change(days, lags) for lags in octaves])
-    assert_allclose(0.114 * seen.within_blocks, twin.block_contrast(days))
+    linear = twin.block_contrast(days) / 0.127
+    assert_allclose(seen.within_blocks, linear + 0.65 * max(linear, 0) ** 2)
 
 
 def test_changes_are_those_of_a_random_walks_means():
@@ -40,9 +41,10 @@ def test_the_change_is_found_despite_jumps_and_a_pattern(hurst):
     days = rough(1500, 195, hurst=hurst, jump_intensity=0.1, rng=2)
     factors = np.tile(np.resize([1.0, 1.0, 3.0], 195), (1500, 1))
     (found,) = fit(days.returns * factors, factors=as_market(factors))
-    truth = np.diff(np.log(days.volatility**2)).var()
-    assert abs(found.change - truth) < SIGMAS * found.error < 0.08
-    assert abs(found.hurst - hurst) < 0.1
+    logs = np.log(days.volatility**2)
+    truth = [np.var(logs[:, lag:] - logs[:, :-lag]) for lag in (1, 4, 16)]
+    assert abs(found.change - truth[0]) < SIGMAS * found.error < truth[1]
+    assert_allclose(np.diff(found.changes([1, 4, 16])), np.diff(truth), rtol=0.25)
 
 
 @pytest.mark.parametrize("frictions", [{}, {"stale": 0.1}, {"tick": 0.5}])
@@ -52,7 +54,7 @@ def test_a_variance_of_each_returns_own_is_scatter_and_not_change(frictions):
     (found,) = fit(returns)
     error = measure_unlikeness(as_market(returns), None, slice(0, 2000)).within_blocks_error
     assert found.change < 0.01
-    assert abs(found.scatter - 0.2) < SIGMAS * error < 0.15
+    assert abs(found.scatter - 0.2) < SIGMAS * error < 0.2
 
 
 def test_only_short_histories_lean_on_the_market():
