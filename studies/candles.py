@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ class Design(NamedTuple):
     spread: float = 0  # in basis points, as are the next two
     tick: float = 0
     bad_high: float = 0
-    varies: bool = False  # whether the trades and the spread change from day to day
+    varies: str = ""  # which of the trades and the spread change from day to day
     jump: float = 0  # its square, over the integrated variance
     jumps: str = "include"
     model: dict[str, Any] = {}  # noqa: RUF012
@@ -40,8 +41,9 @@ SECTIONS = {
         **{f"A spread of {spread} bp": Design(spread=spread) for spread in (2, 3, 4, 6, 10)},
         "10 trades and 4 bp": Design(trades=10, spread=4),
         **{f"A tick of {tick} bp": Design(tick=tick) for tick in (2, 5, 10)},
-        "Trades vary by the day": Design(varies=True),
-        "Trades and a spread of 3 bp vary": Design(spread=3, varies=True),
+        "Trades vary by the day": Design(varies="trades"),
+        "A spread of 3 bp varies by the day": Design(spread=3, varies="spread"),
+        "Both vary": Design(spread=3, varies="trades and spread"),
     },
     "Other volatility, lengths and histories": {
         "A steep open": Design(model=STEEP),
@@ -81,19 +83,25 @@ def with_bad_highs(days: hf.IntradayReturns, sizes: Array, random: np.random.Gen
     return view(inner._replace(record=inner.record._replace(highs=highs)))
 
 
+@lru_cache(maxsize=1)
+def trades_of(count: int, steps: int, seed: int, **model: Any) -> Any:
+    return hf.simulate.rough_volatility(count, steps, steps=steps, rng=seed, **model)
+
+
 def simulate(design: Design, count: int, seed: int) -> tuple[hf.IntradayReturns, Array]:
     """Return a history, a tenth of whose days jump, and then ``count`` days; and each day's true value."""
     random = np.random.default_rng(seed)
     total = design.history + count
     steps = design.n * design.trades
-    model = hf.simulate.rough_volatility(total, steps, steps=steps, rng=seed, **design.model)
+    model = trades_of(total, steps, seed, **design.model)
     is_past = np.arange(total) < design.history
     jump_variation = model.integrated_variance * np.where(is_past, 0.3 * (random.random(total) < 0.1), design.jump)
     fine = model.returns.copy()
     fine[np.arange(total), random.integers(steps, size=total)] += np.sqrt(jump_variation)
     spread = design.spread * BASIS_POINT
-    if design.varies:
+    if "trades" in design.varies:
         fine = with_fewer_trades(fine, random)
+    if "spread" in design.varies:
         spread = spread * random.lognormal(0, 0.25, total)
     days = hf.simulate.candles(fine, design.n, spread=spread, tick=design.tick * BASIS_POINT, rng=seed)
     days = with_bad_highs(days, np.where(is_past, 0, design.bad_high * BASIS_POINT), random)
@@ -142,18 +150,17 @@ def page(days: int) -> Iterator[str]:
         '`VarianceInterval(estimator="range")` at 95%, on [hard days](../models.md#hard-days) with a volatility near '
         "1%. Unless a row says otherwise, a day has 78 bars of 120 trades, H is 0.1, and the profile rests on 60 days, "
         f"a tenth of which have a jump. Each row has {judged:,} days, over {len(seeds)} histories, so a coverage has a "
-        f"standard error of about {math.sqrt(3 * 97 / judged):.1f}. No constant was chosen on this model."
+        f"standard error of about {math.sqrt(3 * 97 / judged):.1f}."
     )
     yield (
         "**Error** is the root mean squared log error over that of realized variance, and **width** is the median "
         "ratio to the width of the realized interval with no profile, whose own figures come last. The four "
         "columns in the middle are of the days that used their candles. A jump's size is its square over the day's "
-        "integrated variance, and bp is a basis point."
+        "integrated variance, and bp is a basis point. Trades that vary are 30, 40, 60 or 120 a bar, and a spread that "
+        "varies has a standard deviation of a quarter of itself."
     )
     for title, designs in SECTIONS.items():
         yield f"## {title}"
-        rows = (
-            [name, *summary(np.hstack([outcome(design, count, seed) for seed in seeds]))]
-            for name, design in designs.items()
-        )
+        by_seed = [{name: outcome(design, count, seed) for name, design in designs.items()} for seed in seeds]
+        rows = ([name, *summary(np.hstack([found[name] for found in by_seed]))] for name in designs)
         yield table(["Design", *HEADER], rows)

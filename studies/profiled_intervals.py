@@ -73,7 +73,7 @@ def page(days: int) -> Iterator[str]:
     yield (
         'Each cell is the coverage of a 95% interval as "without a profile / with one", in percent of '
         f"{count:,} [hard days](../models.md#hard-days); its standard error is {math.sqrt(5 * 95 / count):.1f}. The "
-        f"profile rests on {HISTORY} other days, a tenth of which have a jump. No constant was chosen on this model."
+        f"profile rests on {HISTORY} other days, a tenth of which have a jump."
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hf.HfbootWarning)

@@ -12,6 +12,7 @@ def fit_sums(
     candles: FloatArray,
     squares: FloatArray,
     bounces: FloatArray,
+    products: FloatArray,
     mean_size: FloatArray,
     zero_wicks: FloatArray,
 ) -> None: ...

@@ -24,7 +24,7 @@ cdef struct Ramp:
 
 cdef Ramp BAD_WICK = Ramp(3, 7)
 cdef Ramp JUMP = Ramp(4.2, 6.2)
-cdef Ramp DOUBT = Ramp(2.7, 4.3)
+cdef Ramp DOUBT = Ramp(3, 4.8)
 
 cdef struct Bars:  # of one day
     Py_ssize_t n
@@ -138,23 +138,24 @@ def fit_sums(
     const double[:, ::1] returns, *, const double[:, ::1] highs, const double[:, ::1] lows,
     const double[:, ::1] periodicity, const double[::1] typical_size, const double[::1] rough_factor,
     double[:, ::1] scratch, double[:, ::1] candles, double[:, ::1] squares, double[:, ::1] bounces,
-    double[::1] mean_size, double[::1] zero_wicks,
+    double[:, ::1] products, double[::1] mean_size, double[::1] zero_wicks,
 ):
     """Each day's weighted sums of the candles, the squared returns and the noise in those, times x^0, x^1 (and x^2).
 
-    Here x is a bar's calmness less one. A day that lacks a high or a low gets a `mean_size` of NaN.
+    Here x is a bar's calmness less one. `products` are the sums of the first two's squares and of their product.
+    A day that lacks a high or a low gets a `mean_size` of NaN.
     """
     cdef Bars bars = room_for_bars(scratch)
     cdef Py_ssize_t day, i
     cdef double calm, x, smooth, weight, unit, bounce, total_size, last_weight, last_x, last_gap
-    cdef double g0, g1, g2, r0, r1, b0, b1
+    cdef double g0, g1, g2, r0, r1, b0, b1, gg, gr, rr, candle, square
     with nogil:
         for day in range(returns.shape[0]):
             bars.body = &returns[day, 0]
             if not read_day(&bars, &highs[day, 0], &lows[day, 0], &periodicity[day, 0]):
                 mean_size[day] = NAN
                 continue
-            g0 = g1 = g2 = r0 = r1 = b0 = b1 = total_size = last_weight = last_x = last_gap = 0
+            g0 = g1 = g2 = r0 = r1 = b0 = b1 = gg = gr = rr = total_size = last_weight = last_x = last_gap = 0
             unit = sqrt(rough_factor[day])
             for i in range(bars.n):
                 calm = calmness(typical_size[day], bars.size[i])
@@ -162,11 +163,16 @@ def fit_sums(
                 smooth = 1 - weight_of(JUMP, fabs(bars.body[i]) / (unit * bars.size[i]))
                 # Equal precision would take the square. This leans to the wild bars, which make up a day's variance.
                 weight = smooth * calm * sqrt(calm)
-                g0 += weight * bars.candle[i]
-                g1 += weight * bars.candle[i] * x
-                g2 += weight * bars.candle[i] * x * x
-                r0 += weight * bars.body[i] * bars.body[i]
-                r1 += weight * bars.body[i] * bars.body[i] * x
+                candle = weight * bars.candle[i]
+                square = weight * bars.body[i] * bars.body[i]
+                g0 += candle
+                g1 += candle * x
+                g2 += candle * x * x
+                r0 += square
+                r1 += square * x
+                gg += candle * candle
+                gr += candle * square
+                rr += square * square
                 # A close's distances from the middles of the bars on its two sides share nothing but its own noise.
                 bounce = -2 * last_weight * smooth * last_gap * bars.middle[i]
                 b0 += bounce
@@ -182,6 +188,9 @@ def fit_sums(
             squares[day, 1] = r1
             bounces[day, 0] = b0
             bounces[day, 1] = b1
+            products[day, 0] = gg
+            products[day, 1] = gr
+            products[day, 2] = rr
             mean_size[day] = total_size / bars.n
             zero_wicks[day] = bars.zero_wicks
 

@@ -11,18 +11,16 @@ from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
 from hfboot._days.status import on_days
 from hfboot._realized import _candles
-from hfboot._realized.candles import FEWEST_BARS, HARMLESS_NOISE, ODD_ZERO_WICKS, REASONS, SCRATCH_ROWS
+from hfboot._realized.blocks import cube_root_block
+from hfboot._realized.candles import FEWEST_BARS, ODD_ZERO_WICKS, REASONS, SCRATCH_ROWS, share_removed, shortfall
 
 # A candle's variance over its squared mean: 0.27 for a Brownian bar, and more with the shortfall of few trades.
 _DISPERSION = 0.28
 _DISPERSION_OF_SHORTFALL = 0.6
-# How far a day's own factor strays from the asset's, as standard deviations: of any asset's log factor, of the log
-# number of trades, and of the log spread.
-_DRIFT = 0.045
-_DRIFT_OF_TRADES = 0.3
-_DRIFT_OF_SPREAD = 0.2
+# How far a factor wanders after its history has ended, which that history cannot show.
+_WANDERING = 0.03
 # Candles and closes that differ by this many standard errors do not describe the same prices.
-_AT_ODDS = 5.0
+_AT_ODDS = 5.5
 # A factor is stale if over at least so many days they differ by this share, and by so many standard errors.
 _DAYS_TO_TELL = 10
 _STALE_GAP = 0.12
@@ -43,7 +41,7 @@ class CandleVariance(NamedTuple):
 
     standing: IntArray
     total: FloatArray
-    block_errors: FloatArray  # the variance that chance in each block's candles gives the total
+    block_errors: FloatArray  # the variance that chance gives the total, in each block of n^(1/3) bars
     other_error: FloatArray  # the variance that the factor, the jumps and the doubtful wicks give it
     dispersion: FloatArray  # the variance of one bar's estimate, over its squared mean
     gap: FloatArray  # by what share the squared returns exceed the candles; zero where those are not used
@@ -64,12 +62,7 @@ class _Learnt(NamedTuple):
     correlation: FloatArray
     zero_wicks: FloatArray
     noise: FloatArray
-
-    @property
-    def shortfall(self) -> FloatArray:
-        """By what share a wild bar's true size exceeds its candle's. It falls as the root of the number of trades."""
-        wild_factor = self.factor - np.minimum(self.slope, 0)
-        return np.asarray(np.sqrt(np.maximum(wild_factor, 1)) - 1)
+    drift: FloatArray
 
 
 class _Sums(NamedTuple):
@@ -84,16 +77,15 @@ class _Sums(NamedTuple):
     zero_wicks: FloatArray
 
 
-def candle_variance(
-    days: Batch, *, with_jumps: bool, block_size: int | None = None, lists_bars: bool = False
-) -> CandleVariance:
+def candle_variance(days: Batch, *, with_jumps: bool, lists_bars: bool = False) -> CandleVariance:
     """Take days that carry their profiles, their periodicity, and their highs and lows if they have any."""
     assert days.profiles is not None
     count, n = days.returns.shape
+    block_size = cube_root_block(n)
     learnt = _Learnt._make(np.ascontiguousarray(days.profiles.each(_fields).T))
-    dispersion = _DISPERSION + _DISPERSION_OF_SHORTFALL * learnt.shortfall
+    dispersion = _DISPERSION + _DISPERSION_OF_SHORTFALL * shortfall(learnt.factor, learnt.slope)
     sums = _Sums._make(np.full((len(_Sums._fields), count), np.nan))
-    block_errors = np.zeros((count, n // (block_size or n)))
+    block_errors = np.zeros((count, n // block_size))
     of_bars = np.zeros((count, n)) if lists_bars else None
     jump_weights = np.zeros((count, n)) if lists_bars else None
     if days.highs is not None and days.lows is not None and n >= FEWEST_BARS and not learnt.standing.all():
@@ -107,19 +99,27 @@ def candle_variance(
             slope=learnt.slope,
             dispersion=dispersion,
             with_jumps=with_jumps,
-            block_size=block_size or n,
+            block_size=block_size,
             scratch=np.empty((SCRATCH_ROWS, n)),
             of_bars=of_bars,
             jump_weights=jump_weights,
             block_errors=block_errors,
             **sums._asdict(),
         )
-    ratio = (1 - np.maximum(learnt.noise - HARMLESS_NOISE, 0)) * sums.squares / sums.smooth
-    ratio_error = np.sqrt(2 * block_errors.sum(axis=1) / dispersion) / sums.smooth
-    standing = _standing(days, learnt, sums.zero_wicks, ratio, ratio_error)
+    ratio = (1 - share_removed(learnt.noise) * learnt.noise) * sums.squares / sums.smooth
+    # A squared return has the relative variance 2, of which a candle shares its own.
+    ratio_variance = (2 - dispersion) * block_errors.sum(axis=1) / dispersion / sums.smooth**2
+    standing = _standing(days, learnt, sums.zero_wicks, ratio, np.sqrt(ratio_variance))
     gap = np.where(standing == 0, ratio - 1, 0)
-    other_error = sums.doubt + _factor_error(learnt, sums)
-    return CandleVariance(standing, sums.total, block_errors, other_error, dispersion, gap, of_bars, jump_weights)
+
+    # The day's closes tell a little of its own factor, and the more so the more bars it has.
+    factor_variance = _factor_variance(learnt, sums)
+    say = factor_variance / (factor_variance + ratio_variance)
+    total = sums.total + say * gap * sums.smooth
+    other_error = sums.doubt + (1 - say) * factor_variance * sums.smooth**2
+    if of_bars is not None:
+        of_bars *= (total / sums.total)[:, None]
+    return CandleVariance(standing, total, block_errors, other_error, dispersion, gap, of_bars, jump_weights)
 
 
 def _fields(profile: Any) -> list[float]:
@@ -128,14 +128,12 @@ def _fields(profile: Any) -> list[float]:
     return [float(standing), *(getattr(candles, name) for name in _Learnt._fields[1:])]
 
 
-def _factor_error(learnt: _Learnt, sums: _Sums) -> FloatArray:
-    """Return the variance that the total gets from the error of the fitted line, and from the day's own drift."""
-    of_factor = learnt.factor_error * sums.candles
-    of_slope = learnt.slope_error * (sums.calm_candles - sums.candles)
-    fitted = of_factor**2 + of_slope**2 + 2 * learnt.correlation * of_factor * of_slope
-    drift = (_DRIFT**2 + (_DRIFT_OF_TRADES * learnt.shortfall) ** 2) * sums.smooth**2
-    drift_of_spread = (_DRIFT_OF_SPREAD * learnt.slope * sums.calm_candles) ** 2
-    return np.asarray(fitted + drift + drift_of_spread)
+def _factor_variance(learnt: _Learnt, sums: _Sums) -> FloatArray:
+    """Return the relative variance of a day's factor, from the error of the fitted line and from drift."""
+    of_factor = learnt.factor_error * sums.candles / sums.smooth
+    of_slope = learnt.slope_error * (sums.calm_candles - sums.candles) / sums.smooth
+    of_line = of_factor**2 + of_slope**2 + 2 * learnt.correlation * of_factor * of_slope
+    return np.asarray(of_line + learnt.drift**2 + _WANDERING**2)
 
 
 def _standing(days: Batch, learnt: _Learnt, zero_wicks: FloatArray, ratio: FloatArray, error: FloatArray) -> IntArray:

@@ -19,10 +19,19 @@ _FEWEST_DAYS = 20
 _MOST_ZERO_WICKS = 0.5
 _FACTORS = (0.6, 2.0)
 _MOST_NOISE = 0.15
+_MOST_DRIFT = 0.11
 # Noise up to this share of the squared returns is left in them: real prices revert by as much, with no noise.
-HARMLESS_NOISE = 0.03
+_HARMLESS_NOISE = 0.03
 # The standard deviation of the slope among assets, towards whose mean of zero a fitted one is drawn.
 _SLOPE_SPREAD = 0.15
+# How far a day's own log factor strays from its asset's, before the history is seen: a part for any asset, and parts
+# for the daily changes in the log number of trades and in the log spread. The truth is a multiple of that, whose
+# logarithm has Student's law with three degrees, so that a history can overrule it.
+_DRIFT = 0.02
+_DRIFT_OF_TRADES = 0.25
+_DRIFT_OF_SPREAD = 0.15
+_LOG_MULTIPLES = np.linspace(-1.6, 2.4, 21)
+_LOG_MULTIPLE_SCALE = 0.6
 
 # Why an asset's candles are not trusted. The keys are stored with its profile.
 REASONS = {
@@ -32,6 +41,7 @@ REASONS = {
     "noise": "the history's closes were too noisy, as with a wide spread or a coarse tick",
     "long wicks": "the history's wicks were too long for its returns, as with a wide spread",
     "short wicks": "the history's wicks were too short for its returns, as with smoothed prices",
+    "unsteady": "the history's wicks changed too much from day to day, as when the spread or the trading does",
 }
 
 
@@ -47,6 +57,8 @@ class CandleFactor:
         The standard deviation of a typical bar, by its candle, as a log return.
     factor_error, slope_error, correlation : float
         The standard errors of the first two, and the correlation of their errors.
+    drift : float
+        The standard deviation of a day's own log factor about that line.
     zero_wicks : float
         The share of wicks that have no length.
     noise : float
@@ -54,8 +66,8 @@ class CandleFactor:
     days : int
         How many days these rest on.
     reason : str
-        Why the candles are not trusted: "no candles", "few days", "few trades", "noise", "long wicks" or
-        "short wicks". It is empty if they are.
+        Why the candles are not trusted: "no candles", "few days", "few trades", "noise", "long wicks",
+        "short wicks" or "unsteady". It is empty if they are.
     """
 
     factor: float = 1.0
@@ -64,6 +76,7 @@ class CandleFactor:
     factor_error: float = 0.0
     slope_error: float = 0.0
     correlation: float = 0.0
+    drift: float = 0.0
     zero_wicks: float = 0.0
     noise: float = 0.0
     days: int = 0
@@ -81,6 +94,7 @@ class _Sums(NamedTuple):
     candles: FloatArray
     squares: FloatArray
     bounces: FloatArray  # the noise in the squares
+    products: FloatArray  # of the candles and the squares: the first squared, both, and the second squared
     mean_size: FloatArray
     zero_wicks: FloatArray
 
@@ -90,12 +104,24 @@ class _Sums(NamedTuple):
             candles=np.zeros((count, 3)),
             squares=np.zeros((count, 2)),
             bounces=np.zeros((count, 2)),
+            products=np.zeros((count, 3)),
             mean_size=np.zeros(count),
             zero_wicks=np.zeros(count),
         )
 
     def take(self, days: BoolArray) -> "_Sums":
         return _Sums._make(column[days] for column in self)
+
+
+def shortfall(factor: FloatArray, slope: FloatArray) -> FloatArray:
+    """Return by what share a wild bar's true size exceeds its candle's. It falls as the root of the number of trades."""
+    wild_factor = factor - np.minimum(slope, 0)
+    return np.asarray(np.sqrt(np.maximum(wild_factor, 1)) - 1)
+
+
+def share_removed(noise: FloatArray) -> FloatArray:
+    """Return the share of the noise that is taken out of the squared returns."""
+    return np.asarray(1 - (_HARMLESS_NOISE / np.maximum(noise, _HARMLESS_NOISE)) ** 2)
 
 
 def fit_candles(days: Days, periodicity: Days | None = None) -> list[CandleFactor]:
@@ -158,8 +184,7 @@ def _usual_days(sums: _Sums, by_asset: ByAsset) -> BoolArray:
 def _regression(sums: _Sums, by_asset: ByAsset) -> dict[str, FloatArray]:
     """Find the line in x with which the weighted candles add up to the squared returns, and likewise times x."""
     noise = by_asset.sums(sums.bounces[:, 0]) / by_asset.sums(sums.squares[:, 0])
-    removed = np.where(noise > HARMLESS_NOISE, 1 - HARMLESS_NOISE / noise, 0)
-    targets = sums.squares - removed[by_asset.owners, None] * sums.bounces
+    targets = sums.squares - share_removed(noise)[by_asset.owners, None] * sums.bounces
     g0, g1, g2 = (by_asset.sums(column) for column in sums.candles.T)
     y0, y1 = (by_asset.sums(column) for column in targets.T)
 
@@ -182,15 +207,39 @@ def _regression(sums: _Sums, by_asset: ByAsset) -> dict[str, FloatArray]:
     kept = _SLOPE_SPREAD**2 / (_SLOPE_SPREAD**2 + slope_variance)
     slope_error = np.sqrt(kept * slope_variance)
     factor_error = np.sqrt(height_variance + (centre * slope_error) ** 2)
+    factor = height - kept * slope * centre
+    expected_drift = np.sqrt(
+        _DRIFT**2 + (_DRIFT_OF_TRADES * shortfall(factor, kept * slope)) ** 2 + (_DRIFT_OF_SPREAD * kept * slope) ** 2
+    )
     return {
-        "factor": height - kept * slope * centre,
+        "factor": factor,
         "slope": kept * slope,
         "factor_error": factor_error,
         "slope_error": slope_error,
         "correlation": -centre * slope_error / factor_error,
+        "drift": _drift(sums, targets[:, 0] - residuals[:, 0], expected_drift, by_asset),
         "zero_wicks": _means(sums.zero_wicks, by_asset),
         "noise": noise,
     }
+
+
+def _drift(sums: _Sums, line: FloatArray, expected: FloatArray, by_asset: ByAsset) -> FloatArray:
+    """Return the root of the posterior mean of the variance of a day's factor about the fitted ``line``.
+
+    Were the factor steady, a day's squared residual would on average be the sum of its bars' squared residuals.
+    """
+    counts = by_asset.counts()[:, None]
+    squares = sums.squares[:, 0]
+    fitted = line * (by_asset.sums(squares) / by_asset.sums(line))[by_asset.owners]  # with the noise put back
+    factor = fitted / sums.candles[:, 0]
+    of_candles, of_both, of_squares = sums.products.T
+    by_chance = _means((of_squares - 2 * factor * of_both + factor**2 * of_candles) / fitted**2, by_asset)[:, None]
+    seen = by_asset.sums((squares / fitted - 1) ** 2)[:, None] / (counts - 2)
+    candidates = (expected[:, None] * np.exp(_LOG_MULTIPLES)) ** 2
+    log_likelihood = -counts / 2 * (np.log(by_chance + candidates) + seen / (by_chance + candidates))
+    log_posterior = log_likelihood - 2 * np.log1p((_LOG_MULTIPLES / _LOG_MULTIPLE_SCALE) ** 2 / 3)
+    weights = np.exp(log_posterior - log_posterior.max(axis=1, keepdims=True))
+    return np.asarray(np.sqrt(np.sum(weights * candidates, axis=1) / weights.sum(axis=1)))
 
 
 def _judged(fields: dict[str, float], days: int) -> CandleFactor:
@@ -204,5 +253,6 @@ def _judged(fields: dict[str, float], days: int) -> CandleFactor:
         "noise": fields["noise"] > _MOST_NOISE,
         "long wicks": fields["factor"] < _FACTORS[0],
         "short wicks": fields["factor"] > _FACTORS[1],
+        "unsteady": fields["drift"] > _MOST_DRIFT,
     }
     return CandleFactor(**fields, days=days, reason=next((reason for reason in faults if faults[reason]), ""))

@@ -26,7 +26,7 @@ def range_interval(
 ) -> Columns:
     """Use the candles on the days that can, and ``closes`` on the others."""
     block_size = cube_root_block(days.n)
-    found = candle_variance(days, with_jumps=jumps == "include", block_size=block_size)
+    found = candle_variance(days, with_jumps=jumps == "include")
     refused = found.standing > 0
     to_review = {"_standing": found.standing, "_gap": found.gap}
     if refused.all():

@@ -58,7 +58,7 @@ def with_jump(share, count):
 def faulty():
     """Days with a spread, and jumps and wicks of all sizes."""
     jumps = 0.008 * (np.arange(N * TRADES) == 57 * np.arange(40)[:, None])
-    days = hf.simulate.candles(model().returns[:40] + jumps, N, spread=7e-4, rng=4)
+    days = hf.simulate.candles(model().returns[:40] + jumps, N, spread=5e-4, rng=4)
     changed = prices(days)
     changed[1, :, 20] += np.linspace(0, 0.02, 40)
     changed[2, ::2, -1] -= 0.01
@@ -194,6 +194,7 @@ def assert_closes_stand_in(profile, days, cause, rows=slice(None)):
         ("few trades", "few trades", lambda fine: hf.simulate.candles(fine[:, : 2 * N], N)),
         ("noise", "too noisy", lambda fine: hf.simulate.candles(fine, N, spread=2e-3, rng=1)),
         ("long wicks", "too long", lambda fine: stretched(hf.simulate.candles(fine, N), 2.2)),
+        ("unsteady", "day to day", lambda fine: stretched(hf.simulate.candles(fine, N), 1.8, slice(None, None, 2))),
         ("short wicks", "too short", lambda fine: stretched(hf.simulate.candles(fine, N), 0.3)),
     ],
 )
