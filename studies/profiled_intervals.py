@@ -52,7 +52,6 @@ def variance_row(model: dict[str, Any], n: int, count: int) -> list[object]:
 
 
 def pair_row(model: dict[str, Any], n: int, noise: float, jumps: str, count: int) -> list[object]:
-    """The two assets share a volatility, and have a beta of 1 and a correlation of 0.71."""
     random = np.random.default_rng(n)
     days = hf.simulate.rough_volatility(HISTORY + count, n, rng=n, **model)
     asset = days.returns + days.volatility * random.standard_normal(days.returns.shape)

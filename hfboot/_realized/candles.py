@@ -114,7 +114,7 @@ class _Sums(NamedTuple):
 
 
 def shortfall(factor: FloatArray, slope: FloatArray) -> FloatArray:
-    """Return by what share a wild bar's true size exceeds its candle's. It falls as the root of the number of trades."""
+    """Return by what share a wild bar's true size exceeds its candle's. It falls as the root of the bar's trades."""
     wild_factor = factor - np.minimum(slope, 0)
     return np.asarray(np.sqrt(np.maximum(wild_factor, 1)) - 1)
 

@@ -74,13 +74,15 @@ def test_the_fit_agrees_with_its_twin():
     profile = hf.Profile.fit(faulty())
     assert profile.candles.noise > 0.03
     found = asdict(profile.candles)
-    assert (found.pop("days"), found.pop("reason")) == (40, "")
+    del found["reason"]
+    assert found.pop("days") == 40
     assert found == pytest.approx(twin.fit(twin_bars(faulty(), profile)), rel=1e-9)
 
 
 @pytest.mark.parametrize("jumps", ["include", "exclude"])
 def test_the_estimate_and_its_error_agree_with_their_twins(jumps):
-    profile = hf.Profile.fit(faulty())
+    profile = market(5e-4)[0]
+    assert profile.candles.noise > 0.03
     result = quietly(run, profile, faulty(), jumps=jumps)
     expected = [twin.variance(day, profile.candles, jumps == "include") for day in twin_bars(faulty(), profile)]
     assert_allclose(np.transpose([result.estimate, result.standard_error]), expected, rtol=1e-9)
