@@ -93,6 +93,7 @@ _HOMES = {
     "Result": "results",
     "RiskEvaluation": "_forecast.backtests",
     "RiskForecast": "_forecast.risk_results",
+    "RoughVolatilityWarning": "_base.warning_kinds",
     "Session": "_days.session",
     "SessionWarning": "_base.warning_kinds",
     "ShortHistoryWarning": "_base.warning_kinds",

@@ -28,6 +28,7 @@ from hfboot._base.warning_kinds import PeriodicityWarning as PeriodicityWarning
 from hfboot._base.warning_kinds import PrecisionWarning as PrecisionWarning
 from hfboot._base.warning_kinds import ReadingWarning as ReadingWarning
 from hfboot._base.warning_kinds import ReportWarning as ReportWarning
+from hfboot._base.warning_kinds import RoughVolatilityWarning as RoughVolatilityWarning
 from hfboot._base.warning_kinds import SessionWarning as SessionWarning
 from hfboot._base.warning_kinds import ShortHistoryWarning as ShortHistoryWarning
 from hfboot._base.warning_kinds import SingularMatrixWarning as SingularMatrixWarning
@@ -202,6 +203,7 @@ __all__ = [
     "Result",
     "RiskEvaluation",
     "RiskForecast",
+    "RoughVolatilityWarning",
     "Session",
     "SessionWarning",
     "ShortHistoryWarning",

@@ -115,3 +115,8 @@ class ReportWarning(HfbootWarning):
 @public
 class StoreWarning(HfbootWarning):
     """A store was updated, but its upkeep, such as the merging of small files, failed."""
+
+
+@public
+class RoughVolatilityWarning(HfbootWarning):
+    """The volatility moves so fast within the day that it can explain the result, and there was no ``profile``."""
