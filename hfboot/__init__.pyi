@@ -93,6 +93,8 @@ from hfboot._nulls.asymptotic import Asymptotic as Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap as FrictionBootstrap
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap as LocalGaussianBootstrap
 from hfboot._nulls.threshold import ThresholdBootstrap as ThresholdBootstrap
+from hfboot._own.procedure import OwnStatistic as OwnStatistic
+from hfboot._own.procedure import bootstrap as bootstrap
 from hfboot._profile.profile import Profile as Profile
 from hfboot._spillover.methods import MoonBootstrap as MoonBootstrap
 from hfboot._spillover.methods import Permutation as Permutation
@@ -175,6 +177,7 @@ __all__ = [
     "MoonBootstrap",
     "NoTradeWarning",
     "NoiseWarning",
+    "OwnStatistic",
     "PairsBootstrap",
     "Panel",
     "PanelMonitor",
@@ -227,6 +230,7 @@ __all__ = [
     "ZeroReturnsWarning",
     "__version__",
     "analyze",
+    "bootstrap",
     "clean_quotes",
     "clean_trades",
     "detect_layout",

@@ -12,6 +12,7 @@ STUDIES = [
     "variance",
     "beta",
     "percentile",
+    "own_statistic",
     "intervals",
     "activity",
     "gaussianity",

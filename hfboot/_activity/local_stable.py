@@ -17,6 +17,8 @@ from hfboot._engine.resample import resample_days
 from hfboot._nulls.stable import stable_plan
 from hfboot._realized.blocks import moving_sums
 
+USUAL_POWER = 0.7
+
 
 @public
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +55,7 @@ class LocalStableBootstrap:
         returns: Returns,
         *,
         index: float | None = None,
-        power: float = 0.7,
+        power: float = USUAL_POWER,
         lag: int = 1,
         n_resamples: int = 999,
         rng: Seed = None,
@@ -76,9 +78,7 @@ class LocalStableBootstrap:
         def days(draws: Draws, batch: Batch) -> FloatArray:
             count = len(batch.scale)
             indices = np.full(count, float(index)) if index else power_variations(batch.returns, power).clamped_index
-            variates = draws.outputs(stable_plan(batch.n + lag - 1, indices)).transpose(0, 2, 1)
-            scale = batch.scale * 2 ** (-1 / indices)  # the sampler's exponent is |u|^index, and ours half of that
-            return (batch.returns * scale[:, None])[:, None] * moving_sums(variates, lag)
+            return stable_days(draws, batch, indices, lag)
 
         return resample_days(
             days,
@@ -90,7 +90,9 @@ class LocalStableBootstrap:
             degenerate="A draw is too large for float64. Choose a larger index.",
         )
 
-    def joint_statistic(self, returns: Returns, integrated_scale: float, *, index: float, power: float = 0.7) -> Any:
+    def joint_statistic(
+        self, returns: Returns, integrated_scale: float, *, index: float, power: float = USUAL_POWER
+    ) -> Any:
         """Return the gaps of the power variations at lags 1 and 2 from their limits, studentized together.
 
         At the true ``index`` and ``integrated_scale`` the two are independent standard normals in the limit, so they
@@ -117,7 +119,7 @@ class LocalStableBootstrap:
         )
 
     def joint_replicates(
-        self, returns: Returns, *, index: float, power: float = 0.7, n_resamples: int = 999, rng: Seed = None
+        self, returns: Returns, *, index: float, power: float = USUAL_POWER, n_resamples: int = 999, rng: Seed = None
     ) -> Any:
         """Draw replicates of `joint_statistic`, from the increments that `resample` gives with this seed.
 
@@ -152,3 +154,9 @@ class LocalStableBootstrap:
             ragged=False,
             degenerate="A draw is too large for float64. Choose a larger index.",
         )
+
+
+def stable_days(draws: Draws, batch: Batch, indices: FloatArray, lag: int) -> FloatArray:
+    variates = draws.outputs(stable_plan(batch.n + lag - 1, indices)).transpose(0, 2, 1)
+    scale = batch.scale * 2 ** (-1 / indices)  # the sampler's exponent is |u|^index, and ours half of that
+    return (batch.returns * scale[:, None])[:, None] * moving_sums(variates, lag)

@@ -93,7 +93,7 @@ def computed_chunks(job: Job, series: list[Days], learnt: list[Learnt], pool: Po
     drawn = 1 + min(job.n_resamples, (job.drawing.stop_after or job.n_resamples) * _DRAWS_A_STOP)
     held = max(drawn, job.n_resamples if job.keep else job.n_resamples // _DAYS_A_FULL_RUN)
     day_cost = int(series[0].lengths().max()) * drawn
-    if day_cost * total <= SMALL_JOB:
+    if day_cost * total * job.drawing.step_cost <= SMALL_JOB:
         pool = INLINE
     for_days, for_replicates = (INLINE, pool) if day_cost > CALL_BUDGET else (pool, INLINE)
     even_share = math.ceil(total / for_days.size)
@@ -102,7 +102,7 @@ def computed_chunks(job: Job, series: list[Days], learnt: list[Learnt], pool: Po
         if job.shares_draws and job.drawing.is_light and job.n_resamples:
             by_memory = 16 * CHUNK_VALUES // (4 * n + max(held, _USUAL_HELD))
             return min(max(_SHARING_RETURNS // (n + 1), _FEWEST_SHARERS), by_memory, even_share)
-        by_time = 2 * CALL_BUDGET // ((n + 1) * drawn)
+        by_time = 2 * CALL_BUDGET // ((n + 1) * drawn * job.drawing.step_cost)
         by_memory = CHUNK_VALUES // (n + held)
         return min(by_time, by_memory, _CACHED_RETURNS // (n + 1), even_share)
 

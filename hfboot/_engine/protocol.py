@@ -34,6 +34,7 @@ class Drawing(NamedTuple):
     simulates: bool = True
     is_light: bool = False  # as when days share their draws
     stop_after: int | None = None
+    step_cost: int = 1  # of a replicate's return, in a kernel's draws, if it is far more than one
 
 
 class Output(NamedTuple):

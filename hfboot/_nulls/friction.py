@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,15 +57,8 @@ class FrictionBootstrap:
             Of shape (n_resamples, n) for one day and (days, n_resamples, n) for a matrix. For `IntradayReturns`, a list
             with an array a day.
         """
-
-        def days(draws: Draws, batch: Batch) -> FloatArray:
-            frictions, z = fit_frictions(batch, self.tick), draw(draws, "normals", batch.n)
-            unit, slope, offset = (row[:, None] for row in whole_day_law(frictions))
-            ticks = np.copysign(np.maximum(1, np.rint(slope * np.abs(z) + offset)), z)
-            return np.asarray(unit * batch.scale[:, None, None] * np.where(frictions.tick[:, None] > 0, ticks, z))
-
         return resample_days(
-            days,
+            partial(friction_days, tick=self.tick),
             {"returns": as_days(returns)},
             stream="jump",
             n_resamples=n_resamples,
@@ -72,6 +66,14 @@ class FrictionBootstrap:
             fewest=FEWEST_FOR_JUMPS,
             degenerate="No two neighbouring returns are both non-zero, so there is no variance. Sample more coarsely.",
         )
+
+
+def friction_days(draws: Draws, batch: Batch, *, tick: float | None) -> FloatArray:
+    frictions = fit_frictions(batch, tick)
+    z = draw(draws, "normals", batch.n)
+    unit, slope, offset = (row[:, None] for row in whole_day_law(frictions))
+    ticks = np.copysign(np.maximum(1, np.rint(slope * np.abs(z) + offset)), z)
+    return np.asarray(unit * batch.scale[:, None, None] * np.where(frictions.tick[:, None] > 0, ticks, z))
 
 
 class SizeLaw(NamedTuple):

@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -51,18 +52,9 @@ class LocalGaussianBootstrap:
         if block_size is not None:
             check_integer("block_size", block_size, 1)
 
-        def days(draws: Draws, *assets: Batch) -> FloatArray:
-            count, n = assets[0].returns.shape
-            lengths = block_lengths(n, block_size or cube_root_block(n))
-            roots = _covariance_roots(np.stack([asset.returns for asset in assets], axis=2), lengths)
-            roots *= np.transpose([asset.scale for asset in assets])[:, None, :, None]
-            normals = draw(draws, "normals", n * len(assets)).transpose(0, 2, 1).reshape(count, n, len(assets), -1)
-            drawn: FloatArray = roots.repeat(lengths, axis=1) @ normals
-            return drawn.transpose(0, 3, 2, 1)
-
         given = {f"asset {place}": each for place, each in enumerate((returns, *others), 1)}
         drawn = resample_assets(
-            days,
+            partial(local_gaussian_days, block_size=block_size),
             given if others else {"returns": returns},
             stream="local gaussian",
             n_resamples=n_resamples,
@@ -72,10 +64,24 @@ class LocalGaussianBootstrap:
         return drawn if others else drawn[0]
 
 
+def local_gaussian_days(draws: Draws, *assets: Batch, block_size: int | None) -> FloatArray:
+    """Return days x replicates x assets x returns."""
+    count, n = assets[0].returns.shape
+    lengths = block_lengths(n, block_size or cube_root_block(n))
+    roots = _covariance_roots(np.stack([asset.returns for asset in assets], axis=2), lengths)
+    roots *= np.transpose([asset.scale for asset in assets])[:, None, :, None]
+    normals = draw(draws, "normals", n * len(assets)).transpose(0, 2, 1).reshape(count, n, len(assets), -1)
+    product = np.multiply if len(assets) == 1 else np.matmul
+    drawn: FloatArray = product(roots.repeat(lengths, axis=1), normals)
+    return drawn.transpose(0, 3, 2, 1)
+
+
 def _covariance_roots(returns: FloatArray, lengths: IntArray) -> FloatArray:
     """Return the symmetric root of each block's covariance, which unlike Cholesky's exists when it is singular."""
     products = returns[..., :, None] * returns[..., None, :]
     covariance = np.add.reduceat(products, np.cumsum(lengths) - lengths, axis=1) / lengths[:, None, None]
+    if covariance.shape[-1] == 1:  # which is many times faster
+        return np.asarray(np.sqrt(covariance))
     values, vectors = np.linalg.eigh(covariance)
     values[values < 1e-14 * values[..., -1:]] = 0
     roots: FloatArray = vectors * np.sqrt(values)[..., None, :] @ vectors.swapaxes(-1, -2)

@@ -1,6 +1,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -76,14 +77,8 @@ class ThresholdBootstrap:
             Of shape (n_resamples, n) for one day and (days, n_resamples, n) for a matrix. For `IntradayReturns`, a list
             with an array a day.
         """
-
-        def days(draws: Draws, batch: Batch) -> FloatArray:
-            variance = null_variance(self, batch)
-            variance[~variance.any(axis=1)] = np.nan
-            return (np.sqrt(variance) * batch.scale[:, None])[:, None] * draw(draws, "normals", batch.n)
-
         return resample_days(
-            days,
+            partial(threshold_days, method=self),
             {"returns": as_days(returns)},
             stream="jump",
             n_resamples=n_resamples,
@@ -91,6 +86,12 @@ class ThresholdBootstrap:
             fewest=fewest_returns(self),
             degenerate="Every non-zero return is above the threshold, so no variance is left. Sample more coarsely.",
         )
+
+
+def threshold_days(draws: Draws, batch: Batch, *, method: ThresholdBootstrap) -> FloatArray:
+    variance = null_variance(method, batch)
+    variance[~variance.any(axis=1)] = np.nan
+    return (np.sqrt(variance) * batch.scale[:, None])[:, None] * draw(draws, "normals", batch.n)
 
 
 def fewest_returns(method: ThresholdBootstrap) -> int:

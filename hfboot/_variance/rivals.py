@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -56,18 +57,8 @@ class WildBootstrap:
             Of shape (n_resamples, n) for one day and (days, n_resamples, n) for a matrix. For `IntradayReturns`, a list
             with an array a day.
         """
-
-        def days(draws: Draws, batch: Batch) -> FloatArray:
-            multipliers: Any
-            if self.multiplier == "gaussian":
-                multipliers = draw(draws, "normals", batch.n)
-            else:
-                rare = draw(draws, "raw_words", batch.n).view(np.uint32) < int(RARE_CHANCE * 2**32)
-                multipliers = np.where(rare, math.sqrt(RARE), -math.sqrt(USUAL))
-            drawn: FloatArray = batch.in_units()[:, None] * multipliers
-            return drawn
-
         series = {"returns": as_days(returns)}
+        days = partial(wild_days, multiplier=self.multiplier)
         return resample_days(days, series, stream="variance", n_resamples=n_resamples, rng=rng, fewest=2)
 
 
@@ -99,3 +90,14 @@ class IIDBootstrap:
         given = {"returns": returns}
         drawn = resample_assets(with_replacement, given, stream="variance", n_resamples=n_resamples, rng=rng, fewest=2)
         return drawn[0]
+
+
+def wild_days(draws: Draws, batch: Batch, *, multiplier: str) -> FloatArray:
+    multipliers: Any
+    if multiplier == "gaussian":
+        multipliers = draw(draws, "normals", batch.n)
+    else:
+        rare = draw(draws, "raw_words", batch.n).view(np.uint32) < int(RARE_CHANCE * 2**32)
+        multipliers = np.where(rare, math.sqrt(RARE), -math.sqrt(USUAL))
+    drawn: FloatArray = batch.in_units()[:, None] * multipliers
+    return drawn

@@ -1,0 +1,1 @@
+"""The bootstraps, for a statistic that the user writes."""

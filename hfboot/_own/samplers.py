@@ -1,0 +1,51 @@
+"""Each method as a function that draws days like those of a batch."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hfboot._activity.local_stable import USUAL_POWER, LocalStableBootstrap, stable_days
+from hfboot._activity.variations import power_variations
+from hfboot._base.types import FloatArray
+from hfboot._days.batch import Batch
+from hfboot._engine.draws import Draws
+from hfboot._engine.plans import Plan
+from hfboot._nulls.friction import FrictionBootstrap, friction_days
+from hfboot._nulls.local_gaussian import LocalGaussianBootstrap, local_gaussian_days
+from hfboot._nulls.threshold import ThresholdBootstrap, threshold_days
+from hfboot._variance.rivals import WildBootstrap, wild_days
+
+Method = LocalGaussianBootstrap | WildBootstrap | FrictionBootstrap | ThresholdBootstrap | LocalStableBootstrap
+# Gives days x replicates x returns, in the returns' own units.
+Sampler = Callable[[Draws, Batch], FloatArray]
+
+
+def sampler_for(method: Method, day: Batch, block_size: int | None, index: float | None) -> Sampler:
+    if isinstance(method, WildBootstrap):
+        return partial(wild_days, multiplier=method.multiplier)
+    if isinstance(method, FrictionBootstrap):
+        return partial(friction_days, tick=method.tick)
+    if isinstance(method, ThresholdBootstrap):
+        return partial(threshold_days, method=method)
+    if isinstance(method, LocalStableBootstrap):
+        # The replicates keep the observed day's index, since their own tails are heavier than its.
+        own = index or power_variations(day.returns, USUAL_POWER).clamped_index.item()
+        return lambda draws, days: stable_days(draws, days, np.full(len(days.scale), float(own)), lag=1)
+    return lambda draws, days: local_gaussian_days(draws, days, block_size=block_size)[:, :, 0]
+
+
+class _LaterDraws(Draws):
+    first: int
+
+    def outputs(self, plan: Plan, start: int = 0) -> NDArray[Any]:
+        return super().outputs(plan, self.first + start)
+
+
+def numbered(key: NDArray[np.uint32], days: int, first: int, count: int) -> Draws:
+    """Return ``count`` of a stream's replicates from the number ``first`` on, the same for each of some days."""
+    draws = _LaterDraws(np.tile(key, (days, 1)), count)
+    draws.first = first
+    return draws
