@@ -1,7 +1,7 @@
 """One activity index for many days. docs/pooled.md explains why it is not a mean of the daily ones."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, overload
 
@@ -14,11 +14,14 @@ from hfboot._base.spans import result_class
 from hfboot._base.types import FloatArray
 from hfboot._days.intraday import IntradayReturns, Returns
 from hfboot._days.panel import Panel
-from hfboot._engine.pooling import PanelPooledResult, Pooled, PooledResult, pooled_test
+from hfboot._engine.pooling import PanelPooledResult, Pooled, PooledResult, Pooling, pooled_test
+from hfboot._engine.protocol import Profiled
 from hfboot._nulls.stable import standard_stable
+from hfboot._profile.profile import Profiles
 from hfboot._realized.rotation import NEIGHBOURS, Contrast
 
 _CONTRAST = Contrast(order=1, peak=6)
+_SLOPE = 0.066  # from simulation
 _INDICES = np.linspace(2, 1, 21)
 _SCALES, _SCALES_KEPT = 2**13, 2**8
 
@@ -37,12 +40,13 @@ class PooledActivityResult(PooledResult):
 
 @public
 @dataclass(frozen=True, kw_only=True)
-class PooledActivityTest:
+class PooledActivityTest(Profiled):
     """Test whether many days together are a diffusion, and estimate one activity index for them.
 
     Two neighbouring returns of a diffusion point equally often in every direction. Those of a pure-jump process lie
-    nearer the axes, by an amount that gives the index. Rare jumps, stale prices, ticks and a moving volatility are
-    allowed for. The statistic is Student's t over the days, so nothing is drawn. It is not in the papers.
+    nearer the axes, by an amount that gives the index. Rare jumps, stale prices, ticks and a gently moving volatility
+    are allowed for. Real volatility is rougher, and needs a profile. The statistic is Student's t over the days, so
+    nothing is drawn. It is not in the papers.
 
     Parameters
     ----------
@@ -50,6 +54,8 @@ class PooledActivityTest:
         From 1 to 2. A lower index rejects.
     confidence_level : float
         Of the index's interval, which is not cut off at 2.
+    profile : Profile or mapping, optional
+        Its periodicity is taken out, and its roughness allowed for. It may be fitted on these same days.
 
     References
     ----------
@@ -65,10 +71,12 @@ class PooledActivityTest:
 
     null_index: float = 2.0
     confidence_level: float = 0.95
+    profile: Profiles | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         check_number("null_index", self.null_index, 1, 2, "[]")
         check_number("confidence_level", self.confidence_level, 0, 1)
+        self._check_profile()
 
     @overload
     def run(self, returns: Panel) -> PanelPooledResult: ...
@@ -84,7 +92,8 @@ class PooledActivityTest:
         PooledActivityResult or PanelPooledResult
             One result for all the days. Many assets get one each.
         """
-        return pooled_test(returns, [_CONTRAST], "raises the activity index and hides a low one", self._conclude)
+        pooling = Pooling([_CONTRAST], [_SLOPE], "raises the activity index and hides a low one", self._conclude)
+        return pooled_test(returns, pooling, self.profile)
 
     def _conclude(self, pooled: Pooled) -> PooledActivityResult:
         from scipy.special import stdtr, stdtrit

@@ -7,7 +7,7 @@ import numpy as np
 
 from hfboot._base.errors import InputError, warn
 from hfboot._base.types import FloatArray
-from hfboot._base.warning_kinds import NoiseWarning, PartialDataWarning
+from hfboot._base.warning_kinds import NoiseWarning, PartialDataWarning, RoughVolatilityWarning
 from hfboot._days.assets import for_each, naming, some_of
 from hfboot._days.batch import Batch
 from hfboot._days.container import Days
@@ -15,14 +15,26 @@ from hfboot._days.intraday import Returns
 from hfboot._days.panel import as_market
 from hfboot._engine.mapping import map_days
 from hfboot._engine.pooled_results import PanelPooledResult, PooledResult
+from hfboot._profile.matching import profiles_of
+from hfboot._profile.profile import Profiles
 from hfboot._realized.rotation import FEWEST_FOR_PAIRS, LAG_WEIGHTS, LAGS, Contrast, pair_sums
+from hfboot._realized.roughness import Roughness, fit_roughness
 
-__all__ = ["PanelPooledResult", "Pooled", "PooledResult", "pooled_test"]
+__all__ = ["PanelPooledResult", "Pooled", "PooledResult", "Pooling", "pooled_test"]
 
 _FEWEST_DAYS = 15
 _MOST_ZEROS = 1 / 3
 # A correlation c between neighbouring returns lowers a contrast of order 1 by about this times c^2.
 _CORRELATION_COST = 0.4
+# How the volatility moves within one return cannot be seen. At worst it does not average out there at all. The bias is
+# taken to lie this share of the way to that case, give or take the next; and each contrast's own, give or take the last.
+_UNSEEN = 0.12
+_DOUBT_OF_UNSEEN = 0.16
+_DOUBT_OF_SLOPE = 0.1
+# With no profile, a rejection at the first level is doubted if this Hurst index or less lifts it above the second.
+_LEVEL = 0.05
+_CLEAR = 0.01
+_ROUGH = 0.25
 
 
 class Pooled(NamedTuple):
@@ -32,21 +44,39 @@ class Pooled(NamedTuple):
     days_left_out: int
 
 
-def pooled_test(
-    returns: Returns, contrasts: Sequence[Contrast], effect_of_noise: str, conclude: Callable[[Pooled], PooledResult]
-) -> Any:
-    """Pool one asset's days, or each asset's of many, and conclude from them. The first contrast must be of order 1."""
+class Pooling(NamedTuple):
+    """What a test pools. The first contrast must be of order 1."""
+
+    contrasts: Sequence[Contrast]
+    slopes: Sequence[float]  # of each contrast, in the variance of the log variance's change within a pair
+    effect_of_noise: str
+    conclude: Callable[[Pooled], PooledResult]
+
+
+def pooled_test(returns: Returns, pooling: Pooling, profile: Profiles | None) -> Any:
+    """Pool one asset's days, or each asset's of many, and conclude from them."""
     days = as_market(returns)
+    _check_count(int(np.diff(days.asset_offsets).max()), "")
+    profiles = None if profile is None else profiles_of(profile, days)
+    sums = _daily_sums(days, pooling.contrasts, profile)
+
+    def of_asset(number: int, own_sums: FloatArray) -> PooledResult:
+        pooled = _pooled(own_sums, pooling.effect_of_noise)
+        if profiles is not None:
+            return pooling.conclude(_allowing_for(profiles[number].roughness, pooled, pooling.slopes))
+        result = pooling.conclude(pooled)
+        if result.pvalue <= _LEVEL:
+            _warn_if_rough(days if days.assets is None else days.asset(number), pooled, pooling)
+        return result
+
     if days.assets is None:
-        _check_count(len(days), "")
-        return conclude(_pooled(_daily_sums(days, contrasts), effect_of_noise))
+        return of_asset(0, sums)
     assets = days.assets
-    _check_count(int(np.diff(assets.offsets).max()), "")
-    sums = assets.gather(_daily_sums(days, contrasts))
+    sums = assets.gather(sums)
 
     def attempt(number: int) -> PooledResult | InputError:
         try:
-            return conclude(_pooled(sums[assets.rows(number)], effect_of_noise))
+            return of_asset(number, sums[assets.rows(number)])
         except InputError as error:
             return error
 
@@ -61,11 +91,11 @@ def pooled_test(
     return PanelPooledResult(results, dict(zip(assets.symbols, np.diff(assets.offsets).tolist(), strict=True)))
 
 
-def _daily_sums(days: Days, contrasts: Sequence[Contrast]) -> FloatArray:
+def _daily_sums(days: Days, contrasts: Sequence[Contrast], profile: Profiles | None) -> FloatArray:
     """Return each day's sums over pairs, then the agreement of its signs and its share of zeros; NaN with no pair."""
 
     def daily(_: object, batch: Batch) -> FloatArray:
-        sums = pair_sums(batch.returns, contrasts)
+        sums = pair_sums(batch.adjusted, contrasts)
         signs = np.sign(batch.returns)
         agreement = (signs[:, 1:] * signs[:, :-1]).mean(axis=1)
         agreement[~sums[..., 1].any(axis=(1, 2))] = np.nan
@@ -77,6 +107,7 @@ def _daily_sums(days: Days, contrasts: Sequence[Contrast]) -> FloatArray:
         fewest=FEWEST_FOR_PAIRS,
         shape=lambda n: (2 * len(contrasts) * len(LAGS) + 2,),
         degenerate="Too few neighbouring returns are non-zero. Sample more coarsely.",
+        profile=profile,
     )
     return found
 
@@ -107,6 +138,31 @@ def _pooled(found: FloatArray, effect_of_noise: str) -> Pooled:
             NoiseWarning,
         )
     return Pooled((ratios * LAG_WEIGHTS).sum(axis=1), covariance, used, total - used)
+
+
+def _allowing_for(roughness: Roughness, pooled: Pooled, slopes: Sequence[float]) -> Pooled:
+    """Take out the bias that a rough volatility leaves, and count what is unknown of it as error."""
+    changes = roughness.changes(LAGS)
+    left = np.sum(changes * LAG_WEIGHTS)
+    unaveraged = np.power(LAGS, 2 * roughness.hurst)
+    at_worst = np.ptp(changes) * np.sum(unaveraged * LAG_WEIGHTS) / np.ptp(unaveraged)
+    unseen = max(at_worst - left, 0)
+    bias = max(left + _UNSEEN * unseen, 0) * np.array(slopes)
+    variance = roughness.error**2 + (_DOUBT_OF_UNSEEN * unseen) ** 2
+    doubt = variance * np.outer(slopes, slopes) + np.diag(_DOUBT_OF_SLOPE * bias) ** 2
+    return pooled._replace(contrasts=pooled.contrasts - bias, covariance=pooled.covariance + doubt)
+
+
+def _warn_if_rough(days: Days, pooled: Pooled, pooling: Pooling) -> None:
+    """Warn if the days' own roughness is plain, and puts a rejection in doubt."""
+    (roughness,) = fit_roughness(days)
+    pvalue = pooling.conclude(_allowing_for(roughness, pooled, pooling.slopes)).pvalue
+    if roughness.hurst < _ROUGH and pvalue > _CLEAR:
+        warn(
+            "The volatility of these days is rough, which passes for fat tails. Allowing for it, the p-value is about "
+            f"{pvalue:.2f}. Pass profile=hf.Profile.fit(days).",
+            RoughVolatilityWarning,
+        )
 
 
 def _check_count(days: int, kind: str) -> None:
