@@ -1,5 +1,6 @@
 """One answer from many days: contrasts of pairs of returns, with errors from their spread between the days."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from hfboot._base.errors import InputError, warn
 from hfboot._base.types import FloatArray
-from hfboot._base.warning_kinds import NoiseWarning, PartialDataWarning, RoughVolatilityWarning
+from hfboot._base.warning_kinds import FineGridWarning, NoiseWarning, PartialDataWarning, RoughVolatilityWarning
 from hfboot._days.assets import for_each, naming, some_of
 from hfboot._days.batch import Batch
 from hfboot._days.container import Days
@@ -28,13 +29,16 @@ _MOST_ZEROS = 1 / 3
 _CORRELATION_COST = 0.4
 # How the volatility moves within one return cannot be seen. At worst it does not average out there at all. The bias is
 # taken to lie this share of the way to that case, give or take the next; and each contrast's own, give or take the last.
-_UNSEEN = 0.12
-_DOUBT_OF_UNSEEN = 0.16
+_UNSEEN = 0.08
+_DOUBT_OF_UNSEEN = 0.32
 _DOUBT_OF_SLOPE = 0.1
 # With no profile, a rejection at the first level is doubted if this Hurst index or less lifts it above the second.
 _LEVEL = 0.05
 _CLEAR = 0.01
 _ROUGH = 0.25
+# A tick, in typical returns, is about this times the odds of a zero. Up to the second, millions of returns show no bias.
+_TICK_OF_ODDS = 1.5
+_HARMLESS_TICK = 0.45
 
 
 class Pooled(NamedTuple):
@@ -61,12 +65,13 @@ def pooled_test(returns: Returns, pooling: Pooling, profile: Profiles | None) ->
     sums = _daily_sums(days, pooling.contrasts, profile)
 
     def of_asset(number: int, own_sums: FloatArray) -> PooledResult:
-        pooled = _pooled(own_sums, pooling.effect_of_noise)
-        if profiles is not None:
-            return pooling.conclude(_allowing_for(profiles[number].roughness, pooled, pooling.slopes))
+        plain = _pooled(own_sums, pooling.effect_of_noise)
+        pooled = plain if profiles is None else _allowing_for(profiles[number].roughness, plain, pooling.slopes)
         result = pooling.conclude(pooled)
-        if result.pvalue <= _LEVEL:
-            _warn_if_rough(days if days.assets is None else days.asset(number), pooled, pooling)
+        if result.pvalue <= _LEVEL and plain.contrasts[0] < 0:
+            _warn_of_ticks(float(np.nanmean(own_sums[:, -1])))
+        elif result.pvalue <= _LEVEL and profiles is None:
+            _warn_if_rough(days if days.assets is None else days.asset(number), plain, pooling)
         return result
 
     if days.assets is None:
@@ -162,6 +167,18 @@ def _warn_if_rough(days: Days, pooled: Pooled, pooling: Pooling) -> None:
             "The volatility of these days is rough, which passes for fat tails. Allowing for it, the p-value is about "
             f"{pvalue:.2f}. Pass profile=hf.Profile.fit(days).",
             RoughVolatilityWarning,
+        )
+
+
+def _warn_of_ticks(zero_share: float) -> None:
+    """Warn if a tick can explain tails that seem too thin."""
+    tick = _TICK_OF_ODDS * zero_share / (1 - zero_share)
+    if tick > _HARMLESS_TICK:
+        joined = math.ceil((tick / _HARMLESS_TICK) ** 2)
+        warn(
+            f"The grid may be too fine for these prices: {zero_share:.0%} of the returns are zero, and such a tick "
+            f"passes for tails that are too thin. Sample with a step {joined} times as long.",
+            FineGridWarning,
         )
 
 
