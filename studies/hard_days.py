@@ -15,7 +15,7 @@ from studies.hard_figures import ASSETS, DAILY, FORECASTS, POOLED, YEARLY, Figur
 FIGURES = [*DAILY, *YEARLY, *FORECASTS]
 HISTORIES = 4
 FINE = 1000  # returns a day, above which far fewer days are drawn
-FEWER = 10
+FEWER = 20
 
 
 class Outcome(NamedTuple):
@@ -62,7 +62,7 @@ def measure(design: Design, days: int, seed: int) -> Outcomes:
         sample = Sample.draw(design, rng, max(20, days // 20))
         profile = hf.Profile.fit(sample.history)
         tally.add(DAILY, sample, profile)
-        for _ in range(max(1, days // 200)):
+        for _ in range(max(1, days // 400)):
             year = Year.draw(sample, rng, 20 if is_fine else 250)
             tally.add(POOLED if is_fine else YEARLY, year, hf.Profile.fit(year.calm))
     if not is_fine:
@@ -100,13 +100,16 @@ def pages(found: dict[str, Outcomes], days: int) -> Iterator[str]:
     yield (
         f"A daily figure is from {days // 5:,} days, so one near 5 or 95 has a standard error of "
         f"{(5 * 95 / (days // 5)) ** 0.5:.1f}. The pooled tests, the rank and spillover tests and the jump beta are from "
-        f"{HISTORIES * max(1, days // 200):,} years of 250 days, with one of {(5 * 95 / (days / 50)) ** 0.5:.1f}. The worst "
+        f"{HISTORIES * max(1, days // 400):,} years of 250 days, with one of {(5 * 95 / (days / 100)) ** 0.5:.1f}. The worst "
         f"of {len(coarse)} designs is about 1.4 of those errors off by chance alone. The false discovery rate rests on "
-        "few batches, and is the least sure. On the grid of seconds all samples are a tenth as many, and the pooled "
+        "few batches, and is the least sure. On the grid of seconds all samples are a twentieth as many, and the pooled "
         "tests have 20 days."
     )
     yield "## The designs"
-    yield table(["Design", "Returns a day", "Days"], [[name, f"{DESIGNS[name].n:,}", DESIGNS[name].description] for name in found])
+    yield table(
+        ["Design", "Returns a day", "Days"],
+        [[name, f"{DESIGNS[name].n:,}", DESIGNS[name].description] for name in found],
+    )
     yield (
         f"Each design has {HISTORIES} histories of 250 days, a tenth of them with a jump that adds {JUMP_SHARE:g} to the "
         "variance. With no profile, a procedure that takes a periodicity gets the history's. The later days have no "

@@ -59,7 +59,9 @@ def pair(interval: Any, sample: Sample, past: Past) -> Any:
         hf.CovarianceInterval: variance,
         hf.CorrelationInterval: np.sqrt(variance / (variance + sample.other.integrated_variance)),
     }
-    result = interval(**only_profile(past)).run(sample.truth.returns + sample.other.returns, sample.truth.returns, rng=1)
+    result = interval(**only_profile(past)).run(
+        sample.truth.returns + sample.other.returns, sample.truth.returns, rng=1
+    )
     return covered(result, truths[interval])
 
 
@@ -79,14 +81,16 @@ def integrated_scale(sample: Sample, _: Past) -> Any:
     return covered(interval.run(sample.calm, rng=1), truth)
 
 
-def local_cdf(sample: Sample, past: Past) -> Any:
-    result = hf.LocalCDF(**past).run(sample.calm, rng=1)
+def local_cdf(sample: Sample, _: Past) -> Any:
+    result = hf.LocalCDF().run(sample.calm, rng=1)
     return covered(result, ndtr(result.grid)).all(axis=1)[result.status == "ok"]
 
 
 def market_size(sample: Sample, past: Past) -> Any:
     own = np.array([np.roll(sample.other.returns, asset, axis=0) for asset in range(ASSETS)])
-    market = [sample.design.seen(np.random.default_rng(asset), sample.truth.returns + own[asset]) for asset in range(ASSETS)]
+    market = [
+        sample.design.seen(np.random.default_rng(asset), sample.truth.returns + own[asset]) for asset in range(ASSETS)
+    ]
     return hf.MarketJumpTest(**past).run(np.array(market), rng=1).reject()
 
 
@@ -110,7 +114,7 @@ DAILY = [
     Figure("`SpotVolatility`, uniform", 95, partial(spot, uniform=True)),
     Figure("`ActivityInterval`", 95, activity_index),
     Figure("`PowerVariationInterval`", 95, integrated_scale, takes_a_past=False),
-    Figure("`LocalCDF`", 95, local_cdf),
+    Figure("`LocalCDF`", 95, local_cdf, takes_a_past=False),
 ]
 
 
@@ -147,7 +151,7 @@ def jump_beta(year: Year, past: Past) -> list[bool]:
 
 def rank(year: Year, past: Past) -> list[bool]:
     assets = [year.market + np.roll(year.own_calm, asset, axis=0) / 2 for asset in range(3)]
-    return [hf.RankJumpTest(**past).run(np.array(assets), rng=1).reject()]
+    return [hf.RankJumpTest(**past).run(np.array(assets), n_resamples=39, rng=1).reject()]
 
 
 def spillover(year: Year, _: Past) -> list[bool]:

@@ -28,7 +28,7 @@ _MOST_ZEROS = 1 / 3
 # A correlation c between neighbouring returns lowers a contrast of order 1 by about this times c^2.
 _CORRELATION_COST = 0.4
 # How the volatility moves within one return cannot be seen. At worst it does not average out there at all. The bias is
-# taken to lie this share of the way to that case, give or take the next; and each contrast's own, give or take the last.
+# taken to lie this share of the way to that case, give or take the next. The last is the doubt in each slope.
 _UNSEEN = 0.08
 _DOUBT_OF_UNSEEN = 0.32
 _DOUBT_OF_SLOPE = 0.1
@@ -36,7 +36,7 @@ _DOUBT_OF_SLOPE = 0.1
 _LEVEL = 0.05
 _CLEAR = 0.01
 _ROUGH = 0.25
-# A tick, in typical returns, is about this times the odds of a zero. Up to the second, millions of returns show no bias.
+# A tick, in typical returns, is about this times the odds of a zero. Up to the next, millions of returns show no bias.
 _TICK_OF_ODDS = 1.5
 _HARMLESS_TICK = 0.45
 
@@ -161,8 +161,10 @@ def _allowing_for(roughness: Roughness, pooled: Pooled, slopes: Sequence[float])
 def _warn_if_rough(days: Days, pooled: Pooled, pooling: Pooling) -> None:
     """Warn if the days' own roughness is plain, and puts a rejection in doubt."""
     (roughness,) = fit_roughness(days)
-    pvalue = pooling.conclude(_allowing_for(roughness, pooled, pooling.slopes)).pvalue
-    if roughness.hurst < _ROUGH and pvalue > _CLEAR:
+    allowing = _allowing_for(roughness, pooled, pooling.slopes)
+    matters = pooled.contrasts[0] - allowing.contrasts[0] > np.sqrt(pooled.covariance[0, 0]) * 2 / 3
+    pvalue = pooling.conclude(allowing).pvalue
+    if roughness.hurst < _ROUGH and matters and pvalue > _CLEAR:
         warn(
             "The volatility of these days is rough, which passes for fat tails. Allowing for it, the p-value is about "
             f"{pvalue:.2f}. Pass profile=hf.Profile.fit(days).",

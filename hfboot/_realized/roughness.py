@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -70,8 +69,7 @@ def fit_roughness(days: Days, factors: Days | None = None, shrink: bool = True) 
 
     With ``shrink``, an asset with few days is drawn toward the others, as far as those days leave doubt.
     """
-    edges = days.asset_offsets.tolist()
-    seen = [measure_unlikeness(days, factors, slice(*ends)) for ends in pairwise(edges)]
+    seen = measure_unlikeness(days, factors)
     leans = [shrink and len(seen) > 1 and each.days < DAYS_TO_STAND_ALONE for each in seen]
     alone = (_CURVE_PRIOR, _SCATTER_PRIOR)
     market = _market_priors(seen) if any(leans) else alone

@@ -9,7 +9,8 @@ from support import assert_rate, gaussian_days
 import hfboot as hf
 from hfboot._activity.pooled import _index_of, _stable_contrasts
 from hfboot._base.errors import collecting_warnings
-from hfboot._engine.pooling import pooled_test
+from hfboot._days.panel import as_market
+from hfboot._engine.pooling import _daily_sums, _pooled
 from hfboot._realized.rotation import Contrast
 
 TEST = hf.PooledActivityTest()
@@ -112,7 +113,7 @@ def test_noise_gets_its_warning_once_it_costs_half_a_standard_error():
     for noise in np.linspace(0.35, 0.7, 15):
         days = hf.simulate.with_frictions(gaussian_days(60, 200), noise=noise, rng=1)
         with collecting_warnings() as messages:
-            error = np.sqrt(pooled_test(days, [Contrast(1, 6)], "", lambda pooled: pooled).covariance.item())
+            error = np.sqrt(_pooled(_daily_sums(as_market(days), [Contrast(1, 6)], None), "").covariance.item())
         correlation = np.sin(np.pi / 2 * np.sign(days[:, 1:] * days[:, :-1]).mean())
         warned.append(bool(messages))
         costs.append(0.4 * correlation**2 / error)

@@ -17,6 +17,7 @@ def test_the_statistic_is_hotellings_of_the_twin():
     assert (result.statistic, result.pvalue) == pytest.approx((expected, stats.f.sf(expected * 17 / 57, 3, 17)))
 
 
+@pytest.mark.filterwarnings("ignore::hfboot.RoughVolatilityWarning")  # on one or two of the false rejections
 @pytest.mark.parametrize("frictions", [{}, {"stale": 0.1, "tick": 0.25}])
 def test_size_and_power(frictions):
     days = hf.simulate.two_factor(24_000, 78, diurnal=True, steps=78, rng=1).returns

@@ -25,7 +25,7 @@ def test_the_sums_equal_their_twins_on_days_of_two_lengths():
     days = hf.simulate.with_frictions(rough(6, 70, jump_intensity=1, rng=1).returns, stale=0.1, rng=1)
     days = [*days[:4], *days[4:, :65]]
     ragged = Days.from_lengths(np.concatenate(days), np.array(list(map(len, days))), None, None)
-    seen = measure_unlikeness(ragged, None, slice(0, 6))
+    (seen,) = measure_unlikeness(ragged, None)
     octaves = ([1], [2], [3, 4], range(5, 9), range(9, 17))
     assert_allclose(seen.changes, [twin.change(days, lags) for lags in octaves])
     linear = twin.block_contrast(days) / 0.127
@@ -52,7 +52,7 @@ def test_a_variance_of_each_returns_own_is_scatter_and_not_change(frictions):
     normals = np.random.default_rng(3).standard_normal((2, 2000, 195))
     returns = hf.simulate.with_frictions(normals[0] * np.exp(0.1**0.5 * normals[1] / 2), **frictions, rng=1)
     (found,) = fit(returns)
-    error = measure_unlikeness(as_market(returns), None, slice(0, 2000)).within_blocks_error
+    error = measure_unlikeness(as_market(returns), None)[0].within_blocks_error
     assert found.change < 0.01
     assert abs(found.scatter - 0.2) < SIGMAS * error < 0.2
 
