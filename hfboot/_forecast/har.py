@@ -16,8 +16,8 @@ from hfboot._days.panel import some_of
 from hfboot._engine.seeds import as_seed
 from hfboot._forecast.assets import Outcomes, each_asset, stacked
 from hfboot._forecast.histories import Histories, History, histories
-from hfboot._forecast.regression import Regression, interval_draws, predict, regress
-from hfboot._forecast.regressors import HISTORY, NEEDS, SPANS, is_usable, regressors, second_measure, usable_days
+from hfboot._forecast.regression import Regression, interval_draws, predict, r_squared, regress
+from hfboot._forecast.regressors import HISTORY, NEEDS, SPANS, is_usable, regressors, running_mean, second_measure, usable_days
 from hfboot._forecast.results import Forecast, HAREvaluation, HARFit, qlike
 
 __all__ = ["HAR", "Forecast", "HAREvaluation", "HARFit"]
@@ -192,11 +192,10 @@ class HAR:
             terms=design.names,
             params=read_only(fit.params),
             standard_errors=read_only(np.sqrt(fit.covariance.diagonal())),
-            r_squared=float(1 - np.var(fit.target - fit.fitted) / np.var(fit.target)),
+            r_squared=r_squared(fit),
             n=len(fit.target),
             _regression=tuple(fit),
-            # A copy frees the other rows. It stays strided, since BLAS rounds a contiguous product differently.
-            _latest=design.terms[-2:].copy(order="F")[-1],
+            _latest=design.terms[-1].copy(),  # which frees the other rows
         )
 
     def _evaluate(
@@ -211,7 +210,7 @@ class HAR:
         found = []
         for row in range(first, len(design.outcomes)):
             fit = self._regress(design, slice(row - first, row - self.horizon + 1))
-            found.append(predict(fit, design.terms[row], self.log, level, draws))
+            found.append(predict(fit, design.terms[row].copy(), self.log, level, draws))
         _, forecast, low, high, floored = (read_only(column) for column in np.array(found).T)
         if floored.any():
             warn(
@@ -244,14 +243,14 @@ class HAR:
             )
         usual = {"har-j": ("day",), "har-cj": tuple(SPANS)}.get(self.model, ())
         terms = regressors(self.model, daily, self.log, usual if self.jump_spans is None else self.jump_spans)
-        means = np.convolve(daily.variance, np.full(self.horizon, 1 / self.horizon), "valid")
+        means = running_mean(daily.variance, self.horizon)
         return _Design(tuple(terms), np.array(list(terms.values())).T, means, daily.places)
 
     def _regress(self, design: _Design, rows: slice) -> Regression:
         outcomes, lags = design.outcomes[rows], max(HISTORY, 2 * self.horizon) if self.lags is None else self.lags
         if self.lags is not None and lags >= len(outcomes):
             raise InputError(f"lags must be fewer than the {len(outcomes):,} days in the regression, not {lags:,}.")
-        return regress(design.terms[rows], np.log(outcomes) if self.log else outcomes, lags)
+        return regress(design.terms[rows], np.log(outcomes) if self.log else outcomes, lags, self.horizon)
 
 
 def _warn_of_old_histories(given: Histories, status: NDArray[Any]) -> None:
@@ -267,7 +266,7 @@ def _warn_of_old_histories(given: Histories, status: NDArray[Any]) -> None:
 
 
 def _last_day(history: History) -> Any:
-    last = np.flatnonzero(is_usable(history))[-1]
+    last = is_usable(history).nonzero()[0][-1]
     return history.places[last] if history.stamps is None else history.stamps[last].astype("M8[D]")
 
 

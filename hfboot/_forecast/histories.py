@@ -59,12 +59,16 @@ def histories(variance: Any, name: str | None, other: Any) -> Histories:
     count = first.values.shape[1]
     order = np.arange(count) if first.stamps is None else first.stamps.argsort()
     stamps = None if first.stamps is None else first.stamps[order]
+    variances = first.values.take(order, axis=1)
+    others = variances if name is None else second.take(order, axis=1)
+    is_given = first.is_given.take(order, axis=1)
+    has_all = is_given.all(axis=1)
+    places = np.arange(count)
     assets = {}
-    for row, symbol in enumerate(first.symbols or range(len(first.values))):
-        places = np.flatnonzero(first.is_given[row, order])
-        own = order[places]
+    for row, symbol in enumerate(first.symbols or range(len(variances))):
+        own = slice(None) if has_all[row] else is_given[row]
         assets[symbol] = History(
-            first.values[row, own], second[row, own], places, None if stamps is None else stamps[places]
+            variances[row][own], others[row][own], places[own], None if stamps is None else stamps[own]
         )
     return Histories(assets, first.is_one, order if first.labels is None else first.labels[order])
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfboot._base.checks import check_integer, check_number
 from hfboot._base.memory import check_memory
 from hfboot._base.types import FloatArray
+from hfboot._forecast import _regression
+from hfboot._forecast.resampling import check_resamples
 
 
 class Regression(NamedTuple):
@@ -16,6 +17,9 @@ class Regression(NamedTuple):
     fitted: FloatArray
     target: FloatArray
     is_identified: bool
+    # Fits that were stored without these two use their own fitted values.
+    held_out: FloatArray | None = None  # each row's forecast from the rows that do not overlap it
+    widening: float = 1  # of the log errors' spread
 
 
 class Prediction(NamedTuple):
@@ -26,27 +30,39 @@ class Prediction(NamedTuple):
     is_floored: bool
 
 
-def regress(terms: FloatArray, target: FloatArray, lags: int) -> Regression:
-    """Fit a row a day. Terms are scaled first, since a variance and a constant differ by many powers of ten."""
+def regress(terms: FloatArray, target: FloatArray, lags: int, horizon: int) -> Regression:
+    """Fit a row a day, each of whose targets is a mean over ``horizon`` days."""
+    rows, count = terms.shape
+    # Terms are scaled first, since the squares of a small variance would underflow.
     size = np.abs(terms).max(axis=0)
     size[size == 0] = 1
-    left, singular, right = np.linalg.svd(terms / size, full_matrices=False)
-    is_used = singular > 1e-10 * singular[0]
-    influence = left[:, is_used] @ (right[is_used] / singular[is_used, None] / size)
-    params = target @ influence
-    fitted = terms @ params
-    # Two days h apart share lags + 1 - h windows of lags + 1 days, which gives Bartlett's weights.
-    scores = np.zeros((len(target) + 2 * lags + 1, len(params)))
-    scores[lags + 1 :][: len(target)] = influence * (target - fitted)[:, None]
-    running = scores.cumsum(axis=0)
-    windows = running[lags + 1 :] - running[: -lags - 1]
-    return Regression(params, windows.T @ windows / (lags + 1), fitted, target, bool(is_used.all()))
+    basis = np.divide(terms.T, size[:, None], order="C")
+    mixing = np.diag(1 / size)
+    rank = _regression.orthonormalize(basis, mixing=mixing)
+    weights = np.empty(count)
+    fitted = np.zeros(rows)
+    _regression.project(basis, target, weights=weights, fitted=fitted)
+    errors = target - fitted
+    covariance = np.empty((count, count))
+    _regression.newey_west(basis, errors, lags=lags, windows=np.empty((count, rows + lags)), out=covariance)
+    held_out = np.empty(rows)
+    _regression.held_out_errors(basis, errors, reach=min(horizon - 1, rows // 4), out=held_out)
+    # Overlapping periods show their spread as badly as rows / horizon would: compare the variance of Student's t.
+    widening = math.sqrt(1 + 2 * (horizon - 1) / rows)
+    return Regression(
+        weights @ mixing, mixing.T @ covariance @ mixing, fitted, target, rank == count, target - held_out, widening
+    )
+
+
+def r_squared(fit: Regression) -> float:
+    errors = fit.target - fit.fitted
+    deviations = fit.target - fit.target.sum() / len(errors)
+    return float(1 - (errors @ errors) / (deviations @ deviations))
 
 
 def interval_draws(confidence_level: float, n_resamples: int, seed: int) -> FloatArray:
     """Return uniforms and normals. The uniforms are stratified, so that few replicates find the tails well."""
-    check_number("confidence_level", confidence_level, 0, 1)
-    check_integer("n_resamples", n_resamples, max(1, math.ceil(2 / (1 - confidence_level) - 1e-9) - 1))
+    check_resamples(confidence_level, n_resamples)
     check_memory(64 * n_resamples, "Use fewer resamples.")
     rng = np.random.default_rng(seed)
     uniforms = (np.arange(n_resamples) + rng.random(n_resamples)) / n_resamples
@@ -56,26 +72,34 @@ def interval_draws(confidence_level: float, n_resamples: int, seed: int) -> Floa
 def predict(fit: Regression, terms: FloatArray, log: bool, level: float, draws: FloatArray) -> Prediction:
     """Forecast from the latest terms. ``draws`` has a row of uniforms and a row of normals, with a column a replicate.
 
-    A replicate multiplies the forecast by a past day's ratio of outcome to fit, since errors grow with the variance.
+    A replicate multiplies the forecast by a past day's ratio of outcome to forecast, since errors grow with the variance.
+    That day's forecast is the held-out one: a fit has seen its own outcome, and so errs less than tomorrow's will.
     The normal adds the error of the parameters.
     """
-    centre, error = float(terms @ fit.params), float(np.sqrt(max(float(terms @ fit.covariance @ terms), 0)))
+    centre = float(terms @ fit.params)
+    error = math.sqrt(max(float(terms @ fit.covariance @ terms), 0))
+    held_out = fit.fitted if fit.held_out is None else fit.held_out
     if log:
-        estimate, is_floored = np.exp(centre), False
-        ratios, relative_error = np.exp(fit.target - fit.fitted), error
+        is_floored = False
+        estimate = float(np.exp(centre))
+        mean = estimate * float(np.exp(fit.target - fit.fitted).sum()) / len(held_out)
+        errors = fit.target - held_out
     else:
         # A linear fit can fall to zero or below, where the days' mean is the safer guess.
-        least, usual = fit.target.min(), fit.target.mean()
+        least = fit.target.min()
+        usual = float(fit.target.mean())
         is_floored = bool(centre < least)
         estimate = usual if is_floored else centre
-        ratios = fit.target / np.where(fit.fitted < least, usual, fit.fitted)
-        relative_error = np.log1p(error / estimate)
-    replicates = (
-        estimate * np.sort(ratios)[(draws[0] * len(ratios)).astype(np.intp)] * np.exp(relative_error * draws[1])
-    )
+        mean = estimate
+        errors = np.log(fit.target / np.where(held_out < least, usual, held_out))
+        error = math.log1p(error / estimate)
+    errors.sort()
+    middle = errors[len(errors) // 2]
+    drawn = errors[(draws[0] * len(errors)).astype(np.intp)]
+    replicates = estimate * np.exp(middle + fit.widening * (drawn - middle) + error * draws[1])
     replicates.sort()
     low, high = (_quantile(replicates, share) for share in ((1 - level) / 2, (1 + level) / 2))
-    return Prediction(float(estimate), float(estimate * ratios.mean() if log else estimate), low, high, is_floored)
+    return Prediction(estimate, mean, low, high, is_floored)
 
 
 def _quantile(ordered: FloatArray, share: float) -> float:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from hfboot._base.errors import InputError, warn
 from hfboot._base.types import BoolArray, FloatArray
 from hfboot._base.warning_kinds import PartialDataWarning
+from hfboot._forecast import _regression
 from hfboot._forecast.histories import MEND, History
 
 # Each model, and the measures of which it needs one besides the variance.
@@ -88,7 +89,14 @@ def _warn_of_gaps(stamps: NDArray[np.datetime64]) -> None:
 
 def trailing_mean(values: FloatArray, span: int) -> FloatArray:
     """Return the mean of the last ``span`` days, for each day that has a whole history."""
-    return np.convolve(values[HISTORY - span :], np.full(span, 1 / span), "valid")
+    return running_mean(values[HISTORY - span :], span)
+
+
+def running_mean(values: FloatArray, span: int) -> FloatArray:
+    """Return the mean of each ``span`` values in a row."""
+    means = np.zeros(len(values) - span + 1)
+    _regression.running_means(values, out=means)
+    return means
 
 
 def regressors(model: str, daily: History, log: bool, jump_spans: tuple[str, ...]) -> dict[str, FloatArray]:
