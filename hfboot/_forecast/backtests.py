@@ -108,7 +108,7 @@ class RiskEvaluation(Shown):
         n_resamples: int = 999,
         rng: Seed = None,
     ) -> "pd.DataFrame":
-        """Compare with another model's forecasts, on the assets and dates that both have, by resampling blocks of dates.
+        """Compare with another model's forecasts, where both have one, by resampling blocks of dates.
 
         Parameters
         ----------
@@ -162,25 +162,20 @@ class RiskEvaluation(Shown):
             other = value_at_risk
             if (other.level, other.horizon) != (self.level, self.horizon):
                 raise InputError("The two evaluations differ in their level or horizon. Evaluate both at the same.")
-            given = [other._as_measure(other.value_at_risk), other._as_measure(other.expected_shortfall)]
+            given = [_as_measure(other, other.value_at_risk), _as_measure(other, other.expected_shortfall)]
         else:
             if "value_at_risk" in getattr(value_at_risk, "columns", ()):
                 shortfall = value_at_risk.get("expected_shortfall") if shortfall is None else shortfall
                 value_at_risk = value_at_risk["value_at_risk"]
             given = [as_measure(each, "The other model") for each in (value_at_risk, shortfall) if each is not None]
-        return [laid_on(self._as_measure(self.returns), each, "The two models") for each in given]
-
-    def _as_measure(self, values: FloatArray) -> Measure:
-        matrix = np.atleast_2d(values)
-        stamps = self.days if self.days.dtype.kind == "M" else None
-        return Measure(matrix, ~np.isnan(matrix), self.symbols is None, self.symbols, self.days, stamps)
+        return [laid_on(_as_measure(self, self.returns), each, "The two models") for each in given]
 
     def __repr__(self) -> str:
         pooled = self.pooled
         assets = "" if self.symbols is None else f" of {counted(self.status)}"
         return (
             f"RiskEvaluation ({pooled['n']:,} forecasts{assets})\n"
-            f"  {pooled['breaches']:,} breaches, or {pooled['breach_rate']:.2%} where {1 - self.level:.2%} are expected\n"
+            f"  {pooled['breaches']:,} breaches, or {pooled['breach_rate']:.2%} against {1 - self.level:.2%}\n"
             f"  Kupiec's p {pooled['kupiec_pvalue']:.3f}, Christoffersen's p {pooled['christoffersen_pvalue']:.3f}\n"
             f"  quantile loss {pooled['quantile_loss']:.4g}, FZ loss {pooled['fz_loss']:.4g}"
         )
@@ -198,6 +193,12 @@ def scored(returns: FloatArray, measures: FloatArray, tail: float, horizon: int,
         "christoffersen_pvalue": scores.christoffersen(apart, axis),
     } | {name: scores.mean(values, axis) for name, values in losses.items()}
     return {name: found[name].item() if axis is None else found[name] for name in _SCORES}
+
+
+def _as_measure(evaluation: RiskEvaluation, values: FloatArray) -> Measure:
+    matrix = np.atleast_2d(values)
+    stamps = evaluation.days if evaluation.days.dtype.kind == "M" else None
+    return Measure(matrix, ~np.isnan(matrix), evaluation.symbols is None, evaluation.symbols, evaluation.days, stamps)
 
 
 def _losses(

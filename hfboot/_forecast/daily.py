@@ -12,15 +12,17 @@ from hfboot._days.container import Days
 from hfboot._days.intraday import IntradayReturns
 from hfboot._days.panel import Panel, as_market, some_of
 from hfboot._days.record import Flag
+from hfboot._engine.candles import range_variances
 from hfboot._forecast.histories import MEND, Measure, as_measure, screened_variance
-from hfboot._forecast.regressors import HISTORY
+from hfboot._forecast.splits import splits
+from hfboot._profile.profile import Profiles
 
-# In open-to-close volatilities. News that moves a price so far leaves a wild day behind it, and a split does not.
-LARGEST_MOVE = 15
 _PARTIAL = Flag.HALF_DAY | Flag.STARTS_LATE | Flag.ENDS_EARLY | Flag.HALT
 _WHOLE_DAY = 0.8  # of the usual number of returns
 _WEEK = 5
-_SAMPLE = 10_000  # of the days, which is enough to tell their units
+_DATES_FOR_UNITS = 20
+# The median return lies between these many volatilities, with room for long nights and for noisy prices.
+_USUAL_MOVES = 1 / 15, 8
 
 
 class Daily(NamedTuple):
@@ -31,19 +33,21 @@ class Daily(NamedTuple):
     symbols: tuple[Any, ...] | None  # None for one asset
     labels: NDArray[Any]  # of the days; their positions if they had none
 
-    def whose(self, flagged: BoolArray) -> str:
+    def whose(self, flagged: Any) -> str:
         """Open a message about these assets."""
         if self.symbols is None:
             return ""
         return f"In {some_of(self.symbols[row] for row in np.flatnonzero(flagged))}: "
 
 
-def daily_of(source: Any, returns: Any = None, variance: FloatArray | None = None) -> Daily:
-    """Read days, a panel, or a daily variance with its returns. ``variance`` replaces that of each of the days."""
+def daily_of(source: Any, returns: Any = None, profile: Profiles | None = None) -> Daily:
+    """Read days, a panel, or a daily variance with its returns. With a profile, days give their range variance."""
     if isinstance(source, IntradayReturns | Panel):
         days = as_market(source)
-        first = _as_measure(days, usable_variance(days, variance))
+        first = _as_measure(days, usable_variance(days, profile))
         second = _as_measure(days, _close_to_close(days)) if returns is None else as_measure(returns, "returns")
+    elif profile is not None:
+        raise InputError("The range estimator needs the bars themselves. Pass days or a panel, as from load_panel.")
     elif returns is None:
         raise InputError(
             "Pass days or a panel, as from load_days or load_panel; or a daily realized variance together with "
@@ -55,18 +59,24 @@ def daily_of(source: Any, returns: Any = None, variance: FloatArray | None = Non
     return without_splits(_joined(first, second))
 
 
-def usable_variance(days: Days, variance: FloatArray | None = None) -> FloatArray:
-    """Return each day's variance, and NaN for a part of a day, which would pass for a calm one.
+def usable_variance(days: Days, profile: Profiles | None = None) -> FloatArray:
+    """Return each day's variance, or NaN if it does not count."""
+    variance, is_unbroken = screened_variance(days)
+    if profile is not None:
+        ranges = range_variances(days, profile)
+        variance = np.where(np.isnan(variance), np.nan, ranges if days.assets is None else days.assets.gather(ranges))
+    is_whole = _in_time_order(days, is_unbroken & ~is_partial(days))
+    return _in_own_order(days, counted_variance(_in_time_order(days, variance), is_whole))
 
-    A part that was wilder than the whole day before it, such as one halted on news, does count.
+
+def counted_variance(variance: FloatArray, is_whole: BoolArray) -> FloatArray:
+    """Put NaN for each part of a day among assets x days, since it would pass for a calm day.
+
+    A part that was wilder than the last whole day, such as one halted on news, does count.
     """
-    realized, is_unbroken = screened_variance(days)
-    variance = realized if variance is None else variance
-    is_whole = is_unbroken & ~is_partial(days)
-    whole = _in_time_order(days, np.where(is_whole, variance, np.nan))
-    last_whole = np.maximum.accumulate(np.where(np.isnan(whole), 0, np.arange(whole.shape[1])), axis=1)
-    before = _in_own_order(days, np.take_along_axis(whole, last_whole, axis=1))
-    return np.where(is_whole | (variance > before), variance, np.nan)
+    last_whole = np.maximum.accumulate(np.where(is_whole, np.arange(variance.shape[1]), -1), axis=1)
+    is_wilder = (last_whole >= 0) & (variance > np.take_along_axis(variance, last_whole, axis=1))
+    return np.where(is_whole | is_wilder, variance, np.nan)
 
 
 def is_partial(days: Days) -> BoolArray:
@@ -80,7 +90,7 @@ def is_partial(days: Days) -> BoolArray:
     return np.asarray(_in_own_order(days, is_short) | is_flagged)
 
 
-def _in_time_order(days: Days, values: FloatArray) -> FloatArray:
+def _in_time_order(days: Days, values: NDArray[Any]) -> NDArray[Any]:
     if days.assets is not None:
         return days.assets.spread(values)
     return values[None] if days.dates is None else values[None, days.dates.argsort()]
@@ -168,25 +178,15 @@ def _by_label(values: FloatArray, labels: Any, wanted: Any, complaint: str) -> F
 
 
 def without_splits(daily: Daily) -> Daily:
-    """Forget each return that is far beyond the variance both of its own day and of the month before."""
+    """Forget each return that looks like a split, with a warning."""
     _check_units(daily)
-    limits = daily.returns / LARGEST_MOVE
-    limits *= limits
-    assets, days = np.nonzero(~(limits <= daily.variance) & ~np.isnan(limits))
-    is_beyond = np.ones(len(days), bool)
-    is_judged = np.zeros(len(days), bool)
-    for lag in range(HISTORY + 1):
-        earlier = daily.variance[assets, np.maximum(days - lag, 0)]
-        is_beyond &= ~(limits[assets, days] <= earlier)
-        is_judged |= earlier > 0
-    is_split = np.zeros(limits.shape, bool)
-    is_split[assets, days] = is_beyond & is_judged
+    is_split = splits(daily.variance, daily.returns)
     if not is_split.any():
         return daily
     asset, day = np.argwhere(is_split)[0]
     warn(
-        f"{daily.whose(is_split.any(axis=1))}{is_split.sum():,} return(s) are over {LARGEST_MOVE} times the volatility "
-        f"of their day and of the month before, as at an unadjusted split, and were left out. The first is "
+        f"{daily.whose(is_split.any(axis=1))}{is_split.sum():,} return(s) are far beyond the volatility of their day "
+        "and of the month before, as at an unadjusted split, and were left out. The first is "
         f"{daily.returns[asset, day]:.3g}, on {day_name(daily.labels[day])}. Adjust the prices for splits.",
         SplitWarning,
     )
@@ -194,14 +194,14 @@ def without_splits(daily: Daily) -> Daily:
 
 
 def _check_units(daily: Daily) -> None:
-    step = 1 + daily.variance.size // _SAMPLE
-    variance = daily.variance.ravel()[::step]
-    returns = daily.returns.ravel()[::step]
-    is_known = (variance > 0) & (np.abs(returns) > 0)
-    if not is_known.any():
+    """Judge by the first dates, so that no later one can refuse the forecasts before it."""
+    is_known = (daily.variance > 0) & (daily.returns != 0) & ~np.isnan(daily.returns)
+    dates = np.flatnonzero(is_known.any(axis=0))[:_DATES_FOR_UNITS]
+    if len(dates) < _DATES_FOR_UNITS:
         return
-    usual = np.median(np.abs(returns[is_known]) / np.sqrt(variance[is_known]))
-    if not 1 / (2 * LARGEST_MOVE) < usual < LARGEST_MOVE / 2:
+    known = is_known[:, dates]
+    usual = np.median(np.abs(daily.returns[:, dates][known]) / np.sqrt(daily.variance[:, dates][known]))
+    if not _USUAL_MOVES[0] < usual < _USUAL_MOVES[1]:
         raise InputError(
             f"The usual return is {usual:.3g} times the root of its day's variance, where it should be near 1. Pass "
             "log returns, and a daily variance in the square of their unit."

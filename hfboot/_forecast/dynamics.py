@@ -1,7 +1,7 @@
 """What `ValueAtRisk` asks of a model of the variance."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,12 @@ class Filtered(NamedTuple):
 
 
 class Dynamics(Protocol):
+    """A module with these members."""
+
+    @property
+    def TERMS(self) -> tuple[str, ...]:
+        """The names of the parameters."""
+
     def filter_days(
         self, variance: FloatArray, returns: FloatArray, assets: NDArray[np.intp], for_paths: bool
     ) -> Filtered:
@@ -41,6 +47,10 @@ class Dynamics(Protocol):
         ``moves`` and ``surprises`` are days x paths: the return over the forecast's root, and the realized variance
         over what was expected.
         """
+
+
+def single(values: NDArray[Any]) -> NDArray[Any]:
+    return values.astype(np.float32)
 
 
 def middle(values: FloatArray) -> float:

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._forecast import _filters, pooled_har, pooled_heavy
-from hfboot._forecast.daily import LARGEST_MOVE
 from hfboot._forecast.dynamics import WARM_UP, Dynamics, middle
 
 MODELS: dict[str, Dynamics] = {"har": pooled_har, "heavy": pooled_heavy}
@@ -18,6 +17,8 @@ FEWEST_DAYS = 20
 LONGEST_ABSENCE = 5
 # The market's factor for the night counts as this many of an asset's own days.
 MARKET_DAYS = 100
+# In volatilities. No return counts as more, so that no bad price rules an asset's factor or the market's tail.
+_LARGEST_MOVE = 15
 # Factors further apart than this are of different kinds of asset, and say little about each other.
 _ALIKE = 3
 # Beyond these factors an asset's returns and variance cannot be of the same prices.
@@ -68,15 +69,17 @@ def screen(variance: FloatArray, returns: FloatArray) -> tuple[NDArray[np.int8],
     is_known = is_usable & ~np.isnan(returns)
     n = is_known.sum(axis=1)
     status = np.zeros(len(variance), np.int8)
-    status[~is_usable[:, max(last_date(is_usable) - LONGEST_ABSENCE, 0) :].any(axis=1)] = Status.NO_RECENT_DAYS
+    status[~is_usable[:, max(_last_date(is_usable) - LONGEST_ABSENCE, 0) :].any(axis=1)] = Status.NO_RECENT_DAYS
     status[(is_known & (returns != 0)).sum(axis=1) <= 2 * WARM_UP] = Status.CANNOT_BE_FITTED
     status[n < FEWEST_DAYS] = Status.TOO_FEW_DAYS
     status[(variance < 0).any(axis=1)] = Status.CANNOT_BE_FITTED
     return status, n
 
 
-def last_date(is_usable: BoolArray) -> int:
+def _last_date(is_usable: BoolArray) -> int:
     """Return the position of the last date on which the market traded."""
+    if len(is_usable) == 1:
+        return len(is_usable[0]) - 1
     trading = is_usable.sum(axis=0)
     return int((trading >= _QUORUM * trading.max()).nonzero()[0][-1])
 
@@ -93,7 +96,7 @@ def fit_window(
         squares = np.empty(len(fitted))
         # The past forecasts become the moves and then the residuals, in place, since a market's are large.
         _filters.scale_returns(
-            returns, assets=fitted, largest=LARGEST_MOVE, forecasts=found.forecasts, counts=counts, squares=squares
+            returns, assets=fitted, largest=_LARGEST_MOVE, forecasts=found.forecasts, counts=counts, squares=squares
         )
         own = squares / counts
         is_odd = (own < _PLAUSIBLE[0]) | (own > _PLAUSIBLE[1])
@@ -132,7 +135,7 @@ def _standardize(moves: FloatArray, factors: FloatArray, counts: NDArray[np.intp
     count = counts.sum()
     shares = (1 + MARKET_DAYS / count) / (counts + MARKET_DAYS)
     total, squares = _filters.leave_own_out(
-        moves, factors=factors, shares=shares, least=1 / _ALIKE, largest=LARGEST_MOVE
+        moves, factors=factors, shares=shares, least=1 / _ALIKE, largest=_LARGEST_MOVE
     )
     moves -= total / count
     return math.sqrt(squares / count)

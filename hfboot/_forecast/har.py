@@ -1,4 +1,4 @@
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
@@ -10,14 +10,14 @@ from hfboot._base.checks import check_choice, check_flag, check_integer
 from hfboot._base.errors import InputError, warn
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, Seed
-from hfboot._base.warning_kinds import ForecastWarning, PartialDataWarning
+from hfboot._base.warning_kinds import ForecastWarning
 from hfboot._days.intraday import Returns
-from hfboot._days.panel import some_of
 from hfboot._engine.seeds import as_seed
-from hfboot._forecast.assets import Outcomes, each_asset, stacked
-from hfboot._forecast.histories import Histories, History, histories
+from hfboot._forecast.assets import each_asset, stacked
+from hfboot._forecast.histories import History, histories
+from hfboot._forecast.joining import joined, labelled, warn_of_old_histories
 from hfboot._forecast.regression import Regression, interval_draws, predict, r_squared, regress
-from hfboot._forecast.regressors import HISTORY, NEEDS, SPANS, is_usable, regressors, running_mean, second_measure, usable_days
+from hfboot._forecast.regressors import HISTORY, NEEDS, SPANS, regressors, running_mean, second_measure, usable_days
 from hfboot._forecast.results import Forecast, HAREvaluation, HARFit, qlike
 
 __all__ = ["HAR", "Forecast", "HAREvaluation", "HARFit"]
@@ -131,7 +131,7 @@ class HAR:
         if given.is_one:
             return self._fit(given.assets[0], name)
         found, status = each_asset(partial(self._fit, name=name), given.assets, self._fewest_days)
-        _warn_of_old_histories(given, status)
+        warn_of_old_histories(given, status)
         terms = next(own.terms for own in found.values() if isinstance(own, HARFit))
         numbers: dict[str, Any] = {
             each: stacked(found, each) for each in ("params", "standard_errors", "r_squared", "n")
@@ -175,9 +175,9 @@ class HAR:
             return self._evaluate(self._design(history, name), window, confidence_level, draws, seed)
 
         if given.is_one:
-            return _labelled(of_asset(given.assets[0]), given.labels)
+            return labelled(of_asset(given.assets[0]), given.labels)
         fewest = (window or self._fewest_days) + self.horizon
-        return _joined(each_asset(of_asset, given.assets, fewest), given.labels, seed)
+        return joined(each_asset(of_asset, given.assets, fewest), given.labels, seed)
 
     def _fit(self, history: History, name: str | None) -> HARFit:
         design = self._design(history, name)
@@ -251,39 +251,3 @@ class HAR:
         if self.lags is not None and lags >= len(outcomes):
             raise InputError(f"lags must be fewer than the {len(outcomes):,} days in the regression, not {lags:,}.")
         return regress(design.terms[rows], np.log(outcomes) if self.log else outcomes, lags, self.horizon)
-
-
-def _warn_of_old_histories(given: Histories, status: NDArray[Any]) -> None:
-    fitted = (pair for pair, own in zip(given.assets.items(), status, strict=True) if own == "ok")
-    last = {symbol: _last_day(history) for symbol, history in fitted}
-    latest = max(last.values())
-    if old := [symbol for symbol, day in last.items() if day < latest]:
-        warn(
-            f"The usable days of {len(old):,} of {len(status):,} assets end before the others', so their forecasts are "
-            f"for an earlier day: {some_of(old)}. Leave out those that no longer trade.",
-            PartialDataWarning,
-        )
-
-
-def _last_day(history: History) -> Any:
-    last = is_usable(history).nonzero()[0][-1]
-    return history.places[last] if history.stamps is None else history.stamps[last].astype("M8[D]")
-
-
-def _labelled(evaluation: HAREvaluation, labels: NDArray[Any]) -> HAREvaluation:
-    return replace(evaluation, days=labels[evaluation.days])
-
-
-def _joined(outcomes: Outcomes, labels: NDArray[Any], seed: int) -> HAREvaluation:
-    """Lay the assets' forecasts over the days on which any has one."""
-    found, status = outcomes
-    scored = {symbol: own for symbol, own in found.items() if isinstance(own, HAREvaluation)}
-    places = np.unique(np.concatenate([own.days for own in scored.values()]))
-    fields: dict[str, Any] = {name: stacked(found, name) for name in ("qlike", "naive_qlike", "coverage")}
-    for name in ("actual", "forecast", "low", "high"):
-        matrix = np.full((len(found), len(places)), np.nan)
-        for row, own in zip(np.flatnonzero(status == "ok"), scored.values(), strict=True):
-            matrix[row, places.searchsorted(own.days)] = getattr(own, name)
-        fields[name] = read_only(matrix)
-    assets = {**found, **{symbol: _labelled(own, labels) for symbol, own in scored.items()}}
-    return HAREvaluation(days=labels[places], seed=seed, symbols=tuple(found), status=status, _assets=assets, **fields)

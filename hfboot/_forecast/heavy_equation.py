@@ -10,6 +10,7 @@ import numpy as np
 from hfboot._base.types import FloatArray
 from hfboot._forecast import _filters
 
+TERMS = ("omega", "alpha", "beta", "measure omega", "measure alpha", "measure beta")
 USUAL = np.array([0.06, 0.34, 0.6])
 _BOUNDS = (1e-8, 10), (0, 10), (0, 0.999)
 _STATIONARY: Any = {"type": "ineq", "fun": lambda params: 1 - params[1] - params[2], "jac": lambda _: [0.0, -1, -1]}

@@ -62,7 +62,7 @@ def histories(variance: Any, name: str | None, other: Any) -> Histories:
     variances = first.values.take(order, axis=1)
     others = variances if name is None else second.take(order, axis=1)
     is_given = first.is_given.take(order, axis=1)
-    has_all = is_given.all(axis=1)
+    has_all = np.asarray(is_given.all(axis=1))
     places = np.arange(count)
     assets = {}
     for row, symbol in enumerate(first.symbols or range(len(variances))):

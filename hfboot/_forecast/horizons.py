@@ -1,12 +1,14 @@
 """Risk over several days, from simulated paths."""
 
+import math
+
 import numpy as np
 
 from hfboot._base.memory import check_memory
 from hfboot._base.types import FloatArray
-from hfboot._forecast.dynamics import Dynamics
+from hfboot._forecast.dynamics import Dynamics, single
 from hfboot._forecast.filtering import Status, Window
-from hfboot._forecast.tails import FREEDOM, count_dates, own_share
+from hfboot._forecast.tails import count_dates, own_share, student_draws
 
 # Of the paths, this many are expected to end in the tail, within these bounds on their number.
 _IN_THE_TAIL = 200
@@ -22,7 +24,7 @@ class Draws:
         rng = np.random.default_rng([seed, 1])
         self.picks = rng.random(shape)
         self.choices = rng.random(shape)
-        self.students = rng.standard_t(FREEDOM, shape) * np.sqrt(1 - 2 / FREEDOM)
+        self.students = student_draws(shape, rng)
 
 
 def path_multiples(window: Window, model: Dynamics, draws: Draws, tail: float) -> FloatArray:
@@ -35,20 +37,23 @@ def path_multiples(window: Window, model: Dynamics, draws: Draws, tail: float) -
     assert window.states is not None
     is_known = ~np.isnan(window.residuals)
     picks = (draws.picks * np.count_nonzero(is_known)).astype(np.intp)
-    surprises = window.surprises[is_known][picks]
+    surprises = single(window.surprises[is_known][picks])
     is_own = draws.choices < own_share(count_dates(window.residuals))
     residuals = np.where(is_own, window.residuals[is_known][picks], window.spread * draws.students)
-    residuals -= residuals.mean(axis=1, keepdims=True)
+    # Single precision is far finer than the paths' own error, and halves their time.
+    residuals = single(residuals - residuals.mean(axis=1, keepdims=True))
 
+    params = single(window.params)
+    states = single(window.states)
     beyond = round(tail * residuals.shape[1])
     multiples = np.full((3, len(window.fitted)), np.nan)
     for asset in np.flatnonzero(window.status[window.fitted] == Status.OK):
-        moves = residuals * np.sqrt(window.factors[asset])
-        total = np.zeros(residuals.shape[1])
+        moves = residuals * math.sqrt(window.factors[asset])
+        total = np.zeros_like(residuals[0])
         variance = 0.0
-        for day, forecast in enumerate(model.paths(window.params, window.states[asset], moves, surprises)):
+        for day, forecast in enumerate(model.paths(params, states[asset], moves, surprises)):
             total += np.sqrt(forecast) * residuals[day]
-            variance += np.mean(forecast)
+            variance += float(np.mean(forecast))
         worst = np.partition(total, beyond - 1)[:beyond]
         multiples[:, asset] = -worst[-1], -worst.mean(), np.sqrt(variance)
     return multiples

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._base.errors import InputError, warn
+from hfboot._base.types import BoolArray
 from hfboot._base.warning_kinds import PartialDataWarning, ShortHistoryWarning
 from hfboot._days.panel import some_of
 from hfboot._forecast.daily import Daily, day_name
@@ -38,6 +39,16 @@ def tell_failures(daily: Daily, status: NDArray[np.int8]) -> None:
             f"None of the {len(status):,} assets can be forecast; an array must be assets x days. {reasons}"
         )
     warn(f"{np.count_nonzero(status):,} of {len(status):,} assets got NaN. {reasons}", PartialDataWarning)
+
+
+def tell_of_unforecast(daily: Daily, is_missed: BoolArray) -> None:
+    """Warn of the returns that a backtest leaves out, among assets x days."""
+    if is_missed.any():
+        warn(
+            f"{daily.whose(is_missed.any(axis=1))}{is_missed.sum():,} return(s) had no forecast, as in the first "
+            f"{FEWEST_DAYS} days after a listing, and were not scored.",
+            PartialDataWarning,
+        )
 
 
 def tell_of_history(daily: Daily, window: Window) -> None:

@@ -14,6 +14,7 @@ from hfboot._forecast import _filters
 from hfboot._forecast.dynamics import FURTHEST, WARM_UP, Filtered, middle
 from hfboot._forecast.regressors import SPANS
 
+TERMS = ("constant", "day", "week", "month", "day's shock", "week's shock")
 _WEEK = SPANS["week"]
 _MONTH = SPANS["month"]
 # A short history leans on the usual coefficients, which weigh about as much as a month of one asset's days.
@@ -73,7 +74,9 @@ def _weights(products: FloatArray, counts: FloatArray) -> FloatArray:
     error = np.append(-_USUAL, 1)
     noise = np.einsum("i,aij,j->a", error, products, error) / counts
     tolerated = _NOISY * middle(noise)
-    return np.divide(tolerated, noise, out=np.ones(len(noise)), where=(noise > tolerated) & (tolerated > 0))
+    weights = np.ones(len(noise))
+    np.divide(tolerated, noise, out=weights, where=(noise > tolerated) & (tolerated > 0))
+    return weights
 
 
 def _state(variance: FloatArray, returns: FloatArray, level: float) -> FloatArray:

@@ -91,7 +91,7 @@ def _realized_variance(days: Days, weights: FloatArray, is_usable: BoolArray) ->
     starts = offsets_of(longest)
     values = days.end_to_end()
     total = np.zeros(starts[-1])
-    for asset in np.flatnonzero(weights):
+    for asset in np.flatnonzero(weights).tolist():
         rows = np.r_[assets.rows(asset)]
         rows = rows[joins[asset, assets.places[rows]]]
         dates = assets.places[rows]

@@ -47,8 +47,7 @@ def regress(terms: FloatArray, target: FloatArray, lags: int, horizon: int) -> R
     _regression.newey_west(basis, errors, lags=lags, windows=np.empty((count, rows + lags)), out=covariance)
     held_out = np.empty(rows)
     _regression.held_out_errors(basis, errors, reach=min(horizon - 1, rows // 4), out=held_out)
-    # Overlapping periods show their spread as badly as rows / horizon would: compare the variance of Student's t.
-    widening = math.sqrt(1 + 2 * (horizon - 1) / rows)
+    widening = widening_for(horizon, rows)
     return Regression(
         weights @ mixing, mixing.T @ covariance @ mixing, fitted, target, rank == count, target - held_out, widening
     )
@@ -72,9 +71,9 @@ def interval_draws(confidence_level: float, n_resamples: int, seed: int) -> Floa
 def predict(fit: Regression, terms: FloatArray, log: bool, level: float, draws: FloatArray) -> Prediction:
     """Forecast from the latest terms. ``draws`` has a row of uniforms and a row of normals, with a column a replicate.
 
-    A replicate multiplies the forecast by a past day's ratio of outcome to forecast, since errors grow with the variance.
-    That day's forecast is the held-out one: a fit has seen its own outcome, and so errs less than tomorrow's will.
-    The normal adds the error of the parameters.
+    A replicate multiplies the forecast by a past day's ratio of outcome to forecast, since errors grow with the
+    variance. That day's forecast is the held-out one, since a fit errs less on a day that it has seen than it will
+    tomorrow. The normal adds the error of the parameters.
     """
     centre = float(terms @ fit.params)
     error = math.sqrt(max(float(terms @ fit.covariance @ terms), 0))
@@ -93,13 +92,24 @@ def predict(fit: Regression, terms: FloatArray, log: bool, level: float, draws: 
         mean = estimate
         errors = np.log(fit.target / np.where(held_out < least, usual, held_out))
         error = math.log1p(error / estimate)
-    errors.sort()
+    return Prediction(estimate, mean, *interval(estimate, errors, fit.widening, error, level, draws), is_floored)
+
+
+def interval(
+    estimate: float, past_errors: FloatArray, widening: float, own_error: float, level: float, draws: FloatArray
+) -> tuple[float, float]:
+    """Take the logs of past outcomes over their forecasts, and the standard error of the estimate's log."""
+    errors = np.sort(past_errors)
     middle = errors[len(errors) // 2]
     drawn = errors[(draws[0] * len(errors)).astype(np.intp)]
-    replicates = estimate * np.exp(middle + fit.widening * (drawn - middle) + error * draws[1])
+    replicates = estimate * np.exp(middle + widening * (drawn - middle) + own_error * draws[1])
     replicates.sort()
-    low, high = (_quantile(replicates, share) for share in ((1 - level) / 2, (1 + level) / 2))
-    return Prediction(estimate, mean, low, high, is_floored)
+    return _quantile(replicates, (1 - level) / 2), _quantile(replicates, (1 + level) / 2)
+
+
+def widening_for(horizon: int, rows: int) -> float:
+    """Overlapping periods show their spread as badly as rows / horizon would: compare the variance of Student's t."""
+    return math.sqrt(1 + 2 * (horizon - 1) / rows)
 
 
 def _quantile(ordered: FloatArray, share: float) -> float:

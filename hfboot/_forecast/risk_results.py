@@ -1,6 +1,6 @@
 """What `ValueAtRisk` fits and forecasts: numbers for one asset, and arrays in the order of ``symbols`` for many."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,10 +20,6 @@ from hfboot._forecast.tails import law_of, quantile_and_shortfall
 
 MEASURES = ("value_at_risk", "expected_shortfall", "volatility")
 _COLUMNS = tuple(name + end for name in MEASURES for end in ("", "_low", "_high"))
-_TERMS = {
-    "har": ("constant", "day", "week", "month", "day's shock", "week's shock"),
-    "heavy": ("omega", "alpha", "beta", "measure omega", "measure alpha", "measure beta"),
-}
 _FORMAT = 1
 
 
@@ -69,7 +65,7 @@ class RiskForecast(Shown):
     def __getitem__(self, symbol: Any) -> "RiskForecast":
         row = position_of(self.symbols, symbol)
         own: dict[str, Any] = {name: float(getattr(self, name)[row]) for name in _COLUMNS}
-        return RiskForecast(**vars(self) | own | {"symbols": None, "status": self.status[row]})
+        return replace(self, **own, symbols=None, status=self.status[row])
 
     def to_pandas(self) -> "pd.DataFrame":
         """Return a row an asset.
@@ -125,7 +121,7 @@ class ValueAtRiskFit(Shown):
     @property
     def terms(self) -> tuple[str, ...]:
         """The names of the parameters."""
-        return _TERMS[self.model.model][: len(self.params)]
+        return MODELS[self.model.model].TERMS[: len(self.params)]
 
     def forecast(self, confidence_level: float = 0.9, *, n_resamples: int = 999, rng: Seed = None) -> RiskForecast:
         """Forecast the period after the last day, with a bootstrap interval for each measure.

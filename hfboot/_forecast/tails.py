@@ -9,6 +9,7 @@ from hfboot._base.types import FloatArray
 from hfboot._forecast import _filters
 
 FREEDOM = 5
+KURTOSIS = 3 + 6 / (FREEDOM - 4)
 # Student's t counts as this many dates. The assets of one date breach together, and so count as one.
 PRIOR_DATES = 250
 _STEP = 0.04
@@ -36,6 +37,10 @@ def student(losses: FloatArray) -> FloatArray:
     slope = losses / np.sqrt(FREEDOM - 2)
     near = 1 / (1 + slope**2)
     return np.asarray(0.5 - (np.arctan(slope) + slope * near * (1 + 2 / 3 * near)) / np.pi)
+
+
+def student_draws(shape: tuple[int, int], rng: "np.random.Generator") -> FloatArray:
+    return np.asarray(rng.standard_t(FREEDOM, shape) * np.sqrt(1 - 2 / FREEDOM))
 
 
 def law_of(residuals: FloatArray, count: int, spread: float) -> FloatArray:

@@ -1,4 +1,5 @@
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -11,14 +12,16 @@ from hfboot._base.public import public
 from hfboot._base.types import FloatArray, Seed
 from hfboot._days.intraday import Returns
 from hfboot._days.panel import Panel, as_market
+from hfboot._engine.candles import require_profile
 from hfboot._engine.seeds import as_seed
 from hfboot._forecast.backtests import RiskEvaluation, scored
 from hfboot._forecast.daily import Daily, daily_of
 from hfboot._forecast.filtering import FEWEST_DAYS, MODELS, STATUSES, Status, fit_window
 from hfboot._forecast.horizons import Draws
-from hfboot._forecast.notices import tell_failures, tell_of_history
+from hfboot._forecast.notices import tell_failures, tell_of_history, tell_of_unforecast
 from hfboot._forecast.portfolio import portfolio_of, weights_of
 from hfboot._forecast.risk_results import MEASURES, ValueAtRiskFit, measures_of
+from hfboot._profile.profile import Profiles, check_profile
 
 __all__ = ["ValueAtRisk", "ValueAtRiskFit"]
 
@@ -43,6 +46,10 @@ class ValueAtRisk:
         The return is over this many days. Above one, it comes from simulated paths.
     model : {"har", "heavy"}
         Of the variance: a `HAR` regression in logs with terms for recent returns, or `HEAVY`. All assets share one.
+    estimator : {"realized", "range"}
+        Of each day's variance. "range" also uses the bars' highs and lows, where the ``profile`` trusts them.
+    profile : Profile or mapping, optional
+        For "range". In `evaluate`, fit it on days before the first that is forecast.
 
     References
     ----------
@@ -62,11 +69,19 @@ class ValueAtRisk:
     level: float = 0.99
     horizon: int = 1
     model: Literal["har", "heavy"] = "har"
+    estimator: Literal["realized", "range"] = "realized"
+    profile: Profiles | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         check_number("level", self.level, 0.8, 0.9999, "[]")
         check_integer("horizon", self.horizon, 1)
         check_choice("model", self.model, MODELS)
+        check_choice("estimator", self.estimator, ("realized", "range"))
+        check_profile(self.profile)
+        if self.estimator == "range":
+            require_profile(self.profile, "estimator='range'")
+        if isinstance(self.profile, Mapping):  # a frozen model must not change with the caller's dict
+            object.__setattr__(self, "profile", dict(self.profile))
 
     def fit(self, variance: Returns, *, returns: Any = None, weights: Any = None) -> ValueAtRiskFit:
         """Fit the model to one asset, to each of many, or to a portfolio of them.
@@ -137,6 +152,7 @@ class ValueAtRisk:
         status[status == Status.OK] = Status.TOO_FEW_DAYS
         status[is_scored.any(axis=1)] = Status.OK
         tell_failures(daily, status)
+        tell_of_unforecast(daily, ~is_scored & ~np.isnan(outcomes) & (status == Status.OK)[:, None])
         outcomes[~is_scored] = np.nan
         measures[:, ~is_scored] = np.nan
 
@@ -174,7 +190,9 @@ class ValueAtRisk:
         return measures, status
 
     def _daily(self, source: Any, returns: Any, weights: Any) -> Daily:
-        daily = daily_of(source, returns)
+        if weights is not None and self.estimator == "range":
+            raise InputError("A portfolio's highs and lows are not known. With weights, use estimator='realized'.")
+        daily = daily_of(source, returns, self.profile if self.estimator == "range" else None)
         if weights is None:
             return daily
         days = as_market(source) if isinstance(source, Panel) else None

@@ -13,7 +13,10 @@ from hfboot._base.optional import axes
 from hfboot._days.dates import Date
 from hfboot._engine.panels import PanelResult
 from hfboot._engine.pooling import PanelPooledResult, PooledResult
+from hfboot._forecast.backtests import RiskEvaluation
 from hfboot._forecast.har import Forecast, HAREvaluation, HARFit
+from hfboot._forecast.heavy import HEAVYFit
+from hfboot._forecast.risk_results import MEASURES, RiskForecast, ValueAtRiskFit
 from hfboot._gaussianity.local_cdf import LocalCDFResult
 from hfboot._jumps.jump_beta import JumpBetaResult
 from hfboot._spot.volatility import SpotVolatilityResult
@@ -29,9 +32,11 @@ from hfboot.plots._parts import (
     legend_above,
     of_day,
 )
+from hfboot.plots._risk import backtest
 from hfboot.results import IntervalResult, Result, TestResult
 
 _LEAST_PVALUE = 1e-12
+_MOST_ROWS = 15
 
 
 def result(found: Any, day: int | Date | None = None, *, ax: axes.Axes | None = None) -> axes.Axes:
@@ -64,6 +69,8 @@ def result(found: Any, day: int | Date | None = None, *, ax: axes.Axes | None = 
         ax = _rows(ax, ["All days"], found.pvalue, found.pvalue, 1, "p-value")
         ax.set_xlim(0, 1)
         return ax
+    if isinstance(found, RiskEvaluation | RiskForecast | ValueAtRiskFit):
+        return _risk(found, ax)
     return _panel(found, ax) if isinstance(found, PanelResult) else _model(found, ax)
 
 
@@ -111,7 +118,7 @@ def _panel(found: PanelResult, ax: axes.Axes | None) -> axes.Axes:
 
 
 def _model(found: Any, ax: axes.Axes | None) -> axes.Axes:
-    if isinstance(found, HAREvaluation | HARFit) and found.symbols is not None:
+    if isinstance(found, HAREvaluation | HARFit | HEAVYFit) and found.symbols is not None:
         raise InputError("This holds many assets. Pick one first, as in result[symbol].plot().")
     if isinstance(found, HAREvaluation):
         ax = days_axis(ax, found.days if found.days.dtype.kind == "M" else None, 0, "Daily variance")[0]
@@ -119,7 +126,7 @@ def _model(found: Any, ax: axes.Axes | None) -> axes.Axes:
         ax.plot(found.days, found.actual, ".", color=ALERT, markersize=3, label="Outcome")
         ax.set_yscale("log")
         return legend_above(ax)
-    if isinstance(found, HARFit):
+    if isinstance(found, HARFit | HEAVYFit):
         middle, reach = found.params, 2 * found.standard_errors
         return _rows(ax, found.terms, middle, middle - reach, middle + reach, "Estimate, and two standard errors")
     if isinstance(found, JumpBetaResult):
@@ -131,6 +138,24 @@ def _model(found: Any, ax: axes.Axes | None) -> axes.Axes:
         names = [str(symbol) for symbol in found.symbols or [""]]
         return _rows(ax, names, found.estimate, found.low, found.high, f"Daily variance and {interval_name(found)}")
     raise TypeError(f"This takes a result of hfboot, not {type(found).__name__}.")
+
+
+def _risk(found: RiskEvaluation | RiskForecast | ValueAtRiskFit, ax: axes.Axes | None) -> axes.Axes:
+    if isinstance(found, RiskEvaluation):
+        return backtest(found, ax)
+    if isinstance(found, ValueAtRiskFit):
+        return _rows(ax, found.terms, found.params, 0, found.params, "Estimate")
+    ends = ("", "_low", "_high")
+    if found.symbols is None:
+        middle, low, high = ([getattr(found, name + end) for name in MEASURES] for end in ends)
+        names = [name.replace("_", " ").capitalize() for name in MEASURES]
+        return _rows(ax, names, middle, low, high, f"Estimate and {interval_name(found)}")
+    largest = np.argsort(-found.value_at_risk)[: min(_MOST_ROWS, np.sum(found.status == "ok"))]
+    middle, low, high = (getattr(found, "value_at_risk" + end)[largest] for end in ends)
+    label = f"{100 * found.level:g}% value at risk and {interval_name(found)}"
+    if len(largest) < len(found.symbols):
+        label += f", for the {len(largest)} largest of {len(found.symbols):,}"
+    return _rows(ax, [str(found.symbols[row]) for row in largest], middle, low, high, label)
 
 
 def _rows(ax: axes.Axes | None, names: Sequence[str], middle: Any, low: Any, high: Any, x: str) -> axes.Axes:

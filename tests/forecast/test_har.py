@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import har as twin
+from scipy.signal import lfilter
+from support import assert_rate
 
 import hfboot as hf
 from hfboot._forecast.regression import _quantile
@@ -33,7 +36,7 @@ def check_against_twin(variance, model, horizon, log, lags):
     params, covariance = twin.fit(X, y, lags)
     assert_allclose([fit.params, fit.standard_errors], [params, np.sqrt(np.diag(covariance))], rtol=1e-6, atol=1e-9)
     assert fit.r_squared == pytest.approx(np.corrcoef(y, X[: len(y)] @ params)[0, 1] ** 2)
-    assert_allclose(fit.forecast(rng=1).to_pandas().iloc[0], twin.forecast(X, y, lags, log, 1), rtol=1e-6)
+    assert_allclose(fit.forecast(rng=1).to_pandas().iloc[0], twin.forecast(X, y, lags, log, 1, horizon), rtol=1e-6)
 
 
 @pytest.mark.filterwarnings("ignore:The linear forecast is below")
@@ -181,6 +184,23 @@ def test_agreement_with_r(real_data, spy):
 @pytest.mark.parametrize("log", [False, True])
 def test_the_interval_covers_out_of_sample(spy, log):
     assert 0.86 <= hf.HAR(log=log).evaluate(spy["RV5"], rng=1).coverage <= 0.94
+
+
+@pytest.mark.parametrize(("days", "horizon"), [(60, 1), (120, 5)])
+def test_the_interval_covers_after_a_short_history(days, horizon):
+    rng = np.random.default_rng(1)
+    logs = 0.2 * lfilter([1], [1, -0.9], rng.standard_normal((2500, 50 + days + horizon)))[:, 50:]
+    variance = np.exp(logs + 0.3 * rng.standard_normal(logs.shape))
+    found = hf.HAR(log=True, horizon=horizon).fit(variance[:, :days]).forecast(n_resamples=199, rng=1)
+    actual = variance[:, days:].mean(axis=1)
+    assert_rate((found.low <= actual) & (actual <= found.high), 0.9)
+
+
+def test_a_fit_that_was_stored_with_no_held_out_errors_still_forecasts():
+    fit = hf.HAR(log=True).fit(variances(100))
+    new, old = (each.forecast(rng=1) for each in (fit, replace(fit, _regression=fit._regression[:5])))
+    assert (old.estimate, old.mean) == (new.estimate, new.mean)
+    assert new.low < old.low < old.high < new.high
 
 
 def test_the_spans_of_the_jumps_can_be_chosen():

@@ -36,16 +36,29 @@ def fit(X, y, lags):
     return params, bread @ scores.T @ weights @ scores @ bread
 
 
-def forecast(X, y, lags, log, seed):
+def held_out(X, y, horizon):
+    """Each row's forecast from the rows whose periods do not overlap its own."""
+    X, reach = X[: len(y)], min(horizon - 1, len(y) // 4)
+    others = np.abs(np.subtract.outer(range(len(y)), range(len(y)))) > reach
+    return np.array(
+        [row @ np.linalg.lstsq(X[kept], y[kept], rcond=None)[0] for row, kept in zip(X, others, strict=True)]
+    )
+
+
+def forecast(X, y, lags, log, seed, horizon):
     """The estimate, the mean, and the 90% interval from 999 replicates."""
     params, covariance = fit(X, y, lags)
     fitted, error = X @ params, np.sqrt(X[-1] @ covariance @ X[-1])
+    past = held_out(X, y, horizon)
     if log:
-        fitted, y = np.exp(fitted), np.exp(y)
+        estimate, errors = np.exp(fitted[-1]), y - past
+        mean = estimate * np.mean(np.exp(y - fitted[: len(y)]))
     else:
-        fitted = np.where(fitted < y.min(), y.mean(), fitted)
-        error = np.log(1 + error / fitted[-1])
-    ratios, random = np.sort(y / fitted[: len(y)]), np.random.default_rng(seed)
+        mean = estimate = y.mean() if fitted[-1] < y.min() else fitted[-1]
+        errors = np.log(y / np.where(past < y.min(), y.mean(), past))
+        error = np.log(1 + error / estimate)
+    errors, random = np.sort(errors), np.random.default_rng(seed)
+    errors += (np.sqrt(1 + 2 * (horizon - 1) / len(y)) - 1) * (errors - errors[len(y) // 2])
     picks = (np.arange(999) + random.random(999)) / 999 * len(y)
-    replicates = np.sort(fitted[-1] * ratios[picks.astype(int)] * np.exp(error * random.standard_normal(999)))
-    return fitted[-1], fitted[-1] * (ratios.mean() if log else 1), replicates[49], replicates[949]
+    replicates = np.sort(estimate * np.exp(errors[picks.astype(int)] + error * random.standard_normal(999)))
+    return estimate, mean, replicates[49], replicates[949]
