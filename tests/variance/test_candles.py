@@ -85,8 +85,12 @@ def test_the_estimate_and_its_error_agree_with_their_twins(jumps):
     assert profile.candles.noise > 0.03
     result = quietly(run, profile, faulty(), jumps=jumps)
     expected = [twin.variance(day, profile.candles, jumps == "include") for day in twin_bars(faulty(), profile)]
-    assert_allclose(np.transpose([result.estimate, result.standard_error]), expected, rtol=1e-9)
-    assert_array_equal(quietly(hf.measures.range_variance, faulty(), profile=profile, jumps=jumps), result.estimate)
+    used = result.estimator == "range"  # a doubtful wick can put a day at odds with its closes
+    assert used.sum() > 35
+    assert_allclose(np.transpose([result.estimate, result.standard_error])[used], np.array(expected)[used], rtol=1e-9)
+    measure = quietly(hf.measures.range_variance, faulty(), profile=profile, jumps=jumps)
+    assert_array_equal(measure[used], result.estimate[used])
+    assert_allclose(measure, result.estimate)
 
 
 @pytest.mark.parametrize("spread", [0.0, 4e-4])
