@@ -79,14 +79,20 @@ def worst(figure: Figure, found: dict[str, Outcomes], has_profile: bool, names: 
     return f"{cells[name]} ({name})" if len(names) > 1 else str(cells[name])
 
 
+def error(count: int) -> str:
+    return f"{(5 * 95 / max(count, 1)) ** 0.5:.1f}"
+
+
 def pages(found: dict[str, Outcomes], days: int) -> Iterator[str]:
     yield "# Hard days"
     yield (
-        "Does a procedure keep its promise when the volatility moves as fast as that of real prices? Each is run with "
-        "its default options on days from [`rough_volatility`](../models.md#hard-days). A promise under 50 is a rate of "
-        "false alarms, which should not be higher. The others are coverages, which should not be lower. All are in "
-        "percent. A † means that runs warned, of the grid, of noise, of zero returns or of the roughness."
+        "Does a procedure keep its promise when the volatility moves as fast as that of real prices? Each is run "
+        "with its default options on days from [`rough_volatility`](../models.md#hard-days). A promise under 50 is "
+        "a rate of false alarms, which should not be higher. The others are coverages, which should not be lower. "
+        "All are in percent. A † means that runs warned, of the grid, of noise, of zero returns or of the "
+        "roughness."
     )
+    years = HISTORIES * max(1, days // 400)
     coarse = [name for name in found if DESIGNS[name].n <= FINE]
     fine = [name for name in found if name not in coarse]
     yield "## The worst figure of each"
@@ -98,12 +104,11 @@ def pages(found: dict[str, Outcomes], days: int) -> Iterator[str]:
     ]
     yield table(header, rows)
     yield (
-        f"A daily figure is from {days // 5:,} days, so one near 5 or 95 has a standard error of "
-        f"{(5 * 95 / (days // 5)) ** 0.5:.1f}. The pooled tests, the rank and spillover tests and the jump beta are from "
-        f"{HISTORIES * max(1, days // 400):,} years of 250 days, with one of {(5 * 95 / (days / 100)) ** 0.5:.1f}. The worst "
-        f"of {len(coarse)} designs is about 1.4 of those errors off by chance alone. The false discovery rate rests on "
-        "few batches, and is the least sure. On the grid of seconds all samples are a twentieth as many, and the pooled "
-        "tests have 20 days."
+        f"A daily figure is from {days // 5:,} days, so one near 5 or 95 has a standard error of {error(days // 5)}. "
+        f"The pooled tests, the rank and spillover tests and the jump beta are from {years:,} years of 250 days, "
+        f"with one of {error(years)}. The worst of {len(coarse)} designs is about 1.4 of those errors off by chance "
+        "alone. The false discovery rate rests on few batches, and is the least sure. On the grid of seconds all "
+        "samples are a twentieth as many, and the pooled tests have 20 days."
     )
     yield "## The designs"
     yield table(
@@ -111,12 +116,13 @@ def pages(found: dict[str, Outcomes], days: int) -> Iterator[str]:
         [[name, f"{DESIGNS[name].n:,}", DESIGNS[name].description] for name in found],
     )
     yield (
-        f"Each design has {HISTORIES} histories of 250 days, a tenth of them with a jump that adds {JUMP_SHARE:g} to the "
-        "variance. With no profile, a procedure that takes a periodicity gets the history's. The later days have no "
-        "jumps, but for the false discovery rate, the rank and spillover tests, the jump beta and the forecasts. A year "
-        "has no leverage, and its profile is fitted on its own days without their jumps. A second asset is the first "
-        f"plus moves of its own, both with no frictions, and the market has {ASSETS} such assets, with them. The "
-        "forecasts are refitted on the last 500 days, whose log variances have a correlation of 0.9 from day to day."
+        f"Each design has {HISTORIES} histories of 250 days, a tenth of them with a jump that adds {JUMP_SHARE:g} to "
+        "the variance. With no profile, a procedure that takes a periodicity gets the history's. The later days "
+        "have no jumps, but for the false discovery rate, the rank and spillover tests, the jump beta and the "
+        "forecasts. A year has no leverage, and its profile is fitted on its own days without their jumps. A second "
+        f"asset is the first plus moves of its own, both with no frictions, and the market has {ASSETS} such assets, "
+        "with them. The forecasts are refitted on the last 500 days, whose log variances have a correlation of 0.9 "
+        "from day to day."
     )
     for has_profile, title in ((False, "## Every figure, with no profile"), (True, "## Every figure, with a profile")):
         figures = [figure for figure in FIGURES if figure.takes_a_past or not has_profile]

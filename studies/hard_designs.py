@@ -32,7 +32,9 @@ DESIGNS = {
     "Index 390": Design("The same", 390, {}),
     "Stock 78": Design(_STOCK_WORDS, 78, _STOCK),
     "Stock 390": Design("The same", 390, _STOCK),
-    "Ticks 390": Design("The same, with a tick of half a return and 5% stale prices", 390, _STOCK, {"tick": 0.5, "stale": 0.05}),
+    "Ticks 390": Design(
+        "The same, with a tick of half a return and 5% stale prices", 390, _STOCK, {"tick": 0.5, "stale": 0.05}
+    ),
     "Rougher 195": Design("H = 0.05, and changes half as large again", 195, {"hurst": 0.05, "half_hour_change": 0.25}),
     "Smoother 130": Design("A steep open, and H = 0.4", 130, {"pattern": "steep_open", "hurst": 0.4}),
     "Currency 288": Design(
@@ -43,7 +45,7 @@ DESIGNS = {
     "Seconds 23,400": Design(
         "The index on a grid of one second, with a history of 60 days", 23_400, {"steps": 46_800}, history=60
     ),
-}  # fmt: skip
+}
 
 
 class Sample(NamedTuple):

@@ -52,7 +52,7 @@ def variance(jumps: str, sample: Sample, past: Past) -> Any:
 
 
 def pair(interval: Any, sample: Sample, past: Past) -> Any:
-    """The second asset is the first plus moves of its own, and is seen without frictions."""
+    """Make a second asset of the first plus moves of its own. Neither has frictions."""
     variance = sample.truth.integrated_variance
     truths = {
         hf.BetaInterval: 1.0,
