@@ -6,6 +6,7 @@ The public interface is the names in ``__all__`` here and in `hfboot.measures`, 
 import importlib
 
 from hfboot import _released
+from hfboot._base.public import _blank, _called  # noqa: F401 (pickles name them here)
 from hfboot._base.version import __version__
 from hfboot._engine.config import show_config  # its import checks the build and HFBOOT_ISA at once
 

@@ -1,6 +1,6 @@
 """Pickles of version 0.1.0 name the private modules of its day. Stand-ins for those keep them loading.
 
-Later pickles name public paths alone, so this table is closed, unless a module of `measures` or `simulate` moves.
+Later pickles of instances name public paths alone. Only a pickle of a class itself can make this table grow.
 """
 
 import importlib

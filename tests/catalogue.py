@@ -45,6 +45,7 @@ BOOTSTRAPPED += [
     if inspect.isclass(kind)
     and issubclass(kind, OneAssetProcedure | TwoAssetProcedure)
     and kind not in map(type, BOOTSTRAPPED)
+    and kind is not hf.OwnStatistic  # which has no default statistic, and tests of its own
 ]
 ASYMPTOTIC = [
     kind(method=hf.Asymptotic())

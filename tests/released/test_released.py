@@ -165,7 +165,8 @@ def test_new_pickles_name_only_public_paths():
             modules.add(module)
             return super().find_class(module, name)
 
-    again = Spy(io.BytesIO(pickle.dumps(STORED))).load()
+    functions = [member for member in STORED["callables"].values() if not isinstance(member, type)]
+    again = Spy(io.BytesIO(pickle.dumps(STORED | {"callables": functions}))).load()
     assert {module for module in modules if "hfboot" in module} == {module.__name__ for module in MODULES[:4]}
     assert again["days"].times(1).equals(STORED["days"].times(1))
 
