@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal, TypeVar
+from typing import ClassVar, Literal, TypeVar
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from hfboot._engine.protocol import Drawing, Needs, Output, Periodic
 from hfboot._engine.zeros import USE_THE_DEFAULT
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
 from hfboot._nulls.stable_moments import stable_moments
+from hfboot._profile.fine_grids import Trouble
 from hfboot._profile.profile import Profiles
 from hfboot._realized.noise import FEWEST_DAYS_FOR_NOISE, bounce, bounces_beyond_chance, usual_biases
 from hfboot.results import IntervalResult, TestResult
@@ -102,6 +103,8 @@ class _IndexProcedure(Periodic, _PowerProcedure[_OfOne, _OfMany, _OfEither]):
     profile: Profiles | None = field(default=None, hash=False)
     lags: tuple[int, int] = (1, 2)
 
+    _misled_by: ClassVar[Trouble] = Trouble.NONE
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_periodicity()
@@ -115,6 +118,7 @@ class _IndexProcedure(Periodic, _PowerProcedure[_OfOne, _OfMany, _OfEither]):
             degenerate=_NO_INDEX,
             refuses_flat_runs=self.method is None,
             remedy_for_zeros=None if self.method is None else USE_THE_DEFAULT,
+            misled_by=self._misled_by,
         )
 
     def _drawing(self) -> Drawing:
@@ -178,6 +182,8 @@ class ActivityTest(_IndexProcedure[ActivityResult[OneDay], ActivityResult[ManyDa
 
     null_index: float = 2.0
     stop_after: int | None = None
+
+    _misled_by = Trouble.FAST_VOLATILITY | Trouble.NOISE
 
     def __post_init__(self) -> None:
         super().__post_init__()

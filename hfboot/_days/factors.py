@@ -17,6 +17,7 @@ _FEWEST_RETURNS = 5
 _CHI_SQUARE_99 = 6.6348966010212145
 _UPPER_QUARTILE = 1.1503493803760079  # of |Z|
 _LARGEST = 4  # in a time of day's robust standard deviations: a larger return passes for a jump
+_FEWEST_MOVES = 1 / 7  # of the returns, for a day's bipower to give the size of a move
 # The standard deviations that a factor's true gap from the smooth curve may have, in its standard errors.
 _GAP_SCALES = np.array([0, 0.5, 1, 2, 4, 8, 16, 32, 64])
 _DOUBT_OF_GAPS = 5  # times of day that are added to those with no gap, so that noise alone makes few spikes
@@ -29,6 +30,8 @@ def shrunk_factors(scaled: FloatArray, worth: float = 1.0) -> FloatArray:
     A row is ``worth`` less than a day if the rows are related, as many assets' are on one date.
     """
     size, seen = np.fmax(np.abs(scaled), 0), ~np.isnan(scaled)
+    if np.count_nonzero(size) < _FEWEST_MOVES * np.count_nonzero(seen):
+        size = _over_the_usual_move(size)
     quartile = np.sort(size, axis=0)[len(size) - 1 - seen.sum(axis=0) // 4, np.arange(size.shape[1])]
     kept = seen & (size <= _LARGEST * np.maximum(quartile / _UPPER_QUARTILE, 1))
 
@@ -50,6 +53,13 @@ def shrunk_factors(scaled: FloatArray, worth: float = 1.0) -> FloatArray:
         gap = _credible_part(log_factor - curve, noise)
     factors = np.exp(np.interp(np.arange(scaled.shape[1]), live, curve + gap))
     return np.asarray(factors / np.sqrt(np.mean(factors**2)))
+
+
+def _over_the_usual_move(size: FloatArray) -> FloatArray:
+    """Rescale days on which the price seldom moves. Their bipower is so small that every move would pass for a jump."""
+    moves = np.maximum(np.count_nonzero(size, axis=1, keepdims=True), 1)
+    usual = math.sqrt(math.pi / 2) * size.sum(axis=1, keepdims=True) / moves
+    return np.asarray(size / np.where(usual > 0, usual, 1))
 
 
 def _local_line(values: FloatArray, weights: IntArray, width: float) -> FloatArray:

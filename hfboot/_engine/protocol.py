@@ -13,6 +13,7 @@ from hfboot._days.container import Days
 from hfboot._days.periodicity import Periodicities, check_periodicity, factors_of
 from hfboot._engine.draws import Draws
 from hfboot._engine.panels import PanelResult
+from hfboot._profile.fine_grids import Trouble
 from hfboot._profile.matching import profile_factors, profiles_of
 from hfboot._profile.profile import Profiles, check_profile
 from hfboot.results import Described, Result
@@ -26,6 +27,7 @@ class Needs(NamedTuple):
     refuses_flat_runs: bool = False
     remedy_for_zeros: str | None = None  # if zero returns can mislead the procedure as it is set
     extremes: bool = False  # whether its days carry their highs and lows, where they have any
+    misled_by: Trouble = Trouble.NONE  # on a fine grid
 
 
 class Drawing(NamedTuple):

@@ -24,6 +24,7 @@ from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
 from hfboot._engine.protocol import Output, Periodic, Procedure, Profiled
 from hfboot._engine.seeds import as_seed, stream_key
+from hfboot._profile.fine_grids import warn_of_fine_grids
 from hfboot._profile.matching import Learnt, learnt_from
 from hfboot.results import own_fields
 
@@ -52,6 +53,9 @@ def run(procedure: Procedure, series: Mapping[str, Days], options: Options) -> A
         computed = _gathered(computed_chunks(job, list(series.values()), learnt, pool), len(days), report)
 
     _tell(procedure, job, computed, series)
+    if job.needs.misled_by:
+        zero_share = np.where(computed.status, np.nan, computed.zero_share)
+        warn_of_fine_grids(days, learnt[0].factors, zero_share, job.needs.misled_by)
     result = output.result(
         procedure=procedure,
         seed=job.seed,

@@ -34,6 +34,7 @@ from hfboot._gaussianity.von_mises import Kernel, VonMises
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._profile.fine_grids import Trouble
 from hfboot._profile.profile import Profiles
 from hfboot._realized.frictions import Frictions, fit_frictions
 from hfboot._realized.moments import normal_cdf
@@ -167,6 +168,7 @@ class GaussianityTest(
             degenerate=NO_SCALE,
             refuses_flat_runs=allows_for_zeros,
             remedy_for_zeros=None if allows_for_zeros else USE_THE_DEFAULT,
+            misled_by=Trouble.FAST_VOLATILITY | Trouble.NOISE,
         )
 
     def _drawing(self) -> Drawing:

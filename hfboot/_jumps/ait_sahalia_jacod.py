@@ -13,6 +13,7 @@ from hfboot._engine.draws import Draws, Tail
 from hfboot._engine.plans import Plan
 from hfboot._jumps.classic import ClassicTest
 from hfboot._nulls.asymptotic import normal_test
+from hfboot._profile.fine_grids import Trouble
 from hfboot._realized.moments import absolute_moment, jump_measures
 from hfboot.results import TestResult
 
@@ -54,6 +55,7 @@ class AitSahaliaJacodTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], 
     threshold_exponent: float = 0.47
 
     _stream = "ait sahalia jacod"
+    _misled_by = Trouble.FAST_VOLATILITY | Trouble.NOISE
 
     def __post_init__(self) -> None:
         super().__post_init__()

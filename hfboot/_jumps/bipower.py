@@ -18,12 +18,14 @@ from hfboot._jumps import _bipower
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
 from hfboot._nulls.friction import FrictionBootstrap
 from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, null_variance, threshold_and_block
+from hfboot._profile.fine_grids import Trouble
 from hfboot._profile.profile import Profiles
 from hfboot._realized.frictions import Frictions, fit_frictions
 from hfboot._realized.rounding import NO_TICK, graded_law, rounding_table
 from hfboot.results import TestResult
 
 _FORMS = ("linear", "log", "ratio")  # in the order of _bipower.pyx and src_c/kernels/jumps/bipower.h
+_TAU = np.pi**2 / 4 + np.pi - 5
 _AS_PUBLISHED = (ThresholdBootstrap, Asymptotic)
 _PAPERS, _FRICTION = ThresholdBootstrap(), FrictionBootstrap()
 
@@ -69,7 +71,7 @@ class JumpTest(Periodic, OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDa
     periodicity : Periodicity or mapping, optional
         The test then sees each return over its time of day's factor.
     profile : Profile or mapping, optional
-        In place of ``periodicity``, which it holds.
+        In place of ``periodicity``. The p-value then allows for the volatility's roughness, too.
     stop_after : int, optional
         Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
 
@@ -113,6 +115,7 @@ class JumpTest(Periodic, OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDa
             "Sample more coarsely, or leave this day out.",
             refuses_flat_runs=not is_as_published,
             remedy_for_zeros=USE_THE_DEFAULT if is_as_published else None,
+            misled_by=Trouble.HEAVY_TAILS,
         )
 
     def _drawing(self) -> Drawing:
@@ -126,14 +129,32 @@ class JumpTest(Periodic, OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDa
         observed, method = _observe(days, form), self.method or _FRICTION
         statistic = observed["statistic"]
         if isinstance(method, Asymptotic):
-            return observed | normal_test(-statistic)
+            return observed | normal_test(-_without_roughness(statistic, days))
         if isinstance(method, FrictionBootstrap) and np.count_nonzero(days.zero_share):
-            return observed | _despite_zeros(method, draws, days, form, statistic)
-        plan = threshold_plan(method if isinstance(method, ThresholdBootstrap) else _PAPERS, days, form)
-        return observed | draws.test(plan, statistic)
+            plan, compared = _despite_zeros(method, days, form, statistic)
+        else:
+            plan = threshold_plan(method if isinstance(method, ThresholdBootstrap) else _PAPERS, days, form)
+            compared = statistic
+        compared = _without_roughness(compared, days)
+        calibration = draws.test(plan, compared)
+        if compared is not statistic:
+            calibration["pvalue"][~np.isfinite(compared)] = np.nan
+            if draws.keep:
+                calibration["replicates"] = calibration["replicates"] + (statistic - compared)[:, None]
+        return observed | calibration
 
 
-def _despite_zeros(method: FrictionBootstrap, draws: Draws, days: Batch, form: int, statistic: FloatArray) -> Columns:
+def _without_roughness(statistic: FloatArray, days: Batch) -> FloatArray:
+    """Take out what the asset's volatility adds by changing between neighbouring returns, if a profile tells it."""
+    if days.profiles is None:
+        return statistic
+    change = days.profiles.each(lambda profile: profile.roughness.change + profile.roughness.scatter)
+    # If the log variance changes with the variance c, bipower variation falls short by about c / 8 of itself.
+    moves = days.n * (1 - days.zero_share)
+    return np.asarray(statistic - np.sqrt(moves / _TAU) * change / 8)
+
+
+def _despite_zeros(method: FrictionBootstrap, days: Batch, form: int, statistic: FloatArray) -> tuple[Plan, FloatArray]:
     """Compare days by their other returns, since zeros add only bias and noise."""
     plan, without_zeros = friction_plan(fit_frictions(days, method.tick), form)
     if len(clean := (days.zero_share == 0).nonzero()[0]):  # these go as published, but read the same draws
@@ -141,11 +162,7 @@ def _despite_zeros(method: FrictionBootstrap, draws: Draws, days: Batch, form: i
         for name in ("unit", "bipower_mean", "end_effect", "block_size"):
             plan.inputs[name][clean] = as_published[name]
         without_zeros[clean] = statistic[clean]
-    calibration = draws.test(plan, without_zeros)
-    calibration["pvalue"][~np.isfinite(without_zeros)] = np.nan
-    if draws.keep:
-        calibration["replicates"] = calibration["replicates"] + (statistic - without_zeros)[:, None]
-    return calibration
+    return plan, without_zeros
 
 
 def _observe(days: Batch, form: int) -> Columns:

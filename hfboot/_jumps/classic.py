@@ -16,6 +16,7 @@ from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
 from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, null_variance
+from hfboot._profile.fine_grids import Trouble
 from hfboot._profile.profile import Profiles
 from hfboot._realized.frictions import fit_frictions
 from hfboot.results import TestResult
@@ -35,6 +36,7 @@ class ClassicTest(Periodic, OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
     stop_after: int | None = None
 
     _shares_draws: ClassVar[bool] = False
+    _misled_by: ClassVar[Trouble] = Trouble.NONE
 
     def __post_init__(self) -> None:
         check_method(self.method, FrictionBootstrap, ThresholdBootstrap, Asymptotic)
@@ -65,6 +67,7 @@ class ClassicTest(Periodic, OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
             "Sample more coarsely, or leave this day out.",
             refuses_flat_runs=not is_as_published,
             remedy_for_zeros=USE_THE_DEFAULT if is_as_published else None,
+            misled_by=self._misled_by,
         )
 
     def _drawing(self) -> Drawing:

@@ -13,6 +13,8 @@ from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan
 from hfboot._engine.protocol import Output
 from hfboot._jumps.classic import ClassicTest
+from hfboot._profile.fine_grids import Trouble
+from hfboot._realized.tail import under_tail
 from hfboot.results import TestResult
 
 
@@ -37,7 +39,8 @@ class LeeMyklandTest(ClassicTest[LeeMyklandResult[OneDay], LeeMyklandResult[Many
     window : int, optional
         ``K``, at least 3. By default ``2 sqrt(n)``, rounded up.
     method, periodicity, profile, stop_after
-        As in `JumpTest`. ``Asymptotic()`` is the test as published.
+        As in `JumpTest`. ``Asymptotic()`` is the test as published. With a profile, the p-value allows for the
+        tail that it has learnt.
 
     References
     ----------
@@ -55,6 +58,7 @@ class LeeMyklandTest(ClassicTest[LeeMyklandResult[OneDay], LeeMyklandResult[Many
     window: int | None = None
 
     _stream = "lee mykland"
+    _misled_by = Trouble.HEAVY_TAILS
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -66,6 +70,12 @@ class LeeMyklandTest(ClassicTest[LeeMyklandResult[OneDay], LeeMyklandResult[Many
 
     def _output(self) -> Output:
         return Output(LeeMyklandResult)
+
+    def _compute(self, draws: Draws, days: Batch) -> Columns:
+        found = super()._compute(draws, days)
+        if days.profiles is not None:
+            found["pvalue"] = under_tail(found["pvalue"], days.n, days.profiles.each(lambda profile: profile.tail))
+        return found
 
     def _window(self, n: int) -> int:
         return self.window or math.ceil(2 * math.sqrt(n))

@@ -22,6 +22,7 @@ from hfboot._engine.protocol import Drawing, Listed, Needs, Output, Periodic
 from hfboot._jumps.cojumps import PanelScanResult
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._profile.fine_grids import Trouble
 from hfboot._profile.matching import profiles_for
 from hfboot._profile.profile import Profiles
 from hfboot._realized.scores import (
@@ -39,6 +40,7 @@ from hfboot.results import TestResult
 
 # A larger p-value is given as one, unless it is the day's smallest. So a result keeps about one return a day.
 _LARGEST_KEPT = 0.5
+_TROUBLES = Trouble.HEAVY_TAILS | Trouble.STALE_TICKS
 
 _EVENT = np.dtype(
     [
@@ -214,7 +216,8 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
             "Too few returns are non-zero to tell the volatility around each. "
             "Sample more coarsely, or leave this day out."
         )
-        return Needs(FEWEST_TO_SCORE, degenerate, refuses_flat_runs=True)
+        misled_by = _TROUBLES if self.profile is None else Trouble.COARSE_TICKS
+        return Needs(FEWEST_TO_SCORE, degenerate, refuses_flat_runs=True, misled_by=misled_by)
 
     def _drawing(self) -> Drawing:
         simulates = isinstance(self.method, LocalGaussianBootstrap)

@@ -23,7 +23,6 @@ class Evidence(NamedTuple):
 
     is_usable: BoolArray
     is_scanned: BoolArray  # usable, and neither halted nor too flat for the scan
-    zero_share: FloatArray
     is_harmed: BoolArray  # by its zeros, if its variance is realized
     bounce: FloatArray
     autocorrelation: FloatArray
@@ -54,13 +53,12 @@ def gather_evidence(days: Days, factors: Days | None, among: BoolArray | None = 
         return np.zeros(len(days), kind)
 
     body = Body._make(blank(float) for _ in Body._fields)
-    found = Evidence(blank(bool), blank(bool), blank(float), blank(bool), blank(float), blank(float), body)
+    found = Evidence(blank(bool), blank(bool), blank(bool), blank(float), blank(float), body)
     for rows, batch in usable_batches(days, factors, among):
         own = np.array(body_of(batch))
         is_scanned = np.isfinite(own).all(axis=0) & ~_has_flat_run(batch)
         found.is_usable[rows] = True
         found.is_scanned[rows] = is_scanned
-        found.zero_share[rows] = batch.zero_share
         found.is_harmed[rows] = zeros_harm_variance(batch)
         found.bounce[rows] = np.nan_to_num(bounce(batch, batch)[:, 0])
         found.autocorrelation[rows] = _autocorrelation(batch.returns)

@@ -20,8 +20,8 @@ _MARKET_SCORES = 2000
 _CAUTION = 0.5
 # A periodicity fits its own days better than later ones, whose spread is larger by this over the number of days.
 _PATTERN_ERROR = 0.6
-# Beyond this share of zeros, stale prices and ticks can thicken the tail and leave the body as it was.
-_MANY_ZEROS = 0.15
+# If the tick hides the body's shape on more of the days than this, the tail is counted too.
+_MANY_DAYS = 0.25
 # The p-values that are counted then. Smaller ones may be jumps.
 _NEAR_MISSES = (0.03, 0.5)
 _CANDIDATES = np.linspace(1, 4, 601)
@@ -60,10 +60,11 @@ def _of_the_others(excess: FloatArray, scores: FloatArray, n: IntArray) -> tuple
 
 
 def _from_near_misses(days: Days, factors: Days | None, seen: Evidence, by_asset: ByAsset) -> FloatArray:
-    """Return one for an asset with few zeros."""
+    """Return one for an asset whose tick is fine."""
     heaviness = np.ones(by_asset.size)
-    has_many_zeros = by_asset.sums(seen.zero_share) > _MANY_ZEROS * by_asset.counts(seen.is_usable)
-    is_counted: BoolArray = seen.is_scanned & has_many_zeros[by_asset.owners]
+    hidden = by_asset.counts(seen.is_scanned & ~seen.body.has_shape())
+    is_coarse = hidden > _MANY_DAYS * by_asset.counts(seen.is_scanned)
+    is_counted: BoolArray = seen.is_scanned & is_coarse[by_asset.owners]
     if not is_counted.any():
         return heaviness
     rows, pvalues = [], []
