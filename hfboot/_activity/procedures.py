@@ -183,7 +183,7 @@ class ActivityTest(_IndexProcedure[ActivityResult[OneDay], ActivityResult[ManyDa
     null_index: float = 2.0
     stop_after: int | None = None
 
-    _misled_by = Trouble.FAST_VOLATILITY | Trouble.NOISE
+    _misled_by = Trouble.FAST_VOLATILITY | Trouble.STALE_TICKS
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -17,6 +17,7 @@ from hfboot._realized.scores import FEWEST_TO_SCORE
 
 # A day with more returns than this is on a fine grid: under 30 seconds for a stock. On others only ticks are looked at.
 _FINE = 800
+_MOST_DAILY_RETURNS = 20_000
 # On so few returns, rough volatility and noise do little harm.
 _COARSE = 100
 # The returns that are looked at, of an asset on a fine grid and of another.
@@ -36,8 +37,9 @@ class Trouble(Flag):
     """What can mislead a test on a fine grid."""
 
     NONE = 0
+    # Heavy tails count only with clusters or with noise, since a process of many small jumps has them too.
     HEAVY_TAILS = auto()
-    FAST_VOLATILITY = auto()  # heavy tails that come in clusters, as those of a process of jumps do not
+    FAST_VOLATILITY = auto()  # the same, for the tests that also take a long series of daily returns
     NOISE = auto()
     STALE_TICKS = auto()
     COARSE_TICKS = auto()
@@ -48,7 +50,7 @@ _SYMPTOMS = {
     Trouble.COARSE_TICKS: "the price moves by few ticks",
     Trouble.NOISE: "neighbouring returns are correlated, as with noise in the prices",
     Trouble.FAST_VOLATILITY: "the volatility changes from one return to the next",
-    Trouble.HEAVY_TAILS: "even ordinary returns have heavy tails",
+    Trouble.HEAVY_TAILS: "even ordinary returns have heavy tails, as with rough volatility",
 }
 
 
@@ -75,14 +77,14 @@ class _Signs(NamedTuple):
         return np.asarray(is_plain | (usual_biases(self.bounce, self.days) != 0))
 
     def troubles(self) -> dict[Trouble, BoolArray]:
-        """Tell the assets that surely have each."""
+        """Tell the assets that have each. Heavy tails are yet to be told from jumps."""
         is_fine = self.n > _FINE
         is_heavy = is_fine & self.body.has_shape() & (self.heaviness(-_SURE) > _HARMFUL_TAIL)
         return {
             Trouble.STALE_TICKS: self.are_coarse() & (self.body.weights < _FEW_UPDATES * self.days * self.n),
             Trouble.COARSE_TICKS: self.are_coarse(),
             Trouble.NOISE: is_fine & self.are_noisy(),
-            Trouble.FAST_VOLATILITY: is_heavy.copy(),  # until each is looked at
+            Trouble.FAST_VOLATILITY: is_heavy.copy(),
             Trouble.HEAVY_TAILS: is_heavy,
         }
 
@@ -90,13 +92,15 @@ class _Signs(NamedTuple):
 def warn_of_fine_grids(days: Days, factors: Days | None, zero_share: FloatArray, feared: Trouble) -> None:
     """Warn of the assets that show a ``feared`` trouble. ``zero_share`` is NaN on a day that has no result."""
     lengths = days.lengths()
+    if days.single and lengths[0] < _MOST_DAILY_RETURNS:
+        feared &= ~Trouble.FAST_VOLATILITY
     fears_ticks = bool(feared & (Trouble.STALE_TICKS | Trouble.COARSE_TICKS))
     if not np.count_nonzero(lengths > _FINE) and not (fears_ticks and np.count_nonzero(zero_share > _MANY_ZEROS)):
         return
     by_asset = ByAsset.of(days.assets, len(days))
     with np.errstate(all="ignore"):
         is_sampled = _sampled(days, by_asset, zero_share, fears_ticks)
-        if not is_sampled.any():
+        if not (feared and is_sampled.any()):
             return
         seen = gather_evidence(days, factors, is_sampled)
         n = by_asset.sums(np.where(seen.is_scanned, lengths, 0.0)) / by_asset.counts(seen.is_scanned)
@@ -106,12 +110,11 @@ def warn_of_fine_grids(days: Days, factors: Days | None, zero_share: FloatArray,
         def sample(asset: int) -> _Sample:
             return _Sample.of(days, factors, np.flatnonzero(seen.is_scanned & (by_asset.owners == asset)))
 
-        if Trouble.HEAVY_TAILS in feared:
+        for trouble in feared & (Trouble.HEAVY_TAILS | Trouble.FAST_VOLATILITY):
+            for asset in np.flatnonzero(found[trouble] & ~signs.are_noisy()).tolist():
+                found[trouble][asset] = sample(asset).has_clusters()
             for asset in np.flatnonzero(signs.are_coarse() & (n > _FINE)).tolist():
-                found[Trouble.HEAVY_TAILS][asset] = sample(asset).is_heavy_beneath_its_tick()
-        if Trouble.FAST_VOLATILITY in feared:
-            for asset in np.flatnonzero(found[Trouble.FAST_VOLATILITY]).tolist():
-                found[Trouble.FAST_VOLATILITY][asset] = sample(asset).has_clusters()
+                found[trouble][asset] = sample(asset).is_heavy_beneath_its_tick()
 
         def describe(asset: int) -> str:
             symptom = next(_SYMPTOMS[trouble] for trouble in found if found[trouble][asset])
