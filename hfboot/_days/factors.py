@@ -4,6 +4,7 @@ They take a row a day of returns over that day's bipower volatility, with NaN wh
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ _FEWEST_MOVES = 1 / 7  # of the returns, for a day's bipower to give the size of
 # The standard deviations that a factor's true gap from the smooth curve may have, in its standard errors.
 _GAP_SCALES = np.array([0, 0.5, 1, 2, 4, 8, 16, 32, 64])
 _DOUBT_OF_GAPS = 5  # times of day that are added to those with no gap, so that noise alone makes few spikes
+_EXTRA_TIMES = np.where(_GAP_SCALES == 0, float(_DOUBT_OF_GAPS), 0)
 _STEPS = 49  # of expectation and maximization, before the last expectation
 
 
@@ -48,9 +50,11 @@ def shrunk_factors(scaled: FloatArray, worth: float = 1.0) -> FloatArray:
     # The usual rate for a kernel's width. A spike must not bend the curve, so the two are fitted in turns.
     width = max(1.5, len(live) / 15 * (FEWEST_DAYS / (days.max() * worth)) ** 0.2)
     gap = np.zeros(len(live))
+    local_line = _local_line(days, width)
+    credible_part = _credible_part(noise)
     for _ in range(3):
-        curve = _local_line(log_factor - gap, days, width)
-        gap = _credible_part(log_factor - curve, noise)
+        curve = local_line(log_factor - gap)
+        gap = credible_part(log_factor - curve)
     factors = np.exp(np.interp(np.arange(scaled.shape[1]), live, curve + gap))
     return np.asarray(factors / np.sqrt(np.mean(factors**2)))
 
@@ -62,31 +66,41 @@ def _over_the_usual_move(size: FloatArray) -> FloatArray:
     return np.asarray(size / np.where(usual > 0, usual, 1))
 
 
-def _local_line(values: FloatArray, weights: IntArray, width: float) -> FloatArray:
-    """Fit a line at each place under Gaussian weights. Unlike a mean, it follows a steep start."""
+def _local_line(weights: IntArray, width: float) -> Callable[[FloatArray], FloatArray]:
+    """Return what fits a line at each place under Gaussian weights. Unlike a mean, it follows a steep start."""
     reach = math.ceil(3 * width)
     offset = np.arange(-reach, reach + 1) / width
+    kernels = [np.exp(-(offset**2) / 2) * offset**power for power in range(3)]
 
     def moment(series: NDArray[Any], power: int) -> FloatArray:
-        return np.asarray(np.convolve(series, np.exp(-(offset**2) / 2) * offset**power)[reach:-reach])
+        return np.asarray(np.convolve(series, kernels[power])[reach:-reach])
 
     mass, first, second = (moment(weights, power) for power in range(3))
     second += 1e-9 * mass  # a lone place has no slope
-    level, tilt = (moment(weights * values, power) for power in range(2))
-    return (second * level - first * tilt) / (second * mass - first * first)
+    determinant = second * mass - first * first
+
+    def fitted(values: FloatArray) -> FloatArray:
+        level, tilt = (moment(weights * values, power) for power in range(2))
+        return (second * level - first * tilt) / determinant
+
+    return fitted
 
 
-def _credible_part(gap: FloatArray, noise: FloatArray) -> FloatArray:
-    """Return each true gap's posterior mean, under the mixture of normal laws that fits all the gaps best."""
+def _credible_part(noise: FloatArray) -> Callable[[FloatArray], FloatArray]:
+    """Return what gives each true gap's posterior mean, under the mixture of normal laws that fits the gaps best."""
     signal = _GAP_SCALES[:, None] ** 2 * np.median(noise)
-    log_likelihood = -(gap**2 / (signal + noise) + np.log(signal + noise)) / 2
-    likelihood = np.exp(log_likelihood - log_likelihood.max(axis=0))
-    shares = np.ones(len(signal))
-    _mixture.fit_shares(
-        likelihood, extra=np.where(_GAP_SCALES == 0, float(_DOUBT_OF_GAPS), 0), steps=_STEPS, shares=shares
-    )
-    posterior = shares[:, None] * likelihood
-    return np.asarray(gap * (posterior * signal / (signal + noise)).sum(axis=0) / posterior.sum(axis=0))
+    variance = signal + noise
+    log_variance = np.log(variance)
+
+    def credible(gap: FloatArray) -> FloatArray:
+        log_likelihood = -(gap**2 / variance + log_variance) / 2
+        likelihood = np.exp(log_likelihood - log_likelihood.max(axis=0))
+        shares = np.ones(len(signal))
+        _mixture.fit_shares(likelihood, extra=_EXTRA_TIMES, steps=_STEPS, shares=shares)
+        posterior = shares[:, None] * likelihood
+        return np.asarray(gap * (posterior * signal / variance).sum(axis=0) / posterior.sum(axis=0))
+
+    return credible
 
 
 def published_factors(scaled: FloatArray) -> FloatArray:

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hfboot._base.arrays import as_numbers, places_within, read_only
+from hfboot._base.arrays import as_numbers, offsets_of, places_within, read_only
 from hfboot._base.checks import check_choice
 from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot._base.public import public
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.assets import ByAsset, about, some_of
-from hfboot._days.container import Days, Slots
+from hfboot._days.container import Days, Rows, Slots
 from hfboot._days.factors import ESTIMATORS
 from hfboot._days.intraday import IntradayReturns, Returns, days_in, view
 from hfboot._days.panel import Panel, as_market, panel_of
@@ -134,10 +135,10 @@ class Periodicity:
         """
         days = as_market(returns)
         check_memory(8 * days.values.size, "Pass fewer days at a time.")
-        factors = factors_of(self, days).values
+        factors = factors_of(self, days)
         if days.is_array:
-            return days.values.reshape(factors.shape) / factors
-        adjusted = days.with_values(days.values / factors)
+            return days.values.reshape(factors.values.shape) / factors.values
+        adjusted = days.with_values(days.values / factors.end_to_end())
         return view(adjusted) if days.assets is None else panel_of(adjusted)
 
     def _identity(self) -> tuple[bytes, bytes]:
@@ -192,7 +193,7 @@ def factors_of(periodicity: Periodicities, days: Days) -> Days:
 
 def factors_where_known(patterns: Sequence[Periodicity | None], days: Days) -> Days | None:
     """Take a pattern for each asset. One that has none gets factors of one."""
-    if all(pattern is None for pattern in patterns):
+    if not any(patterns):
         return None
     if all(patterns):
         return factors_by_asset(cast(list[Periodicity], patterns), days)
@@ -209,21 +210,49 @@ def factors_by_asset(patterns: list[Periodicity], days: Days) -> Days:
     if days.width is not None:
         return _broadcast(patterns, days, days.width)
 
-    # A row of factors for each asset, and the column of each return.
-    if days.assets is None:
-        owners = np.broadcast_to(np.int64(0), len(days.values))
-    else:
-        owners = days.assets.owners.repeat(days.lengths())
-    factors = np.empty(len(owners))
-    if slots is not None and by_time.any():
-        table = _by_time(patterns, by_time, days, slots, owners)
-        factors = table.take(slots.of_returns if len(table) == 1 else owners * table.shape[1] + slots.of_returns)
+    owners = ByAsset.of(days.assets, len(days)).owners
+    lengths = days.lengths()
+    if slots is None or not by_time.any():
+        end_to_end, starts = _end_to_end(patterns)
+        return _Runs(end_to_end, days.offsets, starts=starts[owners])
+    table = _by_time(patterns, by_time, days, slots)
+    starts = owners * table.shape[1]
+    first = slots.of_returns.take(days.offsets[:-1], mode="clip")
+    last = slots.of_returns.take(days.offsets[1:] - 1, mode="clip")
+    if np.all((by_time[owners] & (last - first == lengths - 1)) | (lengths == 0)):  # no day skips a time
+        return _Runs(table.reshape(-1), days.offsets, starts=starts + first)
+
+    factors = table.take(starts.repeat(lengths) + slots.of_returns)
     if not by_time.all():
-        rest = ~by_time[owners]
-        starts = np.cumsum([0, *(len(pattern.factors) for pattern in patterns)])
-        end_to_end = np.concatenate([pattern.factors for pattern in patterns])
-        factors[rest] = end_to_end[(starts[owners] + places_within(days.lengths()))[rest]]
+        end_to_end, starts = _end_to_end(patterns)
+        rest = ~by_time[owners].repeat(lengths)
+        factors[rest] = end_to_end[(starts[owners].repeat(lengths) + places_within(lengths))[rest]]
     return Days(read_only(factors), days.offsets)
+
+
+@dataclass(eq=False, kw_only=True)
+class _Runs(Days):
+    """Factors at no cost in memory: each day's are a run of the values, which the days of an asset share."""
+
+    starts: IntArray
+
+    def matrix(self, rows: Rows) -> FloatArray:
+        first = rows.start if isinstance(rows, slice) else rows[0]
+        n = self.offsets[first + 1] - self.offsets[first]
+        if not n:
+            return np.empty((len(self.starts[rows]), 0))
+        windows = np.ndarray((len(self.values) - n + 1, n), np.float64, self.values, strides=2 * self.values.strides)
+        return np.asarray(windows[self.starts[rows]])
+
+    def end_to_end(self) -> FloatArray:
+        lengths = self.lengths()
+        return np.asarray(self.values[self.starts.repeat(lengths) + places_within(lengths)])
+
+
+def _end_to_end(patterns: list[Periodicity]) -> tuple[FloatArray, IntArray]:
+    """Return all the assets' factors, and where each one's start."""
+    factors = [pattern.factors for pattern in patterns]
+    return np.concatenate(factors), offsets_of(np.fromiter(map(len, factors), np.int64))
 
 
 def _broadcast(patterns: list[Periodicity], days: Days, width: int) -> Days:
@@ -257,7 +286,7 @@ def _check_lengths(patterns: list[Periodicity], days: Days, by_position: BoolArr
         raise InputError(about(days.assets, asset, message))
 
 
-def _by_time(patterns: list[Periodicity], by_time: BoolArray, days: Days, slots: Slots, owners: IntArray) -> FloatArray:
+def _by_time(patterns: list[Periodicity], by_time: BoolArray, days: Days, slots: Slots) -> FloatArray:
     """Return assets x times of day. Most assets have the same times, and are checked and filled in together."""
     alike: dict[bytes, list[int]] = {}
     for asset in np.flatnonzero(by_time).tolist():
@@ -272,6 +301,7 @@ def _by_time(patterns: list[Periodicity], by_time: BoolArray, days: Days, slots:
         is_exact = np.array_equal(known, slots.times)
         table[assets] = own if is_exact else [np.interp(slots.times, known, factors) for factors in own]
     if not is_within.all():
+        owners = ByAsset.of(days.assets, len(days)).owners.repeat(days.lengths())
         outside = np.bincount(owners[~is_within[owners, slots.of_returns]], minlength=len(patterns))
         astray = np.flatnonzero(2 * outside > np.diff(days.offsets[days.asset_offsets]))
         if len(astray):

@@ -55,7 +55,7 @@ class AitSahaliaJacodTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], 
     threshold_exponent: float = 0.47
 
     _stream = "ait sahalia jacod"
-    _misled_by = Trouble.FAST_VOLATILITY | Trouble.NOISE
+    _misled_by = Trouble.FAST_VOLATILITY | Trouble.NOISE | Trouble.COARSE_TICKS
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -11,7 +11,7 @@ from hfboot._base.warning_kinds import FineGridWarning
 from hfboot._days.assets import ByAsset
 from hfboot._days.container import Days
 from hfboot._profile.evidence import Evidence, gather_evidence
-from hfboot._realized.body import Body, excess_error, heaviness_for
+from hfboot._realized.body import MOST_ROUNDING, Body, excess_error, heaviness_for
 from hfboot._realized.noise import usual_biases
 from hfboot._realized.scores import FEWEST_TO_SCORE
 
@@ -26,7 +26,7 @@ _SURE = 3  # standard errors
 # A tail this heavy more than doubles the false alarms, and this one adds about half.
 _HARMFUL_TAIL, _HARMLESS_TAIL = 1.08, 1.04
 # A tick is coarse only if this share of returns is zero, and prices are stale if under this share are updates.
-_MANY_ZEROS, _FEW_UPDATES = 0.35, 0.6
+_MANY_ZEROS, _FEW_UPDATES = 0.35, 0.96
 _STRETCH = 128  # moves
 _SURE_BOUNCE = 4  # standard errors, of a lone day
 _JOINED = (2, 3, 5, 10, 15, 20, 30, 60, 120, 180, 300, 600, 900, 1800, 3600, 6000, 18_000, 60_000)
@@ -80,9 +80,11 @@ class _Signs(NamedTuple):
         """Tell the assets that have each. Heavy tails are yet to be told from jumps."""
         is_fine = self.n > _FINE
         is_heavy = is_fine & self.body.has_shape() & (self.heaviness(-_SURE) > _HARMFUL_TAIL)
+        # The share of the variance that is rounding has a standard error of under one over the root of the returns.
+        is_coarse = self.body.rounding > MOST_ROUNDING * self.body.weights + np.sqrt(self.body.weights)
         return {
-            Trouble.STALE_TICKS: self.are_coarse() & (self.body.weights < _FEW_UPDATES * self.days * self.n),
-            Trouble.COARSE_TICKS: self.are_coarse(),
+            Trouble.STALE_TICKS: is_coarse & (self.body.weights < _FEW_UPDATES * self.days * self.n),
+            Trouble.COARSE_TICKS: is_coarse,
             Trouble.NOISE: is_fine & self.are_noisy(),
             Trouble.FAST_VOLATILITY: is_heavy.copy(),
             Trouble.HEAVY_TAILS: is_heavy,
@@ -119,7 +121,7 @@ def warn_of_fine_grids(days: Days, factors: Days | None, zero_share: FloatArray,
         def describe(asset: int) -> str:
             symptom = next(_SYMPTOMS[trouble] for trouble in found if found[trouble][asset])
             return (
-                f"A grid of {n[asset]:,.0f} returns a day is too fine for these prices: {symptom}, so this test does "
+                f"A grid of {n[asset]:,.0f} returns a day is too fine for these prices: {symptom}, so this test may "
                 f"not hold its level. {sample(asset).advice(feared, int(days.steps[asset]))}"
             )
 

@@ -13,7 +13,7 @@ from hfboot._realized.frictions import SCRATCH_ROWS, friction_inputs
 
 _SCRATCH_ROWS = SCRATCH_ROWS + 5
 # If rounding is more of the variance than this, the scores take too few values to have a shape.
-_MOST_ROUNDING = 0.2
+MOST_ROUNDING = 0.2
 # The share of the sampling variance of a log scale, 2 / degrees, that the cut scores show and the scan allows for.
 _ALLOWED_FOR = 0.75
 # What a unit of excess spread adds to the tail's heaviness, over ln n. It was set on days with bursts.
@@ -37,7 +37,7 @@ class Body(NamedTuple):
         return Body._make(map(function, self))
 
     def has_shape(self) -> BoolArray:
-        return np.asarray(self.rounding < _MOST_ROUNDING * self.weights)
+        return np.asarray(self.rounding < MOST_ROUNDING * self.weights)
 
     def spread(self) -> FloatArray:
         """Return the variance of a log variance that would give normal scores these moments. Zeros drop out of it."""
