@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._base.types import FloatArray, IntArray
-from hfboot._days import _mixture
+from hfboot._days import _columns, _mixture
 
 FEWEST_DAYS = 20
 _FEWEST_RETURNS = 5
@@ -31,20 +31,25 @@ def shrunk_factors(scaled: FloatArray, worth: float = 1.0) -> FloatArray:
 
     A row is ``worth`` less than a day if the rows are related, as many assets' are on one date.
     """
-    size, seen = np.fmax(np.abs(scaled), 0), ~np.isnan(scaled)
-    if np.count_nonzero(size) < _FEWEST_MOVES * np.count_nonzero(seen):
+    size = np.abs(scaled, order="C")
+    seen = len(size) - np.isnan(size).sum(axis=0)
+    if np.count_nonzero(size > 0) < _FEWEST_MOVES * seen.sum():
         size = _over_the_usual_move(size)
-    quartile = np.sort(size, axis=0)[len(size) - 1 - seen.sum(axis=0) // 4, np.arange(size.shape[1])]
-    kept = seen & (size <= _LARGEST * np.maximum(quartile / _UPPER_QUARTILE, 1))
+    by_time = np.fmax(size.T, 0, order="C")
+    by_time.sort()
+    quartile = by_time[np.arange(len(seen)), len(size) - 1 - seen // 4]
 
     # Zeros count: what a stale price or a tick hides in one return shows in another.
-    squares = size * size * kept
-    live = np.flatnonzero(squares.any(axis=0))
-    days = kept.sum(axis=0)[live]
-    variance = squares.sum(axis=0)[live] / days
+    kept = np.zeros(len(seen), np.int64)
+    squares, fourth_powers = np.zeros((2, len(seen)))
+    largest = _LARGEST * np.maximum(quartile / _UPPER_QUARTILE, 1)
+    _columns.power_sums(size, largest=largest, kept=kept, squares=squares, fourth_powers=fourth_powers)
+    live = np.flatnonzero(squares)
+    days = kept[live]
+    variance = squares[live] / days
     log_factor = np.log(variance) / 2
     # A square's relative variance, pooled over the times of day, gives the noise in each log factor.
-    relative_variance = np.average((squares * squares).sum(axis=0)[live] / days / variance**2 - 1, weights=days)
+    relative_variance = np.sum((fourth_powers[live] / days / variance**2 - 1) * days) / days.sum()
     noise = max(relative_variance, 0.1) / (4 * days * worth)
 
     # The usual rate for a kernel's width. A spike must not bend the curve, so the two are fitted in turns.
@@ -61,8 +66,8 @@ def shrunk_factors(scaled: FloatArray, worth: float = 1.0) -> FloatArray:
 
 def _over_the_usual_move(size: FloatArray) -> FloatArray:
     """Rescale days on which the price seldom moves. Their bipower is so small that every move would pass for a jump."""
-    moves = np.maximum(np.count_nonzero(size, axis=1, keepdims=True), 1)
-    usual = math.sqrt(math.pi / 2) * size.sum(axis=1, keepdims=True) / moves
+    moves = np.maximum(np.count_nonzero(size > 0, axis=1, keepdims=True), 1)
+    usual = math.sqrt(math.pi / 2) * np.nansum(size, axis=1, keepdims=True) / moves
     return np.asarray(size / np.where(usual > 0, usual, 1))
 
 

@@ -51,7 +51,8 @@ class Scaled(NamedTuple):
 
 
 def is_full_day(lengths: IntArray) -> BoolArray:
-    return np.asarray(lengths >= _FULL_DAY * np.quantile(lengths, 0.75))
+    usual = np.interp(0.75 * (len(lengths) - 1), np.arange(len(lengths)), np.sort(lengths))  # the upper quartile
+    return np.asarray(lengths >= _FULL_DAY * usual)
 
 
 def scaled_days(days: Days, slots: Slots | None = None) -> Scaled:
@@ -81,6 +82,10 @@ def own_pattern(scaled: Scaled, estimator: str, worth: float = 1.0) -> Pattern:
     shortage = _shortage(scaled)
     if shortage:
         raise InputError(shortage)
+    return _fitted(scaled, estimator, worth)
+
+
+def _fitted(scaled: Scaled, estimator: str, worth: float = 1.0) -> Pattern:
     is_seen = np.asarray((np.abs(scaled.returns) > 0).any(axis=0)) | (not scaled.step)
     inner = slice(is_seen.argmax(), len(is_seen) - is_seen[::-1].argmax())
     returns = scaled.returns[:, inner]
@@ -148,7 +153,7 @@ def _alone(days: Days, slots: Slots | None = None) -> Pattern | None:
     if not len(days):
         return None
     scaled = scaled_days(days, slots)
-    return None if _shortage(scaled) else own_pattern(scaled, "shrunk")
+    return None if _shortage(scaled) else _fitted(scaled, "shrunk")
 
 
 def _market_patterns(days: Days, estimator: str) -> dict[Any, Pattern | None]:
@@ -178,7 +183,7 @@ def _member(scaled: Scaled, places: IntArray, estimator: str, most_days: int) ->
     enough = ENOUGH_OWN_DAYS if estimator == "shrunk" else FEWEST_DAYS
     pattern = None
     if len(rows) >= enough and not _shortage(scaled):
-        pattern = own_pattern(scaled, estimator)
+        pattern = _fitted(scaled, estimator)
         rows = rows[-most_days:]
     scaled = scaled._replace(returns=scaled.returns[rows])
     return _Member(scaled, places[rows], _Hours.of(scaled), pattern)
