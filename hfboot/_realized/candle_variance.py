@@ -11,18 +11,20 @@ from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
 from hfboot._days.status import on_days
 from hfboot._realized import _candles
-from hfboot._realized.candles import FEWEST_BARS, ODD_ZERO_WICKS, REASONS, SCRATCH_ROWS
+from hfboot._realized.blocks import cube_root_block
+from hfboot._realized.candles import FEWEST_BARS, ODD_ZERO_WICKS, REASONS, SCRATCH_ROWS, share_removed, shortfall
 
 # A candle's variance over its squared mean: 0.27 for a Brownian bar, and more with the shortfall of few trades.
 _DISPERSION = 0.28
 _DISPERSION_OF_SHORTFALL = 0.6
-# How far a day's own factor strays from the asset's, as standard deviations: of any asset's log factor, of the log
-# number of trades, and of the log spread.
-_DRIFT = 0.035
-_DRIFT_OF_TRADES = 0.3
-_DRIFT_OF_SPREAD = 0.2
+# How far a factor wanders after its history has ended, which that history cannot show.
+_WANDERING = 0.03
 # Candles and closes that differ by this many standard errors do not describe the same prices.
-_AT_ODDS = 5.0
+_AT_ODDS = 5.5
+# A factor is stale if over at least so many days they differ by this share, and by so many standard errors.
+_DAYS_TO_TELL = 10
+_STALE_GAP = 0.12
+_SURE = 4.0
 
 _CAUSES = REASONS | {
     "missing": "there are no highs and lows, which load_days takes from a file of bars",
@@ -39,9 +41,10 @@ class CandleVariance(NamedTuple):
 
     standing: IntArray
     total: FloatArray
-    block_errors: FloatArray  # the variance that chance in each block's candles gives the total
+    block_errors: FloatArray  # the variance that chance gives the total, in each block of n^(1/3) bars
     other_error: FloatArray  # the variance that the factor, the jumps and the doubtful wicks give it
     dispersion: FloatArray  # the variance of one bar's estimate, over its squared mean
+    gap: FloatArray  # by what share the squared returns exceed the candles; zero where those are not used
     # For each bar, if they were asked for.
     of_bars: FloatArray | None
     jump_weights: FloatArray | None  # from 0 for a smooth bar to 1 for a jump
@@ -58,12 +61,8 @@ class _Learnt(NamedTuple):
     slope_error: FloatArray
     correlation: FloatArray
     zero_wicks: FloatArray
-
-    @property
-    def shortfall(self) -> FloatArray:
-        """By what share a wild bar's true size exceeds its candle's. It falls as the root of the number of trades."""
-        wild_factor = self.factor - np.minimum(self.slope, 0)
-        return np.asarray(np.sqrt(np.maximum(wild_factor, 1)) - 1)
+    noise: FloatArray
+    drift: FloatArray
 
 
 class _Sums(NamedTuple):
@@ -78,16 +77,15 @@ class _Sums(NamedTuple):
     zero_wicks: FloatArray
 
 
-def candle_variance(
-    days: Batch, *, with_jumps: bool, block_size: int | None = None, lists_bars: bool = False
-) -> CandleVariance:
+def candle_variance(days: Batch, *, with_jumps: bool, lists_bars: bool = False) -> CandleVariance:
     """Take days that carry their profiles, their periodicity, and their highs and lows if they have any."""
     assert days.profiles is not None
     count, n = days.returns.shape
+    block_size = cube_root_block(n)
     learnt = _Learnt._make(np.ascontiguousarray(days.profiles.each(_fields).T))
-    dispersion = _DISPERSION + _DISPERSION_OF_SHORTFALL * learnt.shortfall
+    dispersion = _DISPERSION + _DISPERSION_OF_SHORTFALL * shortfall(learnt.factor, learnt.slope)
     sums = _Sums._make(np.full((len(_Sums._fields), count), np.nan))
-    block_errors = np.zeros((count, n // (block_size or n)))
+    block_errors = np.zeros((count, n // block_size))
     of_bars = np.zeros((count, n)) if lists_bars else None
     jump_weights = np.zeros((count, n)) if lists_bars else None
     if days.highs is not None and days.lows is not None and n >= FEWEST_BARS and not learnt.standing.all():
@@ -101,16 +99,27 @@ def candle_variance(
             slope=learnt.slope,
             dispersion=dispersion,
             with_jumps=with_jumps,
-            block_size=block_size or n,
+            block_size=block_size,
             scratch=np.empty((SCRATCH_ROWS, n)),
             of_bars=of_bars,
             jump_weights=jump_weights,
             block_errors=block_errors,
             **sums._asdict(),
         )
-    standing = _standing(days, learnt, sums, block_errors.sum(axis=1) / dispersion)
-    other_error = sums.doubt + _factor_error(learnt, sums)
-    return CandleVariance(standing, sums.total, block_errors, other_error, dispersion, of_bars, jump_weights)
+    ratio = (1 - share_removed(learnt.noise) * learnt.noise) * sums.squares / sums.smooth
+    # A squared return has the relative variance 2, of which a candle shares its own.
+    ratio_variance = (2 - dispersion) * block_errors.sum(axis=1) / dispersion / sums.smooth**2
+    standing = _standing(days, learnt, sums.zero_wicks, ratio, np.sqrt(ratio_variance))
+    gap = np.where(standing == 0, ratio - 1, 0)
+
+    # The day's closes tell a little of its own factor, and the more so the more bars it has.
+    factor_variance = _factor_variance(learnt, sums)
+    say = factor_variance / (factor_variance + ratio_variance)
+    total = sums.total + say * gap * sums.smooth
+    other_error = sums.doubt + (1 - say) * factor_variance * sums.smooth**2
+    if of_bars is not None:
+        of_bars *= (total / sums.total)[:, None]
+    return CandleVariance(standing, total, block_errors, other_error, dispersion, gap, of_bars, jump_weights)
 
 
 def _fields(profile: Any) -> list[float]:
@@ -119,28 +128,25 @@ def _fields(profile: Any) -> list[float]:
     return [float(standing), *(getattr(candles, name) for name in _Learnt._fields[1:])]
 
 
-def _factor_error(learnt: _Learnt, sums: _Sums) -> FloatArray:
-    """Return the variance that the total gets from the error of the fitted line, and from the day's own drift."""
-    of_factor = learnt.factor_error * sums.candles
-    of_slope = learnt.slope_error * (sums.calm_candles - sums.candles)
-    fitted = of_factor**2 + of_slope**2 + 2 * learnt.correlation * of_factor * of_slope
-    drift = (_DRIFT**2 + (_DRIFT_OF_TRADES * learnt.shortfall) ** 2) * sums.smooth**2
-    drift_of_spread = (_DRIFT_OF_SPREAD * learnt.slope * sums.calm_candles) ** 2
-    return np.asarray(fitted + drift + drift_of_spread)
+def _factor_variance(learnt: _Learnt, sums: _Sums) -> FloatArray:
+    """Return the relative variance of a day's factor, from the error of the fitted line and from drift."""
+    of_factor = learnt.factor_error * sums.candles / sums.smooth
+    of_slope = learnt.slope_error * (sums.calm_candles - sums.candles) / sums.smooth
+    of_line = of_factor**2 + of_slope**2 + 2 * learnt.correlation * of_factor * of_slope
+    return np.asarray(of_line + learnt.drift**2 + _WANDERING**2)
 
 
-def _standing(days: Batch, learnt: _Learnt, sums: _Sums, quarticity: FloatArray) -> IntArray:
+def _standing(days: Batch, learnt: _Learnt, zero_wicks: FloatArray, ratio: FloatArray, error: FloatArray) -> IntArray:
+    """``ratio`` is that of the squared returns to the candles, and ``error`` its standard error."""
     if days.highs is None:
         return filled(len(days.scale), _STANDINGS["missing"])
-    # The cube root of a sum of squares is nearly normal.
-    gap = 3 * (np.cbrt(sums.squares / sums.smooth) - 1)
-    gap_error = np.sqrt(2 * quarticity) / sums.smooth
+    score = 3 * (np.cbrt(ratio) - 1) / error  # the cube root of a sum of squares is nearly normal
     causes = [
         (learnt.standing > 0, learnt.standing.astype(np.int64)),
         (days.n < FEWEST_BARS, _STANDINGS["short day"]),
-        (np.isnan(sums.zero_wicks), _STANDINGS["missing"]),
-        (sums.zero_wicks > learnt.zero_wicks + ODD_ZERO_WICKS, _STANDINGS["flat day"]),
-        (~(np.abs(gap) <= _AT_ODDS * gap_error), _STANDINGS["at odds"]),
+        (np.isnan(zero_wicks), _STANDINGS["missing"]),
+        (zero_wicks > learnt.zero_wicks + ODD_ZERO_WICKS, _STANDINGS["flat day"]),
+        (~(np.abs(score) <= _AT_ODDS), _STANDINGS["at odds"]),
     ]
     return np.select(*zip(*causes, strict=True))
 
@@ -157,3 +163,23 @@ def warn_of_closes(standing: IntArray, by_asset: ByAsset) -> None:
             return f"{on_days(counts[asset], totals[asset])} the closes stand in for the candles, since {sentence}."
 
         by_asset.warn(counts > 0, CandleWarning, message)
+
+
+def warn_of_stale_factors(gap: FloatArray, standing: IntArray, by_asset: ByAsset) -> None:
+    """Warn of the assets whose candles and closes have drifted apart, as after a change of spread or of vendor."""
+    if len(gap) < _DAYS_TO_TELL:
+        return
+    counts = by_asset.counts(standing == 0)
+    sums = by_asset.sums(gap)
+    mean = sums / np.maximum(counts, 1)
+    spread = by_asset.sums(gap**2) - sums * mean
+    is_sure = sums**2 >= _SURE**2 * spread
+    is_stale = (counts >= _DAYS_TO_TELL) & (np.abs(mean) > _STALE_GAP) & is_sure
+
+    def message(asset: int) -> str:
+        return (
+            f"Over {counts[asset]:,} days the squared returns differ by {mean[asset]:+.0%} from the variance of the "
+            "candles, so the profile no longer fits them. Fit it on days that are nearer to these."
+        )
+
+    by_asset.warn(is_stale, CandleWarning, message)
