@@ -8,11 +8,13 @@ from hfboot._base.checks import check_integer
 from hfboot._base.public import public
 from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
 from hfboot._base.types import Columns
+from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan
 from hfboot._engine.protocol import Output
 from hfboot._jumps.classic import ClassicTest
+from hfboot._jumps.precision import smallest_pvalues, warn_of_few_resamples
 from hfboot._profile.fine_grids import Trouble
 from hfboot._realized.tail import under_tail
 from hfboot.results import TestResult
@@ -71,11 +73,14 @@ class LeeMyklandTest(ClassicTest[LeeMyklandResult[OneDay], LeeMyklandResult[Many
     def _output(self) -> Output:
         return Output(LeeMyklandResult)
 
+    def _review(self, columns: Columns, by_asset: ByAsset) -> None:
+        warn_of_few_resamples(columns, by_asset)
+
     def _compute(self, draws: Draws, days: Batch) -> Columns:
         found = super()._compute(draws, days)
         if days.profiles is not None:
             found["pvalue"] = under_tail(found["pvalue"], days.n, days.profiles.each(lambda profile: profile.tail))
-        return found
+        return found | smallest_pvalues(days, draws.n_resamples)
 
     def _window(self, n: int) -> int:
         return self.window or math.ceil(2 * math.sqrt(n))

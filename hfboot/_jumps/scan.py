@@ -10,7 +10,8 @@ from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
-from hfboot._base.types import FloatArray, IntArray, PerDay
+from hfboot._base.types import Columns, FloatArray, IntArray, PerDay
+from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
 from hfboot._days.intraday import Clock
 from hfboot._days.periodicity import Periodicities
@@ -20,6 +21,7 @@ from hfboot._engine.plans import Plan
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.protocol import Drawing, Listed, Needs, Output, Periodic
 from hfboot._jumps.cojumps import PanelScanResult
+from hfboot._jumps.precision import smallest_pvalues, warn_of_few_resamples
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._profile.fine_grids import Trouble
@@ -226,6 +228,9 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
     def _output(self) -> Output:
         return Output(JumpScanResult, PanelScanResult, event_type=_EVENT)
 
+    def _review(self, columns: Columns, by_asset: ByAsset) -> None:
+        warn_of_few_resamples(columns, by_asset)
+
     def _compute(self, draws: Draws, days: Batch) -> Listed:
         count = len(days.scale)
         drawn = {}
@@ -240,7 +245,7 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
             found = found._replace(pvalue=1 - np.array(milder) / (1 + draws.n_resamples))
             kept = found.pvalue <= _LARGEST_KEPT
             kept[found.likeliest] = True
-            drawn = draws.kept(replicates)
+            drawn = draws.kept(replicates) | smallest_pvalues(days, draws.n_resamples)
         else:
             found, around = described_scan(days)
         found = under_learnt_tail(found, days)

@@ -12,6 +12,8 @@ from hfboot._days.container import Days, Rows
 from hfboot._days.periodicity import factors_where_known, spoken_step
 from hfboot._profile.profile import Profile, Profiles, parts_of
 
+_MANY_DAYS = 5
+
 
 class Learnt(NamedTuple):
     """What the days of one series were given from other days."""
@@ -51,7 +53,21 @@ def profiles_of(profile: Profiles, days: Days) -> list[Profile]:
             steps = [spoken_step(each[asset[0]]) for each in (fitted, days.steps)]
             message = f"The profile has a return every {steps[0]}, and these days every {steps[1]}. Fit it anew."
             raise InputError(about(days.assets, asset, message))
+    if days.is_array and len(days) >= _MANY_DAYS * len(profiles):
+        _check_width(profiles, days)
     return profiles
+
+
+def _check_width(profiles: Sequence[Profile], days: Days) -> None:
+    """Refuse a coarser grid that has no times to show it. A few short days may be mornings, but many are not."""
+    assert days.width is not None
+    asset = np.flatnonzero([2 * days.width <= each.n for each in profiles])[:1]
+    if len(asset):
+        message = (
+            f"The profile was fitted on days of {profiles[asset[0]].n:,} returns, and these have {days.width:,}. "
+            "Fit it anew on such days."
+        )
+        raise InputError(about(days.assets, asset, message))
 
 
 def day_profiles(profile: Profiles | None, days: Days) -> DayProfiles | None:

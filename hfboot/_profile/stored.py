@@ -51,7 +51,7 @@ def as_json(given: Parts | Mapping[Any, Parts]) -> str:
 
 def from_json(text: str | bytes) -> Parts | dict[Any, Parts]:
     try:
-        stored = json.loads(text)
+        stored = json.loads(text, parse_constant=_refuse_constant)
         if stored["kind"] != _KIND:
             raise KeyError("kind")
         check_format(stored)
@@ -90,6 +90,13 @@ def _parts(entry: dict[str, Any], grids: list[Any]) -> Parts:
         times = None if pattern["grid"] is None else grids[pattern["grid"]]
         entry["periodicity"] = Periodicity(np.array(pattern["factors"], np.float64), times)
     parts = parts_from(entry)
+    words = [name for record in _RECORDS for name, value in entry[record].items() if not isinstance(value, int | float)]
+    if words != ["reason"]:
+        raise TypeError("a field is not a number")
     if not (1 <= parts.tail < math.inf and min(parts.days, parts.n, parts.step) >= 0):
         raise ValueError("a number is out of range")
     return parts
+
+
+def _refuse_constant(name: str) -> None:
+    raise ValueError(f"it holds {name}")

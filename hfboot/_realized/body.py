@@ -15,9 +15,10 @@ _SCRATCH_ROWS = SCRATCH_ROWS + 5
 # If rounding is more of the variance than this, the scores take too few values to have a shape.
 MOST_ROUNDING = 0.2
 # The share of the sampling variance of a log scale, 2 / degrees, that the cut scores show and the scan allows for.
-_ALLOWED_FOR = 0.75
-# What a unit of excess spread adds to the tail's heaviness, over ln n. It was set on days with bursts.
-_HEAVINESS_A_SPREAD = 0.31
+_ALLOWED_FOR = 0.68
+# What a unit of excess spread adds to the tail's heaviness: at least this, which bursts need, and this times ln n.
+_LEAST_SLOPE = 1.65
+_SLOPE_A_LOG = 0.27
 # The standard error of the spread, times the root of the number of scores.
 _SPREAD_ERROR = 1.8
 
@@ -31,7 +32,6 @@ class Body(NamedTuple):
     weights: FloatArray  # the number of returns that are neither missed updates nor outliers
     rounding: FloatArray  # of the share of the variance that is due to the tick
     per_degree: FloatArray  # of one over the degrees of freedom
-    clustering: FloatArray  # of |z| times the last one, less |z| times a distant one
 
     def each(self, function: Callable[[FloatArray], FloatArray]) -> "Body":
         return Body._make(map(function, self))
@@ -57,7 +57,8 @@ def excess_error(scores: FloatArray) -> FloatArray:
 
 def heaviness_for(excess: FloatArray, n: Any) -> FloatArray:
     """Return that of the tail on days of n returns. It is below one if the scan assumes too heavy a tail."""
-    return np.asarray(1 + _HEAVINESS_A_SPREAD * np.log(n) * excess)
+    slope = np.maximum(_LEAST_SLOPE, _SLOPE_A_LOG * np.log(n))
+    return np.asarray(1 + slope * excess)
 
 
 def body_of(days: Batch) -> Body:

@@ -1,12 +1,11 @@
-/* Sums over the ordinary scores of a day, from which the weight of their tail is learnt. docs/profile.md explains it. */
+/* Sums over a day's ordinary scores, from which their tail is learnt. docs/profile.md explains how. */
 
 #define LARGEST_IN_THE_BODY 4.0 /* a larger score may be a jump's, and counts as zero */
-#define FAR_LAG 8
 
 /* The fields of Body in hfboot/_realized/body.py, with a value a day. */
 typedef struct {
     FRICTION_MEMBERS;
-    double *sizes, *squares, *cubes, *weights, *rounding, *per_degree, *clustering;
+    double *sizes, *squares, *cubes, *weights, *rounding, *per_degree;
 } body_inputs;
 
 static void body(const hf_job *job) {
@@ -15,7 +14,6 @@ static void body(const hf_job *job) {
     doubles *room = job->scratch;
     const friction_lanes fit = room_for_frictions(&room, n);
     const scale_lanes scales = room_for_scales(&room, n);
-    doubles *score = fit.size;
     for (size_t first = 0; first < job->count; first += DAYS) {
         const lane_rows rows = rows_from(job, first);
         fit_frictions(fit, (friction_source){in.raw, in.periodicity, in.raw_tick, in.zero_chances}, &rows);
@@ -25,25 +23,22 @@ static void body(const hf_job *job) {
         for (size_t i = 0; i < n; i++) {
             const doubles precision = 1 / scales.variance[i];
             const doubles size = size_of(fit.returns[i]) * root(precision);
-            score[i] = WHERE(size < LARGEST_IN_THE_BODY, size);
-            sizes += score[i];
-            squares += squared(score[i]);
-            cubes += squared(score[i]) * score[i];
+            const doubles score = WHERE(size < LARGEST_IN_THE_BODY, size);
+            sizes += score;
+            squares += squared(score);
+            cubes += squared(score) * score;
             weights += scales.weights[i];
             rounding += scales.weights[i] * ROUNDING_VARIANCE * squared(fit.tick[i]) * precision;
             per_degree += scales.weights[i] * scales.per_degree[i];
         }
-        doubles clustering = {0};
-        for (size_t i = FAR_LAG; i < n; i++) clustering += score[i] * (score[i - 1] - score[i - FAR_LAG]);
         scatter(in.sizes, rows.day, sizes);
         scatter(in.squares, rows.day, squares);
         scatter(in.cubes, rows.day, cubes);
         scatter(in.weights, rows.day, weights);
         scatter(in.rounding, rows.day, rounding);
         scatter(in.per_degree, rows.day, per_degree);
-        scatter(in.clustering, rows.day, clustering);
     }
 }
 
 KERNEL(body, FRICTION_INPUTS(body), INPUT(body, sizes), INPUT(body, squares), INPUT(body, cubes), INPUT(body, weights),
-       INPUT(body, rounding), INPUT(body, per_degree), INPUT(body, clustering));
+       INPUT(body, rounding), INPUT(body, per_degree));
