@@ -16,6 +16,7 @@ from hfboot._engine.protocol import Needs, Output
 from hfboot._gaussianity.distance import Distance, bias_term
 from hfboot._gaussianity.multiplied import DependentWildBootstrap, LocalBlockBootstrap, multiplied_plan
 from hfboot._gaussianity.region import as_grid, region_of
+from hfboot._profile.fine_grids import Trouble
 from hfboot._realized.standardized import NO_SCALE, Standardization, fewest_to_standardize, standardize
 from hfboot.results import Result
 
@@ -123,7 +124,7 @@ class LocalCDF(Standardization, OneAssetProcedure[LocalCDFResult[OneDay], LocalC
         return f"CDF of the standardized returns, with a uniform {100 * self.confidence_level:g}% band."
 
     def _needs(self) -> Needs:
-        return Needs(fewest_to_standardize(self), NO_SCALE)
+        return Needs(fewest_to_standardize(self), NO_SCALE, misled_by=Trouble.FAST_VOLATILITY | Trouble.NOISE)
 
     def _output(self) -> Output:
         return Output(LocalCDFResult, curve_length=np.asarray(self.grid).size)

@@ -13,7 +13,16 @@ from hfboot._days.panel import Panel, as_assets, for_each
 from hfboot._days.periodicity import Periodicity
 from hfboot._jumps import _monitor
 from hfboot._jumps.monitor_hours import fit_pattern, watched, within_usual_hours
-from hfboot._jumps.monitor_rules import FORMAT, Rules, check_steps, check_stored, fit_rules, live_scores, stored_rules
+from hfboot._jumps.monitor_rules import (
+    FORMAT,
+    Rules,
+    check_steps,
+    check_stored,
+    fit_rules,
+    live_scores,
+    stored_rules,
+    warn_of_a_fine_grid,
+)
 from hfboot._jumps.panel_monitor import PanelMonitor
 from hfboot._profile.matching import profiles_for, profiles_of
 from hfboot._profile.profile import Profiles, check_profile
@@ -96,6 +105,7 @@ class JumpMonitor:
         days = within_usual_hours(given)
         periodicity = fit_pattern(days, None if own is None else own.periodicity)
         rules, threshold = fit_rules(days, periodicity, level, own)
+        warn_of_a_fine_grid(days, periodicity, own)
         monitor = cls.__new__(cls)
         monitor.__setstate__(
             {

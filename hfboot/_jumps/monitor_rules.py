@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hfboot._base.arrays import offsets_of
 from hfboot._base.checks import check_integer
 from hfboot._base.errors import InputError
 from hfboot._base.types import FloatArray
@@ -17,6 +18,7 @@ from hfboot._days.periodicity import Periodicity, factors_of
 from hfboot._days.status import Status
 from hfboot._engine.zeros import flat_run_status
 from hfboot._jumps import _monitor
+from hfboot._profile.fine_grids import Trouble, warn_of_fine_grids
 from hfboot._profile.matching import day_profiles
 from hfboot._profile.profile import Profile
 from hfboot._realized.frictions import fit_frictions
@@ -49,6 +51,13 @@ def fit_rules(
     scores = (live_scores(matrix, np.ones(matrix.shape), rules) for matrix in adjusted)
     largest = np.concatenate([matrix.max(axis=1, initial=0) for matrix in scores])
     return rules, _threshold(largest, level)
+
+
+def warn_of_a_fine_grid(history: Days, periodicity: Periodicity, profile: Profile | None) -> None:
+    zeros = np.diff(offsets_of((history.end_to_end() == 0).astype(np.int64))[history.offsets])
+    zero_share = zeros / np.maximum(history.lengths(), 1)
+    feared = Trouble.HEAVY_TAILS | (Trouble.STALE_TICKS if profile is None else Trouble.NONE)
+    warn_of_fine_grids(history, factors_of(periodicity, history), zero_share, feared)
 
 
 def stored_rules(rules: Rules) -> Rules:

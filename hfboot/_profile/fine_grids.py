@@ -121,8 +121,8 @@ def warn_of_fine_grids(days: Days, factors: Days | None, zero_share: FloatArray,
         def describe(asset: int) -> str:
             symptom = next(_SYMPTOMS[trouble] for trouble in found if found[trouble][asset])
             return (
-                f"A grid of {n[asset]:,.0f} returns a day is too fine for these prices: {symptom}, so this test may "
-                f"not hold its level. {sample(asset).advice(feared, int(days.steps[asset]))}"
+                f"A grid of {n[asset]:,.0f} returns a day is too fine for these prices: {symptom}, so the level may "
+                f"not hold. {sample(asset).advice(feared, int(days.steps[asset]))}"
             )
 
         by_asset.warn(np.any(list(found.values()), axis=0), FineGridWarning, describe)

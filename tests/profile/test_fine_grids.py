@@ -32,7 +32,16 @@ def coarser(days, step):
 
 
 @pytest.mark.parametrize(
-    "kind", [hf.JumpScan, hf.JumpTest, hf.LeeMyklandTest, hf.AitSahaliaJacodTest, hf.ActivityTest, hf.GaussianityTest]
+    "kind",
+    [
+        hf.JumpScan,
+        hf.JumpTest,
+        hf.LeeMyklandTest,
+        hf.AitSahaliaJacodTest,
+        hf.ActivityTest,
+        hf.GaussianityTest,
+        hf.LocalCDF,
+    ],
 )
 def test_rough_days_are_warned_of_and_smooth_ones_are_not(kind):
     step = named_step(kind(), rough()[:2])
@@ -72,6 +81,12 @@ def test_the_scan_with_a_profile_needs_no_warning_of_roughness():
         profile = hf.Profile.fit(rough()[:3])
     assert profile.tail > 1.25
     hf.JumpScan(profile=profile).run(rough()[3])
+
+
+def test_the_monitor_warns_when_it_is_fitted():
+    with pytest.warns(hf.FineGridWarning, match="1,560 returns a day"):
+        hf.JumpMonitor.fit(hf.simulate.rough_volatility(25, 1560, steps=1560, rng=1).returns)
+    hf.JumpMonitor.fit(gaussian_days(25, 1560))
 
 
 def test_the_warning_names_the_asset_and_the_option():
