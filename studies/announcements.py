@@ -76,9 +76,9 @@ def page(indices: list[Path], currency: Path) -> Iterator[str]:
     yield "# Which discoveries a profile keeps"
     yield (
         "One-minute returns of index contracts in New York's session, in 2018 and 2019. A discovery is a day that "
-        "passes a false discovery rate of 5%, and it is placed at its likeliest jump. The scan with a periodicity makes "
-        "those that are kept and those that are lost, and the scan with a [profile](../profile.md) only the first. "
-        "Both are fitted on these days. [The manual](../profile.md#on-real-prices) says what the figures suggest."
+        "passes a false discovery rate of 5%, and it is placed at its likeliest jump. The scan with a periodicity "
+        "makes those that are kept and those that are lost, and the scan with a [profile](../profile.md) only the "
+        "first. Both are fitted on these days. [The manual](../profile.md#on-real-prices) says what this suggests."
     )
     yield (
         "A dated announcement is the two minutes after a statement or the minutes of the Federal Reserve, at 14:00, or "

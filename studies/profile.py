@@ -42,6 +42,7 @@ FRICTIONS = {
     "Tick 1": {"tick": 1},
     "Noise 0.5": {"noise": 0.5},
     "25% stale, tick 1": {"stale": 0.25, "tick": 1},
+    "80% stale": {"stale": 0.8},
     "Tick 2": {"tick": 2},
     "50% stale, tick 2": {"stale": 0.5, "tick": 2},
     "80% stale, noise 2": {"stale": 0.8, "noise": 2},
@@ -157,9 +158,9 @@ def page(days: int) -> Iterator[str]:
         "each year is scanned with the [profile](../profile.md) of the year before. Every tenth day has a jump whose "
         "square is 30% of the day's variance. A size is the share of the other days that are flagged, and has a "
         f"standard error of about {(5 * 95 / count / 225 + 0.5 / count) ** 0.5:.1f} at 5%. The false discovery rate is "
-        f"a year's at 5%, with a standard error of {8 / count**0.5:.0f} or so, and more where few jumps are found. Power "
-        "is for a jump of 10% of the variance above 200 returns a day, and of 30% below. Each pair is the scan with "
-        "the periodicity alone, and then with the whole profile."
+        f"a year's at 5%, with a standard error of {8 / count**0.5:.0f} or so, and more where few jumps are found. "
+        "Power is for a jump of 10% of the variance above 200 returns a day, and of 30% below. Each pair is the scan "
+        "with the periodicity alone, and then with the whole profile."
     )
     header = ["Days", "n", "Tail", "Size at 5%", "At 1%", "False discovery rate", "Power"]
     yield "## The designs that the constants were chosen on"

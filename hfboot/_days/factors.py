@@ -18,7 +18,7 @@ _FEWEST_RETURNS = 5
 _CHI_SQUARE_99 = 6.6348966010212145
 _UPPER_QUARTILE = 1.1503493803760079  # of |Z|
 _LARGEST = 4  # in a time of day's robust standard deviations: a larger return passes for a jump
-_FEWEST_MOVES = 1 / 7  # of the returns, for a day's bipower to give the size of a move
+_FEWEST_MOVES = 0.25  # of the returns: with fewer, the upper quartile of their sizes is zero
 # The standard deviations that a factor's true gap from the smooth curve may have, in its standard errors.
 _GAP_SCALES = np.array([0, 0.5, 1, 2, 4, 8, 16, 32, 64])
 _DOUBT_OF_GAPS = 5  # times of day that are added to those with no gap, so that noise alone makes few spikes

@@ -43,6 +43,7 @@ from hfboot.results import TestResult
 # A larger p-value is given as one, unless it is the day's smallest. So a result keeps about one return a day.
 _LARGEST_KEPT = 0.5
 _TROUBLES = Trouble.HEAVY_TAILS | Trouble.STALE_TICKS
+_TROUBLES_DESPITE_A_PROFILE = Trouble.COARSE_TICKS | Trouble.NOISE
 
 _EVENT = np.dtype(
     [
@@ -218,7 +219,7 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
             "Too few returns are non-zero to tell the volatility around each. "
             "Sample more coarsely, or leave this day out."
         )
-        misled_by = _TROUBLES if self.profile is None else Trouble.COARSE_TICKS
+        misled_by = _TROUBLES if self.profile is None else _TROUBLES_DESPITE_A_PROFILE
         return Needs(FEWEST_TO_SCORE, degenerate, refuses_flat_runs=True, misled_by=misled_by)
 
     def _drawing(self) -> Drawing:

@@ -45,6 +45,7 @@ class Trouble(Flag):
     COARSE_TICKS = auto()
 
 
+_TAILS = Trouble.HEAVY_TAILS | Trouble.FAST_VOLATILITY
 _SYMPTOMS = {
     Trouble.STALE_TICKS: "the price is often stale, and moves by few ticks",
     Trouble.COARSE_TICKS: "the price moves by few ticks",
@@ -112,7 +113,7 @@ def warn_of_fine_grids(days: Days, factors: Days | None, zero_share: FloatArray,
         def sample(asset: int) -> _Sample:
             return _Sample.of(days, factors, np.flatnonzero(seen.is_scanned & (by_asset.owners == asset)))
 
-        for trouble in feared & (Trouble.HEAVY_TAILS | Trouble.FAST_VOLATILITY):
+        for trouble in feared & _TAILS:
             for asset in np.flatnonzero(found[trouble] & ~signs.are_noisy()).tolist():
                 found[trouble][asset] = sample(asset).has_clusters()
             for asset in np.flatnonzero(signs.are_coarse() & (n > _FINE)).tolist():
@@ -191,9 +192,10 @@ class _Sample(NamedTuple):
         signs = self.signs(joined)
         if not signs.days.item() or signs.are_coarse().item():
             return False
-        if signs.n.item() <= _COARSE or feared == Trouble.COARSE_TICKS:
+        if signs.n.item() <= _COARSE:
             return True
-        return bool(signs.heaviness(1).item() <= _HARMLESS_TAIL and not signs.are_noisy().item())
+        is_heavy = bool(feared & _TAILS) and signs.heaviness(1).item() > _HARMLESS_TAIL
+        return not (is_heavy or signs.are_noisy().item())
 
     def advice(self, feared: Trouble, step: int) -> str:
         """``step`` is in nanoseconds, or zero if it is not known."""

@@ -102,10 +102,11 @@ def test_an_asset_with_too_few_days_for_a_periodicity_goes_without():
     assert_array_equal(mixed.statistic[0], hf.JumpScan().run(days[0]).statistic)
 
 
-def test_a_price_that_seldom_moves_gets_its_pattern():
+@pytest.mark.parametrize("stale", [0.8, 0.9])
+def test_a_price_that_seldom_moves_gets_its_pattern(stale):
     pattern = hf.simulate.diurnal_pattern(390)
-    days = with_frictions(gaussian_days(250, 390) * pattern, stale=0.9, rng=1)
-    # A factor rests on 25 moves, whose log size alone would have the error 0.2.
+    days = with_frictions(gaussian_days(250, 390) * pattern, stale=stale, rng=1)
+    # A factor rests on 25 moves or more, whose log size alone would have the error 0.2.
     assert np.std(np.log(hf.Profile.fit(days).periodicity.factors / pattern)) < 0.15
 
 
@@ -115,10 +116,7 @@ def test_the_noise_chooses_the_estimator():
         "clean": clean,
         "bouncing": with_frictions(clean, noise=0.5, rng=1),
         "stale": with_frictions(clean, stale=0.3, rng=1),
-        "lasting": clean
-        - 0.3 * np.roll(clean, 1, axis=1)
-        - 0.3 * np.roll(clean, 2, axis=1)
-        - 0.2 * np.roll(clean, 3, axis=1),
+        "lasting": clean - 0.2 * np.roll(clean, 1, axis=1) - 0.4 * np.roll(clean, 2, axis=1),
     }
     noise = {symbol: each.noise for symbol, each in hf.Profile.fit(hf.Panel(noise)).items()}
     assert noise["clean"].options() == {}
