@@ -19,7 +19,7 @@ _FEWEST_DAYS = 20
 _MOST_ZERO_WICKS = 0.5
 _FACTORS = (0.6, 2.0)
 _MOST_NOISE = 0.15
-_MOST_DRIFT = 0.11
+_MOST_DRIFT = 0.14
 # Noise up to this share of the squared returns is left in them: real prices revert by as much, with no noise.
 _HARMLESS_NOISE = 0.03
 # The standard deviation of the slope among assets, towards whose mean of zero a fitted one is drawn.
@@ -29,7 +29,9 @@ _SLOPE_SPREAD = 0.15
 # logarithm has Student's law with three degrees, so that a history can overrule it.
 _DRIFT = 0.02
 _DRIFT_OF_TRADES = 0.25
-_DRIFT_OF_SPREAD = 0.15
+_DRIFT_OF_SPREAD = 0.35
+_SPREAD_EFFECT = 1.3  # on the log factor, of a spread of one standard deviation of a bar
+_NOISE_BY_CHANCE = 0.01
 _LOG_MULTIPLES = np.linspace(-1.6, 2.4, 21)
 _LOG_MULTIPLE_SCALE = 0.6
 
@@ -208,9 +210,7 @@ def _regression(sums: _Sums, by_asset: ByAsset) -> dict[str, FloatArray]:
     slope_error = np.sqrt(kept * slope_variance)
     factor_error = np.sqrt(height_variance + (centre * slope_error) ** 2)
     factor = height - kept * slope * centre
-    expected_drift = np.sqrt(
-        _DRIFT**2 + (_DRIFT_OF_TRADES * shortfall(factor, kept * slope)) ** 2 + (_DRIFT_OF_SPREAD * kept * slope) ** 2
-    )
+    expected_drift = _expected_drift(factor, kept * slope, noise)
     return {
         "factor": factor,
         "slope": kept * slope,
@@ -221,6 +221,15 @@ def _regression(sums: _Sums, by_asset: ByAsset) -> dict[str, FloatArray]:
         "zero_wicks": _means(sums.zero_wicks, by_asset),
         "noise": noise,
     }
+
+
+def _expected_drift(factor: FloatArray, slope: FloatArray, noise: FloatArray) -> FloatArray:
+    # The slope and the noise each tell the spread, in standard deviations of a bar.
+    by_noise = np.sqrt(2 * np.maximum(noise - _NOISE_BY_CHANCE, 0))
+    spread = (np.abs(slope) + by_noise) / 2
+    of_spread = _DRIFT_OF_SPREAD * _SPREAD_EFFECT * spread
+    of_trades = _DRIFT_OF_TRADES * shortfall(factor, slope)
+    return np.asarray(np.sqrt(_DRIFT**2 + of_trades**2 + of_spread**2))
 
 
 def _drift(sums: _Sums, line: FloatArray, expected: FloatArray, by_asset: ByAsset) -> FloatArray:

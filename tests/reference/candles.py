@@ -80,7 +80,8 @@ def fit(days):
     shares = weight * candle / np.sum(weight * candle, axis=1, keepdims=True)
     by_chance = np.sum((weight * body**2 / total - shares) ** 2) / len(days)
     steps = np.linspace(-1.6, 2.4, 21)
-    drifts = np.exp(steps) * np.linalg.norm([0.02, 0.25 * shortfall(factor, slope), 0.15 * slope])
+    spread = (abs(slope) + np.sqrt(2 * max(noise - 0.01, 0))) / 2
+    drifts = np.exp(steps) * np.linalg.norm([0.02, 0.25 * shortfall(factor, slope), 0.35 * 1.3 * spread])
     likelihood = stats.gamma.pdf(seen, len(days) / 2, scale=2 * (by_chance + drifts**2) / len(days))
     drift = np.sqrt(np.average(drifts**2, weights=likelihood * stats.t.pdf(steps, 3, scale=0.6)))
     return {
