@@ -48,6 +48,9 @@ from hfboot._engine.intervals import BlockIntervalResult as BlockIntervalResult
 from hfboot._engine.panels import PanelResult as PanelResult
 from hfboot._engine.pooled_results import PanelPooledResult as PanelPooledResult
 from hfboot._engine.pooling import PooledResult as PooledResult
+from hfboot._forecast.covariance import CovarianceFit as CovarianceFit
+from hfboot._forecast.covariance import CovarianceForecast as CovarianceForecast
+from hfboot._forecast.covariance_results import CovarianceMatrix as CovarianceMatrix
 from hfboot._forecast.har import Forecast as Forecast
 from hfboot._forecast.har import HAR as HAR
 from hfboot._forecast.har import HAREvaluation as HAREvaluation
@@ -119,7 +122,10 @@ __all__ = [
     "CandleWarning",
     "Cleaned",
     "CorrelationInterval",
+    "CovarianceFit",
+    "CovarianceForecast",
     "CovarianceInterval",
+    "CovarianceMatrix",
     "DependentWildBootstrap",
     "FineGridWarning",
     "Forecast",
