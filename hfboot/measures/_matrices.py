@@ -12,7 +12,7 @@ from hfboot._base.checks import check_flag, check_integer
 from hfboot._base.errors import HfbootWarning, InputError, UnusableDayError, warn
 from hfboot._base.memory import check_memory
 from hfboot._base.types import FloatArray
-from hfboot._base.warning_kinds import NoTradeWarning, PartialDataWarning
+from hfboot._base.warning_kinds import NoTradeWarning, PartialDataWarning, SingularMatrixWarning
 from hfboot._days.batch import screen_days
 from hfboot._days.labels import check_paired
 from hfboot._days.panel import Panel, market_in
@@ -49,10 +49,23 @@ class _Axes(NamedTuple):
         """Count the cases, which are days x assets, and name the first."""
         if cases.any():
             row, asset = np.argwhere(cases)[0]
-            when = f"day {self.days[row]}" if self.dates is None else self.dates[self.days[row]]
+            first = f"{self.symbols[asset]!r} on {self.name_of(row)}"
+            warn(f"In {cases.sum():,} of {cases.size:,} asset-days {what}. First, {first}.", kind)
+
+    def name_of(self, row: int) -> str:
+        return f"day {self.days[row]}" if self.dates is None else str(self.dates[self.days[row]])
+
+    def tell_singular(self, out: FloatArray, returns: FloatArray) -> None:
+        """Warn of the days whose assets outnumber the returns that they share, which bound the rank."""
+        assets = np.count_nonzero(~np.isnan(out.diagonal(axis1=1, axis2=2)), axis=1)
+        rows = np.flatnonzero(assets > returns)
+        if len(rows):
+            first = rows[0]
             warn(
-                f"In {cases.sum():,} of {cases.size:,} asset-days {what}. First, {self.symbols[asset]!r} on {when}.",
-                kind,
+                f"{len(rows):,} of {len(out):,} matrices have more assets than returns, and so cannot be inverted. "
+                f"First, {assets[first]:,} assets and {returns[first]:,.0f} returns on {self.name_of(first)}. For a "
+                "portfolio use CovarianceForecast, or add up several days' matrices.",
+                SingularMatrixWarning,
             )
 
 
@@ -78,7 +91,7 @@ def covariance_matrix(
 
     An asset that lacks a day has NaN in its row and column, and one that lacks some steps has zero returns there.
     One that was halted while others traded has NaN too, since the move that ends a halt is not one step's. Warnings
-    count all three.
+    count all three. A day with more assets than returns has a singular matrix, and a `SingularMatrixWarning` says so.
 
     Parameters
     ----------
@@ -133,16 +146,20 @@ def covariance_matrix(
         raise InputError("The mixed semicovariance has zeros on its diagonal, so it takes neither correlation nor psd.")
     single = day is not None
     if pairwise:
-        axes, out = _from_ticks(panel, day, rule)
+        axes, out, steps = _from_ticks(panel, day, rule)
     elif isinstance(panel, Panel):
         axes = _Axes.of(panel.symbols, panel.dates, panel.n_days, day)
-        out = _from_returns(cross_sections(market_in(panel), axes.days), axes, rule)
+        out, steps = _from_returns(cross_sections(market_in(panel), axes.days), axes, rule)
     else:
         cube, is_one_day = _as_cube(panel)
         axes = _Axes.of(range(len(cube)), None, cube.shape[1], day)
-        out = _from_returns((CrossSection.whole(cube[:, place]) for place in axes.days), axes, rule)
+        out, steps = _from_returns((CrossSection.whole(cube[:, place]) for place in axes.days), axes, rule)
         single |= is_one_day
-    _finish(out, axes, repair=(psd or correlation) and (pairwise or rule.may_be_indefinite), correlation=correlation)
+    repair = (psd or correlation) and (pairwise or rule.may_be_indefinite)
+    _finish(out, axes, repair=repair, correlation=correlation)
+    # The mixed part is no covariance. Bipower is not a sum of products, and loses its rank only when it is repaired.
+    if estimator != "mixed" and (estimator != "bipower" or repair):
+        axes.tell_singular(out, steps)
     return out[0] if single else out
 
 
@@ -182,8 +199,9 @@ def hayashi_yoshida(
     """
     check_flag("correlation", correlation)
     check_flag("psd", psd)
-    axes, out = _from_ticks(prices, day, None)
+    axes, out, steps = _from_ticks(prices, day, None)
     _finish(out, axes, repair=psd or correlation, correlation=correlation)
+    axes.tell_singular(out, steps)
     return out if day is None else out[0]
 
 
@@ -227,8 +245,10 @@ def _as_cube(given: Any) -> tuple[NDArray[Any], bool]:
     return (array[:, None], True) if array.ndim == 2 else (array, False)
 
 
-def _from_returns(days: Iterable[CrossSection], axes: _Axes, rule: Estimator) -> FloatArray:
+def _from_returns(days: Iterable[CrossSection], axes: _Axes, rule: Estimator) -> tuple[FloatArray, FloatArray]:
+    """Return each day's matrix and its number of steps."""
     out = axes.allocate()
+    steps = np.empty(len(out))
     is_partial = np.zeros(out.shape[:2], bool)
     is_halted = np.zeros(out.shape[:2], bool)
     for row, (matrix, (returns, counts, halted)) in enumerate(zip(out, days, strict=True)):
@@ -237,6 +257,7 @@ def _from_returns(days: Iterable[CrossSection], axes: _Axes, rule: Estimator) ->
             raise UnusableDayError(explain(Status.PRICES, returns[0], 0, ""), LABELS[Status.PRICES])
         usable = ((status == Status.OK) | (status == Status.ALL_ZEROS)) & (counts >= rule.fewest_returns)
         usable &= ~halted
+        steps[row] = returns.shape[1]
         is_halted[row] = halted
         is_partial[row] = usable & (counts < returns.shape[1])
         with np.errstate(all="ignore"):
@@ -251,17 +272,19 @@ def _from_returns(days: Iterable[CrossSection], axes: _Axes, rule: Estimator) ->
     lacking = f"the asset has fewer than {rule.fewest_returns} return(s), or values that are not finite log returns"
     axes.tell(np.isnan(out.diagonal(axis1=1, axis2=2)) & ~is_halted, f"{lacking}, and got NaN")
     axes.tell(is_halted, "the asset was halted while others traded, and got NaN", NoTradeWarning)
-    return out
+    return out, steps
 
 
-def _from_ticks(prices: Any, day: int | None, rule: Estimator | None) -> tuple[_Axes, FloatArray]:
+def _from_ticks(prices: Any, day: int | None, rule: Estimator | None) -> tuple[_Axes, FloatArray, FloatArray]:
     ticks = TickDays(prices)
     axes = _Axes.of(ticks.symbols, ticks.dates, len(ticks.dates), day)
     out = axes.allocate()
     out[:] = np.nan
     is_partial = np.zeros(out.shape[:2], bool)
-    for matrix, partial, today in zip(out, is_partial, ticks.days(axes.days), strict=True):
-        partial[today.assets] = today.are_partial()
+    steps = np.empty(len(out))
+    for row, (matrix, today) in enumerate(zip(out, ticks.days(axes.days), strict=True)):
+        steps[row] = _shared_steps(today)
+        is_partial[row, today.assets] = today.are_partial()
         if rule is not None:
             for i, j, value in _pairs(today, rule):
                 matrix[i, j] = matrix[j, i] = value
@@ -275,7 +298,17 @@ def _from_ticks(prices: Any, day: int | None, rule: Estimator | None) -> tuple[_
     if rule is not None:
         has_gap = [own & np.isnan(matrix[:, own]).any(axis=1) for matrix, own in zip(out, known, strict=True)]
         axes.tell(np.array(has_gap), "the asset shares too few refresh times with another, and that entry got NaN")
-    return axes, out
+    return axes, out, steps
+
+
+def _shared_steps(day: TickDay) -> float:
+    """Return the number of returns if all assets tick together. If they do not, nothing bounds the rank."""
+    counts = day.last - day.first
+    if not len(counts) or np.ptp(counts):
+        return np.inf
+    times = day.times[day.first[0] : day.last[0] + 1]
+    is_shared = all(np.array_equal(day.times[first : first + len(times)], times) for first in day.first)
+    return float(counts[0]) if is_shared else np.inf
 
 
 def _pairs(day: TickDay, rule: Estimator) -> Iterator[tuple[int, int, float]]:
