@@ -27,6 +27,7 @@ from hfboot._base.warning_kinds import PartialDataWarning as PartialDataWarning
 from hfboot._base.warning_kinds import PeriodicityWarning as PeriodicityWarning
 from hfboot._base.warning_kinds import PrecisionWarning as PrecisionWarning
 from hfboot._base.warning_kinds import ReadingWarning as ReadingWarning
+from hfboot._base.warning_kinds import ReportWarning as ReportWarning
 from hfboot._base.warning_kinds import SessionWarning as SessionWarning
 from hfboot._base.warning_kinds import ShortHistoryWarning as ShortHistoryWarning
 from hfboot._base.warning_kinds import SingularMatrixWarning as SingularMatrixWarning
@@ -87,6 +88,7 @@ from hfboot._nulls.asymptotic import Asymptotic as Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap as FrictionBootstrap
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap as LocalGaussianBootstrap
 from hfboot._nulls.threshold import ThresholdBootstrap as ThresholdBootstrap
+from hfboot._profile.profile import Profile as Profile
 from hfboot._spillover.methods import MoonBootstrap as MoonBootstrap
 from hfboot._spillover.methods import Permutation as Permutation
 from hfboot._spillover.procedure import SpilloverResult as SpilloverResult
@@ -107,6 +109,8 @@ from hfboot.data.reading.panels import read_panel as read_panel
 from hfboot.data.reading.prices import read_prices as read_prices
 from hfboot.data.sampling.panels import intraday_panel as intraday_panel
 from hfboot.data.sampling.returns import intraday_returns as intraday_returns
+from hfboot.report._analysis import analyze as analyze
+from hfboot.report._report import Report as Report
 from hfboot.results import IntervalResult as IntervalResult
 from hfboot.results import Result as Result
 from hfboot.results import TestResult as TestResult
@@ -186,9 +190,12 @@ __all__ = [
     "PowerVariationInterval",
     "PowerVariationResult",
     "PrecisionWarning",
+    "Profile",
     "RankJumpResult",
     "RankJumpTest",
     "ReadingWarning",
+    "Report",
+    "ReportWarning",
     "Result",
     "Session",
     "SessionWarning",
@@ -209,6 +216,7 @@ __all__ = [
     "WildBootstrap",
     "ZeroReturnsWarning",
     "__version__",
+    "analyze",
     "clean_quotes",
     "clean_trades",
     "detect_layout",
