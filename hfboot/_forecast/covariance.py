@@ -56,10 +56,10 @@ class CovarianceForecast:
 
     Examples
     --------
-    >>> import warnings
     >>> days = hf.simulate.bivariate(100, 78, rng=1)
-    >>> with warnings.catch_warnings(action="ignore"):  # that simulated days have no nights
-    ...     tomorrow = hf.CovarianceForecast().fit(hf.Panel({"A": days.y, "B": days.x})).forecast()
+    >>> panel = hf.Panel({"A": days.y, "B": days.x})
+    >>> daily = np.sum([days.y, days.x], axis=2)  # loaded prices bring their own
+    >>> tomorrow = hf.CovarianceForecast().fit(panel, returns=daily).forecast()
     >>> tomorrow.symbols, tomorrow.covariance.shape
     (('A', 'B'), (2, 2))
     """
