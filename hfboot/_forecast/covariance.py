@@ -26,7 +26,7 @@ from hfboot._forecast.covariance_days import Day, prepared_days, weighted
 from hfboot._forecast.covariance_factors import fit_factors, full_matrix
 from hfboot._forecast.covariance_results import CovarianceEvaluation, CovarianceMatrix, symbol_index
 from hfboot._forecast.daily import Daily, daily_of
-from hfboot._forecast.filtering import FEWEST_DAYS, STATUSES, Status, Window, fit_window
+from hfboot._forecast.filtering import FEWEST_DAYS, STATUSES, Status, fit_window
 
 _HALF_LIVES = 5  # of days are read, and the older ones would have had 3% of the weight
 _LONGEST_WINDOW = 1000
@@ -167,10 +167,10 @@ class CovarianceForecast:
 
     def _fit(self, daily: Daily, past: slice, days: Sequence[Day]) -> "CovarianceFit | None":
         """Fit to the ``past``, whose last ``days`` are given. Return None if no asset can be forecast."""
-        window = fit_window(daily.variance[:, past], daily.returns[:, past], "har")
-        if not isinstance(window, Window):
+        status, window = fit_window(daily.variance[:, past], daily.returns[:, past], "har")
+        if window is None:
             return None
-        status = window.status.copy()
+        variances = window.of_all(window.variances())
         shared_days = np.count_nonzero([~np.isnan(day.variance) for day in days], axis=0)
         status[(status == Status.OK) & (shared_days < _FEWEST_SHARED_DAYS)] = Status.TOO_FEW_DAYS
         assets = np.flatnonzero(status == Status.OK)
@@ -184,7 +184,7 @@ class CovarianceForecast:
         zeros = np.count_nonzero(sample.returns == 0, axis=1)
         hedges = covariance_hedges.find_hedges(daily.returns[:, past][assets, -covariance_hedges.DAYS :], zeros)
         hedges.take_spreads(sample)
-        variances = hedges.spread_variances(window.of_all(window.variances())[assets])
+        variances = hedges.spread_variances(variances[assets])
         model = fit_factors(sample, self.factors or min(math.isqrt(len(assets)), _MOST_FACTORS))
         parts: dict[str, Any]
         if self.factors is None:
