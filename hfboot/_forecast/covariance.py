@@ -21,14 +21,15 @@ from hfboot._base.types import FloatArray, IntArray
 from hfboot._base.warning_kinds import PartialDataWarning
 from hfboot._days.panel import Panel, market_in, some_of
 from hfboot._forecast import covariance_hedges
-from hfboot._forecast.assets import counted
+from hfboot._forecast.assets import counted, symbol_index
 from hfboot._forecast.covariance_days import Day, prepared_days, weighted
 from hfboot._forecast.covariance_factors import fit_factors, full_matrix
-from hfboot._forecast.covariance_results import CovarianceEvaluation, CovarianceMatrix, symbol_index
+from hfboot._forecast.covariance_results import CovarianceEvaluation, CovarianceMatrix
 from hfboot._forecast.daily import Daily, daily_of
 from hfboot._forecast.filtering import FEWEST_DAYS, STATUSES, Status, fit_window
 
 _HALF_LIVES = 5  # of days are read, and the older ones would have had 3% of the weight
+_FIRST_FORECAST = 60
 _LONGEST_WINDOW = 1000
 _FEWEST_SHARED_DAYS = 3
 _MOST_FACTORS = 20  # in the model towards which the full matrix is drawn
@@ -112,7 +113,8 @@ class CovarianceForecast:
         """Refit on the last ``window`` days before each day, and hold two portfolios for that day.
 
         One has the least forecast variance, with short sales, and the other has equal weights. Both hold the assets
-        that have a forecast and a known return. By default the window is half of the days, and at most 1,000.
+        that have a forecast and a known return. By default the first forecast follows 60 days, and each uses all
+        earlier days up to 1,000.
 
         Returns
         -------
@@ -121,24 +123,29 @@ class CovarianceForecast:
         """
         daily = _daily(panel, returns)
         count = panel.n_days
-        if window is None:
-            window = max(FEWEST_DAYS + 1, min(_LONGEST_WINDOW, count // 2))
-        check_integer("window", window, FEWEST_DAYS)
-        memory = min(self._memory, window)
-        recent: deque[Day] = deque(maxlen=memory)
+        if window is not None:
+            check_integer("window", window, FEWEST_DAYS)
+        first = window or _FIRST_FORECAST
+        longest = window or _LONGEST_WINDOW
+        recent: deque[Day] = deque(maxlen=min(self._memory, longest))
         rows = {}
-        wanted = range(window - memory, count - 1)
-        for today, day in zip(wanted, prepared_days(market_in(panel), wanted), strict=True):
+        wanted = range(max(first - self._memory, 0), count - 1)
+        for place, day in zip(wanted, prepared_days(market_in(panel), wanted), strict=True):
             recent.append(day)
-            if len(recent) == memory and (row := self._held(daily, slice(today + 1 - window, today + 1), recent)):
-                rows[today + 1] = row
+            past = slice(max(place + 1 - longest, 0), place + 1)
+            if past.stop >= first and (row := self._held(daily, past, recent)):
+                rows[past.stop] = row
         if not rows:
-            raise InputError(f"A window of {window:,} days leaves none of the {count:,} to forecast. Pass more days.")
+            raise InputError(
+                f"A first window of {first:,} days leaves none of the {count:,} to forecast. Pass more days, or "
+                "another window."
+            )
         assets, outcomes, volatility = (read_only(np.array(column)) for column in zip(*rows.values(), strict=True))
-        if (assets < len(panel)).any() or len(rows) < count - window:
+        possible = len(panel) * (count - first)
+        if assets.sum() < possible:
             warn(
-                f"{len(panel) * (count - window) - assets.sum():,} of {len(panel) * (count - window):,} asset-days have "
-                "no forecast or no known return, and are in neither portfolio.",
+                f"{possible - assets.sum():,} of {possible:,} asset-days have no forecast or no known return, and are "
+                "in neither portfolio.",
                 PartialDataWarning,
             )
         return CovarianceEvaluation(
@@ -170,7 +177,7 @@ class CovarianceForecast:
         status, window = fit_window(daily.variance[:, past], daily.returns[:, past], "har")
         if window is None:
             return None
-        variances = window.of_all(window.variances())
+        variances = window.of_all(window.variances)
         shared_days = np.count_nonzero([~np.isnan(day.variance) for day in days], axis=0)
         status[(status == Status.OK) & (shared_days < _FEWEST_SHARED_DAYS)] = Status.TOO_FEW_DAYS
         assets = np.flatnonzero(status == Status.OK)

@@ -16,6 +16,7 @@ from hfboot._base.optional import pd, require
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, IntArray
 from hfboot._days.panel import some_of
+from hfboot._forecast.assets import symbol_index
 from hfboot._forecast.covariance_factors import Factors
 
 PORTFOLIOS = ("minimum_variance", "equal_weights")
@@ -221,8 +222,3 @@ class CovarianceEvaluation(Shown):
             for name, realized, ratio in rows
         )
         return "\n".join([f"CovarianceEvaluation({len(self.days):,} days)", *lines])
-
-
-def symbol_index(symbols: tuple[Any, ...]) -> "pd.Index[Any]":
-    index: pd.Index[Any] = pd.Index(symbols, name="symbol", tupleize_cols=False)
-    return index
