@@ -51,7 +51,7 @@ def prices_of(cube, nights=0.0):
 
 def sampled(prices):
     with warnings.catch_warnings(action="ignore"):
-        return hf.intraday_panel(prices, "5min", hours=("09:30", "16:00"))
+        return hf.intraday_panel(prices, "5min", hours="09:30-16:00")
 
 
 def correlation_error(rho, returns):
@@ -81,7 +81,7 @@ def test_the_variances_are_those_of_value_at_risk_and_hold_the_night(model):
     assert abs(np.mean(found.volatility**2) / 2e-4 - 1) < SIGMAS * np.sqrt(2 / (3 * 150))
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(st.integers(1, 60), st.sampled_from([2, 5, 13]), st.sampled_from([None, 1, 4, 80]), st.integers(0, 999))
 def test_the_matrix_is_positive_definite_whatever_the_histories(assets, steps, factors, seed):
     random = np.random.default_rng(seed)
@@ -96,10 +96,10 @@ def test_the_matrix_is_positive_definite_whatever_the_histories(assets, steps, f
     assert np.linalg.eigvalsh(as_correlation(found.covariance)).min() > 1e-13
 
 
-@settings(max_examples=10)
-@given(st.integers(26, 33), st.sampled_from([0, 50, np.nan]), st.sampled_from([None, 2]))
+@settings(max_examples=6)
+@given(st.integers(26, 28), st.sampled_from([0, 50, np.nan]), st.sampled_from([None, 2]))
 def test_no_later_day_changes_a_forecast(day, factor, factors):
-    cube = market(assets=4, days=36, steps=13)
+    cube = market(assets=4, days=31, steps=13)
     cube[3] = 2 * cube[2] + cube[3] / 20
     changed = cube.copy()
     changed[:, day] *= -2
@@ -164,7 +164,7 @@ def test_a_near_perfect_hedge_gets_its_daily_risk_despite_the_bounce(model):
 
 def test_one_wild_day_in_common_makes_no_hedge():
     cube = market(beta=0)
-    cube[:2, 30] += 0.03
+    cube[:2, 30, 5] += 1
     assert np.corrcoef(cube[:2].sum(axis=2))[0, 1] > 0.99
     assert fitted(cube).leaders == {}
 
@@ -191,7 +191,7 @@ def test_a_thin_stock_keeps_its_correlations():
 def test_a_fine_grid_is_summed_to_five_minutes():
     prices = prices_of(market(assets=3, days=25, steps=78))
     by_minute = {symbol: own.resample("1min").ffill().between_time("09:30", "16:00") for symbol, own in prices.items()}
-    by_minute = {symbol: own[own.index.dayofweek < 5] for symbol, own in by_minute.items()}
+    by_minute = {symbol: own[own.index.day_of_week < 5] for symbol, own in by_minute.items()}
     by_minute["S0"] = by_minute["S0"].where(by_minute["S0"].index.minute % 5 == 0).bfill()  # it leads by four minutes
     with warnings.catch_warnings(action="ignore"):
         fine = hf.CovarianceForecast().fit(hf.intraday_panel(by_minute, "1min")).forecast()

@@ -15,6 +15,7 @@ OPEN = pd.Timestamp("2024-07-02 09:30")
 # So few possible times that assets often tick together.
 TICKS = st.lists(st.sets(st.integers(0, 40), min_size=2), min_size=1, max_size=5)
 SEEDS = st.integers(0, 2**32)
+MAY_BE_SINGULAR = pytest.mark.filterwarnings("ignore::hfboot.SingularMatrixWarning")
 
 
 def ticks(seconds, seed):
@@ -24,6 +25,7 @@ def ticks(seconds, seed):
     return times, levels, {f"S{i}": pd.Series(np.exp(levels[i]), stamps[i]) for i in range(len(times))}
 
 
+@MAY_BE_SINGULAR
 @given(TICKS, SEEDS)
 @pytest.mark.filterwarnings("ignore:.*starts late or stops early")
 def test_hayashi_yoshida_is_the_sum_over_overlaps(seconds, seed):
@@ -65,6 +67,7 @@ def test_each_estimator_matches_its_twin_in_any_units(assets, n, seed):
     )
 
 
+@MAY_BE_SINGULAR
 @given(st.integers(1, 30), st.integers(2, 40), SEEDS)
 def test_the_default_kernel_is_positive_semidefinite_on_pure_noise(assets, n, seed):
     matrix = covariance_matrix(np.diff(np.random.default_rng(seed).normal(size=(assets, n + 1))), "kernel")
@@ -72,6 +75,7 @@ def test_the_default_kernel_is_positive_semidefinite_on_pure_noise(assets, n, se
     assert np.linalg.eigvalsh(matrix)[0] >= -1e-13 * matrix.max()
 
 
+@MAY_BE_SINGULAR
 def test_an_indefinite_estimate_is_mended_when_asked():
     returns = np.random.default_rng(1).normal(size=(30, 20))
     raw, mended = (covariance_matrix(returns, "bipower", psd=psd) for psd in (False, True))
@@ -96,6 +100,7 @@ def test_a_bad_or_still_asset_spoils_only_its_own_entries():
         assert np.isnan(covariance_matrix(cube, "kernel", day=1, correlation=True)).sum() == 5
 
 
+@MAY_BE_SINGULAR
 def test_matrices_that_cannot_fit_are_refused_and_come_a_day_at_a_time():
     cube = np.broadcast_to(np.random.default_rng(1).normal(size=(500, 1, 8)), (500, 10**7, 8))
     with pytest.raises(hf.InputError, match="GB of memory.*day=0"):
@@ -168,6 +173,7 @@ def test_the_adjusted_preaveraged_matrix_has_the_one_asset_measure_on_its_diagon
     )
 
 
+@MAY_BE_SINGULAR
 @pytest.mark.parametrize(
     ("options", "fewest"),
     [
@@ -185,6 +191,7 @@ def test_the_shortest_day_of_each_estimator(options, fewest):
         covariance_matrix(days[:, 1:], **options)
 
 
+@MAY_BE_SINGULAR
 @pytest.mark.parametrize("options", [{"kernel": "rectangular"}, {"flat_top": True}, {"adjust": True}])
 def test_every_kernel_that_can_be_indefinite_is_mended(options):
     noise = np.diff(np.random.default_rng(1).normal(size=(30, 13)))
@@ -202,6 +209,7 @@ def test_small_lopsided_and_stacked_matrices_are_mended():
             nearest_psd(np.ones(shape))
 
 
+@MAY_BE_SINGULAR
 def test_correlations_lie_within_one_in_any_units():
     day = 1e-4 * np.random.default_rng(1).normal(size=30)
     scales = np.random.default_rng(2).normal(size=40)
