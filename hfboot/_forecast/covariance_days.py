@@ -25,12 +25,12 @@ class Day(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """Weighted returns, with zeros on the days on which an asset is absent."""
+    """Weighted returns, with zeros where an asset is absent. A spell is a run of days that have the same assets."""
 
     returns: FloatArray  # assets x the steps of all days
-    edges: IntArray  # where each day starts, and where the last ends
-    weights: FloatArray  # of the days
-    present: BoolArray  # assets x days
+    edges: IntArray  # where each spell starts, and where the last ends
+    weights: FloatArray  # of the spells
+    present: BoolArray  # assets x spells
 
     def spans(self) -> list[slice]:
         return list(map(slice, self.edges[:-1], self.edges[1:]))
@@ -114,8 +114,14 @@ def weighted(days: Sequence[Day], assets: IntArray, half_life: float) -> Sample:
     step_weights = 0.5 ** ((ages[is_used] - ages[is_used].min()) / half_life)
     step_weights /= step_weights @ lengths
     scales = np.sqrt(np.nan_to_num(variance) * step_weights)
-    sample = Sample(np.empty((len(assets), lengths.sum())), offsets_of(lengths), step_weights * lengths, scales > 0)
-    for day, span, scale in zip(days, sample.spans(), scales.T, strict=True):
-        np.multiply(day.shapes[assets], scale[:, None], out=sample.returns[:, span])
+    edges = offsets_of(lengths)
+    returns = np.empty((len(assets), edges[-1]))
+    for day, start, stop, scale in zip(days, edges[:-1], edges[1:], scales.T, strict=True):
+        np.multiply(day.shapes[assets], scale[:, None], out=returns[:, start:stop])
+
+    present = scales > 0
+    firsts = np.flatnonzero(np.append(True, np.diff(present).any(axis=0)))
+    weights = np.add.reduceat(step_weights * lengths, firsts)
+    sample = Sample(returns, np.append(edges[firsts], edges[-1]), weights, present[:, firsts])
     sample.standardize()
     return sample

@@ -42,7 +42,7 @@ class _Scores(NamedTuple):
     """What the assets that are present tell of the factors."""
 
     means: FloatArray  # factors x steps
-    errors: FloatArray  # days x factors x factors: the covariance about those means, times the day's weight
+    errors: FloatArray  # spells x factors x factors: the covariance about those means, times the spell's weight
 
 
 def fit_factors(sample: Sample, count: int) -> Factors:
