@@ -37,13 +37,13 @@ def on_correlations(returns: Array) -> Array:
     return ledoit_wolf(returns.T / sizes)[0] * np.outer(sizes, sizes)
 
 
-def forecasters(factors: int) -> dict[str, Callable[[hf.Panel, Array], Array]]:
+def forecasters(*counts: int) -> dict[str, Callable[[hf.Panel, Array], Array]]:
     def ours(model: hf.CovarianceForecast) -> Callable[[hf.Panel, Array], Array]:
         return lambda past, returns: model.fit(past, returns=returns).forecast().covariance
 
     return {
         "`CovarianceForecast()`": ours(hf.CovarianceForecast()),
-        f"With `factors={factors}`": ours(hf.CovarianceForecast(factors=factors)),
+        **{f"With `factors={count}`": ours(hf.CovarianceForecast(factors=count)) for count in counts},
         "Ledoit-Wolf on correlations": lambda _, returns: on_correlations(np.nan_to_num(returns)),
         PEER: lambda _, returns: ledoit_wolf(np.nan_to_num(returns).T)[0],
     }
@@ -110,7 +110,7 @@ def simulated_rows(assets: int, markets: int = 4) -> Iterator[list[object]]:
     for seed in range(markets):
         panel, returns, truth = large_market(assets, seed)
         least = 1 / np.linalg.solve(truth, np.ones(assets)).sum()
-        for name, forecaster in forecasters(20).items():
+        for name, forecaster in forecasters(20, 40).items():
             matrix = forecaster(panel, returns)
             weights = np.linalg.solve(matrix, np.ones(assets))
             weights /= weights.sum()
@@ -152,8 +152,7 @@ def page(stocks: hf.Panel, funds: hf.Panel, thin: hf.Panel) -> Iterator[str]:
     yield "## Real portfolios"
     yield (
         "The minimum-variance portfolio has short sales. The last two columns are the predicted volatility over the "
-        "realized. The method was chosen on the stocks and funds, which have seven months and no crash. The thin "
-        "stocks, of another year, had no part in that choice."
+        "realized. The method was chosen with these same data in view, and they have no crash."
     )
     header = ["Assets", "Method", "Yearly volatility, %", "Over Ledoit-Wolf", "Minimum variance", "Equal weights"]
     yield table(header, (row for title, found in groups.items() for row in portfolio_rows(title, found)))

@@ -25,6 +25,7 @@ from hfboot._forecast.assets import counted, symbol_index
 from hfboot._forecast.covariance_days import Day, prepared_days, weighted
 from hfboot._forecast.covariance_factors import fit_factors, full_matrix
 from hfboot._forecast.covariance_results import CovarianceEvaluation, CovarianceMatrix
+from hfboot._forecast.covariance_thin import raise_to_slow_correlations
 from hfboot._forecast.daily import Daily, daily_of
 from hfboot._forecast.filtering import FEWEST_DAYS, STATUSES, Status, fit_window
 
@@ -32,7 +33,7 @@ _HALF_LIVES = 5  # of days are read, and the older ones would have had 3% of the
 _FIRST_FORECAST = 60
 _LONGEST_WINDOW = 1000
 _FEWEST_SHARED_DAYS = 3
-_MOST_FACTORS = 20  # in the model towards which the full matrix is drawn
+_MOST_FACTORS = 50  # in the model towards which the full matrix is drawn
 _WORKING_MATRICES = 3
 
 
@@ -47,7 +48,7 @@ class CovarianceForecast:
     ----------
     factors : int, optional
         Give loadings on this many statistical factors and a specific variance for each asset, and never build the
-        matrix. Use it for thousands of assets, with about 20. By default the matrix is full.
+        matrix. Use it for thousands of assets, with 20 to 50. By default the matrix is full.
     half_life : float
         The age, in days, at which a day has half the weight in the correlations.
 
@@ -184,12 +185,14 @@ class CovarianceForecast:
         if not len(assets):
             return None
         if self.factors is None:
-            check_memory(8 * _WORKING_MATRICES * len(assets) ** 2, "Pass factors=20, which never builds the matrix.")
+            check_memory(8 * _WORKING_MATRICES * len(assets) ** 2, "Pass factors=40, which never builds the matrix.")
         check_memory(8 * len(assets) * sum(day.shapes.shape[1] for day in days), "Pass a shorter half_life.")
 
         sample = weighted(days, assets, self.half_life)
-        zeros = np.count_nonzero(sample.returns == 0, axis=1)
-        hedges = covariance_hedges.find_hedges(daily.returns[:, past][assets, -covariance_hedges.DAYS :], zeros)
+        zero_shares = np.array([day.zero_share[assets] for day in days])
+        raise_to_slow_correlations(sample, np.nanmean(zero_shares, axis=0))
+        coarseness = np.nan_to_num(zero_shares, nan=1).mean(axis=0)
+        hedges = covariance_hedges.find_hedges(daily.returns[:, past][assets, -covariance_hedges.DAYS :], coarseness)
         hedges.take_spreads(sample)
         variances = hedges.spread_variances(variances[assets])
         model = fit_factors(sample, self.factors or min(math.isqrt(len(assets)), _MOST_FACTORS))

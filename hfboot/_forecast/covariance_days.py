@@ -22,6 +22,7 @@ class Day(NamedTuple):
 
     shapes: NDArray[np.float32]  # assets x steps
     variance: FloatArray  # each asset's mean square; NaN where it is absent
+    zero_share: FloatArray  # of each asset's returns; NaN where it is absent
 
 
 class Sample(NamedTuple):
@@ -62,7 +63,8 @@ def _prepared(section: CrossSection, states: NDArray[np.int8], per_step: int) ->
     # One asset with longer hours must not make all the others look incomplete.
     is_shared = 2 * np.count_nonzero(states, axis=0) >= np.count_nonzero(section.counts)
     if not is_shared.any():
-        return Day(np.zeros((len(states), 0), np.float32), np.full(len(states), np.nan))
+        absent = np.full(len(states), np.nan)
+        return Day(np.zeros((len(states), 0), np.float32), absent, absent)
     returns = section.returns[:, is_shared]
     states = states[:, is_shared]
     with np.errstate(invalid="ignore", over="ignore"):
@@ -75,9 +77,10 @@ def _prepared(section: CrossSection, states: NDArray[np.int8], per_step: int) ->
     present &= np.mean(states != _LACKING, axis=1) >= _LEAST_COVER
     shapes = np.zeros(returns.shape)
     shapes[present] = returns[present] / np.sqrt(variance[present, None])
+    zero_share = np.where(present, np.mean(shapes == 0, axis=1), np.nan)
     is_fresh = (states == _TRADED) | (shapes != 0)
     _bridge(shapes, is_fresh, states != _LACKING, np.flatnonzero(present & ~is_fresh.all(axis=1)))
-    return Day(shapes.astype(np.float32), np.where(present, variance, np.nan))
+    return Day(shapes.astype(np.float32), np.where(present, variance, np.nan), zero_share)
 
 
 def _bridge(shapes: FloatArray, is_fresh: BoolArray, has_step: BoolArray, thin: IntArray) -> None:

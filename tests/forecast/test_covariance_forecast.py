@@ -188,6 +188,17 @@ def test_a_thin_stock_keeps_its_correlations():
     assert abs(found[0, 1:].mean() - 2.25 / 3.25) < correlation_error(2.25 / 3.25, 1000)
 
 
+def test_stocks_whose_prices_bounce_on_a_coarse_tick_keep_most_of_their_correlations():
+    cube = market(assets=40, days=100, steps=78, beta=0.8)
+    tick = 0.003
+    cube[:10] = np.diff(np.round(np.pad(cube[:10], [(0, 0), (0, 0), (1, 0)]).cumsum(axis=2) / tick) * tick)
+    true = 0.64 / 1.64
+    found = correlations(cube)
+    plain = twin.correlation(cube, 20)[0]
+    assert true - found[:10, 10:].mean() < (true - plain[:10, 10:].mean()) / 2
+    assert abs(found[10:20, 20:].mean() - true) < correlation_error(true, 4000)
+
+
 def test_a_fine_grid_is_summed_to_five_minutes():
     prices = prices_of(market(assets=3, days=25, steps=78))
     by_minute = {symbol: own.resample("1min").ffill().between_time("09:30", "16:00") for symbol, own in prices.items()}
