@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,9 +22,9 @@ _ANCHOR = 8
 _HURSTS = np.linspace(0.025, 0.775, 16)
 _HURST, _HEIGHT = (grid.ravel() for grid in np.meshgrid(_HURSTS, np.geomspace(0.002, 4, 80)))
 _SCATTER = np.linspace(0, 1, 201)
-# How likely each is before any day is seen.
-_CURVE_PRIOR = np.sqrt(_HEIGHT) * np.exp(-_HEIGHT)
-_SCATTER_PRIOR = (_SCATTER + 0.04) ** -2
+# How likely each is before any day is seen. Liquid stocks have heights near 0.4, and Hurst indices near 0.12.
+_CURVE_PRIOR = _HEIGHT * np.exp(-_HEIGHT / 0.5 - _HURST / 0.2)
+_SCATTER_PRIOR = (_SCATTER + 0.08) ** -2
 
 
 class Roughness(NamedTuple):
@@ -70,8 +69,7 @@ def fit_roughness(days: Days, factors: Days | None = None, shrink: bool = True) 
 
     With ``shrink``, an asset with few days is drawn toward the others, as far as those days leave doubt.
     """
-    edges = days.asset_offsets.tolist()
-    seen = [measure_unlikeness(days, factors, slice(*ends)) for ends in pairwise(edges)]
+    seen = measure_unlikeness(days, factors)
     leans = [shrink and len(seen) > 1 and each.days < DAYS_TO_STAND_ALONE for each in seen]
     alone = (_CURVE_PRIOR, _SCATTER_PRIOR)
     market = _market_priors(seen) if any(leans) else alone
