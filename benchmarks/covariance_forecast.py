@@ -10,7 +10,7 @@ import hfboot as hf
 from benchmarks.timing import duration, peak_memory, race
 from studies.common import Array, table
 
-DAYS = 250
+DAYS = 125
 READ = 100  # the days whose returns enter the correlations
 FACTORS = 20
 
@@ -60,9 +60,9 @@ def added_memory(assets: int, factors: int | None) -> str:
 def page() -> Iterator[str]:
     yield "# Tomorrow's covariance"
     yield (
-        f"`CovarianceForecast.fit` on {DAYS} days of five-minute returns, on one core. The baselines start from a clean "
-        f"array of the last {READ} days and do only the correlations: they forecast no variance, and handle no missing "
-        "day, stale price or hedge."
+        f"`CovarianceForecast.fit` on {DAYS} days of five-minute returns, on one core. The baselines start from a "
+        f"clean array of the last {READ} days and do only the correlations: they forecast no variance, and handle no "
+        "missing day, stale price or hedge."
     )
     header = ["Assets", "Full matrix", "Its weighted products in NumPy", f"{FACTORS} factors"]
     yield table([*header, "scikit-learn's `FactorAnalysis`"], map(row, (50, 500, 5000)))

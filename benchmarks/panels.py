@@ -99,7 +99,8 @@ def matrices() -> Iterator[list[object]]:
         "an array": lambda: hf.measures.covariance_matrix(cube),
         "a `Panel`": lambda: hf.measures.covariance_matrix(panel),
     }
-    best = race(jobs, 3)
+    with warnings.catch_warnings(action="ignore", category=hf.SingularMatrixWarning):
+        best = race(jobs, 3)
     bare = best.pop("bare")
     for name, time in best.items():
         job = f"252 realized matrices of 500 assets and 78 returns, from {name}"

@@ -131,7 +131,9 @@ class CovarianceMatrix:
         row_of = {symbol: row for row, symbol in enumerate(self.symbols)}
         if unknown := [symbol for symbol in symbols if symbol not in row_of]:
             reason = self.left_out.get(unknown[0], "not in the panel")
-            raise InputError(f"There is no forecast for {some_of(unknown)} ({unknown[0]!r}: {reason}). Leave those out.")
+            raise InputError(
+                f"There is no forecast for {some_of(unknown)} ({unknown[0]!r}: {reason}). Leave those out."
+            )
         if repeated := [symbol for symbol, count in Counter(symbols).items() if count > 1]:
             raise InputError(f"Some symbols come more than once: {some_of(repeated)}. Name each once.")
         return [row_of[symbol] for symbol in symbols]

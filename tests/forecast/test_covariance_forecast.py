@@ -106,7 +106,9 @@ def test_no_later_day_changes_a_forecast(day, factor, factors):
     changed[1:, day + 1 :] *= factor
     model = hf.CovarianceForecast(factors=factors)
     with warnings.catch_warnings(action="ignore", category=hf.PartialDataWarning):
-        first, second = (model.evaluate(panel_of(each), returns=each.sum(axis=2), window=25) for each in (cube, changed))
+        first, second = (
+            model.evaluate(panel_of(each), returns=each.sum(axis=2), window=25) for each in (cube, changed)
+        )
     assert first.days[day - 25] == DATES[day]
     assert_array_equal(first.volatility[: day - 24], second.volatility[: day - 24])
     assert first.volatility[day - 24, 0] != second.volatility[day - 24, 0]

@@ -16,7 +16,7 @@ def as_correlation(matrix):
 
 
 def factor_model(matrix, count):
-    """Maximum likelihood by Lawley's fixed point: the loadings are eigenvectors of the matrix over the specific part."""
+    """Maximum likelihood, by a fixed point: the loadings are eigenvectors of the matrix over the specific part."""
     specific = np.full(len(matrix), 0.5)
     for _ in range(500):
         values, vectors = np.linalg.eigh(matrix / np.sqrt(np.outer(specific, specific)))
