@@ -179,8 +179,8 @@ def page(stocks: hf.Panel, funds: hf.Panel, thin: hf.Panel) -> Iterator[str]:
     yield table(header, (row for assets in (100, 500, 2000) for row in simulated_rows(assets)))
     yield (
         "`python -m studies.covariance_forecast STOCKS FUNDS THIN` writes this page from three files of bars, and "
-        "needs scikit-learn. These are US stocks and funds from May 2025 to March 2026 and thin stocks in 2024, all at five "
-        "minutes. Their licences keep them out of the repository."
+        "needs scikit-learn. These are US stocks and funds from May 2025 to March 2026 and thin stocks in 2024, all at "
+        "five minutes. Their licences keep them out of the repository."
     )
 
 

@@ -105,16 +105,15 @@ def _bridge(shapes: FloatArray, is_fresh: BoolArray, has_step: BoolArray, thin: 
 
 def weighted(days: Sequence[Day], assets: IntArray, half_life: float) -> Sample:
     """Lay these assets' days end to end. One asset's wild day, such as a bad price makes, is cut down."""
-    ages = np.arange(len(days))[::-1]
     variance = np.column_stack([day.variance[assets] for day in days])
-    is_used = ~np.isnan(variance).all(axis=0)
-    days = [day for day, used in zip(days, is_used, strict=True) if used]
-    variance = variance[:, is_used]
+    used = np.flatnonzero(~np.isnan(variance).all(axis=0))
+    days = [days[place] for place in used]
+    variance = variance[:, used]
     variance /= np.nanmedian(variance, axis=1, keepdims=True)
     variance = np.minimum(variance, _WILDEST_DAY * np.nanmedian(variance, axis=0))
 
     lengths = np.array([day.shapes.shape[1] for day in days])
-    step_weights = 0.5 ** ((ages[is_used] - ages[is_used].min()) / half_life)
+    step_weights = 0.5 ** ((used[-1] - used) / half_life)
     step_weights /= step_weights @ lengths
     scales = np.sqrt(np.nan_to_num(variance) * step_weights)
     edges = offsets_of(lengths)

@@ -102,7 +102,8 @@ def find_hedges(returns: FloatArray, coarseness: FloatArray) -> Hedges:
 def _close_pairs(returns: FloatArray) -> tuple[IntArray, IntArray, FloatArray]:
     """Return the pairs whose correlation over their common days is close to 1 or -1, and its size."""
     is_known = ~np.isnan(returns)
-    sizes = np.ma.median(np.ma.masked_invalid(np.abs(returns)), axis=1).filled(0)[:, None]
+    has_any = is_known.any(axis=1, keepdims=True)
+    sizes = np.nanmedian(np.where(has_any, np.abs(returns), 0), axis=1, keepdims=True)
     moves = np.divide(returns, sizes, out=np.zeros(returns.shape), where=is_known & (sizes > 0))
     moves = moves.clip(-_LARGEST_MOVE, _LARGEST_MOVE).astype(np.float32)
     squares = moves**2

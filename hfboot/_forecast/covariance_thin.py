@@ -62,4 +62,5 @@ def _blocks(sample: Sample) -> Iterator[tuple[slice, BoolArray]]:
 def _correlations(first: FloatArray, second: FloatArray) -> FloatArray:
     products = np.einsum("it,it->i", first, second)
     sizes = np.sqrt(np.einsum("it,it->i", first, first) * np.einsum("it,it->i", second, second))
-    return np.divide(products, sizes, out=np.zeros(len(sizes)), where=sizes > 0).clip(-_CLOSEST, _CLOSEST)
+    correlations: FloatArray = np.divide(products, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
+    return correlations.clip(-_CLOSEST, _CLOSEST)

@@ -21,7 +21,7 @@ def correlations(matrix: CovarianceMatrix, day: Any, ax: axes.Axes | None) -> ax
     _check_whole(day)
     shown = matrix[list(matrix.symbols[:_MOST_SHOWN])]
     correlation = shown.covariance / np.outer(shown.volatility, shown.volatility)
-    order = np.arange(len(correlation))
+    order: Any = np.arange(len(correlation))
     if len(order) > 2:
         distances = np.clip(1 - correlation[np.triu_indices(len(order), 1)], 0, None)
         order = hierarchy.leaves_list(hierarchy.linkage(distances, "average"))
