@@ -143,7 +143,7 @@ def fine_grids(n: int, history: int, count: int) -> Iterator[list[object]]:
 
 
 def page(days: int) -> Iterator[str]:
-    count = max(4, days // HISTORY)
+    count = max(2, days // HISTORY)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hf.HfbootWarning)
         seen, held_back = (
@@ -151,7 +151,7 @@ def page(days: int) -> Iterator[str]:
             for designs, first in ((SEEN, 200), (HELD_BACK, 300))
         )
         others = list(other_tests(max(2, count // 4)))
-        fine = [*fine_grids(390, HISTORY, max(50, days // 5)), *fine_grids(4680, 60, max(50, days // 25))]
+        fine = [*fine_grids(390, HISTORY, max(10, days // 5)), *fine_grids(4680, 60, max(10, days // 25))]
     yield "# The scan with a profile"
     yield (
         f"Percentages of days from `simulate.rough_volatility`. Each design has {count} years of {HISTORY} days, and "
@@ -179,8 +179,8 @@ def page(days: int) -> Iterator[str]:
     yield table(["Days", "n", "`JumpTest`", "`LeeMyklandTest`"], others)
     yield "## Frictions and fine grids"
     yield (
-        f"The scan's size at 5% on days with H = 0.1 and no pattern: {max(50, days // 5):,} of 390 returns after "
-        f"{HISTORY} days of history, and {max(50, days // 25):,} of 4,680 after 60. Ticks and noise are in standard "
+        f"The scan's size at 5% on days with H = 0.1 and no pattern: {max(10, days // 5):,} of 390 returns after "
+        f"{HISTORY} days of history, and {max(10, days // 25):,} of 4,680 after 60. Ticks and noise are in standard "
         "deviations of one return. A † marks a `FineGridWarning`."
     )
     yield table(["n", "Frictions", "With no profile", "On the grid that it names", "With a profile"], fine)
