@@ -127,12 +127,14 @@ def gaussianity(folder: Path) -> Iterator[str]:
 
 def pooled(folder: Path) -> Iterator[str]:
     yield "## All days together"
-    yield "The [pooled tests](../pooled.md), which are not in the papers. The index has its 95% interval."
+    yield "The [pooled tests](../pooled.md), which are not in the papers, with a profile of the same days. The index has its 95% interval."
     rows = []
     for name in FILES:
         for minutes in (1, 5) if name in MINUTES else (5,):
             days = sessions(folder, name, minutes)
-            found, normal = hf.PooledActivityTest().run(days), hf.PooledGaussianityTest().run(days)
+            profile = hf.Profile.fit(days)
+            found = hf.PooledActivityTest(profile=profile).run(days)
+            normal = hf.PooledGaussianityTest(profile=profile).run(days)
             index = f"{found.index:.2f} ({found.low:.2f} to {found.high:.2f})"
             rows.append([name, minutes, index, f"{found.pvalue:.1g}", f"{normal.pvalue:.1g}"])
     yield table(["Series", "Minutes", "Index", "Activity p-value", "Gaussianity p-value"], rows)

@@ -8,7 +8,8 @@ import numpy as np
 import hfboot as hf
 from studies.common import Array, cell, covered, table
 
-DAYS, RETURNS, REPLICATES = 1000, 78, 199
+RETURNS = 78
+REPLICATES = 199
 METHODS = {
     "Local Gaussian": hf.LocalGaussianBootstrap(),
     "Wild, Gaussian": hf.WildBootstrap(multiplier="gaussian"),
@@ -40,11 +41,11 @@ def run(statistic: Any, returns: Array, **options: Any) -> Any:
     return hf.bootstrap(statistic, returns, n_resamples=REPLICATES, rng=1, **options)
 
 
-def intervals() -> str:
+def intervals(count: int) -> str:
     designs = {
-        "Heston, with a daily pattern": hf.simulate.heston(DAYS, RETURNS, diurnal=True, rng=11),
-        "Two factors": hf.simulate.two_factor(DAYS, RETURNS, rng=12),
-        "Rough": hf.simulate.rough_volatility(DAYS, RETURNS, rng=13),
+        "Heston, with a daily pattern": hf.simulate.heston(count, RETURNS, diurnal=True, rng=11),
+        "Two factors": hf.simulate.two_factor(count, RETURNS, rng=12),
+        "Rough": hf.simulate.rough_volatility(count, RETURNS, rng=13),
     }
     rows = []
     for design, days in designs.items():
@@ -56,10 +57,10 @@ def intervals() -> str:
     return table(["Days", "Method", "Variance, in logs", "Downside variance, in logs", "Downside share"], rows)
 
 
-def stable_intervals() -> str:
+def stable_intervals(count: int) -> str:
     rows = []
     for index in (1.6, 1.9):
-        days = hf.simulate.locally_stable(DAYS, RETURNS, index=index, rng=14)
+        days = hf.simulate.locally_stable(count, RETURNS, index=index, rng=14)
 
         def scale(r: Array, index: float = index) -> Array:
             return RETURNS ** (0.7 / index - 1) * (np.abs(r) ** 0.7).sum(axis=-1)
@@ -69,12 +70,12 @@ def stable_intervals() -> str:
     return table(["Index", "Given to the bootstrap", "Estimated by it"], rows)
 
 
-def tests() -> str:
-    clean = hf.simulate.heston(DAYS, RETURNS, rng=15).returns
+def tests(count: int) -> str:
+    clean = hf.simulate.heston(count, RETURNS, rng=15).returns
     designs = {
         "Heston": clean,
         "Heston, 10% stale and on a tick": hf.simulate.with_frictions(clean, stale=0.1, tick=0.5, rng=16),
-        "Rough": hf.simulate.rough_volatility(DAYS, RETURNS, rng=17).returns,
+        "Rough": hf.simulate.rough_volatility(count, RETURNS, rng=17).returns,
     }
     rows = []
     for design, returns in designs.items():
@@ -89,17 +90,18 @@ def tests() -> str:
     return table(["Days", "Bipower share: size", "Power", "Largest square's share: size", "Power"], rows)
 
 
-def page(_: int) -> Iterator[str]:
+def page(days: int) -> Iterator[str]:
+    count = days // 10  # since each replicate is a day in NumPy
     yield "# A statistic of your own"
     yield (
-        f"Figures are percentages of {DAYS:,} simulated days of {RETURNS} returns, with {REPLICATES} replicates each, "
-        "so one near 5 or 95 has a standard error of 0.7. No standard error was given to `bootstrap`."
+        f"Figures are percentages of {count:,} simulated days of {RETURNS} returns, with {REPLICATES} replicates each, "
+        f"so one near 5 or 95 has a standard error of {(5 * 95 / count) ** 0.5:.1f}. `bootstrap` was given no formula."
     )
     yield "## Coverage of 95% intervals, on days with no jumps"
-    yield intervals()
+    yield intervals(count)
     yield "## Pure-jump days"
     yield "The local stable method's coverage of the integrated scale, by the sum of the returns' sizes to the 0.7."
-    yield stable_intervals()
+    yield stable_intervals(count)
     yield "## Tests for jumps at 5%"
     yield "By the friction method, with `studentize=False`. The power is against a jump that adds 30% to the variance."
-    yield tests()
+    yield tests(count)

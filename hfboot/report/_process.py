@@ -3,7 +3,9 @@
 from hfboot._activity.pooled import PooledActivityTest
 from hfboot._base.errors import InputError, collecting_warnings
 from hfboot._days.intraday import IntradayReturns
+from hfboot._days.patterns import is_full_day
 from hfboot._gaussianity.pooled import PooledGaussianityTest
+from hfboot._profile.profile import Profile
 from hfboot.report._quality import quality_of
 from hfboot.report._settings import Settings
 from hfboot.report._table import AssetReport, kept_on_report
@@ -33,23 +35,25 @@ def _day_by_day(report: AssetReport) -> list[str]:
 
 
 def _together(report: AssetReport) -> list[str]:
-    days = report.days[report.columns["status"] == "ok"]
-    if report.fitted.periodicity is not None:
+    days = report.days[(report.columns["status"] == "ok") & is_full_day(report.days.lengths)]
+    profile = report.fitted.profile
+    if profile is None and report.fitted.periodicity is not None:
         days = report.fitted.periodicity.adjust(days)
     tests = [test for question, test in _POOLED_TESTS.items() if report.settings.asks(question)]
     try:
         with collecting_warnings() as doubts:
-            findings = [test(days, report.settings) for test in tests]
+            findings = [test(days, profile, report.settings) for test in tests]
     except InputError:
         return ["The days are too few or too short to be judged together."]
     lines = [line for line, _ in findings]
     if any(is_rejected for _, is_rejected in findings):
-        lines[-1] += " Many small jumps or rough volatility are enough for that."
+        causes = "Many small jumps or rough volatility" if profile is None else "Many small jumps"
+        lines[-1] += f" {causes} are enough for that."
     return [*lines, *map(str, doubts[:1])]
 
 
-def _activity(days: IntradayReturns, settings: Settings) -> tuple[str, bool]:
-    found = PooledActivityTest(confidence_level=settings.confidence).run(days)
+def _activity(days: IntradayReturns, profile: Profile | None, settings: Settings) -> tuple[str, bool]:
+    found = PooledActivityTest(confidence_level=settings.confidence, profile=profile).run(days)
     is_low = found.reject(settings.level)
     line = (
         f"Over {found.days_used:,} days together, the activity index is {found.index:.2f} ({found.low:.2f} to "
@@ -59,8 +63,8 @@ def _activity(days: IntradayReturns, settings: Settings) -> tuple[str, bool]:
     return line, is_low
 
 
-def _gaussianity(days: IntradayReturns, settings: Settings) -> tuple[str, bool]:
-    found = PooledGaussianityTest().run(days)
+def _gaussianity(days: IntradayReturns, profile: Profile | None, settings: Settings) -> tuple[str, bool]:
+    found = PooledGaussianityTest(profile=profile).run(days)
     is_fat = found.reject(settings.level)
     verdict = "do not fit" if is_fat else "fit"
     return f"Together, the returns {verdict} a normal law of moving volatility (p-value {found.pvalue:.2g}).", is_fat

@@ -36,7 +36,7 @@ def summary(report: AssetReport) -> str:
     ]
     if settings.asks("risk"):
         sections.append(["Tomorrow's risk", *map(_indented, risk_findings(report))])
-        sections.append(["Tomorrow's volatility", f"  {tomorrow(report)}"])
+        sections.append(["Tomorrow's volatility", _indented(tomorrow(report))])
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
