@@ -95,6 +95,7 @@ _HOMES = {
     "SplitWarning": "_base.warning_kinds",
     "SpotVolatility": "_spot.volatility",
     "SpotVolatilityResult": "_spot.volatility",
+    "Store": "store._store",
     "SuspectPriceWarning": "_base.warning_kinds",
     "TestResult": "results",
     "ThresholdBootstrap": "_nulls.threshold",

@@ -107,6 +107,7 @@ from hfboot.data.sampling.returns import intraday_returns as intraday_returns
 from hfboot.results import IntervalResult as IntervalResult
 from hfboot.results import Result as Result
 from hfboot.results import TestResult as TestResult
+from hfboot.store._store import Store as Store
 
 __all__ = [
     "ActivityInterval",
@@ -193,6 +194,7 @@ __all__ = [
     "SplitWarning",
     "SpotVolatility",
     "SpotVolatilityResult",
+    "Store",
     "SuspectPriceWarning",
     "TestResult",
     "ThresholdBootstrap",
