@@ -18,6 +18,7 @@ from hfboot._jumps import _bipower
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
 from hfboot._nulls.friction import FrictionBootstrap
 from hfboot._nulls.threshold import ThresholdBootstrap, fewest_returns, null_variance, threshold_and_block
+from hfboot._profile.profile import Profiles
 from hfboot._realized.frictions import Frictions, fit_frictions
 from hfboot._realized.rounding import NO_TICK, graded_law, rounding_table
 from hfboot.results import TestResult
@@ -67,6 +68,8 @@ class JumpTest(Periodic, OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDa
         By default ``FrictionBootstrap()``, which on a day with no zero return is the paper's ``ThresholdBootstrap()``.
     periodicity : Periodicity or mapping, optional
         The test then sees each return over its time of day's factor.
+    profile : Profile or mapping, optional
+        In place of ``periodicity``, which it holds.
     stop_after : int, optional
         Stop drawing once this many replicates are as extreme as the statistic (Besag and Clifford 1991).
 
@@ -88,6 +91,7 @@ class JumpTest(Periodic, OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDa
     form: Literal["linear", "log", "ratio"] = "linear"
     method: FrictionBootstrap | ThresholdBootstrap | Asymptotic | None = None
     periodicity: Periodicities | None = field(default=None, hash=False)
+    profile: Profiles | None = field(default=None, hash=False)
     stop_after: int | None = None
 
     _stream = "jump"
