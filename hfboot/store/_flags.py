@@ -1,0 +1,77 @@
+"""The night before each day, and what was odd about the day. Both rest on the four weeks before it."""
+
+import datetime
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from hfboot._base.errors import HfbootWarning, collecting_warnings
+from hfboot._base.types import Columns
+from hfboot._days.assets import Assets, some_of
+from hfboot._days.container import Days
+from hfboot._days.record import Flag, Record
+from hfboot.data.sampling.irregular import tell_of_days
+from hfboot.data.sampling.nights import follows_at_once, nights_of
+from hfboot.data.sessions.timetable import calendar_sessions
+from hfboot.store._past import Past
+from hfboot.store._pinned import Pinned
+
+RECENT = datetime.timedelta(days=28)
+
+
+def flags_of(words: pa.ChunkedArray) -> NDArray[np.uint16]:
+    """Undo `flag_words`."""
+    kinds = words.combine_chunks().dictionary_encode()
+    flags = [
+        sum(Flag[word.upper().replace(" ", "_")] for word in kind.split(", ") if word)
+        for kind in kinds.dictionary.to_pylist()
+    ]
+    return np.array(flags, np.uint16)[np.asarray(kinds.indices)]
+
+
+def with_nights(recent: Past, pinned: Pinned) -> Columns:
+    """Take the recent dates of the symbols that the last one has. Return that date's nights and flags."""
+    has_day = recent.has_day
+    dates = np.broadcast_to(recent.dates, has_day.shape)[has_day]
+    # The rules for a night ask of a day only its variance, so one return stands for each.
+    returns = np.sqrt(np.nan_to_num(recent["realized_variance"][has_day]))
+    days = Days.from_lengths(returns, np.ones(len(returns), np.int64), dates, None)
+    days = days._replace(assets=Assets.of(recent.symbols, has_day.sum(axis=1), dates))
+    calendar = None
+    if pinned.session.calendar is not None:
+        calendar = calendar_sessions(pinned.session.calendar, *recent.dates[[0, -1]].astype("M8[ns]").view(np.int64))[0]
+    flags = recent["flags"][has_day].astype(np.uint16)
+    opens, closes = (np.log(recent[name][has_day]) for name in ("open", "close"))
+    overnight, close_to_close, is_split = nights_of(days, opens, closes, follows_at_once(days, calendar), flags)
+    flags[is_split] |= np.uint16(Flag.SPLIT)
+    tonight = days.asset_offsets[1:] - 1
+    return {"overnight": overnight[tonight], "close_to_close": close_to_close[tonight], "flags": flags[tonight]}
+
+
+def flag_warnings(date: datetime.date, columns: Columns, pinned: Pinned) -> list[HfbootWarning]:
+    """Tell of a night's flags as the loader does."""
+    count = len(columns["flags"])
+    dates = np.full(count, np.datetime64(date))
+    nothing = np.empty(0)
+    record = Record(pinned.session, nothing, nothing, columns["flags"], nothing.astype(bool), None, None)
+    assets = Assets.of(columns["symbol"], np.ones(count, np.int64), dates)
+    with collecting_warnings() as warnings:
+        tell_of_days(Days(nothing, np.zeros(count + 1, np.int64), dates, record=record, assets=assets))
+    return warnings
+
+
+def other_problems(columns: Columns, before: list[str], market: str | None) -> list[str]:
+    """Tell of the symbols that came, went or could not be used. ``before`` has those of the night before."""
+    symbols = columns["symbol"].tolist()
+    kinds = {f'have the status "{status}"': columns["symbol"][columns["status"] == status].tolist()
+             for status in sorted(set(columns["status"]) - {"ok"})}  # fmt: skip
+    if before:
+        kinds["of the night before are missing"] = sorted(set(before) - set(symbols))
+        kinds["were not there the night before"] = sorted(set(symbols) - set(before))
+    problems = [f"{len(own):,} symbol(s) {what}: {some_of(own)}." for what, own in kinds.items() if own]
+    if market is not None and market not in symbols:
+        problems.append(f"The market {market!r} has no prices, so there are no betas.")
+    return problems
+
+

@@ -1,0 +1,33 @@
+"""Which options an update takes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hfboot._base.errors import InputError
+from hfboot._engine.seeds import as_seed
+from hfboot.report._options import request_of
+
+_OWN = ("partial", "scheduler")
+_OTHER_NAMES = {"rng": "seed", "n_resamples": "resamples"}
+_ON_A_GRID = "A store's symbols share one grid of times. Set the option every."
+_AMONG_THEM = "A store's market is one of its symbols. Pass the market's prices with the others."
+_REFUSED = {
+    "ticks": _ON_A_GRID,
+    "count": _ON_A_GRID,
+    "quotes": "A store reads no second file. Clean the trades first, or set the option clean.",
+    "market_symbol": _AMONG_THEM,
+    "market_price": _AMONG_THEM,
+    "market_layout": _AMONG_THEM,
+}
+
+
+def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Check the keywords, and return those that say something, under the names of the flags."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    for name in given.keys() & _REFUSED:
+        raise InputError(f"Leave out the option {name}. {_REFUSED[name]}")
+    given |= {name: as_seed(given[name]) for name in given.keys() & {"rng", "seed"}}
+    request_of({name: value for name, value in given.items() if name not in _OWN}, "update")
+    if "symbol" in given:
+        given["symbols"] = [given.pop("symbol"), *given.get("symbols", [])]
+    return {_OTHER_NAMES.get(name, name): value for name, value in given.items()}

@@ -1,0 +1,142 @@
+"""One update, from a source to one commit."""
+
+import datetime
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from hfboot._base.checks import check_flag
+from hfboot._base.errors import HfbootWarning, InputError, collecting_warnings, warn
+from hfboot._base.warning_kinds import PartialDataWarning
+from hfboot._days.assets import some_of
+from hfboot.data.bars.container import Bars
+from hfboot.store._intake import Change, Delivery, changes_in
+from hfboot.store._options import given_options
+from hfboot.store._pinned import Pinned
+from hfboot.store._reading import as_prices, read_first, read_later, refuse_a_cut_file
+from hfboot.store._rows import Redoing
+from hfboot.store._sampling import each_night, sample_night
+from hfboot.store._snapshot import Snapshot, nights_table
+from hfboot.store._tables import DAYS, NIGHTS, PROFILES, RETURNS, OvertakenError, Table
+from hfboot.store._tasks import tasks_for
+
+Date = datetime.date
+_TRIES = 5
+
+
+class Outcome(NamedTuple):
+    version: int
+    pinned: Pinned
+    changed: list[Date]  # the nights that are new or corrected
+    redone: list[Date]  # the later ones that rest on those
+
+
+class _Run(NamedTuple):
+    """The options that are of this update, and not of the store."""
+
+    workers: int
+    scheduler: str | None
+    partial: bool
+    progress: Callable[[int, int], object]
+
+
+def update(
+    location: str, source: Any, options: Mapping[str, Any], progress: Callable[[int, int], object] = lambda *_: None
+) -> Outcome:
+    options = given_options(options)
+    run = _Run(options.get("workers", -1), options.get("scheduler"), options.get("partial", False), progress)
+    check_flag("partial", run.partial)
+    snapshot = Snapshot.find(location)
+    pinned, delivery = _delivered(as_prices(source), snapshot, options, run)
+    for _ in range(_TRIES - 1):
+        try:
+            return _stored(location, snapshot, pinned, delivery, run)
+        except OvertakenError:
+            snapshot = Snapshot.open(location)
+            if snapshot.pinned != pinned:
+                raise InputError(
+                    "Another update made this store meanwhile, and pinned other settings. Run this one again."
+                ) from None
+    return _stored(location, snapshot, pinned, delivery, run)
+
+
+def _delivered(source: Any, snapshot: Snapshot | None, options: Mapping[str, Any], run: _Run) -> tuple[Pinned, Delivery]:
+    with collecting_warnings() as warnings:
+        if snapshot is None:
+            pinned, markets = read_first(source, options)
+        else:
+            pinned = snapshot.pinned
+            pinned.check(options)
+            markets = read_later(source, pinned, options)
+    if not run.partial:
+        refuse_a_cut_file(warnings)
+    nights = {}
+    last_symbol = _last_symbol(markets)
+    last_date = None
+    for date, bars in each_night(markets, pinned):
+        nights[date] = sample_night(date, bars, pinned)
+        if _last_symbol(bars) == last_symbol:
+            last_date = date
+    assert last_date is not None
+    return pinned, Delivery(nights, (last_symbol, last_date), warnings)
+
+
+def _last_symbol(markets: list[Bars]) -> str:
+    assert markets[-1].symbols is not None
+    return str(markets[-1].symbols[-1])
+
+
+def _stored(location: str, snapshot: Snapshot | None, pinned: Pinned, delivery: Delivery, run: _Run) -> Outcome:
+    changes, refusals = changes_in(delivery, snapshot, pinned, run.partial)
+    if len(refusals) == len(delivery.nights):
+        raise refusals[max(refusals)]
+    if snapshot is not None and not changes:
+        _tell({}, refusals)
+        return Outcome(snapshot.version, pinned, [], [])
+    last = changes[max(changes)]
+    last.warnings[:0] = delivery.warnings
+
+    Table.open(location, RETURNS).append(pa.concat_tables(map(_under_its_key, changes.values())))
+    redoing = Redoing(location, snapshot, pinned, changes)
+    rows = []
+    with tasks_for(len(redoing.dates), run.workers, run.scheduler) as tasks:
+        for night in redoing.rows(tasks):
+            rows.append(night)
+            run.progress(len(rows), len(redoing.dates))
+    Table.open(location, NIGHTS).append(nights_table(redoing.nights, redoing.night_keys))
+    _tell(redoing.warnings, refusals)  # before the commit, so that a warning which is made an error stores nothing
+    days = Table(f"{location.rstrip('/')}/{DAYS}", None) if snapshot is None else snapshot.table
+    version = 0 if snapshot is None else snapshot.version + 1
+    days.replace(pa.concat_tables(rows), pinned.to_json())
+    _compact(location)
+    return Outcome(version, pinned, list(changes), [date for date in redoing.dates if date not in changes])
+
+
+def _under_its_key(change: Change) -> pa.Table:
+    return change.rows.append_column("key", pa.repeat(change.key, len(change.rows)))
+
+
+def _compact(location: str) -> None:
+    """The night is stored whatever happens here, and the next update will try again."""
+    try:
+        for name in (DAYS, NIGHTS, RETURNS, PROFILES):
+            Table.open(location, name).compact()
+    except OSError as error:
+        warn(f"The update is stored, but small files were not merged. {error}", HfbootWarning)
+
+
+def _tell(warnings: Mapping[Date, list[HfbootWarning]], refusals: Mapping[Date, InputError]) -> None:
+    """Give one warning of each kind, however many nights have it."""
+    alike: dict[object, tuple[HfbootWarning, list[str]]] = {}
+    for date, own in warnings.items():
+        for warning in own:
+            wording = re.sub(r"^In '.*?': |[\d,.%]", "", str(warning))[:24]
+            alike.setdefault((type(warning), wording), (warning, []))[1].append(str(date))
+    for warning, dates in alike.values():
+        others = f" Likewise on {len(dates) - 1:,} later night(s)." if len(dates) > 1 else ""
+        warn(f"{dates[0]}: {warning}{others}", type(warning))
+    if refusals:
+        dates = list(map(str, refusals))
+        warn(f"{len(dates):,} night(s) were left out: {some_of(dates)}. {refusals[max(refusals)]}", PartialDataWarning)
