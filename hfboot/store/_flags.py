@@ -73,5 +73,3 @@ def other_problems(columns: Columns, before: list[str], market: str | None) -> l
     if market is not None and market not in symbols:
         problems.append(f"The market {market!r} has no prices, so there are no betas.")
     return problems
-
-

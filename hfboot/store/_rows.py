@@ -49,7 +49,9 @@ assert REACH > YEAR + LONGEST_WAIT
 class Redoing:
     """The changed nights' returns are in their table already."""
 
-    def __init__(self, location: str, snapshot: Snapshot | None, pinned: Pinned, changes: Mapping[Date, Change]) -> None:
+    def __init__(
+        self, location: str, snapshot: Snapshot | None, pinned: Pinned, changes: Mapping[Date, Change]
+    ) -> None:
         self._location = location
         self._snapshot = snapshot
         self._pinned = pinned
@@ -152,4 +154,6 @@ class Redoing:
             "night": pa.repeat(self.night_keys[date], count),
         }
         schema = days_schema(self._pinned)
-        return pa.table([as_column(columns.get(each.name, pa.nulls(count)), each.type) for each in schema], schema=schema)
+        return pa.table(
+            [as_column(columns.get(each.name, pa.nulls(count)), each.type) for each in schema], schema=schema
+        )

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from hfboot._base.checks import check_flag
 from hfboot._base.errors import HfbootWarning, InputError, collecting_warnings, warn
-from hfboot._base.warning_kinds import PartialDataWarning
+from hfboot._base.warning_kinds import PartialDataWarning, StoreWarning
 from hfboot._days.assets import some_of
 from hfboot.data.bars.container import Bars
 from hfboot.store._intake import Change, Delivery, changes_in
@@ -62,7 +62,9 @@ def update(
     return _stored(location, snapshot, pinned, delivery, run)
 
 
-def _delivered(source: Any, snapshot: Snapshot | None, options: Mapping[str, Any], run: _Run) -> tuple[Pinned, Delivery]:
+def _delivered(
+    source: Any, snapshot: Snapshot | None, options: Mapping[str, Any], run: _Run
+) -> tuple[Pinned, Delivery]:
     with collecting_warnings() as warnings:
         if snapshot is None:
             pinned, markets = read_first(source, options)
@@ -124,7 +126,7 @@ def _compact(location: str) -> None:
         for name in (DAYS, NIGHTS, RETURNS, PROFILES):
             Table.open(location, name).compact()
     except OSError as error:
-        warn(f"The update is stored, but small files were not merged. {error}", HfbootWarning)
+        warn(f"The update is stored, but small files were not merged. {error}", StoreWarning)
 
 
 def _tell(warnings: Mapping[Date, list[HfbootWarning]], refusals: Mapping[Date, InputError]) -> None:
