@@ -25,12 +25,14 @@ from studies.common import table
 
 STOCKS, BARS, ROUNDS = 5000, 78, 3
 OPENS = exchange_calendars.get_calendar("XNYS", start="2020-07-01", end="2024-07-31").opens
-OLD, YEAR, MODELS, TIMED = OPENS[:"2023-06-30"], OPENS["2023-07-01":"2024-06-21"], OPENS["2024-06-24":"2024-06-28"], [
-    OPENS["2024-07-01"], *OPENS["2024-07-05":]]  # fmt: skip
+OLD = OPENS[:"2023-06-30"]
+YEAR = OPENS["2023-07-01":"2024-06-21"]
+MODELS = OPENS["2024-06-24":"2024-06-28"]
+TIMED = OPENS["2024-07-01":].drop("2024-07-03")  # which is a half day
 
 
 def write_night(path: Path, bell: pd.Timestamp) -> Path:
-    """Write OHLCV bars in cents, with a market's factor and a daily pattern. Each day starts near 20 to 200 dollars."""
+    """Write bars in cents, with a market's factor and a daily pattern. A fifth of the stocks lack a fifth of them."""
     random = np.random.default_rng(bell.toordinal())
     pattern = 1 + 2 * np.exp(-np.arange(BARS + 1) / 6)
     moves = 1e-3 * pattern * (random.standard_t(8, (STOCKS, BARS + 1)) + 0.7 * random.normal(size=BARS + 1))
@@ -48,7 +50,8 @@ def write_night(path: Path, bell: pd.Timestamp) -> Path:
         "close": last,
         "volume": random.integers(1000, 9000, len(first)),
     }
-    pq.write_table(pa.table(columns), path)
+    is_thin = np.arange(STOCKS).repeat(BARS) % 5 == 1
+    pq.write_table(pa.table(columns).filter(~is_thin | (random.random(len(first)) > 0.2)), path)
     return path
 
 
@@ -71,7 +74,9 @@ def add_history(store: hf.Store, opens: pd.Series, stocks_with_returns: int) -> 
             ends = returns["ends"].combine_chunks()
             ends = pa.ListArray.from_arrays(ends.offsets, pc.add(ends.flatten(), (bell - own_bell).value))
             returns = _with(returns, date=pa.repeat(date, len(ends)), ends=ends)
-            Table.open(location_of(store), RETURNS).append(returns.append_column("key", pa.repeat(keys[date], len(ends))))
+            Table.open(location_of(store), RETURNS).append(
+                returns.append_column("key", pa.repeat(keys[date], len(ends)))
+            )
             variance = np.asarray(days["realized_variance"]) * random.lognormal(0, 0.3, STOCKS)
             changed = {"realized_variance": variance, "close_to_close": random.normal(0, variance**0.5)}
             all_days.append(_with(days, date=pa.repeat(date, STOCKS), night=pa.repeat(keys[date], STOCKS), **changed))

@@ -1,11 +1,13 @@
 """What one night's returns say, given the profiles from before it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from hfboot._base.errors import InputError, collecting_warnings
 from hfboot._base.types import BoolArray, Columns, FloatArray, IntArray
@@ -48,9 +50,7 @@ def answer_night(rows: pa.Table, profiles: Mapping[str, Profile], pinned: Pinned
         members = days if len(group) == len(days) else as_market(rows.take(group), pinned)
         inquiry = _inquiry(members, market, profiles, settings)
         for name, values in inquiry.columns.items():
-            if name not in columns:
-                columns[name] = np.empty(len(days), object if values.dtype.kind == "U" else values.dtype)
-            columns[name][group] = values
+            columns.setdefault(name, _blank(len(days), values.dtype))[group] = values
         if settings.asks("jumps"):
             found = found_events(whole_of(inquiry.results["Scan"]), settings.level, fdr=False)
             found["day"] = group[found["day"]]
@@ -85,6 +85,10 @@ def _plain_columns(rows: pa.Table, days: Days, profiles: list[Profile | None], p
     return columns
 
 
+def _blank(count: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+    return np.full(count, {"f": np.nan, "i": 0}.get(dtype.kind))
+
+
 def _groups(profiles: list[Profile | None], settings: Settings) -> list[IntArray]:
     """Gather the symbols that take the same options."""
     groups: dict[object, list[int]] = {}
@@ -109,7 +113,8 @@ def _inquiry(days: Days, market: Days | None, profiles: Mapping[str, Profile], s
     inquiry = Inquiry(days, settings)
     inquiry.ask(estimator=_estimator(settings, first), periodicity=periodicity)
     if market is not None:
-        inquiry.ask_of_market(view(market), estimator=_estimator(settings, first, profiles.get(market.symbol)))
+        with suppress(InputError):  # they share no time of day, and the status says that the market has no prices
+            inquiry.ask_of_market(view(market), estimator=_estimator(settings, first, profiles.get(market.symbol)))
     return inquiry
 
 

@@ -33,9 +33,9 @@ from hfboot.store._profiles import (
     profiles_table,
     stored_profiles,
 )
-from hfboot.store._returns import stored_returns
+from hfboot.store._returns import digest, stored_returns
 from hfboot.store._risk import FORECAST, forecast_night, judged
-from hfboot.store._snapshot import Night, Snapshot
+from hfboot.store._snapshot import Night, Snapshot, damaged
 from hfboot.store._tables import PROFILES, RETURNS, Table, key_of
 from hfboot.store._tasks import Tasks
 
@@ -108,7 +108,10 @@ class Redoing:
     def _returns_of(self, date: Date) -> pa.Table:
         if date in self._changes:
             return self._changes[date].rows
-        return stored_returns(self._returns, {date: self._keys[date]})
+        rows = stored_returns(self._returns, {date: self._keys[date]})
+        if digest(date, rows) != self._keys[date]:
+            raise damaged(self._location, RETURNS)
+        return rows
 
     def _profiles(self, dates: tuple[Date, ...], key: int, tasks: Tasks) -> dict[str, Profile]:
         table = Table.open(self._location, PROFILES)
@@ -116,8 +119,16 @@ class Redoing:
         if profiles is not None:
             return profiles
         keys = {date: self._keys[date] for date in dates}
-        symbols = self._past.up_to(dates[-1], dates[-1] - dates[0]).symbols.tolist()
-        histories = ((stored_returns(self._returns, keys, block), self._pinned) for block in in_blocks(symbols))
+        past = self._past.up_to(dates[-1], dates[-1] - dates[0])
+        counts = dict(zip(past.symbols.tolist(), past.has_day.sum(axis=1).tolist(), strict=True))
+
+        def history(symbols: list[str]) -> pa.Table:
+            rows = stored_returns(self._returns, keys, symbols)
+            if len(rows) != sum(counts[symbol] for symbol in symbols):
+                raise damaged(self._location, RETURNS)
+            return rows
+
+        histories = ((history(block), self._pinned) for block in in_blocks(list(counts)))
         blocks = list(tasks.map(fit_block, histories))
         table.append(profiles_table(dates[-1], key, blocks))
         return profiles_in(blocks)

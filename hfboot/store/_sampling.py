@@ -5,12 +5,11 @@ came by itself or among ten years.
 """
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from hfboot._base.arrays import offsets_of, places_within
 from hfboot._base.durations import DAY
@@ -47,19 +46,41 @@ class Arrival(NamedTuple):
     warnings: list[HfbootWarning]
 
 
-def each_night(markets: Sequence[Bars], pinned: Pinned) -> Iterator[tuple[datetime.date, list[Bars]]]:
-    """Yield each date's bars. Those outside the hours go with the nearest session."""
-    markets = [_on_pinned_clock(bars, pinned) for bars in markets]
-    pieces: dict[datetime.date, list[tuple[Bars, IntArray, IntArray, IntArray]]] = {}
-    for bars in markets:
+class Piece(NamedTuple):
+    """One night's rows among some assets' bars, which are not copied until they are needed."""
+
+    market: Bars
+    assets: IntArray
+    starts: IntArray
+    stops: IntArray
+
+    def bars(self) -> Bars:
+        assert self.market.symbols is not None
+        counts = self.stops - self.starts
+        rows = self.market._replace(symbols=None).take(self.starts.repeat(counts) + places_within(counts))
+        symbols = tuple(self.market.symbols[asset] for asset in self.assets.tolist())
+        return rows._replace(offsets=offsets_of(counts), symbols=symbols)
+
+
+def nights_in(markets: Sequence[Bars], pinned: Pinned) -> dict[datetime.date, list[Piece]]:
+    """Find each date's bars, in the order of the dates. Those outside the hours go with the nearest session."""
+    pieces: dict[datetime.date, list[Piece]] = {}
+    for market in markets:
+        bars = _on_pinned_clock(market, pinned)
         dates, starts = _borders(bars, pinned)
         spans = spans_of(bars.stamps, bars.offsets, starts, None)
         order = spans.places.argsort(kind="stable")
         for own in np.split(order, edges_of(spans.places[order])[1:-1]):
-            piece = (bars, spans.assets[own], spans.starts[own], spans.stops[own])
+            piece = Piece(bars, spans.assets[own], spans.starts[own], spans.stops[own])
             pieces.setdefault(dates[spans.places[own[0]]], []).append(piece)
-    for date in sorted(pieces):
-        yield date, [_rows_of(*piece) for piece in pieces[date]]
+    return dict(sorted(pieces.items()))
+
+
+def object_to_the_session(bars: Bars, pinned: Pinned) -> None:
+    """Warn if a night speaks strongly against it, as when a vendor moves its stamps to the other end of their bars."""
+    with collecting_warnings():  # sampling tells of the bars' faults
+        bars = _checked(bars.of_assets(np.arange(bars.n_assets) < _ASSETS_WEIGHED), pinned)
+    pinned_plan([bars.asset(number) for number in range(bars.n_assets)], pinned.session)
 
 
 def sample_night(date: datetime.date, markets: list[Bars], pinned: Pinned) -> Arrival | InputError:
@@ -67,20 +88,19 @@ def sample_night(date: datetime.date, markets: list[Bars], pinned: Pinned) -> Ar
     with collecting_warnings() as warnings:
         try:
             markets = [_checked(bars, pinned) for bars in markets]
-            first = markets[0]
-            # Only for its objections, as when a vendor has moved its stamps to the other end of their bars.
-            pinned_plan([first.asset(at) for at in range(min(first.n_assets, _ASSETS_WEIGHED))], pinned.session)
-            plan = Plan(pinned.session, pinned.zone, _half_days(date, first, pinned))
-            parts = sampled_markets(lambda bars: _sampled(bars, plan, pinned.step), markets)  # type: ignore[arg-type,return-value]
+            plan = Plan(pinned.session, pinned.zone, _half_days(date, markets[0], pinned))
+            rows = pa.concat_tables(sampled_markets(lambda bars: _sampled(bars, plan, pinned.step), markets))  # type: ignore[arg-type,return-value]
         except InputError as error:
-            return error
-    rows = in_order(pa.concat_tables(parts))
-    rows = rows.set_column(1, "date", pa.repeat(date, len(rows)))
-    sessions = _timetables(first, plan.session, plan.zone, plan.half_days)[0]
+            return InputError(f"The night of {date} has no usable prices. {error}")
+    sessions = _timetables(markets[0], plan.session, plan.zone, plan.half_days)[0]
     today = Sessions._make(column[sessions.dates == np.datetime64(date)] for column in sessions)
+    if not len(today.dates):
+        return InputError(f"The night of {date} has only the evening before it. Pass the whole day.")
+    flags = np.asarray(rows["flags"])
     if (today.closes - today.opens).sum() < _HALF_DAY * _usual_span(sessions, pinned):
-        rows = rows.set_column(4, "flags", pc.bit_wise_or(rows["flags"], pa.scalar(Flag.HALF_DAY, pa.int32())))
-    return Arrival(date, rows, int(today.closes[-1]), warnings)
+        flags = flags | np.int32(Flag.HALF_DAY)
+    columns = {name: rows[name] for name in rows.column_names} | {"date": pa.repeat(date, len(rows)), "flags": flags}
+    return Arrival(date, in_order(pa.table(columns)), int(today.closes[-1]), warnings)
 
 
 def _on_pinned_clock(bars: Bars, pinned: Pinned) -> Bars:
@@ -106,13 +126,6 @@ def _borders(bars: Bars, pinned: Pinned) -> tuple[list[datetime.date], IntArray]
     if session.stamp == "end" and bars.open is not None:
         starts += 1  # round the clock, the bar that ends at midnight is the old day's
     return dates[np.append(0, firsts)].tolist(), np.append(np.iinfo(np.int64).min, starts)
-
-
-def _rows_of(bars: Bars, assets: IntArray, starts: IntArray, stops: IntArray) -> Bars:
-    assert bars.symbols is not None
-    counts = stops - starts
-    rows = bars._replace(symbols=None).take(starts.repeat(counts) + places_within(counts))
-    return rows._replace(offsets=offsets_of(counts), symbols=tuple(bars.symbols[at] for at in assets.tolist()))
 
 
 def _checked(bars: Bars, pinned: Pinned) -> Bars:

@@ -120,7 +120,7 @@ class Snapshot:
         rows = self.side(NIGHTS).read(["key", "night"], keyed(keys))
         records = dict(zip(rows["key"].to_pylist(), rows["night"].to_pylist(), strict=True))
         if not records.keys() >= set(keys.values()):
-            raise self.damaged(NIGHTS)
+            raise damaged(self.location, NIGHTS)
         return {date: Night(**json.loads(records[keys[date]])) for date in sorted(keys)}
 
     def panel(self, symbols: Sequence[str] | None = None, start: Date | None = None, end: Date | None = None) -> Panel:
@@ -131,7 +131,7 @@ class Snapshot:
         keys = {date: night.returns for date, night in self.nights(start, end).items()}
         days = as_market(stored_returns(self.side(RETURNS), keys, symbols), self.pinned)
         if len(days) != len(rows):
-            raise self.damaged(RETURNS)
+            raise damaged(self.location, RETURNS)
         assert days.record is not None
         record = days.record._replace(
             overnight=np.asarray(rows["overnight"]),
@@ -148,17 +148,18 @@ class Snapshot:
             return {}
         profiles = stored_profiles(self.side(PROFILES), Date.fromisoformat(night.fitted_to), night.profiles)
         if profiles is None:
-            raise self.damaged(PROFILES)
+            raise damaged(self.location, PROFILES)
         return profiles
 
     def side(self, name: str) -> Table:
         table = Table.open(self.location, name)
         if table.delta is None:
-            raise self.damaged(name)
+            raise damaged(self.location, name)
         return table
 
-    def damaged(self, name: str) -> InputError:
-        return InputError(f"{self.location} lacks rows of its table {name}. Restore the whole folder, not days alone.")
+
+def damaged(location: str, name: str) -> InputError:
+    return InputError(f"{location} lacks rows of its table {name}. Restore the whole folder, and not days alone.")
 
 
 def _as_frame(rows: pa.Table) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import datetime
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,8 +18,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-DAYS, NIGHTS, RETURNS, PROFILES = "days", "_nights", "_returns", "_profiles"
-SYMBOLS_A_GROUP = 500  # of a Parquet file's rows, so that some symbols can be read without the rest
+from hfboot._base.version import __version__
+
+DAYS = "days"
+NIGHTS = "_nights"
+RETURNS = "_returns"
+PROFILES = "_profiles"
+SYMBOLS_A_GROUP = 250  # of a Parquet file's rows, so that some symbols can be read without the rest
 
 # By default Delta forgets versions after 30 days, and a vacuum deletes their files after 7.
 _KEEP_ALL_VERSIONS = {
@@ -38,19 +43,24 @@ class OvertakenError(OSError):
 
 @dataclass(frozen=True)
 class Table:
-    """One table, at the version that it had when it was opened."""
+    """One table, at the version that it had when it was opened, or that its own last commit made."""
 
-    uri: str
-    delta: deltalake.DeltaTable | None  # None before its first commit
+    location: str  # of the store
+    name: str
+    delta: deltalake.DeltaTable | None  # None if it did not exist
 
     @classmethod
     def open(cls, location: str, name: str, version: int | None = None) -> "Table":
-        uri = f"{location.rstrip('/')}/{name}"
-        with _as_os_error(f"{uri} cannot be read"):
+        absent = cls(location, name, None)
+        with _as_os_error(f"{absent.uri} cannot be read"):
             try:
-                return cls(uri, deltalake.DeltaTable(uri, version))
+                return cls(location, name, deltalake.DeltaTable(absent.uri, version))
             except deltalake.exceptions.TableNotFoundError:
-                return cls(uri, None)
+                return absent
+
+    @property
+    def uri(self) -> str:
+        return f"{self.location.rstrip('/')}/{self.name}"
 
     @property
     def version(self) -> int | None:
@@ -81,7 +91,7 @@ class Table:
         try:
             self._write(rows, mode="append")
         except OSError:
-            created = Table.open(*self.uri.rsplit("/", 1))
+            created = Table.open(self.location, self.name)
             if self.delta is not None or created.delta is None:
                 raise
             created.append(rows)
@@ -92,12 +102,12 @@ class Table:
         options: dict[str, Any] = {"mode": "overwrite", "predicate": " AND ".join(between(first, last))}
         if self.delta is None:
             options = {"mode": "error", "description": description}
-        said = {"firstDate": str(first), "lastDate": str(last)}
+        said = {"firstDate": str(first), "lastDate": str(last), "hfboot": __version__}
         version = self.version
         try:
             self._write(rows, commit_properties=deltalake.CommitProperties(said, max_commit_retries=0), **options)
         except OSError as error:
-            if Table.open(*self.uri.rsplit("/", 1)).version == version:
+            if Table.open(self.location, self.name).version == version:
                 raise
             raise OvertakenError(f"Other updates keep changing {self.uri}. Run this one again.") from error
 
@@ -108,13 +118,18 @@ class Table:
         files = pa.table(self.delta.get_add_actions(flatten=True))
         small = Counter(files.filter(pc.field("size_bytes") < _SMALL_FILE)["partition.month"].to_pylist())
         months = [month for month in self.months()[:-1] if small[month] > 1]
-        if months:
-            with _as_os_error(f"{self.uri} cannot be compacted"):
-                self.delta.optimize.compact([("month", "in", months)], _COMPACTED_FILE, writer_properties=self._parquet)
+        if not months:
+            return
+        alone = deltalake.CommitProperties(max_commit_retries=0)
+        # If another update commits first, the merging is left to it.
+        with _as_os_error(f"{self.uri} cannot be compacted"), suppress(deltalake.exceptions.CommitFailedError):
+            self.delta.optimize.compact(
+                [("month", "in", months)], _COMPACTED_FILE, writer_properties=self._parquet, commit_properties=alone
+            )
 
     @property
     def _parquet(self) -> deltalake.WriterProperties:
-        group = SYMBOLS_A_GROUP if self.uri.endswith(RETURNS) else None
+        group = SYMBOLS_A_GROUP if self.name == RETURNS else None
         return deltalake.WriterProperties(compression="ZSTD", compression_level=1, max_row_group_size=group)
 
     def _write(self, rows: pa.Table, **options: Any) -> None:

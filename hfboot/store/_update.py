@@ -11,13 +11,12 @@ from hfboot._base.checks import check_flag
 from hfboot._base.errors import HfbootWarning, InputError, collecting_warnings, warn
 from hfboot._base.warning_kinds import PartialDataWarning, StoreWarning
 from hfboot._days.assets import some_of
-from hfboot.data.bars.container import Bars
 from hfboot.store._intake import Change, Delivery, changes_in
 from hfboot.store._options import given_options
 from hfboot.store._pinned import Pinned
 from hfboot.store._reading import as_prices, read_first, read_later, refuse_a_cut_file
 from hfboot.store._rows import Redoing
-from hfboot.store._sampling import each_night, sample_night
+from hfboot.store._sampling import nights_in, object_to_the_session, sample_night
 from hfboot.store._snapshot import Snapshot, nights_table
 from hfboot.store._tables import DAYS, NIGHTS, PROFILES, RETURNS, OvertakenError, Table
 from hfboot.store._tasks import tasks_for
@@ -72,22 +71,18 @@ def _delivered(
             pinned = snapshot.pinned
             pinned.check(options)
             markets = read_later(source, pinned, options)
+        pieces = nights_in(markets, pinned)
+        if snapshot is not None:
+            object_to_the_session(pieces[max(pieces)][0].bars(), pinned)
     if not run.partial:
         refuse_a_cut_file(warnings)
-    nights = {}
-    last_symbol = _last_symbol(markets)
-    last_date = None
-    for date, bars in each_night(markets, pinned):
-        nights[date] = sample_night(date, bars, pinned)
-        if _last_symbol(bars) == last_symbol:
-            last_date = date
-    assert last_date is not None
-    return pinned, Delivery(nights, (last_symbol, last_date), warnings)
-
-
-def _last_symbol(markets: list[Bars]) -> str:
-    assert markets[-1].symbols is not None
-    return str(markets[-1].symbols[-1])
+    with tasks_for(len(pieces), run.workers, None) as tasks:  # to send the bars to a cluster would take longer
+        bars = ((date, [piece.bars() for piece in own], pinned) for date, own in pieces.items())
+        nights = dict(zip(pieces, tasks.map(sample_night, bars), strict=True))
+    last = markets[-1]
+    assert last.symbols is not None
+    (last_date,) = nights_in([last.take(slice(-1, None))], pinned)
+    return pinned, Delivery(nights, (str(last.symbols[-1]), last_date), warnings)
 
 
 def _stored(location: str, snapshot: Snapshot | None, pinned: Pinned, delivery: Delivery, run: _Run) -> Outcome:
@@ -100,7 +95,8 @@ def _stored(location: str, snapshot: Snapshot | None, pinned: Pinned, delivery: 
     last = changes[max(changes)]
     last.warnings[:0] = delivery.warnings
 
-    Table.open(location, RETURNS).append(pa.concat_tables(map(_under_its_key, changes.values())))
+    returns = Table.open(location, RETURNS) if snapshot is None else snapshot.side(RETURNS)
+    returns.append(pa.concat_tables(map(_under_its_key, changes.values())))
     redoing = Redoing(location, snapshot, pinned, changes)
     rows = []
     with tasks_for(len(redoing.dates), run.workers, run.scheduler) as tasks:
@@ -109,22 +105,23 @@ def _stored(location: str, snapshot: Snapshot | None, pinned: Pinned, delivery: 
             run.progress(len(rows), len(redoing.dates))
     Table.open(location, NIGHTS).append(nights_table(redoing.nights, redoing.night_keys))
     _tell(redoing.warnings, refusals)  # before the commit, so that a warning which is made an error stores nothing
-    days = Table(f"{location.rstrip('/')}/{DAYS}", None) if snapshot is None else snapshot.table
-    version = 0 if snapshot is None else snapshot.version + 1
+    days = Table(location, DAYS, None) if snapshot is None else snapshot.table
     days.replace(pa.concat_tables(rows), pinned.to_json())
-    _compact(location)
-    return Outcome(version, pinned, list(changes), [date for date in redoing.dates if date not in changes])
+    _compact(days)
+    redone = [date for date in redoing.dates if date not in changes]
+    return Outcome(days.version or 0, pinned, list(changes), redone)
 
 
 def _under_its_key(change: Change) -> pa.Table:
     return change.rows.append_column("key", pa.repeat(change.key, len(change.rows)))
 
 
-def _compact(location: str) -> None:
+def _compact(days: Table) -> None:
     """The night is stored whatever happens here, and the next update will try again."""
     try:
-        for name in (DAYS, NIGHTS, RETURNS, PROFILES):
-            Table.open(location, name).compact()
+        days.compact()
+        for name in (NIGHTS, RETURNS, PROFILES):
+            Table.open(days.location, name).compact()
     except OSError as error:
         warn(f"The update is stored, but small files were not merged. {error}", StoreWarning)
 
