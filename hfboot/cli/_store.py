@@ -2,6 +2,7 @@
 
 import argparse
 import datetime
+import sys
 from typing import Any
 
 from hfboot._base.optional import require
@@ -44,7 +45,7 @@ def _update(options: argparse.Namespace) -> None:
     from hfboot.store._update import update
 
     keywords: dict[str, Any] = {name: value for name, value in vars(options).items() if name not in _NOT_OPTIONS}
-    outcome = update(location_of(Store(options.store)), options.files, keywords)
+    outcome = update(location_of(Store(options.store)), options.files, keywords, _show_progress)
     if not outcome.changed:
         say(f"The store has these nights already, and stays at version {outcome.version}.")
         return
@@ -52,6 +53,11 @@ def _update(options: argparse.Namespace) -> None:
         say(f"Session: {outcome.pinned.session}. Seed: {outcome.pinned.settings.seed}.")
     redone = f", and redid {_nights(outcome.redone)}" if outcome.redone else ""
     say(f"Version {outcome.version}: stored {_nights(outcome.changed)}{redone}.")
+
+
+def _show_progress(done: int, total: int) -> None:
+    if total > 1 and sys.stderr.isatty():
+        print(f"\r{done:,} of {total:,} nights", end="\n" if done == total else "", file=sys.stderr, flush=True)
 
 
 def _nights(dates: list[datetime.date]) -> str:

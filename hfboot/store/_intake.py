@@ -36,7 +36,8 @@ class Change(NamedTuple):
     rows: pa.Table  # of returns
     key: int
     earlier_warnings: list[str]  # of the files that its other symbols came in
-    warnings: list[HfbootWarning]
+    warnings: list[HfbootWarning]  # of its own files
+    missing: list[HfbootWarning]  # of symbols, which a later file may bring
 
 
 def changes_in(
@@ -69,7 +70,10 @@ def changes_in(
             refusals[date] = InputError(f"The night of {date} is cut short: {lack}. {mend}")
             continue
         earlier = nights[date].warnings if len(rows) > len(arrival.rows) else []
-        changes[date] = Change(rows, key, earlier, [*arrival.warnings, *_of_missing_symbols(rows, known)])
+        changes[date] = Change(rows, key, earlier, arrival.warnings, _of_missing_symbols(rows, known))
+    if changes:  # what was said of the whole source is kept with its last night
+        last = max(changes)
+        changes[last] = changes[last]._replace(warnings=[*delivery.warnings, *changes[last].warnings])
     return changes, refusals
 
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Self
 
+from hfboot._base.durations import MINUTE, SECOND
 from hfboot._base.errors import InputError
 from hfboot._base.version import __version__
-from hfboot._days.periodicity import spoken_step
 from hfboot._days.session import Session
 from hfboot.data.layout.record import Layout
 from hfboot.data.loader import Loader
@@ -37,9 +37,12 @@ class Pinned:
     def zone(self) -> datetime.tzinfo | None:
         return as_zone(self.session.tz)
 
+    @property
+    def every(self) -> str:
+        return f"{self.step // MINUTE}min" if self.step % MINUTE == 0 else f"{self.step / SECOND:.9g}s"
+
     def loader(self, **options: Any) -> Loader:
-        every = datetime.timedelta(microseconds=self.step // 1000)
-        return Loader(**{**self.reading, "layout": self.layout, **options}, every=every, session=self.session)
+        return Loader(**{**self.reading, "layout": self.layout, **options}, every=self.every, session=self.session)
 
     def to_json(self) -> str:
         stored = {
@@ -79,7 +82,7 @@ class Pinned:
         session = self.session
         own = {name: getattr(self.settings, name) for name in SETTINGS}
         own |= {name: getattr(session, name) for name in ("hours", "tz", "calendar", "stamp", "file_tz")}
-        own |= {"market": self.market, "session": session, "every": spoken_step(self.step), "clean": False}
+        own |= {"market": self.market, "session": session, "every": self.every, "clean": False}
         own |= dict.fromkeys(("time", "price", "bid", "ask", "dayfirst", "decimal"))
         if self.layout is not None:
             own |= {**self.layout.columns, "dayfirst": self.layout.dayfirst, "decimal": self.layout.decimal}

@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from hfboot._base.durations import DAY
 from hfboot._base.errors import HfbootWarning, InputError, collecting_warnings, warn
 from hfboot._base.warning_kinds import ReadingWarning, SessionWarning
 from hfboot._days.assets import some_of
 from hfboot._days.intraday import IntradayReturns
 from hfboot._days.panel import Panel
+from hfboot._days.session import Session
 from hfboot.data.bars.container import Bars
 from hfboot.data.layout.detection import detect_layout
 from hfboot.data.layout.record import Layout
@@ -20,6 +23,7 @@ from hfboot.data.sampling.returns import check_sampling
 from hfboot.store._pinned import READING, SAMPLING, Pinned, as_settings
 
 PICKING = ("layout", "start", "end", "date", "repeated_hour")  # options that may differ from one update to the next
+_DAYS_THAT_SHOW_NO_PAUSE = 5
 _DETECTING = ("time", "price", "bid", "ask", "date", "dayfirst", "decimal")
 
 
@@ -79,7 +83,8 @@ def _some(options: Mapping[str, Any], *names: str) -> dict[str, Any]:
 
 
 def _detected(source: Any, options: Mapping[str, Any]) -> Layout:
-    if "-" in map(str, source if isinstance(source, list | tuple) else [source] * isinstance(source, str)):
+    paths = source if isinstance(source, list | tuple) else [source]
+    if any(isinstance(path, str | Path) and str(path) == "-" for path in paths):
         raise InputError("Standard input can be read only once, so its layout cannot be pinned. Set the option layout.")
     with collecting_warnings():  # the reading that follows gives the same
         return detect_layout(source, **_some(options, *_DETECTING))
@@ -113,7 +118,7 @@ def _market(symbol: Any, markets: list[Bars]) -> str | None:
     return symbol
 
 
-def _session(loader: Loader, markets: list[Bars]) -> Any:
+def _session(loader: Loader, markets: list[Bars]) -> Session:
     plans = [plan for _, plan in loader.plans_of(markets)]
     sessions = list(dict.fromkeys(plan.session for plan in plans))
     if len(sessions) > 1:
@@ -124,11 +129,13 @@ def _session(loader: Loader, markets: list[Bars]) -> Any:
     session = sessions[0]
     if session.tz is None and plans[0].zone is not None:
         raise InputError("The stamps' offsets name no zone that later nights could be read in. Set the option tz.")
-    if session.hours is not None and session.calendar is None and "hours" in session.evidence:
+    first, last = markets[0].first_and_last()
+    is_doubtful = session.hours is not None or last - first < _DAYS_THAT_SHOW_NO_PAUSE * DAY
+    if session.calendar is None and "hours" in session.evidence and is_doubtful:
         warn(
-            f"The store keeps to {session}, which was inferred, and to no calendar. So the night after a holiday is "
-            "unknown, and a half day may pass for a file that is cut short. If the exchange has a calendar, start "
-            "the store with the option calendar.",
+            f"The store pins an inferred session with no calendar: {session}. A few days may not show the hours, and "
+            "the night after a holiday is then unknown. To be sure, start the store with the option calendar, or with "
+            "the option hours.",
             SessionWarning,
         )
     return session

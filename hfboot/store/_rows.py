@@ -149,7 +149,7 @@ class Redoing:
         problems = [*map(str, flagged), *others]
         if date in self._changes:
             change = self._changes[date]
-            self.warnings[date] = [*change.warnings, *flagged]
+            self.warnings[date] = [*change.warnings, *change.missing, *flagged]
             said = list(dict.fromkeys([*change.earlier_warnings, *map(str, change.warnings)]))
         else:
             said = self._stored[date].warnings

@@ -89,7 +89,7 @@ def sample_night(date: datetime.date, markets: list[Bars], pinned: Pinned) -> Ar
         try:
             markets = [_checked(bars, pinned) for bars in markets]
             plan = Plan(pinned.session, pinned.zone, _half_days(date, markets[0], pinned))
-            rows = pa.concat_tables(sampled_markets(lambda bars: _sampled(bars, plan, pinned.step), markets))  # type: ignore[arg-type,return-value]
+            rows = pa.concat_tables(sampled_markets(lambda bars: _sampled(bars, plan, pinned), markets))  # type: ignore[arg-type,return-value]
         except InputError as error:
             return InputError(f"The night of {date} has no usable prices. {error}")
     sessions = _timetables(markets[0], plan.session, plan.zone, plan.half_days)[0]
@@ -174,10 +174,9 @@ def _usual_span(sessions: Sessions, pinned: Pinned) -> int:
     return sum(closes) - sum(opens)
 
 
-def _sampled(bars: Bars, plan: Plan, step: int) -> pa.Table:
+def _sampled(bars: Bars, plan: Plan, pinned: Pinned) -> pa.Table:
     session, zone, half_days = plan
     bars = on_session(bars, plan)
-    every = datetime.timedelta(microseconds=step // 1000)
-    days, path = days_and_path(bars, session, zone, Sampling(every, step, None, None), half_days)
+    days, path = days_and_path(bars, session, zone, Sampling(pinned.every, pinned.step, None, None), half_days)
     edges = path.day_edges()
     return as_rows(days, path.first_prices[edges[:-1]], path.bars.close[path.last[edges[1:] - 1]])

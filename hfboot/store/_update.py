@@ -92,8 +92,6 @@ def _stored(location: str, snapshot: Snapshot | None, pinned: Pinned, delivery: 
     if snapshot is not None and not changes:
         _tell({}, refusals)
         return Outcome(snapshot.version, pinned, [], [])
-    last = changes[max(changes)]
-    last.warnings[:0] = delivery.warnings
 
     returns = Table.open(location, RETURNS) if snapshot is None else snapshot.side(RETURNS)
     returns.append(pa.concat_tables(map(_under_its_key, changes.values())))

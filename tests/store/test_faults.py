@@ -53,11 +53,8 @@ def stopped_updates(stores, folder, how, points):
 
 
 @needs_fork
-def test_kill_9_as_each_file_appears(stores, tmp_path):
-    def count(name):
-        return sum(path.is_file() for path in (stores / name).rglob("*"))
-
-    points = list(range(1, min(count("after") - count("before"), 8) + 1))
+def test_kill_9_as_the_files_appear(stores, tmp_path):
+    points = [1, 3, 5, 6, 7]  # each of three tables gets a file and then a commit; the seventh file is a merged one
     outcomes = stopped_updates(stores, tmp_path, "kill", points)
     assert outcomes[0]["code"] == -9
     assert {has_the_night(tmp_path / str(point), stores) for point in points} == {False, True}

@@ -1,5 +1,6 @@
 """What a store refuses, and that a refusal changes nothing."""
 
+import re
 import shutil
 
 import numpy as np
@@ -15,7 +16,6 @@ import hfboot as hf
 from hfboot.cli import main
 from hfboot.store._store import location_of, snapshot_of
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*__index_level_0__")
 MARKET = bars(DATES[:3])
 NIGHT = on(MARKET, DATES[1])
 BY_SYMBOL = NIGHT.to_csv(index=False, lineterminator="\n").encode()
@@ -62,10 +62,8 @@ def test_a_bad_file_changes_nothing_and_exits_with_a_clear_error(name, store, tm
     content, message = BAD_FILES[name]
     (tmp_path / name).write_bytes(content)
     before = files_of(location_of(store))
-    with pytest.raises(hf.InputError, match=message):
-        store.update(tmp_path / name)
     assert main(["update", location_of(store), str(tmp_path / name)]) == 1
-    assert capsys.readouterr().err.splitlines()[-1].startswith("hfboot: error: ")
+    assert re.match(f"hfboot: error: .*{message}", capsys.readouterr().err.splitlines()[-1])
     assert files_of(location_of(store)) == before
 
 

@@ -53,8 +53,8 @@ def test_a_store_on_a_mock_of_s3_commits_by_conditional_writes(in_a_folder, monk
 
 
 def test_an_unknown_scheme_is_named():
-    with pytest.raises(OSError, match="nowhere://store/days cannot be read"):
-        hf.Store("nowhere://store").days()
+    with pytest.raises(OSError, match="nowhere://store/.* cannot be"):
+        hf.Store("nowhere://store").update(MARKET, **QUICK)
 
 
 def fixture_market():
