@@ -52,7 +52,6 @@ def variance_row(model: dict[str, Any], n: int, count: int) -> list[object]:
 
 
 def pair_row(model: dict[str, Any], n: int, noise: float, jumps: str, count: int) -> list[object]:
-    """The two assets share a volatility, and have a beta of 1 and a correlation of 0.71."""
     random = np.random.default_rng(n)
     days = hf.simulate.rough_volatility(HISTORY + count, n, rng=n, **model)
     asset = days.returns + days.volatility * random.standard_normal(days.returns.shape)
@@ -73,7 +72,7 @@ def page(days: int) -> Iterator[str]:
     yield (
         'Each cell is the coverage of a 95% interval as "without a profile / with one", in percent of '
         f"{count:,} [hard days](../models.md#hard-days); its standard error is {math.sqrt(5 * 95 / count):.1f}. The "
-        f"profile rests on {HISTORY} other days, a tenth of which have a jump. No constant was chosen on this model."
+        f"profile rests on {HISTORY} other days, a tenth of which have a jump."
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hf.HfbootWarning)
