@@ -6,12 +6,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hfboot._base.errors import HfbootWarning, collecting_warnings
+from hfboot._base.errors import HfbootWarning
 from hfboot._base.types import Columns
 from hfboot._days.assets import Assets, some_of
 from hfboot._days.container import Days
-from hfboot._days.record import Flag, Record
-from hfboot.data.sampling.irregular import tell_of_days
+from hfboot._days.record import Flag
+from hfboot.data.sampling.irregular import _TOLD
 from hfboot.data.sampling.nights import follows_at_once, nights_of
 from hfboot.data.sessions.timetable import calendar_sessions
 from hfboot.store._past import Past
@@ -27,7 +27,7 @@ def flags_of(words: pa.ChunkedArray) -> NDArray[np.uint16]:
         sum(Flag[word.upper().replace(" ", "_")] for word in kind.split(", ") if word)
         for kind in kinds.dictionary.to_pylist()
     ]
-    return np.array(flags, np.uint16)[np.asarray(kinds.indices)]
+    return np.array(flags, np.uint16).take(np.asarray(kinds.indices, np.int64))
 
 
 def with_nights(recent: Past, pinned: Pinned) -> Columns:
@@ -37,7 +37,7 @@ def with_nights(recent: Past, pinned: Pinned) -> Columns:
     # The rules for a night ask of a day only its variance, so one return stands for each.
     returns = np.sqrt(np.nan_to_num(recent["realized_variance"][has_day]))
     days = Days.from_lengths(returns, np.ones(len(returns), np.int64), dates, None)
-    days = days._replace(assets=Assets.of(recent.symbols, has_day.sum(axis=1), dates))
+    days = days._replace(assets=Assets.of(recent.symbols.tolist(), has_day.sum(axis=1), dates))
     calendar = None
     if pinned.session.calendar is not None:
         calendar = calendar_sessions(pinned.session.calendar, *recent.dates[[0, -1]].astype("M8[ns]").view(np.int64))[0]
@@ -49,23 +49,22 @@ def with_nights(recent: Past, pinned: Pinned) -> Columns:
     return {"overnight": overnight[tonight], "close_to_close": close_to_close[tonight], "flags": flags[tonight]}
 
 
-def flag_warnings(date: datetime.date, columns: Columns, pinned: Pinned) -> list[HfbootWarning]:
-    """Tell of a night's flags as the loader does."""
-    count = len(columns["flags"])
-    dates = np.full(count, np.datetime64(date))
-    nothing = np.empty(0)
-    record = Record(pinned.session, nothing, nothing, columns["flags"], nothing.astype(bool), None, None)
-    assets = Assets.of(columns["symbol"], np.ones(count, np.int64), dates)
-    with collecting_warnings() as warnings:
-        tell_of_days(Days(nothing, np.zeros(count + 1, np.int64), dates, record=record, assets=assets))
+def flag_warnings(columns: Columns) -> list[HfbootWarning]:
+    """Tell of a night's flags in the loader's words."""
+    warnings = []
+    for flag, (kind, what) in _TOLD.items():
+        symbols = columns["symbol"][columns["flags"] & flag != 0].tolist()
+        if symbols:
+            warnings.append(kind(f"The days of {some_of(symbols)} {what}."))
     return warnings
 
 
 def other_problems(columns: Columns, before: list[str], market: str | None) -> list[str]:
     """Tell of the symbols that came, went or could not be used. ``before`` has those of the night before."""
     symbols = columns["symbol"].tolist()
-    kinds = {f'have the status "{status}"': columns["symbol"][columns["status"] == status].tolist()
-             for status in sorted(set(columns["status"]) - {"ok"})}  # fmt: skip
+    kinds = {}
+    for status in sorted(set(columns["status"]) - {"ok"}):
+        kinds[f'have the status "{status}"'] = columns["symbol"][columns["status"] == status].tolist()
     if before:
         kinds["of the night before are missing"] = sorted(set(before) - set(symbols))
         kinds["were not there the night before"] = sorted(set(symbols) - set(before))

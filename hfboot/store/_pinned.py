@@ -105,4 +105,5 @@ class Pinned:
 
 def as_settings(options: Mapping[str, Any]) -> Settings:
     """Spell out the questions, so that a later release's further ones do not change the store's columns."""
-    return Settings(**{"seed": 1, "questions": QUESTIONS} | {name: options[name] for name in options.keys() & SETTINGS})
+    given = {"seed": 1, "questions": QUESTIONS, **options}
+    return Settings(**{name: given[name] for name in SETTINGS if name in given})

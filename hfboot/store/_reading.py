@@ -72,7 +72,7 @@ def read_later(source: Any, pinned: Pinned, options: Mapping[str, Any]) -> list[
 
 
 def refuse_a_cut_file(warnings: list[HfbootWarning]) -> None:
-    """A report can go on without a file's broken last line. Here it shows that the rest is missing."""
+    """Take a file's broken last line, which a report goes on without, for a sign that the rest is missing."""
     for warning in warnings:
         if isinstance(warning, ReadingWarning) and "cut off" in str(warning):
             raise InputError(f"The file is cut short, so nothing was stored. {warning}")
@@ -91,7 +91,7 @@ def _detected(source: Any, options: Mapping[str, Any]) -> Layout:
 
 
 def _for_any_symbols(layout: Layout | None) -> Layout | None:
-    """A wide layout names its symbols, and the store's come and go."""
+    """Take the symbols' names out of a wide layout, since they come and go."""
     return replace(layout, assets="rest") if layout is not None and layout.shape == "wide" else layout
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from hfboot._base.errors import InputError, collecting_warnings
-from hfboot._base.types import BoolArray, Columns, FloatArray
+from hfboot._base.types import BoolArray, Columns
 from hfboot._days.container import Days
-from hfboot._forecast.daily import Daily, is_partial, without_splits
+from hfboot._forecast.daily import Daily, counted_variance, is_partial, without_splits
 from hfboot._forecast.filtering import STATUSES, Status, fit_window
 from hfboot._forecast.histories import screened_variance
 from hfboot._forecast.risk_results import MEASURES, measures_of
@@ -38,12 +38,6 @@ def forecast_night(history: Past, symbols: list[str]) -> Columns:
     rows = pd.Index(history.symbols).get_indexer(pd.Index(symbols))
     forecast = {f"next_{name}": values[rows] for name, values in zip(MEASURES, measures, strict=True)}
     return forecast | {"next_risk_status": STATUSES[status][rows]}
-
-
-def counted_variance(variance: FloatArray, is_whole: BoolArray) -> FloatArray:
-    whole = np.where(is_whole, variance, np.nan)
-    last_whole = np.maximum.accumulate(np.where(np.isnan(whole), 0, np.arange(whole.shape[1])), axis=1)
-    return np.where(is_whole | (variance > np.take_along_axis(whole, last_whole, axis=1)), variance, np.nan)
 
 
 def judged(before: Columns | None, tonight: Columns) -> Columns:

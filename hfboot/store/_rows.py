@@ -144,7 +144,7 @@ class Redoing:
         self._forecasts = {date: forecast | {"symbol": columns["symbol"]}}
 
     def _record(self, date: Date, answers: Answers, profiles: int | None, fitted_to: str | None) -> None:
-        flagged = flag_warnings(date, answers.columns, self._pinned)
+        flagged = flag_warnings(answers.columns)
         others = other_problems(answers.columns, self._past.symbols_before(date, RECENT), self._pinned.market)
         problems = [*map(str, flagged), *others]
         if date in self._changes:

@@ -89,7 +89,7 @@ def sample_night(date: datetime.date, markets: list[Bars], pinned: Pinned) -> Ar
         try:
             markets = [_checked(bars, pinned) for bars in markets]
             plan = Plan(pinned.session, pinned.zone, _half_days(date, markets[0], pinned))
-            rows = pa.concat_tables(sampled_markets(lambda bars: _sampled(bars, plan, pinned), markets))  # type: ignore[arg-type,return-value]
+            rows = pa.concat_tables(sampled_markets(lambda bars: _sampled(bars, plan, pinned), markets))
         except InputError as error:
             return InputError(f"The night of {date} has no usable prices. {error}")
     sessions = _timetables(markets[0], plan.session, plan.zone, plan.half_days)[0]
@@ -135,7 +135,7 @@ def _checked(bars: Bars, pinned: Pinned) -> Bars:
 
 
 def _with_pinned_length(bars: Bars, length: int) -> Bars:
-    """A thin stock's few bars of one night do not show their length. Only even gaps can speak for another one."""
+    """Believe another length only from even gaps. A thin stock's few bars of one night do not show theirs."""
     if not length or np.all(bars.length == length):
         return bars
     gaps = np.maximum(bars.counts - 1, _FEWEST_GAPS)

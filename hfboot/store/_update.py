@@ -115,7 +115,7 @@ def _under_its_key(change: Change) -> pa.Table:
 
 
 def _compact(days: Table) -> None:
-    """The night is stored whatever happens here, and the next update will try again."""
+    """Merge small files. The night is stored whatever happens here, and the next update will try again."""
     try:
         days.compact()
         for name in (NIGHTS, RETURNS, PROFILES):
@@ -129,7 +129,7 @@ def _tell(warnings: Mapping[Date, list[HfbootWarning]], refusals: Mapping[Date, 
     alike: dict[object, tuple[HfbootWarning, list[str]]] = {}
     for date, own in warnings.items():
         for warning in own:
-            wording = re.sub(r"^In '.*?': |[\d,.%]", "", str(warning))[:24]
+            wording = re.sub(r"'.*?'|[\d,.%]|and [\d,]+ more|\s", "", str(warning))[:24]
             alike.setdefault((type(warning), wording), (warning, []))[1].append(str(date))
     for warning, dates in alike.values():
         others = f" Likewise on {len(dates) - 1:,} later night(s)." if len(dates) > 1 else ""

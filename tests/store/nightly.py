@@ -42,7 +42,7 @@ def dates_of(frame):
 
 
 def on(frame, *dates):
-    return frame[np.isin(dates_of(frame), dates)]
+    return frame[np.isin(dates_of(frame), dates)].reset_index(drop=True)
 
 
 def moved(frame, rows, factor):

@@ -265,6 +265,6 @@ def test_threads_and_a_dask_cluster_give_the_same_rows(market, whole, tmp_path):
     place = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None, "scheduler_port": 0}
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **place) as cluster:
         threads.update(on(market, *DATES[3:22]), scheduler=cluster.scheduler_address, workers=1)
-        done = {name for name in cluster.scheduler.task_prefixes}
+        done = set(cluster.scheduler.task_prefixes)
     assert done >= {"answer_night", "fit_block", "forecast_night"}
     assert_same_rows(all_rows(threads), all_rows(whole)[:110])
