@@ -23,7 +23,9 @@ from hfboot.store._store import location_of, snapshot_of
 from hfboot.store._tables import DAYS, NIGHTS, RETURNS, Table, key_of
 from studies.common import table
 
-STOCKS, BARS, ROUNDS = 5000, 78, 3
+STOCKS = 5000
+BARS = 78
+ROUNDS = 3
 OPENS = exchange_calendars.get_calendar("XNYS", start="2020-07-01", end="2024-07-31").opens
 OLD = OPENS[:"2023-06-30"]
 YEAR = OPENS["2023-07-01":"2024-06-21"]
@@ -65,7 +67,10 @@ def add_history(store: hf.Store, opens: pd.Series, stocks_with_returns: int) -> 
         returns = stored_returns(snapshot.side(RETURNS), {date: night.returns})[:stocks_with_returns]
         models.append((night, days, returns, MODELS[str(date)]))
     for _, month in opens.groupby(opens.index.to_period("M")):
-        nights, keys, all_days = {}, {}, []
+        nights = {}
+        keys = {}
+        all_days = []
+        all_returns = []
         for stamp, bell in month.items():
             date = stamp.date()
             night, days, returns, own_bell = models[random.integers(len(models))]
@@ -74,12 +79,13 @@ def add_history(store: hf.Store, opens: pd.Series, stocks_with_returns: int) -> 
             ends = returns["ends"].combine_chunks()
             ends = pa.ListArray.from_arrays(ends.offsets, pc.add(ends.flatten(), (bell - own_bell).value))
             returns = _with(returns, date=pa.repeat(date, len(ends)), ends=ends)
-            Table.open(location_of(store), RETURNS).append(
-                returns.append_column("key", pa.repeat(keys[date], len(ends)))
-            )
+            all_returns.append(returns.append_column("key", pa.repeat(keys[date], len(ends))))
             variance = np.asarray(days["realized_variance"]) * random.lognormal(0, 0.3, STOCKS)
             changed = {"realized_variance": variance, "close_to_close": random.normal(0, variance**0.5)}
             all_days.append(_with(days, date=pa.repeat(date, STOCKS), night=pa.repeat(keys[date], STOCKS), **changed))
+        # A whole market's returns keep a file a night, and smaller ones are merged.
+        for returns in all_returns if stocks_with_returns == STOCKS else [pa.concat_tables(all_returns)]:
+            Table.open(location_of(store), RETURNS).append(returns)
         Table.open(location_of(store), NIGHTS).append(nights_table(nights, keys))
         Table.open(location_of(store), DAYS).replace(pa.concat_tables(all_days), "")
 
@@ -91,7 +97,11 @@ def _with(rows: pa.Table, **columns: object) -> pa.Table:
 def update(*arguments: object) -> tuple[float, float]:
     """Return the seconds from start to exit, and the peak megabytes."""
     start = time.perf_counter()
-    child = subprocess.Popen([sys.executable, "-P", "-m", "hfboot", "update", *arguments], stdout=subprocess.DEVNULL)
+    child = subprocess.Popen(
+        [sys.executable, "-P", "-m", "hfboot", "update", *arguments],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
     _, child.returncode, usage = os.wait4(child.pid, 0)
     if child.returncode:
         raise RuntimeError(f"The update of {arguments[0]} failed.")
@@ -106,7 +116,7 @@ def page() -> Iterator[str]:
     yield "# A night in the store"
     yield (
         f"`hfboot update` from start to exit, with every question and with betas, on a Parquet file of {STOCKS:,} "
-        f"simulated stocks' five-minute OHLCV bars. Each time is the slowest of {ROUNDS} nights, but for the first of "
+        f"simulated stocks' five-minute OHLCV bars, a fifth of them with gaps. Each time is the slowest of {ROUNDS} nights, but for the first of "
         f"the month. The store's past is made of copies of {len(MODELS)} computed nights."
     )
     with tempfile.TemporaryDirectory() as name:
@@ -123,8 +133,7 @@ def page() -> Iterator[str]:
         runs.append(("Any other", age + 1, *np.max([update(path, next(files)) for _ in range(ROUNDS)], axis=0)))
         growth = (megabytes_in(path) - before) / ROUNDS
         add_history(store, OLD, 50)  # no update reads returns that are so old
-        update(path, next(files))  # which merges the small files of that history
-        age += len(OLD) + ROUNDS + 2
+        age += len(OLD) + ROUNDS + 1
         runs.append(("Any other", age, *np.max([update(path, next(files)) for _ in range(ROUNDS)], axis=0)))
     yield table(
         ["Night", "Days in the store", "Time", "Peak memory"],

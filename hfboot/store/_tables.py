@@ -7,6 +7,7 @@ and no reader comes upon one before a row of `days` names it.
 
 import datetime
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -26,8 +27,9 @@ RETURNS = "_returns"
 PROFILES = "_profiles"
 SYMBOLS_A_GROUP = 250  # of a Parquet file's rows, so that some symbols can be read without the rest
 
-# By default Delta forgets versions after 30 days, and a vacuum deletes their files after 7.
-_KEEP_ALL_VERSIONS = {
+_PROPERTIES = {
+    "delta.checkpointInterval": "20",  # commits; each since the last checkpoint is read at every opening
+    # By default Delta forgets versions after 30 days, and a vacuum deletes their files after 7.
     "delta.enableExpiredLogCleanup": "false",
     "delta.logRetentionDuration": "interval 36500 days",
     "delta.deletedFileRetentionDuration": "interval 36500 days",
@@ -134,7 +136,7 @@ class Table:
 
     def _write(self, rows: pa.Table, **options: Any) -> None:
         if self.delta is None:
-            options |= {"partition_by": "month", "configuration": _KEEP_ALL_VERSIONS}
+            options |= {"partition_by": "month", "configuration": _PROPERTIES}
         rows = rows.append_column("month", pc.strftime(rows["date"], "%Y-%m"))
         with _as_os_error(f"{self.uri} cannot be written"):
             deltalake.write_deltalake(self.delta or self.uri, rows, writer_properties=self._parquet, **options)
@@ -145,7 +147,8 @@ def _as_os_error(what: str) -> Iterator[None]:
     try:
         yield
     except (deltalake.exceptions.DeltaError, pa.ArrowInvalid, OSError) as error:
-        cause = " ".join(str(error).split()).rstrip(".")
+        cause = re.sub(r"\s*\x1b\[31m.\x1b\[0m", ":", str(error))  # it chains its causes with red arrows
+        cause = " ".join(cause.split()).rstrip(".")
         raise OSError(f"{what}: {cause}. Check the path, its permissions and the free space.") from error
 
 
