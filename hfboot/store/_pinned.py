@@ -56,7 +56,7 @@ class Pinned:
             "step": self.step,
             "bar_length": self.bar_length,
         }
-        return json.dumps(stored)
+        return json.dumps(stored, default=lambda number: number.item())  # an option may be a number of NumPy's
 
     @classmethod
     def from_json(cls, text: str, uri: str) -> Self:

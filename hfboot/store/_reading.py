@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from hfboot._base.durations import DAY
@@ -31,6 +32,8 @@ def as_prices(source: Any) -> Any:
     """Refuse returns, and hold a stream's rows, which may be read twice."""
     if isinstance(source, Panel | IntradayReturns):
         raise TypeError("A store cuts each night by itself, and so takes prices. Pass the files or the frame.")
+    if isinstance(source, pd.DataFrame) and source.index.name is None and source.index.dtype.kind == "i":
+        return source.reset_index(drop=True)  # or the row numbers of a filtered frame pass for a further column
     return source.read_all() if isinstance(source, pa.RecordBatchReader) else source
 
 

@@ -6,6 +6,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
+from hfboot._base.errors import InputError
 from hfboot._engine.pool import Pool
 from hfboot.report._workers import Workers, cluster, local
 
@@ -43,8 +44,11 @@ def tasks_for(nights: int, workers: int, scheduler: str | None) -> Iterator[Task
     """Share one night's symbols among the cores, and many nights a night each."""
     cores = Pool(workers).size
     if scheduler is not None:
-        with cluster(scheduler) as found:
-            yield Tasks(found, _IN_FLIGHT_ON_A_CLUSTER, 1)
+        try:
+            with cluster(scheduler) as found:
+                yield Tasks(found, _IN_FLIGHT_ON_A_CLUSTER, 1)
+        except InputError as error:
+            raise InputError(str(error).replace("the parts made so far are kept", "nothing was stored")) from None
     elif cores == 1 or nights < cores:
         yield Tasks(None, 1, cores)
     else:

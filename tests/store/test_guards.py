@@ -30,7 +30,7 @@ def lines(text, count):
 def first(tmp_path_factory):
     folder = tmp_path_factory.mktemp("first")
     on(MARKET, DATES[0]).to_csv(folder / "first.csv", index=False)
-    hf.Store(folder / "store").update(folder / "first.csv", market="SPY", rng=5, **QUICK)
+    hf.Store(folder / "store").update(folder / "first.csv", market="SPY", rng=5, stop_after=np.int64(20), **QUICK)
     return folder / "store"
 
 
@@ -163,6 +163,7 @@ def test_symbols_come_and_go_in_columns_too(shape, tmp_path):
     store = hf.Store(tmp_path)
     store.update(shape(on(MARKET, DATES[0]).query("symbol != 'AAA'")), **QUICK)
     store.update(shape(NIGHT.query("symbol != 'DDD'")), **QUICK)
+    store.update(shape(on(MARKET, DATES[0])), **QUICK)  # which redoes the later night from its stored returns
     assert store.days(start=DATES[1])["symbol"].tolist() == ["AAA", "BBB", "CCC", "SPY"]
     with pytest.raises(hf.InputError):
         store.update(on(MARKET, DATES[2]))

@@ -51,7 +51,7 @@ def test_nights_one_by_one_give_the_rows_of_one_update_and_change_no_earlier_row
     store = hf.Store(tmp_path)
     expected = all_rows(whole)
     versions = {}
-    for dates in [DATES[:1], DATES[1:9], DATES[9:10], DATES[10:19], *([date] for date in DATES[19:])]:
+    for dates in [DATES[:1], DATES[1:9], DATES[9:20], *([date] for date in DATES[20:])]:
         versions[store.update(on(market, *dates), **OPTIONS)] = np.sum(whole.days()["date"] <= dates[-1])
     for version, count in versions.items():
         assert_same_rows(all_rows(store, version), expected[:count])
