@@ -109,6 +109,7 @@ _HOMES = {
     "SplitWarning": "_base.warning_kinds",
     "SpotVolatility": "_spot.volatility",
     "SpotVolatilityResult": "_spot.volatility",
+    "Store": "store._store",
     "StoreWarning": "_base.warning_kinds",
     "SuspectPriceWarning": "_base.warning_kinds",
     "TestResult": "results",

@@ -125,6 +125,7 @@ from hfboot.report._report import Report as Report
 from hfboot.results import IntervalResult as IntervalResult
 from hfboot.results import Result as Result
 from hfboot.results import TestResult as TestResult
+from hfboot.store._store import Store as Store
 
 __all__ = [
     "ActivityInterval",
@@ -224,6 +225,7 @@ __all__ = [
     "SplitWarning",
     "SpotVolatility",
     "SpotVolatilityResult",
+    "Store",
     "StoreWarning",
     "SuspectPriceWarning",
     "TestResult",
