@@ -32,6 +32,7 @@ from hfboot._base.warning_kinds import SessionWarning as SessionWarning
 from hfboot._base.warning_kinds import ShortHistoryWarning as ShortHistoryWarning
 from hfboot._base.warning_kinds import SingularMatrixWarning as SingularMatrixWarning
 from hfboot._base.warning_kinds import SplitWarning as SplitWarning
+from hfboot._base.warning_kinds import StoreWarning as StoreWarning
 from hfboot._base.warning_kinds import SuspectPriceWarning as SuspectPriceWarning
 from hfboot._base.warning_kinds import TimeZoneWarning as TimeZoneWarning
 from hfboot._base.warning_kinds import UnusableDayWarning as UnusableDayWarning
@@ -49,10 +50,16 @@ from hfboot._engine.intervals import BlockIntervalResult as BlockIntervalResult
 from hfboot._engine.panels import PanelResult as PanelResult
 from hfboot._engine.pooled_results import PanelPooledResult as PanelPooledResult
 from hfboot._engine.pooling import PooledResult as PooledResult
+from hfboot._forecast.backtests import RiskEvaluation as RiskEvaluation
 from hfboot._forecast.har import Forecast as Forecast
 from hfboot._forecast.har import HAR as HAR
 from hfboot._forecast.har import HAREvaluation as HAREvaluation
 from hfboot._forecast.har import HARFit as HARFit
+from hfboot._forecast.heavy import HEAVY as HEAVY
+from hfboot._forecast.heavy import HEAVYFit as HEAVYFit
+from hfboot._forecast.risk_results import RiskForecast as RiskForecast
+from hfboot._forecast.value_at_risk import ValueAtRisk as ValueAtRisk
+from hfboot._forecast.value_at_risk import ValueAtRiskFit as ValueAtRiskFit
 from hfboot._gaussianity.local_cdf import LocalCDF as LocalCDF
 from hfboot._gaussianity.local_cdf import LocalCDFResult as LocalCDFResult
 from hfboot._gaussianity.multiplied import DependentWildBootstrap as DependentWildBootstrap
@@ -135,6 +142,8 @@ __all__ = [
     "HAR",
     "HAREvaluation",
     "HARFit",
+    "HEAVY",
+    "HEAVYFit",
     "HfbootWarning",
     "IIDBootstrap",
     "InputError",
@@ -192,6 +201,8 @@ __all__ = [
     "Report",
     "ReportWarning",
     "Result",
+    "RiskEvaluation",
+    "RiskForecast",
     "Session",
     "SessionWarning",
     "ShortHistoryWarning",
@@ -202,12 +213,15 @@ __all__ = [
     "SpotVolatility",
     "SpotVolatilityResult",
     "Store",
+    "StoreWarning",
     "SuspectPriceWarning",
     "TestResult",
     "ThresholdBootstrap",
     "TimeZoneWarning",
     "UnusableDayError",
     "UnusableDayWarning",
+    "ValueAtRisk",
+    "ValueAtRiskFit",
     "VarianceInterval",
     "WildBootstrap",
     "ZeroReturnsWarning",
