@@ -1,0 +1,1 @@
+"""The morning page: one stored night of a market, set against the nights before it."""

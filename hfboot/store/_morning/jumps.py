@@ -1,0 +1,136 @@
+"""The jumps that the market shared, and each symbol's own."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from hfboot._base.words import counted
+from hfboot.plots._parts import ALERT, INK, label_times, labelled_axes
+from hfboot.report import _html as html
+from hfboot.report._html import Html, tag
+from hfboot.report._terminal import escaped
+from hfboot.store._morning.parts import Topic, beside_earlier_nights, link, note, of_judged, ranking
+from hfboot.store._morning.reading import Morning
+from hfboot.store._morning.usual import Tally
+
+_CHARTS = 6
+_MARKET, _SINGLE = "Market-wide jumps", "Single jumps"
+
+
+def market_jumps(morning: Morning) -> Topic:
+    test = morning.night.market
+    if test["status"] != "ok":
+        return Topic(_MARKET, "Not tested", ["The night has too few symbols that move, or too few returns."])
+    level = morning.pinned.settings.level
+    chance = f"Chance alone gives one on {100 * level:g}% of days."
+    if not test["jumps"]:
+        return Topic(_MARKET, "None", [f"The day's p-value is {test['pvalue']:.2g}."], [_market_chart(morning)])
+
+    rows = [
+        [
+            _clock(time),
+            f"{jump['return']:+.2%}",
+            f"{jump['agreeing']:,} of {jump['assets']:,}",
+            f"{jump['pvalue']:.2g}",
+        ]
+        for time, jump in zip(_market_times(morning), test["jumps"], strict=True)
+    ]
+    time, size, agreeing, pvalue = rows[np.argmax([abs(jump["return"]) for jump in test["jumps"]])]
+    lines = [f"for the typical symbol, and {agreeing} moved that way (p = {pvalue}).", chance]
+    if len(rows) > 1:
+        lines.insert(1, f"It is the largest of {len(rows)}.")
+    table = html.table(["Time", "Typical return", "Moved that way", "p-value"], rows)
+    return Topic(_MARKET, f"{size} at {time}", lines, [_market_chart(morning), table], needs_care=True)
+
+
+def single_jumps(morning: Morning) -> Topic:
+    counts = morning.past["clear_jumps"]
+    tally = Tally.of(counts > 0, ~np.isnan(counts))
+    if not tally.judged:
+        return Topic(_SINGLE, "Not tested", ["No symbol's day could be scanned."])
+    jumps = morning.jumps.sort_values("return", key=np.abs, ascending=False, kind="stable")
+    clear = jumps[jumps["clear"]]
+    lines = ["had a clear jump.", beside_earlier_nights(tally)]
+    if len(clear):
+        largest = clear.iloc[0]
+        lines[0] += f" The largest is {escaped(largest['symbol'])}, {largest['return']:+.2%}."
+    content = list(_largest(morning, pd.concat([clear, jumps[~jumps["clear"]]]))) if len(jumps) else []
+    return Topic(_SINGLE, of_judged(tally), lines, content, tally.is_rare)
+
+
+def _largest(morning: Morning, jumps: pd.DataFrame) -> Iterator[Html]:
+    """Take the jumps in the order of their claim to be shown."""
+    firsts = jumps.drop_duplicates("symbol")
+    level = morning.pinned.settings.level
+    scanned = morning.rows["scan_jumps"].count()
+    young = np.sum(morning.rows.loc[firsts["symbol"], "profile_status"] != "ok")
+    yield note(
+        f"The scan flags {len(firsts):,} of {counted(scanned, 'symbol')}, and chance alone would flag about "
+        f"{level * scanned:,.0f}. A jump is clear if it stands out among all the night's symbols.",
+        f"With too short a history, as for {young:,} of these, a busy open can pass for a jump." if young else "",
+    )
+    shared = set(_market_times(morning))
+    rows = [
+        (jump["symbol"], f"{jump['return']:+.2%}", _clock(jump["time"]), _remarks(jump, shared))
+        for jump in firsts.to_dict("records")
+    ]
+    charts = []
+    for symbol, size, time, remarks in rows[:_CHARTS]:
+        times = list(jumps["time"][jumps["symbol"] == symbol])
+        draw = partial(_draw_path, morning, _returns_of(morning, symbol), times)
+        title = tag("h3", link(symbol), f" {size} at {time}")
+        charts.append(tag("div", title, html.chart(draw, remarks.capitalize())))
+    yield tag("div", *charts, class_="charts")
+    yield from ranking(["Next largest", "Time", "Remarks"], rows[_CHARTS:])
+
+
+def _remarks(jump: dict[Any, Any], shared: set[pd.Timestamp]) -> str:
+    remarks = ["clear" if jump["clear"] else "may be chance"]
+    if jump["time"] in shared:
+        remarks.append("with the market")
+    if jump["reverted"]:
+        remarks.append("undone at once")
+    return ", ".join(remarks)
+
+
+def _market_times(morning: Morning) -> list[pd.Timestamp]:
+    times = [pd.Timestamp(jump["time"]) for jump in morning.night.market["jumps"]]
+    return times if morning.pinned.zone is None else [time.tz_convert(morning.pinned.zone) for time in times]
+
+
+def _market_chart(morning: Morning) -> Html:
+    market = morning.pinned.market
+    if market is not None and market in morning.rows.index and morning.rows["status"][market] == "ok":
+        returns = _returns_of(morning, market)
+        caption = f"The market, {escaped(market)}, since its first price."
+    else:
+        ends, values = (np.asarray(pc.list_flatten(morning.returns[name])) for name in ("ends", "returns"))
+        returns = pd.Series(values).groupby(ends).median()
+        caption = "The symbols' median return at each time, summed since the open."
+    return html.chart(partial(_draw_path, morning, returns, _market_times(morning)), caption, wide=True)
+
+
+def _returns_of(morning: Morning, symbol: str) -> "pd.Series[float]":
+    """Return a symbol's returns, by their ends in nanoseconds."""
+    row = morning.rows.index.get_loc(symbol)
+    return pd.Series(morning.returns["returns"][row].as_py(), morning.returns["ends"][row].as_py(), float)
+
+
+def _draw_path(morning: Morning, returns: "pd.Series[float]", jumps: Sequence[pd.Timestamp], ax: Any) -> None:
+    ends = np.append(returns.index[0] - morning.pinned.step, returns.index)
+    times = pd.to_datetime(ends, utc=True).tz_convert(morning.pinned.zone).tz_localize(None)
+    path = np.append(0, returns.cumsum())
+    labelled_axes(ax, "", "")
+    label_times(ax, "%H:%M")
+    ax.yaxis.set_major_formatter(lambda value, _: f"{round(100 * value, 6):g}%")
+    ax.plot(times, path, color=INK, linewidth=1)
+    for end in np.flatnonzero(np.isin(ends[1:], [time.value for time in jumps])):
+        ax.plot(times[end : end + 2], path[end : end + 2], "o-", color=ALERT, markersize=4)
+
+
+def _clock(time: pd.Timestamp) -> str:
+    return f"{time:%H:%M:%S}" if time.second else f"{time:%H:%M}"
