@@ -3,7 +3,7 @@
 import numpy as np
 
 from hfboot._base.words import counted
-from hfboot.store._morning.parts import Topic, about, beside_earlier_nights, figure, note, of_judged, ranking
+from hfboot.store._morning.parts import Topic, about, beside_earlier_nights, figure, leaders, note, of_judged, ranking
 from hfboot.store._morning.reading import Morning
 from hfboot.store._morning.usual import Tally
 from hfboot.store._risk import LEVEL
@@ -18,11 +18,12 @@ def breaches(morning: Morning) -> Topic:
     no_return = len(rows) - tally.judged - no_forecast
     unjudged = []
     if no_forecast:
-        unjudged.append(f"There was no forecast for {counted(no_forecast, 'symbol')}, for want of earlier days.")
+        unjudged.append(f"The night before had no forecast for {counted(no_forecast, 'symbol')}.")
     if no_return:
         unjudged.append(f"The return since the last close is not known for {counted(no_return, 'symbol')}.")
     if not tally.judged:
-        return Topic(_TITLE, "Not judged", unjudged)
+        need = "A forecast needs a month or so of earlier days." if no_forecast else ""
+        return Topic(_TITLE, "Not judged", [*unjudged, need])
 
     lines = [
         f"lost more than their {LEVEL:.0%} value at risk.",
@@ -38,11 +39,12 @@ def breaches(morning: Morning) -> Topic:
             str(symbol),
             f"{row['close_to_close']:+.2%}",
             f"{row['value_at_risk']:.2%}",
-            f"{row['times']:.2f}",
+            f"{row['times']:.2f}\N{MULTIPLICATION SIGN}",
             figure(row["overnight"], "+.2%"),
         )
         for symbol, row in breached.sort_values("times", ascending=False, kind="stable").to_dict("index").items()
     ]
     explanation = note("Returns are from close to close, and each forecast was made the night before.", *unjudged)
-    content = [explanation, *ranking(["Return", "Value at risk", "Times that", "Overnight"], table)]
+    content = [explanation, *ranking(["Return", "Value at risk", "Ratio", "Overnight"], table)]
+    lines.insert(1, leaders(table))
     return Topic(_TITLE, of_judged(tally), lines, content, tally.is_rare)

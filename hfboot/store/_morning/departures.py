@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from hfboot._base.types import FloatArray
 from hfboot._base.words import counted
 from hfboot.report._terminal import escaped
-from hfboot.store._morning.parts import Topic, about, beside_earlier_nights, note, of_judged, ranking
+from hfboot.store._morning.parts import Topic, about, beside_earlier_nights, leaders, note, of_judged, ranking
 from hfboot.store._morning.reading import Morning
 from hfboot.store._morning.usual import CHANCE, FEWEST_DAYS, NIGHTS, Tally, prediction_intervals
 
@@ -60,18 +60,21 @@ def departures(morning: Morning, measure: Measure) -> Topic:
     places = np.argsort(-np.abs(distance), kind="stable")[: tally.hits]
     rises = np.sum(distance > 1)
     sides = f": {rises:,} above and {tally.hits - rises:,} below" if tally.hits else ""
-    lines = [f"left their interval{sides}.", f"Chance alone gives {about(CHANCE * tally.judged)}."]
-    lines[1] += f" {beside_earlier_nights(tally)}"
+    lines = [
+        f"left their interval{sides}.",
+        f"Chance alone gives {about(CHANCE * tally.judged)}. {beside_earlier_nights(tally)}",
+    ]
     if not tally.hits:
         return Topic(measure.title, of_judged(tally), lines)
 
     unjudged = np.sum(np.isnan(distance[morning.places]) & ~np.isnan(measure.values[morning.places, -1]))
     explanation = note(
-        f"A symbol's interval should hold {1 - CHANCE:.0%} of days like its {NIGHTS} before. The farthest out is first.",
+        f"A symbol's interval should hold {1 - CHANCE:.0%} of days like its {NIGHTS} before. The farthest out come first.",
         measure.meaning,
         f"The history of {counted(unjudged, 'symbol')} is too short for one." if unjudged else "",
     )
     rows = [_row(morning.symbols[place], measure, place) for place in places]
+    lines.insert(1, leaders(rows))
     table = ranking(["This day", "Usual", "Interval"], rows)
     return Topic(measure.title, of_judged(tally), lines, [explanation, *table], tally.is_rare)
 

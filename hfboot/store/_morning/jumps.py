@@ -1,6 +1,6 @@
 """The jumps that the market shared, and each symbol's own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -13,11 +13,11 @@ from hfboot.plots._parts import ALERT, INK, label_times, labelled_axes
 from hfboot.report import _html as html
 from hfboot.report._html import Html, tag
 from hfboot.report._terminal import escaped
-from hfboot.store._morning.parts import Topic, beside_earlier_nights, link, note, of_judged, ranking
+from hfboot.store._morning.parts import Topic, about, beside_earlier_nights, leaders, link, note, of_judged, ranking
 from hfboot.store._morning.reading import Morning
 from hfboot.store._morning.usual import Tally
 
-_CHARTS = 6
+_ROW_OF_CHARTS = 3
 _MARKET, _SINGLE = "Market-wide jumps", "Single jumps"
 
 
@@ -28,7 +28,8 @@ def market_jumps(morning: Morning) -> Topic:
     level = morning.pinned.settings.level
     chance = f"Chance alone gives one on {100 * level:g}% of days."
     if not test["jumps"]:
-        return Topic(_MARKET, "None", [f"The day's p-value is {test['pvalue']:.2g}."], [_market_chart(morning)])
+        lines = [f"The day's p-value is {test['pvalue']:.2g}.", _whole_day(morning)]
+        return Topic(_MARKET, "None", lines, [_market_chart(morning)])
 
     rows = [
         [
@@ -44,7 +45,17 @@ def market_jumps(morning: Morning) -> Topic:
     if len(rows) > 1:
         lines.insert(1, f"It is the largest of {len(rows)}.")
     table = html.table(["Time", "Typical return", "Moved that way", "p-value"], rows)
-    return Topic(_MARKET, f"{size} at {time}", lines, [_market_chart(morning), table], needs_care=True)
+    content = [_market_chart(morning), table, note("An inverse fund counts with its sign turned.")]
+    return Topic(_MARKET, f"{size} at {time}", [*lines, _whole_day(morning)], content, needs_care=True)
+
+
+def _whole_day(morning: Morning) -> str:
+    """Give the market's return, since it can fall far with no jump."""
+    returns = morning.rows["close_to_close"].dropna()
+    market = morning.pinned.market
+    if market is None or market not in returns.index:
+        return ""
+    return f"{escaped(market)} returned {returns[market]:+.2%} from close to close."
 
 
 def single_jumps(morning: Morning) -> Topic:
@@ -52,40 +63,39 @@ def single_jumps(morning: Morning) -> Topic:
     tally = Tally.of(counts > 0, ~np.isnan(counts))
     if not tally.judged:
         return Topic(_SINGLE, "Not tested", ["No symbol's day could be scanned."])
-    jumps = morning.jumps.sort_values("return", key=np.abs, ascending=False, kind="stable")
-    clear = jumps[jumps["clear"]]
-    lines = ["had a clear jump.", beside_earlier_nights(tally)]
-    if len(clear):
-        largest = clear.iloc[0]
-        lines[0] += f" The largest is {escaped(largest['symbol'])}, {largest['return']:+.2%}."
-    content = list(_largest(morning, pd.concat([clear, jumps[~jumps["clear"]]]))) if len(jumps) else []
-    return Topic(_SINGLE, of_judged(tally), lines, content, tally.is_rare)
-
-
-def _largest(morning: Morning, jumps: pd.DataFrame) -> Iterator[Html]:
-    """Take the jumps in the order of their claim to be shown."""
-    firsts = jumps.drop_duplicates("symbol")
-    level = morning.pinned.settings.level
-    scanned = morning.rows["scan_jumps"].count()
-    young = np.sum(morning.rows.loc[firsts["symbol"], "profile_status"] != "ok")
-    yield note(
-        f"The scan flags {len(firsts):,} of {counted(scanned, 'symbol')}, and chance alone would flag about "
-        f"{level * scanned:,.0f}. A jump is clear if it stands out among all the night's symbols.",
-        f"With too short a history, as for {young:,} of these, a busy open can pass for a jump." if young else "",
-    )
     shared = set(_market_times(morning))
     rows = [
         (jump["symbol"], f"{jump['return']:+.2%}", _clock(jump["time"]), _remarks(jump, shared))
-        for jump in firsts.to_dict("records")
+        for jump in _one_a_symbol(morning.jumps, shared).to_dict("records")
     ]
-    charts = []
-    for symbol, size, time, remarks in rows[:_CHARTS]:
-        times = list(jumps["time"][jumps["symbol"] == symbol])
-        draw = partial(_draw_path, morning, _returns_of(morning, symbol), times)
-        title = tag("h3", link(symbol), f" {size} at {time}")
-        charts.append(tag("div", title, html.chart(draw, remarks.capitalize())))
-    yield tag("div", *charts, class_="charts")
-    yield from ranking(["Next largest", "Time", "Remarks"], rows[_CHARTS:])
+    lines = ["had a clear jump.", leaders(rows[: tally.hits]), beside_earlier_nights(tally)]
+    if not rows:
+        return Topic(_SINGLE, of_judged(tally), lines)
+
+    young = np.sum(morning.rows["profile_status"].loc[[row[0] for row in rows]] != "ok")
+    explanation = note(
+        f"The scan flags {len(rows):,} of {counted(tally.judged, 'symbol')}, and chance alone would flag "
+        f"{about(morning.pinned.settings.level * tally.judged)}. A jump is clear if it stands out even among so many.",
+        "The largest clear ones come first, led by any that the market did not share." if shared else "",
+        f"With too short a history, as for {young:,} of these, a busy open can pass for a jump." if young else "",
+    )
+    drawn = np.clip(tally.hits, _ROW_OF_CHARTS, 2 * _ROW_OF_CHARTS)
+    charts = tag("div", *(_jump_chart(morning, *row) for row in rows[:drawn]), class_="charts")
+    table = ranking(["Jump", "Time", "Remarks"], rows[drawn:])
+    return Topic(_SINGLE, of_judged(tally), lines, [explanation, charts, *table], tally.is_rare)
+
+
+def _one_a_symbol(jumps: pd.DataFrame, shared: set[pd.Timestamp]) -> pd.DataFrame:
+    """Rank the clear jumps first, by size. A few of the symbols' own lead, or a market-wide jump would bury them."""
+    ranked = jumps.assign(size=jumps["return"].abs()).sort_values(["clear", "size"], ascending=False)
+    own = ranked[ranked["clear"] & ~ranked["time"].isin(shared)].drop_duplicates("symbol")
+    return pd.concat([own.head(_ROW_OF_CHARTS), ranked]).drop_duplicates("symbol")
+
+
+def _jump_chart(morning: Morning, symbol: str, size: str, time: str, remarks: str) -> Html:
+    times = list(morning.jumps["time"][morning.jumps["symbol"] == symbol])
+    draw = partial(_draw_path, morning, _returns_of(morning, symbol), times)
+    return tag("div", tag("h3", link(symbol), f" {size} at {time}"), html.chart(draw, remarks.capitalize()))
 
 
 def _remarks(jump: dict[Any, Any], shared: set[pd.Timestamp]) -> str:

@@ -12,8 +12,9 @@ from hfboot.report._html import Html, tag
 from hfboot.report._terminal import escaped
 from hfboot.store._morning.usual import Tally
 
-MOST_ROWS = 10
+_MOST_ROWS = 10
 _MOST_NAMED = 12
+_LEADERS = 3
 
 
 class Topic(NamedTuple):
@@ -31,7 +32,7 @@ class Topic(NamedTuple):
 
     def card(self) -> Html:
         title = tag("a", self.title, href=f"#{self.anchor}") if self.content else self.title
-        lines = (tag("p", line) for line in self.lines)
+        lines = (tag("p", line) for line in self.lines if line)
         return html.card(title, self.figure, *lines, kind="care" if self.needs_care else "")
 
     def section(self) -> Html:
@@ -60,10 +61,16 @@ def _folded(symbols: Sequence[str]) -> Html:
 def ranking(header: Sequence[str], rows: Sequence[tuple[str, ...]]) -> Iterator[Html]:
     """Make a table of the first rows, each of which starts with its symbol. The others are only named."""
     if rows:
-        cells = ([tag("td", link(symbol)), *figures] for symbol, *figures in rows[:MOST_ROWS])
+        cells = ([tag("td", link(symbol)), *figures] for symbol, *figures in rows[:_MOST_ROWS])
         yield html.table(["Symbol", *header], cells, "symbols")
-    if len(rows) > MOST_ROWS:
-        yield _folded([row[0] for row in rows[MOST_ROWS:]])
+    if len(rows) > _MOST_ROWS:
+        yield _folded([row[0] for row in rows[_MOST_ROWS:]])
+
+
+def leaders(rows: Sequence[tuple[str, ...]]) -> Html:
+    """Name the first rows' symbols, each with its first figure."""
+    named = (tag("span", link(symbol), f" {first}") for symbol, first, *_ in rows[:_LEADERS])
+    return tag("span", Html(" ".join(named)), class_="leaders") if rows else Html()
 
 
 def note(*sentences: str) -> Html:
@@ -75,7 +82,7 @@ def figure(value: float, form: str) -> str:
 
 
 def about(count: float) -> str:
-    return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
+    return f"{count:,.0f}" if count >= 10 else f"{count:.1f}"
 
 
 def beside_earlier_nights(tally: Tally) -> str:
