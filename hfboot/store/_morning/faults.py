@@ -1,6 +1,7 @@
 """What was wrong with the night's data."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,57 +13,59 @@ from hfboot.data.sessions.timetable import calendar_sessions
 from hfboot.report import _html as html
 from hfboot.report._html import Html, tag
 from hfboot.report._terminal import escaped
-from hfboot.store._morning.parts import Topic, links
+from hfboot.store._morning.parts import Topic, leaders, links
 from hfboot.store._morning.reading import Morning
 
 _TITLE = "The data"
 
 
-def faults(morning: Morning) -> Topic:
-    kinds = {what: symbols for what, symbols in _of_symbols(morning) if symbols}
-    others = [*_of_the_night(morning), *map(with_flags, morning.night.warnings)]
-    items: list[str] = [escaped(other) for other in others]
-    items += [_item(what, symbols) for what, symbols in kinds.items()]
-    touched = len(set().union(*kinds.values()))
+class _Kind(NamedTuple):
+    name: str
+    meaning: str
+    symbols: list[str]
 
-    lines = []
-    if touched:
-        figure = counted(touched, "symbol")
-        lines.append("had a fault: " + ", ".join(f"{len(own):,} {what[0]}" for what, own in kinds.items()) + ".")
-        if others:
-            lines.append(f"The night has {counted(len(others), 'warning')} too.")
-    elif others:
-        figure = counted(len(others), "warning")
-        lines.append("about the night or its files.")
+    def item(self) -> Html:
+        heading = tag("strong", f"{self.name.capitalize()} ({len(self.symbols):,}).")
+        return tag("div", heading, f" {self.meaning}", tag("div", links(self.symbols)))
+
+
+def faults(morning: Morning) -> Topic:
+    kinds = [kind for kind in _of_symbols(morning) if kind.symbols]
+    warnings = [*_of_the_night(morning), *map(with_flags, morning.night.warnings)]
+    if kinds:
+        figure = counted(len({symbol for kind in kinds for symbol in kind.symbols}), "symbol")
+        counts = ", ".join(f"{kind.name} ({len(kind.symbols):,})" for kind in kinds)
+        lines = [f"had a fault: {counts}.", leaders([(kind.symbols[0], kind.name) for kind in kinds])]
+        if warnings:
+            lines.append(f"The night has {counted(len(warnings), 'warning')} too.")
+    elif warnings:
+        figure = counted(len(warnings), "warning")
+        lines = ["about the night or its files."]
     else:
         figure = "No fault"
-        lines.append(f"was found in {counted(len(morning.rows), 'symbol')}.")
-    needs_care = bool(items)
+        lines = [f"was found in {counted(len(morning.rows), 'symbol')}."]
+    items = [*map(escaped, warnings), *(kind.item() for kind in kinds)]
 
-    if new := _newcomers(morning):
-        lines.append(f"{counted(len(new), 'symbol')} came new.")
-        items.append(_item(("new", "They were not there the night before."), new))
-    if half_days := len(_flagged(morning, Flag.HALF_DAY)):
-        lines.append(f"It was a half day for {counted(half_days, 'symbol')}.")
-    return Topic(_TITLE, figure, lines, [html.bullets(items)] if items else [], needs_care)
-
-
-def _item(what: tuple[str, str], symbols: list[str]) -> Html:
-    name, meaning = what
-    heading = tag("strong", f"{name.capitalize()} ({len(symbols):,}).")
-    return tag("div", heading, f" {meaning} ", tag("div", links(symbols)))
+    # These two are worth knowing, and are no faults.
+    newcomers = _newcomers(morning)
+    if newcomers:
+        lines.append(f"New since the night before: {counted(len(newcomers), 'symbol')}.")
+        items.append(_Kind("new", "They had no prices the night before.", newcomers).item())
+    half_days = _flagged(morning, Flag.HALF_DAY)
+    if half_days:
+        lines.append(f"It was a half day for {counted(len(half_days), 'symbol')}.")
+    return Topic(_TITLE, figure, lines, [html.bullets(items)] if items else [], bool(kinds or warnings))
 
 
-def _of_symbols(morning: Morning) -> Iterator[tuple[tuple[str, str], list[str]]]:
-    """Yield each kind of fault, as its name and its meaning, with the symbols that have it."""
+def _of_symbols(morning: Morning) -> Iterator[_Kind]:
     if len(morning.dates) > 1:
-        is_missing = morning.has_day[:, -2] & ~morning.has_day[:, -1]
-        yield ("missing", f"They had prices on {morning.dates[-2]}, and have none."), list(morning.symbols[is_missing])
+        missing = morning.symbols[morning.has_day[:, -2] & ~morning.has_day[:, -1]]
+        yield _Kind("missing", f"They had prices on {morning.dates[-2]}, and now have none.", list(missing))
     statuses = morning.rows["status"]
     for status in sorted(set(statuses) - {"ok"}):
-        yield (status, "These days could not be used."), list(statuses.index[statuses == status])
+        yield _Kind(status, "These days could not be used.", list(statuses.index[statuses == status]))
     for flag, (_, meaning) in _TOLD.items():
-        yield (_word(flag), with_flags(f"These days {meaning}.")), _flagged(morning, flag)
+        yield _Kind(_word(flag), with_flags(f"These days {meaning}."), _flagged(morning, flag))
 
 
 def _of_the_night(morning: Morning) -> Iterator[str]:
@@ -73,7 +76,8 @@ def _of_the_night(morning: Morning) -> Iterator[str]:
     if calendar is not None and len(morning.dates) > 1:
         before, date = np.array(morning.dates[-2:], "M8[D]")
         sessions = calendar_sessions(calendar, *np.array([before, date], "M8[ns]").view(np.int64))[0].dates
-        if skipped := np.sum((before < sessions) & (sessions < date)):
+        skipped = np.sum((before < sessions) & (sessions < date))
+        if skipped:
             yield f"The store lacks {counted(skipped, 'trading day')} between {before} and this one."
 
 

@@ -20,9 +20,7 @@ _LARGEST = 2**31 - 2
 
 
 def all_symbols(morning: Morning) -> Html:
-    columns = {
-        title: _cells(values[morning.places, -1], form) for title, (values, form) in _series(morning).items()
-    }
+    columns = {title: _cells(values[morning.places, -1], form) for title, (values, form) in _series(morning).items()}
     if "next_value_at_risk" in morning.rows:
         columns["Next value at risk"] = _cells(morning.rows["next_value_at_risk"].to_numpy(), ".2%")
     names = [tag("td", link(symbol)) for symbol in morning.rows.index]
@@ -47,7 +45,9 @@ def histories(morning: Morning, measures: list[Measure]) -> Html:
     }
     if "breach" in morning.past:
         facts["breaches"] = _stored(morning.past["breach"][kept], ".0f")
-    return tag("dialog", id="history", aria_label="A symbol's history", data_facts=json.dumps(facts, separators=(",", ":")))
+    return tag(
+        "dialog", id="history", aria_label="A symbol's history", data_facts=json.dumps(facts, separators=(",", ":"))
+    )
 
 
 def _series(morning: Morning) -> Mapping[str, tuple[FloatArray, str]]:

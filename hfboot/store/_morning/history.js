@@ -41,7 +41,7 @@ function spelt(units, form) {
 function chart(title, caption, values, { marks = [], second = [], interval = [] }) {
   const all = [...values, ...second, ...interval].filter(Number.isFinite);
   if (!all.length) return "";
-  const [width, height, left, right, top, bottom] = [dialog.clientWidth - 32, 150, 58, 8, 8, 22];
+  const [width, height, left, right, top, bottom] = [dialog.clientWidth - 32, 150, 66, 8, 8, 22];
   const [least, most] = [Math.min(...all), Math.max(...all)];
   const last = values.length - 1;
   const x = (day) => left + (width - left - right) * (last ? day / last : 1);

@@ -64,11 +64,14 @@ def single_jumps(morning: Morning) -> Topic:
     if not tally.judged:
         return Topic(_SINGLE, "Not tested", ["No symbol's day could be scanned."])
     shared = set(_market_times(morning))
+    ranked = morning.jumps.assign(size=morning.jumps["return"].abs()).sort_values(["clear", "size"], ascending=False)
+    largest = ranked[ranked["clear"]].drop_duplicates("symbol")
+    named = leaders([(jump["symbol"], f"{jump['return']:+.2%}") for jump in largest.to_dict("records")])
     rows = [
         (jump["symbol"], f"{jump['return']:+.2%}", _clock(jump["time"]), _remarks(jump, shared))
-        for jump in _one_a_symbol(morning.jumps, shared).to_dict("records")
+        for jump in _one_a_symbol(ranked, shared).to_dict("records")
     ]
-    lines = ["had a clear jump.", leaders(rows[: tally.hits]), beside_earlier_nights(tally)]
+    lines = ["had a clear jump.", named, beside_earlier_nights(tally)]
     if not rows:
         return Topic(_SINGLE, of_judged(tally), lines)
 
@@ -76,7 +79,7 @@ def single_jumps(morning: Morning) -> Topic:
     explanation = note(
         f"The scan flags {len(rows):,} of {counted(tally.judged, 'symbol')}, and chance alone would flag "
         f"{about(morning.pinned.settings.level * tally.judged)}. A jump is clear if it stands out even among so many.",
-        "The largest clear ones come first, led by any that the market did not share." if shared else "",
+        "The largest clear ones come first, after up to three that the market did not share." if shared else "",
         f"With too short a history, as for {young:,} of these, a busy open can pass for a jump." if young else "",
     )
     drawn = np.clip(tally.hits, _ROW_OF_CHARTS, 2 * _ROW_OF_CHARTS)
@@ -85,9 +88,8 @@ def single_jumps(morning: Morning) -> Topic:
     return Topic(_SINGLE, of_judged(tally), lines, [explanation, charts, *table], tally.is_rare)
 
 
-def _one_a_symbol(jumps: pd.DataFrame, shared: set[pd.Timestamp]) -> pd.DataFrame:
-    """Rank the clear jumps first, by size. A few of the symbols' own lead, or a market-wide jump would bury them."""
-    ranked = jumps.assign(size=jumps["return"].abs()).sort_values(["clear", "size"], ascending=False)
+def _one_a_symbol(ranked: pd.DataFrame, shared: set[pd.Timestamp]) -> pd.DataFrame:
+    """Let a few of the symbols' own clear jumps lead, or a market-wide jump would bury them."""
     own = ranked[ranked["clear"] & ~ranked["time"].isin(shared)].drop_duplicates("symbol")
     return pd.concat([own.head(_ROW_OF_CHARTS), ranked]).drop_duplicates("symbol")
 
