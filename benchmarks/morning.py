@@ -5,19 +5,23 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from playwright.sync_api import sync_playwright
 
 import hfboot as hf
 from benchmarks.timing import duration, peak_memory
+from hfboot.store._store import snapshot_of
 from studies.common import table
 
 STOCKS, NIGHTS, STEPS, ROUNDS = 5000, 90, 39, 3
 DATES = pd.bdate_range(end="2024-06-28", periods=NIGHTS)
+OPTIONS = {"market": "INDEX", "questions": "variance,jumps,tail,risk", "hours": "09:30-16:00", "tz": "America/New_York"}
 
 
 def nights(stocks: int) -> Iterator[pd.DataFrame]:
@@ -43,13 +47,25 @@ def nights(stocks: int) -> Iterator[pd.DataFrame]:
         yield prices.drop(columns=names[7]) if date == DATES[-1] else prices
 
 
-def make_store(path: Path, stocks: int) -> None:
-    """Ask only what the page shows, with few replicates. Neither changes the page's cost."""
+def make_store(path: Path) -> None:
+    """Compute the last night, and draw the figures of the history at random. The page's cost is the same."""
     store = hf.Store(path)
-    options = {"market": "INDEX", "questions": "variance,jumps,tail,risk", "resamples": 199, "workers": 1}
-    prices = list(nights(stocks))
-    for start in range(0, NIGHTS, 30):
-        store.update(pd.concat(prices[start : start + 30]), hours="09:30-16:00", tz="America/New_York", **options)
+    prices = deque(nights(STOCKS), 1)[0]
+    store.update(prices.melt(var_name="symbol", value_name="price", ignore_index=False).reset_index(), **OPTIONS)
+    snapshot = snapshot_of(store)
+    night = snapshot.rows([name for name in snapshot.table.schema.names[2:] if name != "month"])
+    random = np.random.default_rng(1)
+    days = []
+    for date in DATES.date:
+        variance = np.asarray(night["variance"]) * random.lognormal(0, 0.5, len(night))
+        returns = random.normal(0, np.sqrt(variance))
+        risk = 2.5 * np.sqrt(night["variance"]) * random.lognormal(0, 0.1, len(night))
+        shift = random.normal(0, 0.3, len(night))
+        drawn = {name: np.asarray(night[name]) + shift for name in ("beta", "beta_low", "beta_high")}
+        drawn |= {"variance": variance, "close_to_close": returns, "value_at_risk": risk, "breach": returns < -risk}
+        drawn |= {"next_value_at_risk": risk, "date": [date] * len(night)}
+        days.append(pa.table({name: drawn.get(name, night[name]) for name in night.column_names}))
+    snapshot.table.replace(pa.concat_tables(days), "")
 
 
 def _seconds(job: Callable[[], object]) -> float:
@@ -97,8 +113,9 @@ def page() -> Iterator[str]:
     yield "# The morning page"
     yield (
         f"The best of {ROUNDS} times, for a store of {STOCKS:,} simulated stocks and {NIGHTS} nights, which is as far "
-        "back as the page of so large a market reads. On its day the whole market jumps. The browser is Chromium."
+        "back as the page of so large a market reads. On its day the whole market jumps. The daily figures are "
+        "drawn at random, and the browser is Chromium."
     )
     with tempfile.TemporaryDirectory() as folder:
-        make_store(Path(folder, "store"), STOCKS)
+        make_store(Path(folder, "store"))
         yield from measured(Path(folder, "store"), Path(folder, "morning.html"))

@@ -4,13 +4,15 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import pandas as pd
 from playwright.sync_api import sync_playwright
 
-from benchmarks.morning import make_store
+import hfboot as hf
+from benchmarks.morning import OPTIONS, nights
 from hfboot.cli import main
 
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
-    make_store(Path(folder, "store"), 200)
+    hf.Store(Path(folder, "store")).update(pd.concat(nights(200)), workers=1, **OPTIONS)
     main(["show", f"{folder}/store", "--out", f"{folder}/morning.html"])
     browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
     page = browser.new_page(viewport={"width": 1100, "height": 980})

@@ -84,7 +84,7 @@ def _footnote(morning: Morning) -> Html:
     clock = pinned.zone or "the stamps' own clock"
     return note(
         f"Returns are log returns, and a time is the end of its return ({clock}).",
-        "A count is orange if it is in the top tenth of the recent nights'.",
+        "A count is orange if it is in the top twentieth of the recent nights'.",
         "Counts of earlier nights are scaled to this night's number of symbols.",
         f"This store was made without {absent}." if absent else "",
     )

@@ -69,5 +69,5 @@ class Tally(NamedTuple):
 
     @property
     def is_rare(self) -> bool:
-        """Whether the night is among the top tenth. Symbols move together, so no binomial law could tell."""
-        return bool(self.judged) and 10 * (1 + self.as_many) <= 1 + len(self.earlier)
+        """Whether the night is among the top twentieth. Symbols move together, so no binomial law could tell."""
+        return bool(self.judged) and 20 * (1 + self.as_many) <= 1 + len(self.earlier)
