@@ -69,7 +69,8 @@ def departures(morning: Morning, measure: Measure) -> Topic:
 
     unjudged = np.sum(np.isnan(distance[morning.places]) & ~np.isnan(measure.values[morning.places, -1]))
     explanation = note(
-        f"A symbol's interval should hold {1 - CHANCE:.0%} of days like its {NIGHTS} before. The farthest out come first.",
+        f"A symbol's interval should hold {1 - CHANCE:.0%} of days like its {NIGHTS} before.",
+        "Real days stray from that, so the earlier nights are the better guide. The farthest out come first.",
         measure.meaning,
         f"The history of {counted(unjudged, 'symbol')} is too short for one." if unjudged else "",
     )
