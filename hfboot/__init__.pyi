@@ -52,6 +52,10 @@ from hfboot._engine.panels import PanelResult as PanelResult
 from hfboot._engine.pooled_results import PanelPooledResult as PanelPooledResult
 from hfboot._engine.pooling import PooledResult as PooledResult
 from hfboot._forecast.backtests import RiskEvaluation as RiskEvaluation
+from hfboot._forecast.covariance import CovarianceFit as CovarianceFit
+from hfboot._forecast.covariance import CovarianceForecast as CovarianceForecast
+from hfboot._forecast.covariance_results import CovarianceEvaluation as CovarianceEvaluation
+from hfboot._forecast.covariance_results import CovarianceMatrix as CovarianceMatrix
 from hfboot._forecast.har import Forecast as Forecast
 from hfboot._forecast.har import HAR as HAR
 from hfboot._forecast.har import HAREvaluation as HAREvaluation
@@ -132,7 +136,11 @@ __all__ = [
     "CandleWarning",
     "Cleaned",
     "CorrelationInterval",
+    "CovarianceEvaluation",
+    "CovarianceFit",
+    "CovarianceForecast",
     "CovarianceInterval",
+    "CovarianceMatrix",
     "DependentWildBootstrap",
     "FineGridWarning",
     "Forecast",

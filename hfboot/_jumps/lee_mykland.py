@@ -8,11 +8,15 @@ from hfboot._base.checks import check_integer
 from hfboot._base.public import public
 from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
 from hfboot._base.types import Columns
+from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan
 from hfboot._engine.protocol import Output
 from hfboot._jumps.classic import ClassicTest
+from hfboot._jumps.precision import smallest_pvalues, warn_of_few_resamples
+from hfboot._profile.fine_grids import Trouble
+from hfboot._realized.tail import under_tail
 from hfboot.results import TestResult
 
 
@@ -37,7 +41,8 @@ class LeeMyklandTest(ClassicTest[LeeMyklandResult[OneDay], LeeMyklandResult[Many
     window : int, optional
         ``K``, at least 3. By default ``2 sqrt(n)``, rounded up.
     method, periodicity, profile, stop_after
-        As in `JumpTest`. ``Asymptotic()`` is the test as published.
+        As in `JumpTest`. ``Asymptotic()`` is the test as published. With a profile, the p-value allows for the
+        tail that it has learnt.
 
     References
     ----------
@@ -55,6 +60,7 @@ class LeeMyklandTest(ClassicTest[LeeMyklandResult[OneDay], LeeMyklandResult[Many
     window: int | None = None
 
     _stream = "lee mykland"
+    _misled_by = Trouble.HEAVY_TAILS
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -66,6 +72,15 @@ class LeeMyklandTest(ClassicTest[LeeMyklandResult[OneDay], LeeMyklandResult[Many
 
     def _output(self) -> Output:
         return Output(LeeMyklandResult)
+
+    def _review(self, columns: Columns, by_asset: ByAsset) -> None:
+        warn_of_few_resamples(columns, by_asset)
+
+    def _compute(self, draws: Draws, days: Batch) -> Columns:
+        found = super()._compute(draws, days)
+        if days.profiles is not None:
+            found["pvalue"] = under_tail(found["pvalue"], days.n, days.profiles.each(lambda profile: profile.tail))
+        return found | smallest_pvalues(days, draws.n_resamples)
 
     def _window(self, n: int) -> int:
         return self.window or math.ceil(2 * math.sqrt(n))
