@@ -92,8 +92,8 @@ def in_browser(path: Path) -> dict[str, float]:
         steps = {"Open the page": timed(lambda: tab.goto(path.as_uri()), "#finder")}
         steps["Show the first history"] = timed(click(".leaders a"), "dialog table")
         tab.keyboard.press("Escape")
-        steps["Unfold the table of all symbols"] = timed(click("details:has(.sortable) summary"), "details[open]")
-        steps["Sort that table"] = timed(click(".sortable th:nth-child(2) button"), "[aria-sort]")
+        steps["Unfold the table of all symbols"] = timed(click("#all summary"), "#all table")
+        steps["Sort that table"] = timed(click("#all th:nth-child(2) button"), "[aria-sort]")
         return steps
 
 

@@ -63,6 +63,7 @@ def close(page):
 def test_the_page_fits_and_keeps_text_as_text(opened, path, width):
     page = opened(path, width)
     page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    page.wait_for_selector("#all table")
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert HOSTILE in page.inner_text(".cards")
     assert "\u202e" not in page.inner_text("body")
@@ -71,7 +72,7 @@ def test_the_page_fits_and_keeps_text_as_text(opened, path, width):
     assert min(shrinking) > 0.75
     for symbol in (HOSTILE, *ODD):
         name = symbol.replace("\u202e", "\\u202e")
-        page.locator(".sortable").get_by_role("link", name=name, exact=True).click()
+        page.locator("#all").get_by_role("link", name=name, exact=True).click()
         assert len(history(page)) == len(DATES)
         assert page.text_content("dialog h2") == name
         assert page.evaluate("dialog.scrollWidth <= dialog.clientWidth && dialog.offsetWidth <= innerWidth")
@@ -118,6 +119,20 @@ def test_a_symbol_is_found_by_its_name(opened, path):
     assert "no such symbol" in opened(path, fragment="#symbol=%3Cb%3E%zz").inner_text("dialog")
 
 
+def test_the_table_of_all_symbols_sorts_with_the_unknown_last(opened, path, store):
+    page = opened(path)
+    page.click("#all summary")
+    heading = page.locator("#all th", has_text="Return")
+    heading.click()
+    assert page.inner_text("#all td") == HOSTILE
+    heading.click()
+    names = page.locator("#all td:first-child").all_inner_texts()
+    assert (names[0], names[-1]) == ("LOSS", "GONE")
+    forecast = hf.Store(store).days("LOSS")["next_value_at_risk"].iloc[-1]
+    assert page.inner_text("#all td:last-child") == f"{forecast:.2%}"
+    assert page.locator("#all p button").is_hidden()
+
+
 def test_the_page_can_be_read_with_no_script_and_in_print(opened, path):
     page = opened(path, 700, java_script_enabled=False)
     page.emulate_media(media="print")
@@ -135,7 +150,7 @@ def test_five_thousand_symbols_make_a_short_page(opened, tmp_path):
     with collecting_warnings():
         hf.Store(tmp_path / "store").update(frame, questions="variance,jumps", **SESSION)
     path = show(tmp_path / "store", tmp_path / "page.html")
-    assert path.stat().st_size < 2e6
+    assert path.stat().st_size < 1e6
 
     page = opened(path)
     assert page.evaluate("document.documentElement.scrollHeight") < 4 * 800
@@ -144,5 +159,8 @@ def test_five_thousand_symbols_make_a_short_page(opened, tmp_path):
     page.click(".leaders a")
     assert history(page)[0][2] == f"{np.sqrt(252 * hf.Store(tmp_path / 'store').days('S4321')['variance'][0]):.1%}"
     close(page)
-    page.evaluate("document.querySelector('.sortable th:nth-child(3) button').click()")
-    assert page.evaluate("[body.rows.length, body.rows[0].cells[0].textContent]") == [5000, "S4321"]
+    page.click("#all summary")
+    page.locator("#all th", has_text="Volatility").click()
+    assert page.inner_text("#all td") == "S4321"
+    assert page.locator("#all tbody tr").count() == 100
+    assert page.inner_text("#all p button") == "Show all 5,000"

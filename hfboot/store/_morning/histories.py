@@ -1,4 +1,4 @@
-"""Every symbol's figures for the night, and the recent history that `history.js` shows on a click."""
+"""Every symbol's recent figures, packed for `history.js` and `symbols.js` to show."""
 
 import base64
 import json
@@ -8,25 +8,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from hfboot._base.types import FloatArray
-from hfboot._base.words import counted
-from hfboot.report import _html as html
 from hfboot.report._html import Html, tag
 from hfboot.report._terminal import escaped
 from hfboot.store._morning.departures import Measure
-from hfboot.store._morning.parts import link, note
 from hfboot.store._morning.reading import Morning
 
 _LARGEST = 2**31 - 2
-
-
-def all_symbols(morning: Morning) -> Html:
-    columns = {title: _cells(values[morning.places, -1], form) for title, (values, form) in _series(morning).items()}
-    if "next_value_at_risk" in morning.rows:
-        columns["Next value at risk"] = _cells(morning.rows["next_value_at_risk"].to_numpy(), ".2%")
-    names = [tag("td", link(symbol)) for symbol in morning.rows.index]
-    table = html.table(["Symbol", *columns], zip(names, *columns.values(), strict=True), "symbols sortable")
-    summary = tag("summary", f"The night's figures for {counted(len(names), 'symbol')}")
-    return html.section("All symbols", tag("details", summary, note("Click a heading to sort."), table))
 
 
 def histories(morning: Morning, measures: list[Measure]) -> Html:
@@ -45,6 +32,7 @@ def histories(morning: Morning, measures: list[Measure]) -> Html:
     }
     if "breach" in morning.past:
         facts["breaches"] = _stored(morning.past["breach"][kept], ".0f")
+        facts["forecasts"] = _stored(morning.rows["next_value_at_risk"].reindex(symbols).to_numpy(), ".2%")
     return tag(
         "dialog", id="history", aria_label="A symbol's history", data_facts=json.dumps(facts, separators=(",", ":"))
     )
@@ -60,13 +48,6 @@ def _series(morning: Morning) -> Mapping[str, tuple[FloatArray, str]]:
         "Clear jumps": (past.get("clear_jumps"), ".0f"),
     }
     return {title: (values, form) for title, (values, form) in series.items() if values is not None}
-
-
-def _cells(values: FloatArray, form: str) -> list[Html]:
-    return [
-        tag("td") if np.isnan(value) else tag("td", format(value, form), data_value=f"{value:.4g}")
-        for value in values.tolist()
-    ]
 
 
 def _stored(values: FloatArray, form: str) -> dict[str, object]:

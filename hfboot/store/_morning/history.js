@@ -13,21 +13,28 @@ function element(name, attributes, ...content) {
   return made;
 }
 
-// Undo `_stored` of histories.py, for one symbol. The values are in units of their last digit.
-async function unpacked(stored, row) {
-  stored.planes ??= new Response(
-    new Blob([Uint8Array.from(atob(stored.bytes), (each) => each.charCodeAt(0))])
-      .stream()
-      .pipeThrough(new DecompressionStream("deflate")),
-  ).arrayBuffer();
+// Undo `_stored` of histories.py. The values are in units of their last digit.
+async function unpacked(stored) {
+  if (!stored.planes) {
+    const text = atob(stored.bytes);
+    const bytes = new Uint8Array(text.length).map((_, place) => text.charCodeAt(place));
+    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+    stored.planes = new Response(stream).arrayBuffer();
+  }
   const planes = new Uint8Array(await stored.planes);
   const size = planes.length / 4;
-  const length = size / facts.symbols.length;
-  return Array.from({ length }, (_, column) => {
-    const code = [3, 2, 1, 0].reduce((sum, plane) => 256 * sum + planes[plane * size + row * length + column], 0);
+  const columns = size / facts.symbols.length;
+  const at = (row, column) => {
+    const code = [3, 2, 1, 0].reduce((sum, plane) => 256 * sum + planes[plane * size + row * columns + column], 0);
     if (code === 0) return NaN;
     return code % 2 ? (code - 1) / 2 : -code / 2;
-  });
+  };
+  return { at, columns };
+}
+
+async function rowOf(stored, row) {
+  const { at, columns } = await unpacked(stored);
+  return Array.from({ length: columns }, (_, column) => at(row, column));
 }
 
 function spelt(units, form) {
@@ -78,15 +85,15 @@ function chart(title, caption, values, { marks = [], second = [], interval = [] 
 
 async function historyOf(row) {
   const own = {};
-  for (const [title, stored] of Object.entries(facts.series)) own[title] = await unpacked(stored, row);
-  const breaches = facts.breaches ? await unpacked(facts.breaches, row) : [];
+  for (const [title, stored] of Object.entries(facts.series)) own[title] = await rowOf(stored, row);
+  const breaches = facts.breaches ? await rowOf(facts.breaches, row) : [];
   const risk = facts.breaches ? " The pale line is the value at risk, and red dots are its breaches." : "";
   const limits = own["Value at risk"]?.map((loss) => -loss);
   const charts = [chart("Return", `From close to close.${risk}`, own.Return, { marks: breaches, second: limits })];
   for (const [title, stored] of Object.entries(facts.intervals)) {
     const marks = title === "Volatility" ? own["Clear jumps"] : undefined;
     const caption = marks ? "Red dots are days with a clear jump." : "";
-    charts.push(chart(title, caption, own[title], { marks, interval: await unpacked(stored, row) }));
+    charts.push(chart(title, caption, own[title], { marks, interval: await rowOf(stored, row) }));
   }
   const rows = facts.dates.map((date, day) => {
     const cells = Object.entries(own).map(([title, values]) => spelt(values[day], facts.series[title].form));
@@ -110,26 +117,10 @@ async function follow() {
   content.append(...(row < 0 ? [element("p", {}, "This night has no such symbol.")] : await historyOf(row)));
 }
 
-function finder() {
-  const names = element("datalist", { id: "names" });
-  const field = element("input", { list: "names", placeholder: "Find a symbol", "aria-label": "Symbol", required: "" });
-  const form = element("form", { id: "finder" }, field, names);
-  const fill = () => facts.symbols.forEach((symbol) => names.append(new Option("", symbol)));
-  field.addEventListener("focus", fill, { once: true });
-  form.addEventListener("submit", (event) => {
-    event.preventDefault();
-    const typed = field.value.trim();
-    const alike = facts.symbols.find((symbol) => symbol.toLowerCase() === typed.toLowerCase());
-    location.hash = PREFIX + encodeURIComponent(facts.symbols.includes(field.value) ? field.value : (alike ?? typed));
-  });
-  return form;
-}
-
 dialog.addEventListener("click", (event) => event.target === dialog && dialog.close());
 dialog.addEventListener("close", () => {
   // An address that names no element leaves the page where it was, and lets the same link be followed again.
   if (!dialog.open && location.hash.startsWith(PREFIX)) location.replace("#-");
 });
 addEventListener("hashchange", follow);
-document.querySelector(".cards").before(finder());
 follow();

@@ -15,7 +15,7 @@ from hfboot.report._html import Html, tag
 from hfboot.store._morning.breaches import breaches
 from hfboot.store._morning.departures import Measure, beta_of, departures, volatility_of
 from hfboot.store._morning.faults import faults
-from hfboot.store._morning.histories import all_symbols, histories
+from hfboot.store._morning.histories import histories
 from hfboot.store._morning.jumps import market_jumps, single_jumps
 from hfboot.store._morning.parts import Topic, note
 from hfboot.store._morning.reading import Morning, read_morning
@@ -43,10 +43,9 @@ def write_page(store: Store, out: Path, date: datetime.date | None = None, versi
         tag("style", Html(_asset("morning.css")), id=_MARK),
         tag("div", *(topic.card() for topic in shown.topics), class_="cards"),
         *(topic.section() for topic in shown.topics if topic.content),
-        all_symbols(morning),
         _footnote(morning),
         histories(morning, measures),
-        script=html.asset("sort.js") + _asset("history.js"),
+        script=_asset("history.js") + _asset("symbols.js"),
     )
     with replacing(out) as draft:
         draft.write_text(text, encoding="utf-8", errors="replace", newline="\n")
@@ -84,7 +83,7 @@ def _footnote(morning: Morning) -> Html:
     clock = pinned.zone or "the stamps' own clock"
     return note(
         f"Returns are log returns, and a time is the end of its return ({clock}).",
-        "A count is orange if it is in the top twentieth of the recent nights'.",
+        "A count is orange if its night is in the top twentieth of the recent ones.",
         "Counts of earlier nights are scaled to this night's number of symbols.",
         f"This store was made without {absent}." if absent else "",
     )
