@@ -42,6 +42,7 @@ FRICTIONS = {
     "Tick 1": {"tick": 1},
     "Noise 0.5": {"noise": 0.5},
     "25% stale, tick 1": {"stale": 0.25, "tick": 1},
+    "80% stale": {"stale": 0.8},
     "Tick 2": {"tick": 2},
     "50% stale, tick 2": {"stale": 0.5, "tick": 2},
     "80% stale, noise 2": {"stale": 0.8, "noise": 2},
@@ -142,7 +143,7 @@ def fine_grids(n: int, history: int, count: int) -> Iterator[list[object]]:
 
 
 def page(days: int) -> Iterator[str]:
-    count = max(4, days // HISTORY)
+    count = max(2, days // HISTORY)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hf.HfbootWarning)
         seen, held_back = (
@@ -150,16 +151,16 @@ def page(days: int) -> Iterator[str]:
             for designs, first in ((SEEN, 200), (HELD_BACK, 300))
         )
         others = list(other_tests(max(2, count // 4)))
-        fine = [*fine_grids(390, HISTORY, max(50, days // 5)), *fine_grids(4680, 60, max(50, days // 25))]
+        fine = [*fine_grids(390, HISTORY, max(10, days // 5)), *fine_grids(4680, 60, max(10, days // 25))]
     yield "# The scan with a profile"
     yield (
         f"Percentages of days from `simulate.rough_volatility`. Each design has {count} years of {HISTORY} days, and "
         "each year is scanned with the [profile](../profile.md) of the year before. Every tenth day has a jump whose "
         "square is 30% of the day's variance. A size is the share of the other days that are flagged, and has a "
         f"standard error of about {(5 * 95 / count / 225 + 0.5 / count) ** 0.5:.1f} at 5%. The false discovery rate is "
-        f"a year's at 5%, with a standard error of {8 / count**0.5:.0f} or so, and more where few jumps are found. Power "
-        "is for a jump of 10% of the variance above 200 returns a day, and of 30% below. Each pair is the scan with "
-        "the periodicity alone, and then with the whole profile."
+        f"a year's at 5%, with a standard error of {8 / count**0.5:.0f} or so, and more where few jumps are found. "
+        "Power is for a jump of 10% of the variance above 200 returns a day, and of 30% below. Each pair is the scan "
+        "with the periodicity alone, and then with the whole profile."
     )
     header = ["Days", "n", "Tail", "Size at 5%", "At 1%", "False discovery rate", "Power"]
     yield "## The designs that the constants were chosen on"
@@ -178,8 +179,8 @@ def page(days: int) -> Iterator[str]:
     yield table(["Days", "n", "`JumpTest`", "`LeeMyklandTest`"], others)
     yield "## Frictions and fine grids"
     yield (
-        f"The scan's size at 5% on days with H = 0.1 and no pattern: {max(50, days // 5):,} of 390 returns after "
-        f"{HISTORY} days of history, and {max(50, days // 25):,} of 4,680 after 60. Ticks and noise are in standard "
+        f"The scan's size at 5% on days with H = 0.1 and no pattern: {max(10, days // 5):,} of 390 returns after "
+        f"{HISTORY} days of history, and {max(10, days // 25):,} of 4,680 after 60. Ticks and noise are in standard "
         "deviations of one return. A † marks a `FineGridWarning`."
     )
     yield table(["n", "Frictions", "With no profile", "On the grid that it names", "With a profile"], fine)
