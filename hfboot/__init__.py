@@ -50,6 +50,7 @@ _HOMES = {
     "LeeMyklandResult": "_jumps.lee_mykland",
     "LeeMyklandTest": "_jumps.lee_mykland",
     "LeftOutWarning": "_base.warning_kinds",
+    "LiveMonitor": "live._monitor",
     "LocalBlockBootstrap": "_gaussianity.multiplied",
     "LocalCDF": "_gaussianity.local_cdf",
     "LocalCDFResult": "_gaussianity.local_cdf",

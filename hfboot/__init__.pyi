@@ -104,6 +104,7 @@ from hfboot.data.reading.panels import read_panel as read_panel
 from hfboot.data.reading.prices import read_prices as read_prices
 from hfboot.data.sampling.panels import intraday_panel as intraday_panel
 from hfboot.data.sampling.returns import intraday_returns as intraday_returns
+from hfboot.live._monitor import LiveMonitor as LiveMonitor
 from hfboot.results import IntervalResult as IntervalResult
 from hfboot.results import Result as Result
 from hfboot.results import TestResult as TestResult
@@ -149,6 +150,7 @@ __all__ = [
     "LeeMyklandResult",
     "LeeMyklandTest",
     "LeftOutWarning",
+    "LiveMonitor",
     "LocalBlockBootstrap",
     "LocalCDF",
     "LocalCDFResult",

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from hfboot._base.errors import InputError
 from hfboot._base.optional import require
 from hfboot._base.version import __version__
-from hfboot.cli import _reports, _store
+from hfboot.cli import _reports, _store, _watch
 from hfboot.report._terminal import escaped, tell
 
 # Abbreviated flags would break as soon as a new flag shares their start.
@@ -60,4 +60,5 @@ def _parser() -> argparse.ArgumentParser:
 
     _reports.add_commands(command)
     _store.add_commands(command)
+    _watch.add_commands(command)
     return parser
