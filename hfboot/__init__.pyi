@@ -118,11 +118,13 @@ from hfboot.data.reading.panels import read_panel as read_panel
 from hfboot.data.reading.prices import read_prices as read_prices
 from hfboot.data.sampling.panels import intraday_panel as intraday_panel
 from hfboot.data.sampling.returns import intraday_returns as intraday_returns
+from hfboot.live._monitor import LiveMonitor as LiveMonitor
 from hfboot.report._analysis import analyze as analyze
 from hfboot.report._report import Report as Report
 from hfboot.results import IntervalResult as IntervalResult
 from hfboot.results import Result as Result
 from hfboot.results import TestResult as TestResult
+from hfboot.store._store import Store as Store
 
 __all__ = [
     "ActivityInterval",
@@ -170,6 +172,7 @@ __all__ = [
     "LeeMyklandResult",
     "LeeMyklandTest",
     "LeftOutWarning",
+    "LiveMonitor",
     "LocalBlockBootstrap",
     "LocalCDF",
     "LocalCDFResult",
@@ -221,6 +224,7 @@ __all__ = [
     "SplitWarning",
     "SpotVolatility",
     "SpotVolatilityResult",
+    "Store",
     "StoreWarning",
     "SuspectPriceWarning",
     "TestResult",
