@@ -1,0 +1,1 @@
+"""Alarms from a feed of stamped prices."""
