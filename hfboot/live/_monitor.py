@@ -126,10 +126,14 @@ class LiveMonitor:
             self._queue.append((instant, self._places.get(symbol, -1), as_price(price)))
             can_wait = instant <= self._feed.due and not self._feed.held.size and len(self._queue) < _LONGEST_QUEUE
             return [] if can_wait else self._drain()
-        lengths = {len(each) if _is_many(each) else None for each in (time, symbol if _is_many(symbol) else time, price)}
+        lengths = {
+            len(each) if _is_many(each) else None for each in (time, symbol if _is_many(symbol) else time, price)
+        }
         if len(lengths) > 1 or getattr(price, "ndim", 1) != 1:
             raise InputError("A batch needs a time and a price for each tick, and a symbol for each or one for all.")
-        places = as_places(symbol, self._places) if _is_many(symbol) else np.full(len(time), self._places.get(symbol, -1))
+        places = (
+            as_places(symbol, self._places) if _is_many(symbol) else np.full(len(time), self._places.get(symbol, -1))
+        )
         ticks = Ticks(as_instants(time, session), places, as_prices(price))
         return self._drain() + self._feed.take(ticks)
 
@@ -256,7 +260,9 @@ def _feed_in(text: str | bytes) -> Feed:
     if not is_ours:
         raise InputError("This is not the JSON of a LiveMonitor, or is cut short. Fit the monitor anew.")
     if stored.get("format") != FORMAT:
-        raise InputError(f"This state has format {stored.get('format')!r}, and this release reads {FORMAT}. Upgrade hfboot.")
+        raise InputError(
+            f"This state has format {stored.get('format')!r}, and this release reads {FORMAT}. Upgrade hfboot."
+        )
     try:
         return Feed.from_stored(stored["feed"], _fitted.Fitted.from_stored(stored["fitted"]))
     except (ValueError, LookupError, TypeError, AttributeError) as error:
