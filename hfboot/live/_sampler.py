@@ -117,7 +117,7 @@ class Sampler:
         ]
 
     def _ring_the_bell(self) -> None:
-        """Forget the prices, so that no return crosses a night or a break. One at this very instant is of both sides."""
+        """Forget the prices, so that no return crosses a night or a break. One at this instant is of both sides."""
         is_kept = self.last_times == self.steps.starts[self.day.position]
         self.first_times = np.where(is_kept, self.last_times, _NO_FIRST)
         self.last_times = np.where(is_kept, self.last_times, NEVER)

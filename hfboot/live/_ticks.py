@@ -71,7 +71,7 @@ def as_instant(time: Any, session: Session) -> int:
         elif stamp.tz is None:
             stamp = stamp.tz_localize(as_zone(session.file_tz or session.tz))
         return max(int(stamp.value), NEVER)
-    except Exception:  # noqa: BLE001 (older pandas raises pytz's own errors at a change of the clock)
+    except Exception:  # older pandas raises pytz's own errors at a change of the clock
         return NEVER
 
 

@@ -89,7 +89,7 @@ class _Watcher:
         self.heard_at: float | None = None  # when the feed's clock last moved
 
     def run(self, signals: list[int]) -> None:
-        """The state is saved only after its alarms are written, so that a crash may repeat one but loses none."""
+        """Save the state only after its alarms are written, so that a crash may repeat one but loses none."""
         source = sys.stdin.fileno()
         while not signals:
             # Windows cannot wait on a pipe, so there a step is closed only by a later tick.
@@ -157,7 +157,7 @@ class _Watcher:
             self.monitor.save(self.state)
 
     def _try_to_save(self) -> None:
-        """A full disk must not silence the alarms."""
+        """Go on if that fails, since a full disk must not silence the alarms."""
         try:
             self.save()
         except OSError as error:

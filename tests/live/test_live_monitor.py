@@ -1,4 +1,5 @@
 import datetime
+import itertools
 import json
 import pickle
 
@@ -105,7 +106,7 @@ def test_batches_single_ticks_and_restarts_change_nothing_on_a_disorderly_feed(f
     live = fresh()
     found = []
     cuts = [0, *np.sort(random.integers(len(ticks), size=5)), len(ticks)]
-    for part, (start, stop) in enumerate(zip(cuts, cuts[1:], strict=False)):
+    for part, (start, stop) in enumerate(itertools.pairwise(cuts)):
         if part % 2:
             found += [alarm for tick in ticks[start:stop].itertuples(index=False) for alarm in live.update(*tick)]
         else:
