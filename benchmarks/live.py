@@ -15,7 +15,7 @@ from hfboot.live._lines import Lines
 from studies.common import table
 
 SYMBOLS = 5000
-FITTED = 250
+FITTED = 100
 TICKS = 2_000_000
 FEW = 50_000  # of those, for the slow ways
 ZONE = "America/New_York"
@@ -23,10 +23,14 @@ ZONE = "America/New_York"
 
 def history(symbols: int, days: int) -> hf.Panel:
     dates = pd.bdate_range("2023-01-02", periods=days).to_numpy()
-    stamps = pd.DatetimeIndex(np.add.outer(dates, (570 + 5 * np.arange(79)).astype("m8[m]")).ravel(), tz=None)
+    stamps = pd.DatetimeIndex(np.add.outer(dates, (570 + 5 * np.arange(79)).astype("m8[m]")).ravel())
     prices = np.exp(np.random.default_rng(1).normal(0, 1e-3, (len(stamps), symbols)).cumsum(axis=0))
     frame = pd.DataFrame(prices, stamps.tz_localize(ZONE), [f"S{number}" for number in range(symbols)])
     return hf.intraday_panel(frame, hours="09:30-16:00")
+
+
+def market_monitor() -> hf.LiveMonitor:
+    return hf.LiveMonitor.fit(history(SYMBOLS, 20))
 
 
 def day_of_ticks() -> pd.DataFrame:
@@ -85,7 +89,7 @@ def rows(state: str, ticks: pd.DataFrame) -> Iterator[list[object]]:
 def page() -> Iterator[str]:
     year = history(FITTED, 250)
     fitting = race({"fit": lambda: hf.LiveMonitor.fit(year)}, 1)["fit"]
-    monitor = hf.LiveMonitor.fit(history(SYMBOLS, 20))
+    monitor = market_monitor()
     ticks = day_of_ticks()
     yield "# The live feed"
     yield (
