@@ -107,7 +107,7 @@ def weighted(days: Sequence[Day], assets: IntArray, half_life: float) -> Sample:
     """Lay these assets' days end to end. One asset's wild day, such as a bad price makes, is cut down."""
     variance = np.column_stack([day.variance[assets] for day in days])
     used = np.flatnonzero(~np.isnan(variance).all(axis=0))
-    days = [days[place] for place in used]
+    days = [days[place] for place in used.tolist()]
     variance = variance[:, used]
     variance /= np.nanmedian(variance, axis=1, keepdims=True)
     variance = np.minimum(variance, _WILDEST_DAY * np.nanmedian(variance, axis=0))

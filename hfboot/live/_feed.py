@@ -89,7 +89,7 @@ class Feed:
 
     def _believe(self, ticks: Ticks) -> list[Alarm]:
         """Take ticks that do not leap. The first that is not old settles those that are held."""
-        fresh = np.flatnonzero(ticks.times >= self.clock) if self.held.size else ()
+        fresh = np.flatnonzero(ticks.times >= self.clock) if self.held.size else []
         if not len(fresh):
             return self._sample(ticks)
         alarms = self._sample(ticks.take(slice(fresh[0])))

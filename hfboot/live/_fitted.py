@@ -98,7 +98,7 @@ def _fit(blocks: Iterable[Panel], own_level: float, profile: Any, level: float, 
     monitors = {}
     left_out = {}
     silence = 1.0
-    dates = []
+    dates: list[Any] = []
     for panel in blocks:
         if profile is None:
             with collecting_warnings():  # of short histories, which are left out below

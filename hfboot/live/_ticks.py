@@ -92,7 +92,8 @@ def as_price(price: Any) -> float:
 def as_places(symbols: Any, places: Mapping[Any, int]) -> IntArray:
     """Return each symbol's place, or -1."""
     codes, distinct = pd.factorize(_as_column(symbols))
-    return np.array([*(places.get(symbol, -1) for symbol in distinct.tolist()), -1])[codes]
+    found = np.array([*(places.get(symbol, -1) for symbol in distinct.tolist()), -1])
+    return np.asarray(found[codes])
 
 
 def _as_column(values: Any) -> Any:
