@@ -120,6 +120,7 @@ from hfboot.data.reading.panels import read_panel as read_panel
 from hfboot.data.reading.prices import read_prices as read_prices
 from hfboot.data.sampling.panels import intraday_panel as intraday_panel
 from hfboot.data.sampling.returns import intraday_returns as intraday_returns
+from hfboot.live._monitor import LiveMonitor as LiveMonitor
 from hfboot.report._analysis import analyze as analyze
 from hfboot.report._report import Report as Report
 from hfboot.results import IntervalResult as IntervalResult
@@ -173,6 +174,7 @@ __all__ = [
     "LeeMyklandResult",
     "LeeMyklandTest",
     "LeftOutWarning",
+    "LiveMonitor",
     "LocalBlockBootstrap",
     "LocalCDF",
     "LocalCDFResult",
