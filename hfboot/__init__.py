@@ -115,8 +115,10 @@ _HOMES = {
     "intraday_returns": "data.sampling.returns",
     "load_days": "data.loading",
     "load_panel": "data.loading",
+    "match_quotes": "data.ticks.matching",
     "read_panel": "data.reading.panels",
     "read_prices": "data.reading.prices",
+    "tick_bars": "data.ticks.bars",
 }
 _MODULES = ("measures", "plots", "simulate")
 

@@ -106,6 +106,8 @@ from hfboot.data.reading.panels import read_panel as read_panel
 from hfboot.data.reading.prices import read_prices as read_prices
 from hfboot.data.sampling.panels import intraday_panel as intraday_panel
 from hfboot.data.sampling.returns import intraday_returns as intraday_returns
+from hfboot.data.ticks.bars import tick_bars as tick_bars
+from hfboot.data.ticks.matching import match_quotes as match_quotes
 from hfboot.report._analysis import analyze as analyze
 from hfboot.report._report import Report as Report
 from hfboot.results import IntervalResult as IntervalResult
@@ -218,10 +220,12 @@ __all__ = [
     "intraday_returns",
     "load_days",
     "load_panel",
+    "match_quotes",
     "measures",
     "plots",
     "read_panel",
     "read_prices",
     "show_config",
     "simulate",
+    "tick_bars",
 ]
