@@ -16,6 +16,7 @@ from hfboot._base.errors import InputError as InputError
 from hfboot._base.errors import UnusableDayError as UnusableDayError
 from hfboot._base.version import __version__ as __version__
 from hfboot._base.warning_kinds import CandleWarning as CandleWarning
+from hfboot._base.warning_kinds import ConditionWarning as ConditionWarning
 from hfboot._base.warning_kinds import FineGridWarning as FineGridWarning
 from hfboot._base.warning_kinds import ForecastWarning as ForecastWarning
 from hfboot._base.warning_kinds import IrregularDayWarning as IrregularDayWarning
@@ -34,6 +35,7 @@ from hfboot._base.warning_kinds import SingularMatrixWarning as SingularMatrixWa
 from hfboot._base.warning_kinds import SplitWarning as SplitWarning
 from hfboot._base.warning_kinds import StoreWarning as StoreWarning
 from hfboot._base.warning_kinds import SuspectPriceWarning as SuspectPriceWarning
+from hfboot._base.warning_kinds import TickWarning as TickWarning
 from hfboot._base.warning_kinds import TimeZoneWarning as TimeZoneWarning
 from hfboot._base.warning_kinds import UnusableDayWarning as UnusableDayWarning
 from hfboot._base.warning_kinds import ZeroReturnsWarning as ZeroReturnsWarning
@@ -115,6 +117,8 @@ from hfboot.data.sampling.panels import intraday_panel as intraday_panel
 from hfboot.data.sampling.returns import intraday_returns as intraday_returns
 from hfboot.data.ticks.bars import tick_bars as tick_bars
 from hfboot.data.ticks.matching import match_quotes as match_quotes
+from hfboot.data.ticks.rules import CleanedTicks as CleanedTicks
+from hfboot.data.ticks.rules import TickRules as TickRules
 from hfboot.report._analysis import analyze as analyze
 from hfboot.report._report import Report as Report
 from hfboot.results import IntervalResult as IntervalResult
@@ -131,6 +135,8 @@ __all__ = [
     "BlockIntervalResult",
     "CandleWarning",
     "Cleaned",
+    "CleanedTicks",
+    "ConditionWarning",
     "CorrelationInterval",
     "CovarianceInterval",
     "DependentWildBootstrap",
@@ -217,6 +223,8 @@ __all__ = [
     "SuspectPriceWarning",
     "TestResult",
     "ThresholdBootstrap",
+    "TickRules",
+    "TickWarning",
     "TimeZoneWarning",
     "UnusableDayError",
     "UnusableDayWarning",

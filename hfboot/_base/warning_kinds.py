@@ -18,6 +18,16 @@ class LeftOutWarning(HfbootWarning):
 
 
 @public
+class ConditionWarning(HfbootWarning):
+    """Trades with irregular sale conditions were kept, by rules of cleaning that do not read conditions."""
+
+
+@public
+class TickWarning(HfbootWarning):
+    """Ticks were out of order, crossed, of unknown conditions, without quotes, or too few for a measure."""
+
+
+@public
 class TimeZoneWarning(HfbootWarning):
     """The trading hours catch so few of the prices that the zone is probably wrong."""
 

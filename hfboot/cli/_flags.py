@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,52 @@ class _Out(argparse.Action):
         options.out, options.out_is_folder = as_path(text), text.endswith(("/", os.sep))
 
 
+class _Clean(argparse.Action):
+    """Leaves any tick rules in place, whichever flag comes first."""
+
+    def __call__(self, parser: object, options: argparse.Namespace, text: Any, flag: str | None = None) -> None:
+        if options.clean is False:
+            options.clean = True
+
+
+class _TickRule(argparse.Action):
+    """Gathers the options of TickRules as the option clean, in a form that JSON can hold."""
+
+    def __call__(self, parser: object, options: argparse.Namespace, value: Any, flag: str | None = None) -> None:
+        rules = options.clean if isinstance(options.clean, dict) else {}
+        name, fixed = self.const
+        options.clean = rules | {name: fixed if self.nargs == 0 else value} if name else rules
+
+
+def _as_conditions(text: str) -> str | int | list[str] | None:
+    if re.fullmatch(r"0x[0-9a-fA-F]+", text):
+        return int(text, 16)
+    return {"auto": text, "taq": text, "mask": text, "all": None}.get(text, text.split(","))
+
+
+def _add_tick_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("cleaning raw ticks", "Any of these applies the tick rules, in place of --clean.")
+
+    def add(flag: str, name: str, value: object = None, **more: Any) -> None:
+        group.add_argument(flag, action=_TickRule, dest="clean", const=(name, value), default=False, **more)
+
+    merges = ["median", "volume", "last"]
+    add("--tick-rules", "", nargs=0, help="clean by sale conditions, corrections, stamps and outliers")
+    add(
+        "--conditions",
+        "conditions",
+        type=_as_conditions,
+        metavar="WHICH",
+        help="those to keep: taq, mask, all, a list such as ,F,I or bits such as 0x21 (default: the regular ones)",
+    )
+    add("--exchange", "exchange", metavar="CODE", help="the one to keep, or busiest (default: all)")
+    add("--merge", "merge", choices=merges, help="the price of trades with one stamp (default: median)")
+    add("--merge-quotes", "merge_quotes", choices=merges, help="the same for quotes (default: last)")
+    add("--keep-outliers", "outliers", False, nargs=0, help="keep prices far from their neighbours or the quotes")
+    add("--consolidated", "consolidated", True, nargs=0, help="the quotes are the best of all exchanges already")
+    add("--no-consolidated", "consolidated", False, nargs=0, help="they are each exchange's own (default: inferred)")
+
+
 def add_price_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading").add_argument
     add("--layout", type=as_path, metavar="FILE", help="the JSON that inspect stores, so that nothing is guessed")
@@ -37,8 +84,9 @@ def add_price_flags(parser: argparse.ArgumentParser) -> None:
     add("--file-tz", metavar="ZONE", help="the zone of stamps that carry none (default: the exchange's)")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , if the file does not tell")
     add("--repeated-hour", choices=["order", "drop"], help="how to read the hour that --file-tz repeats in autumn")
-    add("--clean", action="store_true", help="remove bad trades or quotes first")
+    add("--clean", action=_Clean, nargs=0, default=False, help="remove bad trades or quotes first, by their prices alone")
     add("--quotes", type=as_path, metavar="FILE", help="clean the trades, and judge them by these quotes")
+    _add_tick_flags(parser)
     sampling = parser.add_argument_group("sampling")
     add = sampling.add_mutually_exclusive_group().add_argument
     add("--every", metavar="STEP", help="the grid's step (default: 5min, or the step of coarser bars)")

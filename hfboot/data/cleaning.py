@@ -10,11 +10,13 @@ import numpy as np
 from hfboot._base.errors import InputError, warn
 from hfboot._base.optional import pd
 from hfboot._base.public import public
-from hfboot._base.warning_kinds import LeftOutWarning
+from hfboot._base.warning_kinds import ConditionWarning, LeftOutWarning
+from hfboot.data.layout.names import detail_places
 from hfboot.data.layout.record import as_layout
 from hfboot.data.layout.wanted import Wanted
 from hfboot.data.reading.prices import mid_quotes, read_rows, tidy_prices
 from hfboot.data.sessions.timetable import parse_hours
+from hfboot.data.ticks.conditions import Verdict, verdicts_of
 from hfboot.data.zones import as_zone
 
 _NEIGHBOURHOOD = 51
@@ -86,6 +88,8 @@ def _warn_of_negative_prices(negative: pd.Series, count: int) -> None:
 def clean_quotes(quotes: Any, *, hours: str | None = "09:30-16:00", tz: Any = None, **reading: Any) -> Cleaned:
     """Remove bad quotes, and return the mid-quotes of the rest.
 
+    These rules read prices alone. For sizes, exchanges and many symbols, see `TickRules`.
+
     Parameters
     ----------
     quotes : path or pandas.DataFrame
@@ -112,7 +116,7 @@ def clean_quotes(quotes: Any, *, hours: str | None = "09:30-16:00", tz: Any = No
     >>> hf.clean_quotes(pd.DataFrame({"bid": [9.0, 0, 12], "ask": 11.0}, times)).prices.tolist()
     [10.0]
     """
-    rows = _quotes(_table(quotes, ["bid", "ask"], reading), hours, tz)
+    rows = _quotes(_table(quotes, ["bid", "ask"], reading)[0], hours, tz)
     return rows.cleaned(mid_quotes(rows.table).rename("mid"))
 
 
@@ -133,6 +137,7 @@ def clean_trades(
 ) -> Cleaned:
     """Remove bad trades, judged by the clean quotes if there are any, and otherwise by their neighbours.
 
+    These rules read prices alone. For sale conditions, sizes, exchanges and many symbols, see `TickRules`.
     ``trades`` is a file, a Polars frame, or a Series indexed by time. The other arguments are those of `clean_quotes`.
 
     Returns
@@ -152,12 +157,13 @@ def clean_trades(
     >>> hf.clean_trades(trades).removed["5 times the day's median"]
     1
     """
-    rows = _Rows(_table(trades, ["price"], reading | ({} if quotes is None else {"bid": None, "ask": None})), hours, tz)
+    table, details = _table(trades, ["price"], reading | ({} if quotes is None else {"bid": None, "ask": None}))
+    rows = _Rows(table, hours, tz)
     if quotes is None:
         rows.drop("5 times the day's median", rows.table["price"] >= 5 * rows.daily(rows.table["price"], "median"))
         centre = rows.local_median(rows.table["price"])
     else:
-        book = _quotes(_table(quotes, ["bid", "ask"], _of_quotes(reading)), hours, tz)
+        book = _quotes(_table(quotes, ["bid", "ask"], _of_quotes(reading))[0], hours, tz)
         if (book.table.index.tz is None) != (rows.table.index.tz is None):
             raise InputError("Of the trades and the quotes, only one has a time zone. Give both one, or neither.")
         mid = mid_quotes(book.table)
@@ -176,7 +182,28 @@ def clean_trades(
         rows.drop("5 times the day's median", rows.table["price"] >= 5 * rows.table["usual"])
         centre = rows.table["local"]
     rows.drop("10 deviations from the local median", rows.is_outlier(rows.table["price"], centre))
-    return rows.cleaned(rows.table["price"])
+    cleaned = rows.cleaned(rows.table["price"])
+    point_to_conditions(table, details, cleaned.prices)
+    return cleaned
+
+
+def point_to_conditions(table: pd.DataFrame, details: pd.DataFrame | None, prices: pd.Series) -> None:
+    """Warn if some of the clean prices are those of irregular trades. Where none is, the conditions did no harm."""
+    if details is None or "condition" not in details or "price" not in table:
+        return
+    codes, names = pd.factorize(details["condition"], use_na_sentinel=False)
+    texts = ["" if pd.isna(name) else str(name).removesuffix(".0") for name in names]
+    is_irregular = (verdicts_of(texts, np.bincount(codes), "auto") == Verdict.IRREGULAR)[codes]
+    rows = pd.DataFrame({"time": table.index, "price": table["price"].to_numpy(), "is_irregular": is_irregular})
+    rows = rows[table.index.isin(table.index[is_irregular])]
+    rows = rows[rows["price"].to_numpy() == prices.reindex(rows["time"]).to_numpy()]
+    count = rows.groupby("time")["is_irregular"].all().sum()
+    if count:
+        warn(
+            f"{count:,} of the clean prices are of trades with an irregular sale condition, such as a late report, "
+            "which may pass for jumps. To remove them, clean with TickRules(), or with the flag --tick-rules.",
+            ConditionWarning,
+        )
 
 
 def _of_quotes(reading: dict[str, Any]) -> dict[str, Any]:
@@ -185,15 +212,25 @@ def _of_quotes(reading: dict[str, Any]) -> dict[str, Any]:
     return reading | {"price": None, "layout": layout if layout and "bid" in layout.columns else None}
 
 
-def _table(given: Any, columns: list[str], reading: dict[str, Any]) -> pd.DataFrame:
+def _table(given: Any, columns: list[str], reading: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Return these columns in time order, and the rows' conditions if there are any."""
     if isinstance(given, pd.Series):
         given = given.to_frame("price")
     if not isinstance(given, pd.DataFrame):
-        given = read_rows(given, Wanted(**reading, quotes="bid" in columns)).table
+        ticks = read_rows(given, Wanted(**reading, quotes="bid" in columns, details=("condition",)))
+        given = ticks.table if ticks.details is None else pd.concat([ticks.table, ticks.details], axis=1)
     table = given.rename(columns=lambda name: str(name).lower())
     if not isinstance(table.index, pd.DatetimeIndex) or table.index.hasnans or not set(columns) <= set(table):
         raise InputError(f"These rows need an index of times, and {' and '.join(columns)}, but have {list(table)}.")
-    found: pd.DataFrame = (
-        table[columns].astype(np.float64).set_axis(table.index.as_unit("ns")).sort_index(kind="stable")
-    )
-    return found
+    table = table.set_axis(table.index.as_unit("ns")).sort_index(kind="stable")
+    places = detail_places(list(table), ["condition"], {})
+    details = table.iloc[:, list(places.values())].set_axis(list(places), axis=1)
+    return _with_both_sides(table[columns].astype(np.float64)), details
+
+
+def _with_both_sides(table: pd.DataFrame) -> pd.DataFrame:
+    """Carry each side forward in a feed whose every row updates one."""
+    is_given = table > 0
+    if "bid" not in table or is_given.all(axis=1).any():
+        return table
+    return table.where(is_given).ffill()

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import datetime
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 
-from hfboot._base.checks import check_flag
-from hfboot._base.errors import InputError, collecting_warnings
+from hfboot._base.errors import InputError, collecting_warnings, warn
 from hfboot._base.optional import pd
+from hfboot._base.warning_kinds import TickWarning
 from hfboot._days.container import Days
 from hfboot._days.panel import for_each
 from hfboot._days.session import Session
@@ -20,7 +21,7 @@ from hfboot.data.bars.fills import with_fills_marked
 from hfboot.data.bars.lengths import with_lengths
 from hfboot.data.bars.repairs import with_prices_mended
 from hfboot.data.bars.revisions import without_repeats
-from hfboot.data.cleaning import clean_quotes, clean_trades
+from hfboot.data.cleaning import clean_quotes, clean_trades, point_to_conditions
 from hfboot.data.layout.record import as_layout
 from hfboot.data.layout.wanted import Wanted
 from hfboot.data.reading.panels import pick, read_assets, read_market
@@ -33,6 +34,9 @@ from hfboot.data.sampling.panels import sampled_assets
 from hfboot.data.sampling.returns import as_series, check_sampling
 from hfboot.data.sessions.groups import plans_of
 from hfboot.data.sessions.inference import Given, Plan, infer_plan, pinned_plan
+from hfboot.data.ticks.rules import TickRules, as_rules
+from hfboot.data.ticks.sources import read_ticks
+from hfboot.data.ticks.tape import BarsError
 from hfboot.data.zones import as_zone, zone_name
 
 if TYPE_CHECKING:
@@ -61,7 +65,7 @@ class Loader:
     decimal: str | None = None
     file_tz: Any = None
     repeated_hour: str | None = None
-    clean: bool = False
+    clean: bool | TickRules | Mapping[str, Any] = False
     quotes: Any = None
     every: str | datetime.timedelta | None = None
     ticks: int | None = None
@@ -76,7 +80,7 @@ class Loader:
         """Refuse a bad option before any file is read."""
         as_zone(self.file_tz, "the option file_tz")
         object.__setattr__(self, "layout", as_layout(self.layout))
-        check_flag("clean", self.clean)
+        object.__setattr__(self, "clean", as_rules(self.clean))
         if self.session is not None and not isinstance(self.session, Session):
             raise TypeError(f"session must be a Session, such as days.session, not a {type(self.session).__name__}.")
         for of_quotes in (False, True):
@@ -86,20 +90,28 @@ class Loader:
     def read(self, source: Any) -> Ticks:
         if isinstance(source, pd.Series):
             source = as_series(source, "prices").rename_axis("time").to_frame("close")
-        return read_rows(source, self.wanted())
+        cleaned = self._by_rules(source, self.wanted(), is_one_asset=True)
+        return next(iter(cleaned.values())) if cleaned else read_rows(source, self.wanted())
 
     def read_each(self, source: Any, symbols: Sequence[str] | None = None) -> dict[str, Ticks]:
         if isinstance(source, Mapping) and not source:
             raise InputError("source is empty: it holds no assets.")
         if not isinstance(source, Mapping):
-            return read_assets(source, self.wanted(symbols=symbols))
+            wanted = self.wanted(symbols=symbols)
+            cleaned = self._by_rules(source, wanted, is_one_asset=False)
+            return {symbol: cleaned[symbol] for symbol in symbols or cleaned} if cleaned else read_assets(source, wanted)
         return for_each(self.read, source if symbols is None else pick(dict(source), symbols))
 
-    def markets_of(self, source: Any, symbols: Sequence[str] | None) -> tuple[list[Bars], list[Any]]:
-        """Return all assets' bars, joined where they have the same clock and columns, and the assets' order."""
+    def markets_of(self, source: Any, symbols: Sequence[str] | None, notes: list[str] | None = None) -> tuple[list[Bars], list[Any]]:
+        """Return all assets' bars, joined where they have the same clock and columns, and the assets' order.
+
+        ``notes`` gets the count of the rows that tick rules removed.
+        """
         is_plain = not isinstance(source, Mapping) and not self.clean
         found = read_market(source, self.wanted(symbols=symbols)) if is_plain else self.read_each(source, symbols)
         if isinstance(found, dict):
+            if notes is not None and isinstance(self.clean, TickRules):
+                notes.append(_account(list(found.values()), {}))
             assets = sampled_assets(lambda rows: self.bars_of(rows, []), found)
             return markets_of(assets), list(assets)
         bars = Bars.of_columns(found.stamps, found.zone, found.columns, found.offsets, found.symbols)
@@ -109,8 +121,11 @@ class Loader:
     def bars_of(self, rows: Ticks, notes: list[str]) -> Bars:
         """Keep the rows that have a price. ``notes`` gets the count of the rows."""
         table = rows.table
-        if self.clean or self.quotes is not None:
+        if rows.removed is not None and table.empty:
+            raise InputError(f"The tick rules left no row. {_account([rows], {})}")
+        if not isinstance(self.clean, TickRules) and (self.clean or self.quotes is not None):
             prices, dropped = self._cleaned(table)
+            point_to_conditions(table, rows.details, prices)
             rest = table[~table.index.duplicated(keep="last")].reindex(prices.index) if "open" in table else None
             bars = Bars.of(prices, rest)
         else:
@@ -121,8 +136,7 @@ class Loader:
             }
             priced = table.dropna(subset="price") if "price" in table and dropped["with no price"] else table
             bars = Bars.of(priced["price"], priced) if "price" in table else Bars.of(prices)
-        counts = "; ".join(f"{count:,} {rule}" for rule, count in dropped.items() if count)
-        notes.append(f"Rows: {len(table):,}" + (f", of which these were left out: {counts}." if counts else "."))
+        notes.append(_account([rows], dropped))
         return bars
 
     def checked(self, bars: Bars) -> Bars:
@@ -171,7 +185,22 @@ class Loader:
         own += [] if of_quotes else ["time", "price", "layout"]
         names = (*own, "symbol", "start", "end", "date", "dayfirst", "decimal", "repeated_hour")
         file_tz = self.file_tz or (self.session and self.session.file_tz)
+        if not of_quotes and not isinstance(self.clean, TickRules) and (self.clean or self.quotes is not None):
+            more["details"] = ("condition",)
         return Wanted(**{name: getattr(self, name) for name in names}, tz=file_tz, quotes=of_quotes, **more)
+
+    def _by_rules(self, source: Any, wanted: Wanted, is_one_asset: bool) -> dict[str, Ticks] | None:
+        """Return each asset's clean ticks, if there are tick rules and the rows are ticks."""
+        if not isinstance(self.clean, TickRules):
+            return None
+        try:
+            tape = read_ticks(source, wanted, is_one_asset=is_one_asset)
+        except BarsError:  # as the market's file may hold, beside an asset's ticks
+            warn("The rows are bars, so the tick rules were not applied to them.", TickWarning)
+            return None
+        from hfboot.data.ticks.assets import clean_assets
+
+        return clean_assets(self.clean, tape, self.quotes, self.wanted(of_quotes=True), as_zone(self.tz))
 
     def _cleaned(self, table: pd.DataFrame) -> tuple[pd.Series, dict[str, int]]:
         if "price" in table:
@@ -184,6 +213,17 @@ class Loader:
         else:
             cleaned = clean_quotes(table, hours=self.hours, tz=self.tz)
         return cleaned.prices, cleaned.removed
+
+
+def _account(assets: Sequence[Ticks], dropped: Mapping[str, int]) -> str:
+    """Count the rows that were read, and those left out: by the tick rules, and then as ``dropped`` says."""
+    removed: Counter[str] = Counter()
+    for ticks in assets:
+        removed.update(ticks.removed)
+    count = sum(len(ticks.table) for ticks in assets) + removed.total()
+    removed.update(dropped)
+    counts = "; ".join(f"{count:,} {rule}" for rule, count in removed.items() if count)
+    return f"Rows: {count:,}" + (f", of which these were left out: {counts}." if counts else ".")
 
 
 def _with_prices(bars: Bars) -> Bars:

@@ -16,6 +16,7 @@ from hfboot._days.session import Session
 from hfboot.data.layout.record import Layout
 from hfboot.data.loader import Loader
 from hfboot.data.sampling.panels import as_panel, in_refresh_time, sampled_markets
+from hfboot.data.ticks.rules import TickRules
 
 
 @public
@@ -34,7 +35,7 @@ def load_days(
     stamp: Literal["start", "end"] | None = None,
     ticks: int | None = None,
     count: int | None = None,
-    clean: bool = False,
+    clean: bool | TickRules = False,
     quotes: str | os.PathLike[str] | Any = None,
     time: str | int | None = None,
     price: str | int | None = None,
@@ -63,8 +64,9 @@ def load_days(
         That of earlier days, or your own. Nothing about the session is then inferred.
     hours, tz, calendar, stamp, ticks, count
         As in `intraday_returns`. Each wins over what is inferred, and over ``session``.
-    clean : bool
-        Remove bad trades or quotes first, by the rules of `clean_trades` and `clean_quotes`.
+    clean : bool or TickRules
+        Remove bad trades or quotes first: by these rules, or if True by those of `clean_trades` and `clean_quotes`,
+        which read prices alone.
     quotes : path or frame, optional
         Clean the trades, and judge them by these quotes.
     layout, start, end, time, price, bid, ask, date, file_tz, dayfirst, decimal, repeated_hour
@@ -109,7 +111,8 @@ def load_panel(
     tz: str | datetime.tzinfo | None = None,
     calendar: str | None = None,
     stamp: Literal["start", "end"] | None = None,
-    clean: bool = False,
+    clean: bool | TickRules = False,
+    quotes: str | os.PathLike[str] | Any = None,
     time: str | int | None = None,
     price: str | int | None = None,
     bid: str | int | None = None,
@@ -134,6 +137,8 @@ def load_panel(
         of the coarsest asset's bars.
     symbols : sequence of str, optional
         The assets to keep, in this order. By default all.
+    quotes : path or frame, optional
+        With `TickRules` as ``clean``, the quotes of these assets, by which their trades are judged.
 
     Returns
     -------
@@ -155,14 +160,16 @@ def load_panel(
         every=None if by_ticks else every, ticks=1 if by_ticks else None, session=session, hours=hours, tz=tz,
         calendar=calendar, stamp=stamp, clean=clean, time=time, price=price, bid=bid, ask=ask, date=date,
         file_tz=file_tz, dayfirst=dayfirst, decimal=decimal, repeated_hour=repeated_hour, layout=layout, start=start,
-        end=end,
+        end=end, quotes=quotes,
     )  # fmt: skip
+    if quotes is not None and not isinstance(loader.clean, TickRules):
+        raise InputError("The quotes of many assets are read by the tick rules. Pass clean=hf.TickRules() too.")
     panel = panel_from(loader, source, symbols)
     return in_refresh_time(panel) if by_ticks and every == "refresh" else panel
 
 
-def panel_from(loader: Loader, source: Any, symbols: Sequence[str] | None) -> Panel:
-    markets, order = loader.markets_of(source, symbols)
+def panel_from(loader: Loader, source: Any, symbols: Sequence[str] | None, notes: list[str] | None = None) -> Panel:
+    markets, order = loader.markets_of(source, symbols, notes)
     markets = [loader.checked(bars) for bars in markets]
     on_one_grid = loader.on_one_grid(markets)
     parts = sampled_markets(lambda part: on_one_grid.days_of(*part).days, loader.plans_of(markets))

@@ -7,6 +7,7 @@ gets NaN and one warning. A `Panel`, or an array of assets x days x returns, giv
 
 from hfboot._base.public import publish_all
 from hfboot.measures._candles import range_variance
+from hfboot.measures._liquidity import liquidity
 from hfboot.measures._local import spot_variance, standardized_returns
 from hfboot.measures._matrices import covariance_matrix, hayashi_yoshida, nearest_psd
 from hfboot.measures._noise import noise_variance, preaveraged_variance, realized_kernel, two_scale_variance
@@ -33,6 +34,7 @@ __all__ = [
     "downside_semivariance",
     "hayashi_yoshida",
     "jump_variation",
+    "liquidity",
     "med_rq",
     "med_rv",
     "min_rq",

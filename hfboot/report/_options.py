@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple, TypedDict
 from hfboot._base.errors import InputError
 from hfboot._base.types import Seed
 from hfboot._days.session import Session
+from hfboot.data.ticks.rules import TickRules
 from hfboot.report._settings import Settings
 from hfboot.report._source import Source
 
@@ -56,7 +57,7 @@ class Options(TypedDict, total=False):
     decimal: Literal[".", ","] | None
     file_tz: str | datetime.tzinfo | None
     repeated_hour: Literal["order", "drop"] | None
-    clean: bool
+    clean: bool | TickRules
     quotes: Any
 
 

@@ -26,6 +26,7 @@ from hfboot.data.loading import panel_from
 from hfboot.data.reading.ticks import SeveralAssetsError, Ticks
 from hfboot.data.sessions.inference import Plan
 from hfboot.data.sources.streams import STANDARD_INPUT
+from hfboot.data.ticks.rules import TickRules
 from hfboot.report._settings import Flags
 from hfboot.report._terminal import escaped
 
@@ -77,9 +78,11 @@ class Source(Loader, Flags):
 
     def load_each(self, given: Any, symbols: Sequence[str] | None) -> Assets:
         """Read all of a source's assets in one pass."""
+        notes: list[str] = []
         with collecting_warnings() as warnings, noting(lambda: map(str, warnings)):
-            panel = panel_from(self, given, symbols)
+            panel = panel_from(self, given, symbols, notes)
         assets = assets_of(panel, None, self)
+        assets.notes[:0] = notes
         return assets._replace(title=escaped(_title_of(given)), problems=[str(warning) for warning in warnings])
 
     def flags(self, days: IntradayReturns) -> dict[str, Any]:
@@ -152,7 +155,7 @@ def _title_of(given: Any) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Layout):
+    if isinstance(value, Layout | TickRules):
         return asdict(value)
     if isinstance(value, pd.DataFrame):
         return "a frame"

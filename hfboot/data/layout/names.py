@@ -1,8 +1,9 @@
 """The usual names of columns, best first, without case, spaces or punctuation."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
 from hfboot._base.errors import InputError
 
@@ -39,6 +40,15 @@ OTHER = _words(
     "bidsiz asksiz ofrsiz bidsize asksize bidsz00 asksz00 openinterest tradeid aggtradeid seqnum trseqnum sequence "
     "cond trscond corr trcorr preclose prevclose previousclose 昨收 昨收价 最高 最低 最高价 最低价 成交量 成交额"
 )
+# What a tick may carry besides its prices. These are known by their names alone.
+DETAILS = {
+    "size": _words("size tradesize lastsize qty quantity shares siz volume vol amount 成交量"),
+    "bid_size": _words("bidsize bidsiz bidsz bidsz00 bidqty bestbidqty bidvolume bidvol bidamount bsize"),
+    "ask_size": _words("asksize asksiz ofrsiz offersize asksz asksz00 askqty bestaskqty askvolume askvol askamount asize"),
+    "exchange": _words("exchange ex exch venue"),
+    "condition": _words("condition cond trscond salecondition saleconditions conditions tradecondition"),
+    "correction": _words("correction corr trcorr tradecorrectionindicator"),
+}
 SHORT_BAR = _words("o h l c")
 FIELDS = frozenset((*PRICE, *OPEN, *HIGH, *LOW, *VOLUME, *BID, *ASK))
 KNOWN = FIELDS | {*TIME, *SYMBOL, *SUFFIX, *IDENTIFIER, *OTHER}
@@ -84,6 +94,13 @@ class Names(dict[int, str]):
     def may_be_a_ticker(self, at: int) -> bool:
         """Whether it is one of the few usual names of a price or a symbol that a listed company bears too."""
         return self[at] in ("MID", "BP", "bp", "SYM", "RIC")
+
+
+def detail_places(names: Sequence[str], roles: Iterable[str], given: Mapping[str, Any]) -> dict[str, int]:
+    """Return the column of each of these details: that which a layout's roles name, or else one with a usual name."""
+    header = Names(enumerate(names))
+    found = {role: [names.index(given[role])] if role in given else header.all_named(DETAILS[role]) for role in roles}
+    return {role: places[0] for role, places in found.items() if places}
 
 
 def names_assets(names: Sequence[str]) -> bool:

@@ -13,13 +13,14 @@ from typing import Any, Literal
 
 from hfboot._base.errors import InputError
 from hfboot._base.public import public
+from hfboot.data.layout.names import DETAILS
 
 VERSION = 1
 FILE = "<file>"  # stands for a file's name less its date, or as a date for that date
 DATED_FILE = "<dated file>"
 VALUES = ("price", "open", "high", "low", "volume", "bid", "ask")
 _ASSET_ROLES = ("date", "time", *VALUES)
-_ROLES = ("date", "time", "symbol", "suffix", *VALUES)
+_ROLES = ("date", "time", "symbol", "suffix", *VALUES, *DETAILS)
 _TEXTS = {
     "time_format": r".*%.*|hhmm(?:ssf*)?|days|minutes|(?:milli|micro|nano)?seconds",
     "decimal": r"[.,]|32nds",
@@ -41,6 +42,8 @@ class Layout:
         if the time has none, ``symbol`` and its ``suffix``, and either ``price`` with any of ``open``, ``high``,
         ``low`` and ``volume``, or ``bid`` and ``ask``. A date, a time and a symbol may each take a list of columns.
         As a date or a symbol, ``"<file>"`` is that in the file's name; ``"<dated file>"`` is the whole name.
+        For `TickRules`, the roles ``size``, ``bid_size``, ``ask_size``, ``exchange``, ``condition`` and ``correction``
+        name those columns that have no usual name.
     assets : mapping or "rest"
         Where assets lie side by side: from each symbol to its own ``columns``, or to its one column of prices.
         ``"rest"`` takes every column that is not otherwise named for an asset's prices.

@@ -113,6 +113,7 @@ class Selection:
         if is_time and (self._wanted.start or self._wanted.end):
             filters.append(self._dates(dated))
         unneeded = self._unneeded(header, head, bool(keys))
+        unneeded -= set(usual.detail_places(header.names, self._wanted.details, {}).values())
         return Narrowing([at for at in names if at not in unneeded] or list(names), filters)
 
     def _unneeded(self, header: Header, head: Head, has_key: bool) -> set[int]:

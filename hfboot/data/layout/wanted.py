@@ -31,6 +31,8 @@ class Wanted:
     repeated_hour: str | None = None
     quotes: bool = False  # take a bid and an ask even where there are trades too
     every_asset: bool = False  # a panel is asked for, and not one asset
+    details: tuple[str, ...] = ()  # those of a tick to read too, such as its condition
+    may_carry: bool = True  # a side that a quote leaves out is filled in, if the layout says so
 
     def __post_init__(self) -> None:
         if self.dayfirst is not None:

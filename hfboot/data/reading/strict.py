@@ -12,7 +12,7 @@ from hfboot._base.types import FloatArray, IntArray
 from hfboot._days.panel import for_each
 from hfboot.data.layout.fields import carried
 from hfboot.data.layout.keys import having, is_identifier, key_labels, label_columns, split, split_further, takes_turns
-from hfboot.data.layout.names import Names
+from hfboot.data.layout.names import Names, detail_places
 from hfboot.data.layout.record import DATED_FILE, FILE, VALUES, Layout, as_names, roles_by_asset, used_columns
 from hfboot.data.layout.stamping import Stamps, Time, stamps_of
 from hfboot.data.layout.wanted import KEY_SEPARATOR, Wanted
@@ -31,6 +31,9 @@ class Ticks(NamedTuple):
     name: str
     detected: str
     symbol: str | None = None
+    details: pd.DataFrame | None = None  # those that were asked for and found, for the same rows
+    steps_back: int = 0  # how many rows were earlier than the one before; counted only with the details
+    removed: Mapping[str, int] | None = None  # by each of the tick rules, if those have been applied
 
 
 class Part(NamedTuple):
@@ -122,14 +125,28 @@ class Reader:
         values = {role: own[order] for role, own in values.items()}
         if self.wanted.layout is not None and (cause := disorder(values)):
             raise misfit(self.table, cause)
-        if takes_quotes and self.layout.carry_quotes:
+        if takes_quotes and self.layout.carry_quotes and self.wanted.may_carry:
             values = {side: carried(own) for side, own in values.items()}
         self._check_labels(rows[order], index, values[roles[0]])
         frame = pd.DataFrame(values, index, copy=False)
         if self.layout.assets and self.wanted.every_asset:  # an empty row is a time at which only others traded
             frame = frame.dropna(how="all")
         name = "mid" if takes_quotes else self._field(main, part.symbol)
-        return Ticks(frame, name, self.described(part, places, index.tz), part.symbol)
+        found = Ticks(frame, name, self.described(part, places, index.tz), part.symbol)
+        if not self.wanted.details or self.layout.assets:
+            return found
+        steps_back = 0 if isinstance(order, slice) else np.count_nonzero(order[1:] < order[:-1])
+        return found._replace(details=self._details(rows[order], index), steps_back=int(steps_back))
+
+    def _details(self, rows: IntArray, index: pd.DatetimeIndex) -> pd.DataFrame:
+        columns: dict[str, Any] = {}
+        for role, at in detail_places(self.table.header.names, self.wanted.details, self.layout.columns).items():
+            if role.endswith("size"):
+                columns[role] = numbers_in(self.table, at, self.layout.decimal)[rows]
+            else:
+                names, codes = self.table.labels(at)
+                columns[role] = pd.Categorical.from_codes(codes[rows], pd.Index(names))
+        return pd.DataFrame(columns, index, copy=False)
 
     def flat(self, parts: list[Part]) -> tuple[IntArray, Any, dict[str, FloatArray]] | None:
         """Return these assets' offsets, stamps and values at once, unless some asset's rows need work of their own."""

@@ -249,7 +249,7 @@ def _warn_of_twins(symbols: Iterable[str]) -> None:
 
 def _concatenated(parts: list[Ticks], wanted: Wanted, are_revisions: bool) -> Ticks:
     """Join files whose columns differ, each kind having been read on its own."""
-    tables: list[Any] = [part.table for part in parts if len(part.table)] or [parts[0].table]
+    tables: list[Any] = [_with_details(part) for part in parts if len(part.table)] or [parts[0].table]
     if not are_revisions:
         tables.sort(key=lambda rows: rows.index.asi8[:1].tolist())
     if len({(rows.index.tz is None, "price" in rows) for rows in tables}) != 1:
@@ -269,4 +269,12 @@ def _concatenated(parts: list[Ticks], wanted: Wanted, are_revisions: bool) -> Ti
         raise InputError("The files hold different prices at the same times. Pass those of one asset.")
     detected = "; and ".join(dict.fromkeys(part.detected for part in parts))
     symbol = next(filter(None, (part.symbol for part in parts)), None)
-    return Ticks(rows.sort_index(kind="stable"), parts[0].name, detected, symbol)
+    rows = rows.sort_index(kind="stable")
+    is_detail = rows.columns.isin(wanted.details)
+    details = rows.loc[:, is_detail] if is_detail.any() else None
+    steps_back = sum(part.steps_back for part in parts)
+    return Ticks(rows.loc[:, ~is_detail], parts[0].name, detected, symbol, details, steps_back)
+
+
+def _with_details(ticks: Ticks) -> pd.DataFrame:
+    return ticks.table if ticks.details is None else pd.concat([ticks.table, ticks.details], axis=1)

@@ -1,0 +1,1 @@
+"""Trades and quotes with their sizes: cleaning, matching and bars, for many symbols at once."""
