@@ -84,7 +84,13 @@ def add_price_flags(parser: argparse.ArgumentParser) -> None:
     add("--file-tz", metavar="ZONE", help="the zone of stamps that carry none (default: the exchange's)")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or , if the file does not tell")
     add("--repeated-hour", choices=["order", "drop"], help="how to read the hour that --file-tz repeats in autumn")
-    add("--clean", action=_Clean, nargs=0, default=False, help="remove bad trades or quotes first, by their prices alone")
+    add(
+        "--clean",
+        action=_Clean,
+        nargs=0,
+        default=False,
+        help="remove bad trades or quotes first, by their prices alone",
+    )
     add("--quotes", type=as_path, metavar="FILE", help="clean the trades, and judge them by these quotes")
     _add_tick_flags(parser)
     sampling = parser.add_argument_group("sampling")

@@ -99,10 +99,14 @@ class Loader:
         if not isinstance(source, Mapping):
             wanted = self.wanted(symbols=symbols)
             cleaned = self._by_rules(source, wanted, is_one_asset=False)
-            return {symbol: cleaned[symbol] for symbol in symbols or cleaned} if cleaned else read_assets(source, wanted)
+            return (
+                {symbol: cleaned[symbol] for symbol in symbols or cleaned} if cleaned else read_assets(source, wanted)
+            )
         return for_each(self.read, source if symbols is None else pick(dict(source), symbols))
 
-    def markets_of(self, source: Any, symbols: Sequence[str] | None, notes: list[str] | None = None) -> tuple[list[Bars], list[Any]]:
+    def markets_of(
+        self, source: Any, symbols: Sequence[str] | None, notes: list[str] | None = None
+    ) -> tuple[list[Bars], list[Any]]:
         """Return all assets' bars, joined where they have the same clock and columns, and the assets' order.
 
         ``notes`` gets the count of the rows that tick rules removed.

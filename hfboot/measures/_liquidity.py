@@ -15,17 +15,21 @@ from hfboot._base.time_options import as_nanoseconds
 from hfboot._base.types import FloatArray, IntArray, Seed
 from hfboot._base.warning_kinds import TickWarning
 from hfboot._engine.seeds import as_seed
-from hfboot.measures._block_means import FEWEST_BLOCKS, MOST_BLOCKS, BlockMeans
+from hfboot.measures._block_means import BLOCKS_A_STRETCH, BlockMeans
 from hfboot.measures._matched import Day, days_of
 
-_TRADES_A_BLOCK = 5
-_HORIZONS_A_BLOCK = 4  # trades within a horizon of each other share their later move
+_USUAL_BLOCKS = 16  # at least, where the trades allow
+_FEWEST_STRETCHES = 2
+_MOST_STRETCHES = 32
+_TRADES_A_STRETCH = 5 * BLOCKS_A_STRETCH
+_HORIZONS_A_STRETCH = 4 * BLOCKS_A_STRETCH  # trades within a horizon of each other share their later move
 
 
 class _Term(NamedTuple):
     values: FloatArray  # NaN for a trade that has none
     weights: FloatArray
-    most_blocks: int = MOST_BLOCKS
+    most_stretches: int = _MOST_STRETCHES
+    bounds: tuple[float, float] = (-np.inf, np.inf)
 
 
 def liquidity(
@@ -92,7 +96,7 @@ def liquidity(
     check_flag("relative", relative)
     check_number("confidence_level", confidence_level, 0, 1)
     check_integer("n_resamples", n_resamples, math.ceil(1 / (1 - confidence_level) - 1e-9) - 1)
-    check_memory(32 * MOST_BLOCKS * n_resamples, "Use fewer resamples.")
+    check_memory(32 * BLOCKS_A_STRETCH * _MOST_STRETCHES * n_resamples, "Use fewer resamples.")
     seed = as_seed(rng)
     means = BlockMeans(confidence_level, n_resamples, seed)
 
@@ -118,16 +122,16 @@ def _terms(day: Day, clock: IntArray, horizon: int, *, by_volume: bool, relative
     alike = np.ones(len(mid))
     sizes = alike if day.size is None else day.size
     weights = sizes if by_volume else alike
-    long_blocks = int(np.ptp(clock)) // (_HORIZONS_A_BLOCK * horizon) if len(clock) else 0
+    long_stretches = min(int(np.ptp(clock)) // (_HORIZONS_A_STRETCH * horizon), _MOST_STRETCHES) if len(clock) else 0
     terms = {
-        "quoted_spread": _Term((day.ask - day.bid) / unit, weights),
+        "quoted_spread": _Term((day.ask - day.bid) / unit, weights, bounds=(0, np.inf)),
         "effective_spread": _Term(2 * day.direction * (day.price - mid) / unit, weights),
-        "realized_spread": _Term(2 * day.direction * (day.price - later) / unit, weights, long_blocks),
-        "price_impact": _Term(day.direction * (later - mid) / unit, weights, long_blocks),
+        "realized_spread": _Term(2 * day.direction * (day.price - later) / unit, weights, long_stretches),
+        "price_impact": _Term(day.direction * (later - mid) / unit, weights, long_stretches),
     }
     if day.bid_size is not None and day.ask_size is not None:
-        terms["depth"] = _Term((day.bid_size + day.ask_size) / 2, weights)
-    return terms | {"order_imbalance": _Term(day.direction, sizes)}
+        terms["depth"] = _Term((day.bid_size + day.ask_size) / 2, weights, bounds=(0, np.inf))
+    return terms | {"order_imbalance": _Term(day.direction, sizes, bounds=(-1, 1))}
 
 
 def _mean_with_interval(term: _Term, means: BlockMeans) -> tuple[float, float, float]:
@@ -137,9 +141,13 @@ def _mean_with_interval(term: _Term, means: BlockMeans) -> tuple[float, float, f
     if not len(values):
         return np.nan, np.nan, np.nan
     mean = float(np.sum(weights * values) / weights.sum())
-    blocks = min(MOST_BLOCKS, term.most_blocks, len(values) // _TRADES_A_BLOCK)
-    margin = means.margin(values - mean, weights, blocks) if blocks >= FEWEST_BLOCKS else np.nan
-    return mean, mean - margin, mean + margin
+    blocks = max(math.sqrt(len(values)) / 2, _USUAL_BLOCKS)
+    stretches = min(round(blocks / BLOCKS_A_STRETCH), len(values) // _TRADES_A_STRETCH, term.most_stretches)
+    if stretches < _FEWEST_STRETCHES:
+        return mean, np.nan, np.nan
+    margin = means.margin(values - mean, weights, stretches)
+    least, most = term.bounds
+    return mean, max(mean - margin, min(least, mean)), min(mean + margin, most)
 
 
 def _warn_of_gaps(found: "pd.DataFrame") -> None:
@@ -152,6 +160,7 @@ def _warn_of_gaps(found: "pd.DataFrame") -> None:
     tell(is_unquoted, "have no trade with a quote, and got NaN. Pass quotes of the same symbols and days.")
     tell(
         found.isna().any(axis=1) & ~is_unquoted,
-        f"are too short for some measure or interval, which is NaN. An interval needs {FEWEST_BLOCKS * _TRADES_A_BLOCK} "
-        f"trades, and that of the realized spread and the impact {FEWEST_BLOCKS * _HORIZONS_A_BLOCK} horizons.",
+        "are too short for some measure or interval, which is NaN. An interval needs "
+        f"{_FEWEST_STRETCHES * _TRADES_A_STRETCH} trades, and those of the realized spread and the impact need trades "
+        f"over {_FEWEST_STRETCHES * _HORIZONS_A_STRETCH} horizons. For those two, choose a shorter horizon.",
     )

@@ -53,7 +53,7 @@ def other_entry_points():
     for function in [*(getattr(hf.measures, name) for name in hf.measures.__all__), *methods]:
         names = inspect.signature(function).parameters
         own = {name: value for name, value in arguments.items() if name in names}
-        if "prices" not in names:
+        if "prices" not in names and "matched" not in names:
             yield pytest.param(function, 1 + ("x" in names), own, id=function.__qualname__)
 
 

@@ -44,7 +44,9 @@ OTHER = _words(
 DETAILS = {
     "size": _words("size tradesize lastsize qty quantity shares siz volume vol amount 成交量"),
     "bid_size": _words("bidsize bidsiz bidsz bidsz00 bidqty bestbidqty bidvolume bidvol bidamount bsize"),
-    "ask_size": _words("asksize asksiz ofrsiz offersize asksz asksz00 askqty bestaskqty askvolume askvol askamount asize"),
+    "ask_size": _words(
+        "asksize asksiz ofrsiz offersize asksz asksz00 askqty bestaskqty askvolume askvol askamount asize"
+    ),
     "exchange": _words("exchange ex exch venue"),
     "condition": _words("condition cond trscond salecondition saleconditions conditions tradecondition"),
     "correction": _words("correction corr trcorr tradecorrectionindicator"),

@@ -40,7 +40,9 @@ def verdicts_of(names: Sequence[str], counts: NDArray[Any], conditions: Conditio
     if isinstance(conditions, int):
         return _as_masks(codes, base, conditions, known=-1)
     masks = _as_masks(codes, base)
-    shows_a_bit = any(verdict == Verdict.REGULAR and code.strip("0") for verdict, code in zip(masks, codes, strict=True))
+    shows_a_bit = any(
+        verdict == Verdict.REGULAR and code.strip("0") for verdict, code in zip(masks, codes, strict=True)
+    )
     if conditions == "mask" or (shows_a_bit and _misfit(masks, counts) < _misfit(_as_letters(codes), counts)):
         return masks
     return _as_letters(codes)

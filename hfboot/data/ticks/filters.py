@@ -5,13 +5,11 @@ import numpy as np
 from hfboot._base.errors import InputError
 from hfboot._base.types import BoolArray, FloatArray
 from hfboot._days.assets import some_of
-from hfboot.data.ticks import _sweeps
+from hfboot.data.ticks import _medians, _sweeps
 from hfboot.data.ticks.tape import Tape, part
 
-OUTLIER = "10 deviations from the local median"
 MERGED = "merged into another at their stamp"
 _OFF_EXCHANGE = "D"  # TAQ's letter for the trades that dealers report, which often outnumber any exchange's
-_LEAST_MOVES = 5
 
 
 def totals_of(tape: Tape, name: str, rows: slice, weights: FloatArray | None = None) -> FloatArray:
@@ -26,7 +24,7 @@ def mark_other_exchanges(tape: Tape, exchange: str, spared: BoolArray | None = N
     if "exchange" not in tape.columns:
         raise InputError(f"No column of the {tape.kind} names their exchange. Name it in a layout, or pick none.")
     names = tape.names["exchange"]
-    runs = [(run, rows) for run, rows in tape.runs() if spared is None or not spared[run]]
+    runs = list(tape.runs(True if spared is None else ~spared))
     if runs and exchange not in ("busiest", *names):
         raise InputError(
             f"None of the {tape.kind} is of the exchange {exchange!r}. Set the option exchange to 'busiest', or to one "
@@ -49,14 +47,10 @@ def _busiest(tape: Tape, rows: slice) -> int:
     return int(max(present, key=lambda at: (names[at] != _OFF_EXCHANGE, shares[at], counts[at], names[at])))
 
 
-def outliers_among(prices: FloatArray, tolerance: float) -> BoolArray:
-    """Tell one run's prices that lie far from the median of the 51 around them. A lasting jump moves that median."""
-    margin = tolerance * prices[0]
-    scratch = np.empty(len(prices))
-    moves = scratch[: _sweeps.find_moves(prices, margin=margin, out=scratch)]
-    is_outlier = np.zeros(len(prices), bool)
-    if len(moves):
-        # Where prices sit on one tick the local deviation is zero, and any move at all would be ten times that.
-        least = _LEAST_MOVES * float(np.median(moves, overwrite_input=True))
-        _sweeps.find_outliers(prices, least=least, margin=margin, gaps=scratch, out=is_outlier.view(np.uint8))
-    return is_outlier
+def drop_outliers(tape: Tape) -> None:
+    """Remove the prices or mid-quotes that lie far from their local median. A lasting jump moves that median."""
+    prices = tape["price"] if tape.kind == "trades" else tape["bid"] + tape["ask"]  # the rule knows no unit
+    is_outlier = np.zeros(len(tape), bool)
+    _medians.find_outliers(prices, edges=tape.edges, tolerance=tape.tolerance, out=is_outlier.view(np.uint8))
+    del prices
+    tape.drop("10 deviations from the local median", is_outlier)

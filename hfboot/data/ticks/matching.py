@@ -12,10 +12,10 @@ from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.time_options import as_nanoseconds
 from hfboot.data.ticks import _books
-from hfboot.data.ticks.pairing import pair_up, pairs, prevailing
+from hfboot.data.ticks.pairing import pair_up, pairs_of, prevailing
 from hfboot.data.ticks.quotes import make_best, mark_crossed
 from hfboot.data.ticks.sources import read_quotes, read_trades, wanted_of
-from hfboot.data.ticks.tape import Tape, is_price
+from hfboot.data.ticks.tape import Tape
 from hfboot.data.zones import as_zone
 
 
@@ -82,7 +82,7 @@ def match_quotes(
     mark_crossed(book)
     book.sweep()
     _add_quotes(sales, book, wait)
-    unpriced = sales.by_symbol(sales.count_by_run(~is_price(sales["price"])))
+    unpriced = sales.by_symbol(sales.count_by_run(sales["direction"] == 0))
     sales.tell(unpriced, "have no positive price, so their direction is 0.")
     matched = sales.frame()
     matched.attrs["removed_quotes"] = {rule: int(counts.sum()) for rule, counts in book.removed.items() if counts.any()}
@@ -90,20 +90,18 @@ def match_quotes(
 
 
 def _add_quotes(trades: Tape, quotes: Tape, delay: int) -> None:
-    names = [name for name in ("bid", "ask", "bid_size", "ask_size") if name in quotes.columns]
-    trades.columns |= {name: np.empty(len(trades)) for name in names}
+    pairs = pairs_of(trades, quotes, "their bid and ask are NaN, and their direction is that of the price.")
+    rows = prevailing(trades, quotes, pairs, delay)
+    for name in ("bid", "ask", "bid_size", "ask_size"):
+        if name in quotes.columns:
+            trades.columns[name] = np.empty(len(trades))
+            _books.take_prevailing(quotes.columns.pop(name), prevailing=rows, out=trades[name])
     trades.columns["direction"] = np.empty(len(trades), np.int8)
-    for rows, own in pairs(trades, quotes, "their bid and ask are NaN, and their direction is that of the price."):
-        places = prevailing(trades["time"][rows], quotes["time"][own], delay)
-        unquoted = places.searchsorted(0)
-        for name in names:
-            trades[name][rows][:unquoted] = np.nan
-            if unquoted < len(places):
-                quotes[name][own].take(places[unquoted:], out=trades[name][rows][unquoted:], mode="clip")
-        _books.find_directions(
-            trades["price"][rows],
-            bids=trades["bid"][rows],
-            asks=trades["ask"][rows],
-            tolerance=trades.tolerance + quotes.tolerance,
-            out=trades["direction"][rows],
-        )
+    _books.find_directions(
+        trades["price"],
+        edges=trades.edges,
+        bids=trades["bid"],
+        asks=trades["ask"],
+        tolerance=trades.tolerance + quotes.tolerance,
+        out=trades["direction"],
+    )

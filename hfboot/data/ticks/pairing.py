@@ -1,6 +1,7 @@
 """Which quotes go with which trades."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,19 +30,39 @@ def pair_up(trades: Tape, quotes: Tape) -> None:
         trades.symbols = quotes.symbols
 
 
-def pairs(trades: Tape, quotes: Tape, consequence: str) -> Iterator[tuple[slice, slice]]:
-    """Yield each run of trades with its quotes, and warn of those that have none."""
-    quoted = {(quotes.symbols[quotes.owners[run]], quotes.opens[run]): rows for run, rows in quotes.runs()}
-    lacking = np.zeros(len(trades.owners), np.int64)
-    for run, rows in trades.runs():
-        own = quoted.get((trades.symbols[trades.owners[run]], trades.opens[run]), slice(0, 0))
-        lacking[run] = 0 if own.stop else rows.stop - rows.start
-        yield rows, own
-    trades.tell(trades.by_symbol(lacking), f"have no quotes of their symbol and day, so {consequence}")
+class Pairs(NamedTuple):
+    """For each run of trades, the run of its quotes and their rows. One with no quotes has -1, and no rows."""
+
+    runs: IntArray
+    starts: IntArray
+    stops: IntArray
 
 
-def prevailing(trades: IntArray, quotes: IntArray, delay: int = 0) -> IntArray:
-    """Return the place of the last quote at or before each trade, or -1."""
-    places = np.empty(len(trades), np.int64)
-    _books.find_prevailing(trades, quotes, delay=delay, out=places)
-    return places
+def pairs_of(trades: Tape, quotes: Tape, consequence: str) -> Pairs:
+    """Find the quotes of each symbol and session, and warn of the trades that have none."""
+    quoted = {key: run for run, key in enumerate(_keys(quotes))}
+    runs = np.array([quoted.get(key, -1) for key in _keys(trades)], np.int64)
+    starts = np.where(runs < 0, 0, quotes.edges[runs])
+    stops = np.where(runs < 0, 0, quotes.edges[runs + 1])
+    lacking = trades.by_symbol((starts == stops) * np.diff(trades.edges))
+    trades.tell(lacking, f"have no quotes of their symbol and day, so {consequence}")
+    return Pairs(runs, starts, stops)
+
+
+def _keys(tape: Tape) -> Iterator[tuple[str, int]]:
+    return zip([tape.symbols[owner] for owner in tape.owners.tolist()], tape.opens.tolist(), strict=True)
+
+
+def prevailing(trades: Tape, quotes: Tape, pairs: Pairs, delay: int = 0) -> IntArray:
+    """Return the row of the last quote at or before each trade, or -1."""
+    rows = np.empty(len(trades), np.int64)
+    _books.find_prevailing(
+        trades["time"],
+        quotes["time"],
+        edges=trades.edges,
+        starts=pairs.starts,
+        stops=pairs.stops,
+        delay=delay,
+        out=rows,
+    )
+    return rows

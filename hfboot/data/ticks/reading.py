@@ -26,7 +26,9 @@ _TRADES = {"price": usual.PRICE}
 _QUOTES = {"bid": usual.BID, "ask": usual.ASK}
 _OF_TRADES = ("size", "exchange", "condition", "correction")
 _OF_QUOTES = ("bid_size", "ask_size", "exchange")
-_UNSORTED = "came after a later one. The unsorted rows were put in time order; sort them first to be sure of each stamp's."
+_UNSORTED = (
+    "came after a later one. The unsorted rows were put in time order; sort them first to be sure of each stamp's."
+)
 
 
 def read_tape(source: Any, wanted: Wanted, is_one_asset: bool, among: Collection[str] | None) -> Tape:
@@ -90,16 +92,17 @@ def _drop_nameless(found: typed.Found, code: int) -> None:
 
 
 def _sort(tape: Tape) -> None:
-    steps_back = np.zeros(len(tape.symbols), np.int64)
-    for symbol, rows in tape.runs():
+    is_earlier = np.append(False, tape["time"][1:] < tape["time"][:-1])
+    is_earlier[tape.edges[:-1]] = False
+    steps_back = tape.count_by_run(is_earlier)
+    for symbol, rows in tape.runs(steps_back > 0):
         stamps = tape["time"][rows]
-        steps_back[symbol] = np.count_nonzero(stamps[1:] < stamps[:-1])
-        if steps_back[symbol]:
+        if steps_back[symbol] > 3 * np.count_nonzero(stamps[1:] > stamps[:-1]):  # newest first, within a stamp too
+            order = len(stamps) - 1 - stamps[::-1].argsort(kind="stable")
+        else:
             order = stamps.argsort(kind="stable")
-            if steps_back[symbol] > 3 * np.count_nonzero(stamps[1:] > stamps[:-1]):  # newest first, within a stamp too
-                order = len(stamps) - 1 - stamps[::-1].argsort(kind="stable")
-            for name in tape.columns:
-                tape.own(name)[rows] = tape[name][rows][order]
+        for name in tape.columns:
+            tape.own(name)[rows] = tape[name][rows][order]
     tape.tell(steps_back, _UNSORTED)
 
 
@@ -116,7 +119,9 @@ def _of_assets(assets: Mapping[str, Ticks], among: Collection[str] | None) -> Ta
         raise InputError("Some assets' ticks state a zone, or are quotes, and others do not. Read them apart.")
     prices, details = (_TRADES, _OF_TRADES) if "price" in first.table else (_QUOTES, _OF_QUOTES)
     tables: list[Any] = [ticks.table for ticks in assets.values()]
-    extras = [pd.DataFrame(index=each.table.index) if each.details is None else each.details for each in assets.values()]
+    extras = [
+        pd.DataFrame(index=each.table.index) if each.details is None else each.details for each in assets.values()
+    ]
     columns = {"time": np.concatenate([table.index.as_unit("ns").asi8 for table in tables])}
     columns |= {role: np.concatenate([table[role].to_numpy(np.float64) for table in tables]) for role in prices}
     names = {}

@@ -15,7 +15,7 @@ from hfboot._base.public import public
 from hfboot.data.sessions.timetable import parse_hours
 from hfboot.data.ticks import quotes as of_quotes
 from hfboot.data.ticks import trades as of_trades
-from hfboot.data.ticks.filters import mark_other_exchanges
+from hfboot.data.ticks.filters import drop_outliers, mark_other_exchanges
 from hfboot.data.ticks.pairing import pair_up
 from hfboot.data.ticks.sources import read_quotes, read_trades, wanted_of
 from hfboot.data.ticks.tape import Tape, is_price
@@ -160,27 +160,22 @@ def apply_rules(
     if trades is not None and quotes is not None:
         pair_up(trades, quotes)
         zone = zone or trades.zone
-    if quotes is not None:
-        quotes.cut(hours, zone)
-        _clean_quotes(rules, quotes, is_alone=trades is None)
     if trades is not None:
         trades.cut(hours, zone)
-        _clean_trades(rules, trades, quotes)
+        _select_trades(rules, trades)
+    if quotes is not None:
+        quotes.cut(hours, zone)
+        # Beside trades of one exchange, quotes that name none are taken for the best.
+        exchange = rules.exchange if trades is None or "exchange" in quotes.columns else None
+        is_stale = of_quotes.make_best(quotes, exchange, rules.consolidated)
+        _clean_quotes(rules, quotes)
+        if trades is not None and rules.outliers:
+            of_trades.drop_outside_quotes(trades, quotes, is_stale)
+    if trades is not None and rules.outliers:
+        drop_outliers(trades)
 
 
-def _clean_quotes(rules: TickRules, quotes: Tape, is_alone: bool) -> None:
-    # Beside trades of one exchange, quotes that name none are taken for the best.
-    has_choice = is_alone or "exchange" in quotes.columns
-    of_quotes.make_best(quotes, rules.exchange if has_choice else None, rules.consolidated)
-    if rules.merge_quotes is not None:
-        of_quotes.merge_stamps(quotes, rules.merge_quotes)
-    of_quotes.mark_crossed(quotes)
-    quotes.sweep()
-    if rules.outliers:
-        of_quotes.drop_outliers(quotes)
-
-
-def _clean_trades(rules: TickRules, trades: Tape, quotes: Tape | None) -> None:
+def _select_trades(rules: TickRules, trades: Tape) -> None:
     trades.mark("without a positive price", ~is_price(trades["price"]))
     of_trades.mark_corrected(trades)
     if rules.conditions is not None:
@@ -190,10 +185,16 @@ def _clean_trades(rules: TickRules, trades: Tape, quotes: Tape | None) -> None:
     if rules.merge is not None:
         of_trades.merge_stamps(trades, rules.merge)
     trades.sweep()
-    if rules.outliers and quotes is not None:
-        of_trades.drop_outside_quotes(trades, quotes)
+
+
+def _clean_quotes(rules: TickRules, quotes: Tape) -> None:
+    if rules.merge_quotes is not None:
+        of_quotes.merge_stamps(quotes, rules.merge_quotes)
+    of_quotes.mark_crossed(quotes)
+    quotes.sweep()
     if rules.outliers:
-        of_trades.drop_outliers(trades)
+        of_quotes.drop_wide_spreads(quotes)
+        drop_outliers(quotes)
 
 
 def _as_conditions(given: Any) -> Any:
@@ -204,7 +205,8 @@ def _as_conditions(given: Any) -> Any:
         return int(given)
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(
-            f"conditions must be 'auto', 'taq', 'mask', a number of bits, None, or a list such as ['', 'F'], not {given!r}."
+            f"conditions must be 'auto', 'taq', 'mask', a number of bits, None, or a list such as ['', 'F'], "
+            f"not {given!r}."
         )
     return tuple(sorted(set(map(str, given))))
 

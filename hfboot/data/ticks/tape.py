@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -79,9 +78,10 @@ class Tape:
             self.columns[name] = self.columns[name].copy()
         return self.columns[name]
 
-    def runs(self) -> Iterator[tuple[int, slice]]:
-        """Yield the number and the rows of each run that has some."""
-        return ((run, slice(*ends)) for run, ends in enumerate(pairwise(self.edges.tolist())) if ends[1] > ends[0])
+    def runs(self, chosen: NDArray[Any] | bool = True) -> Iterator[tuple[int, slice]]:
+        """Yield the number and the rows of each chosen run that has some."""
+        for run in np.flatnonzero(np.logical_and(np.diff(self.edges), chosen)).tolist():
+            yield run, slice(int(self.edges[run]), int(self.edges[run + 1]))
 
     def by_symbol(self, of_runs: NDArray[Any]) -> IntArray:
         return np.bincount(self.owners, of_runs, len(self.symbols)).astype(np.int64)
@@ -90,7 +90,9 @@ class Tape:
         return self.by_symbol(np.diff(self.edges))
 
     def count_by_run(self, mask: BoolArray) -> IntArray:
-        return np.array([np.count_nonzero(mask[start:stop]) for start, stop in pairwise(self.edges.tolist())], np.int64)
+        counts = np.empty(len(self.owners), np.int64)
+        _sweeps.count_by_run(mask.view(np.uint8), edges=self.edges, out=counts)
+        return counts
 
     # Removing rows
 

@@ -3,11 +3,13 @@
 import numpy as np
 
 from hfboot._base.errors import InputError
+from hfboot._base.types import BoolArray
 from hfboot._days.assets import some_of
-from hfboot.data.ticks import _books, _sweeps
+from hfboot.data.ticks import _books, _medians, _sweeps
 from hfboot.data.ticks.conditions import Conditions, Verdict, is_corrected, verdicts_of
-from hfboot.data.ticks.filters import MERGED, OUTLIER, outliers_among, totals_of
-from hfboot.data.ticks.pairing import pairs, prevailing
+from hfboot.data.ticks.filters import MERGED, totals_of
+from hfboot.data.ticks.pairing import pairs_of, prevailing
+from hfboot.data.ticks.quotes import median_spreads
 from hfboot.data.ticks.tape import Tape
 
 _MEND = "List those to keep with the option conditions."
@@ -23,7 +25,9 @@ def mark_corrected(tape: Tape) -> None:
 def mark_conditions(tape: Tape, conditions: Conditions) -> None:
     if "condition" not in tape.columns:
         if conditions != "auto":
-            raise InputError("No column holds sale conditions. Name it in a layout, or leave out the option conditions.")
+            raise InputError(
+                "No column holds sale conditions. Name it in a layout, or leave out the option conditions."
+            )
         return
     names = tape.names["condition"]
     counts = totals_of(tape, "condition", slice(None))
@@ -48,25 +52,27 @@ def merge_stamps(tape: Tape, how: str) -> None:
     is_last = tape.is_last_at_stamp()
     if how != "last":
         sizes = tape["size"] if how == "volume" else None
-        _sweeps.merge_prices(tape.own("price"), sizes=sizes, is_last=is_last.view(np.uint8))
+        _medians.merge_prices(tape.own("price"), sizes=sizes, is_last=is_last.view(np.uint8))
     if "size" in tape.columns:
         _sweeps.merge_sizes(tape.own("size"), is_last=is_last.view(np.uint8))
     tape.drop(MERGED, ~is_last)
 
 
-def drop_outside_quotes(trades: Tape, quotes: Tape) -> None:
+def drop_outside_quotes(trades: Tape, quotes: Tape, is_stale: BoolArray) -> None:
+    """Judge the trades by their quotes, but not by a run that is stale."""
+    pairs = pairs_of(trades, quotes, "they were judged by their neighbours alone.")
     is_outside = np.zeros(len(trades), bool)
-    for rows, own in pairs(trades, quotes, "they were judged by their neighbours alone."):
-        if own.stop:
-            _books.find_outside(
-                trades["price"][rows],
-                prevailing=prevailing(trades["time"][rows], quotes["time"][own]),
-                bids=quotes["bid"][own],
-                asks=quotes["ask"][own],
-                least_spread=float(np.median(quotes["ask"][own] - quotes["bid"][own], overwrite_input=True)),
-                tolerance=trades.tolerance + quotes.tolerance,
-                out=is_outside[rows].view(np.uint8),
-            )
+    _books.find_outside(
+        trades["price"],
+        edges=trades.edges,
+        prevailing=prevailing(trades, quotes, pairs),
+        stops=np.where(is_stale[pairs.runs], 0, pairs.stops),
+        bids=quotes["bid"],
+        asks=quotes["ask"],
+        least_spreads=median_spreads(quotes)[pairs.runs],
+        tolerance=trades.tolerance + quotes.tolerance,
+        out=is_outside.view(np.uint8),
+    )
     judged = trades.counts()
     removed = trades.drop("a spread outside the quotes", is_outside)
     trades.tell(
@@ -74,10 +80,3 @@ def drop_outside_quotes(trades: Tape, quotes: Tape) -> None:
         "lie over a spread outside the quotes, and were left out. That is over a tenth of them, so check that the "
         "trades and the quotes have one clock and one unit.",
     )
-
-
-def drop_outliers(tape: Tape) -> None:
-    is_outlier = np.zeros(len(tape), bool)
-    for _, rows in tape.runs():
-        is_outlier[rows] = outliers_among(tape["price"][rows], tape.tolerance)
-    tape.drop(OUTLIER, is_outlier)

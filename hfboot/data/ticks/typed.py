@@ -28,6 +28,9 @@ from hfboot.data.ticks.tape import Columns
 _BATCH_ROWS = 2**20
 _TEXTS = ("symbol", "exchange", "condition", "correction")
 _BYTES_A_ROW = 64
+_NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
+_EARLIEST = -53 * 10**17
+_LATEST = 73 * 10**17
 
 
 class Batches(NamedTuple):
@@ -67,7 +70,7 @@ def _of_frame(frame: Any) -> Batches | None:
     library = type(frame).__module__.partition(".")[0].lstrip("_")
     tables: Iterator[Any]
     if isinstance(frame, pd.DataFrame):
-        tables = iter([pa.Table.from_pandas(frame, nthreads=1)])
+        tables = iter([_of_pandas(frame)])
     elif library == "polars" and hasattr(frame, "collect"):
         parts = frame.collect_batches() if hasattr(frame, "collect_batches") else [frame.collect()]
         tables = (part.to_arrow() for part in parts)
@@ -82,6 +85,15 @@ def _of_frame(frame: Any) -> Batches | None:
         return None
     rest = (batch for table in itertools.chain([first], tables) for batch in table.to_batches())
     return Batches(first.schema, rest, f"{library} frame", "price", len(first))
+
+
+def _of_pandas(frame: pd.DataFrame) -> Any:
+    """Convert a frame with no copy. Arrow's own way would search each column for NaN."""
+    is_labelled = isinstance(frame.index, pd.DatetimeIndex) or any(frame.index.names)
+    levels = map(frame.index.get_level_values, range(frame.index.nlevels if is_labelled else 0))
+    columns: list[Any] = [*levels, *(column for _, column in frame.items())]
+    arrays = [pa.array(each.to_numpy() if each.dtype == np.float64 else each) for each in columns]
+    return pa.table(arrays, names=[str(each.name) for each in columns])
 
 
 def _is_text(kind: Any) -> bool:
@@ -145,7 +157,11 @@ def _as_array(role: str, column: Any, codes: dict[str, dict[str, int]]) -> NDArr
         return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
     if column.null_count:
         raise InputError("Some ticks have no time. Mend or remove those rows.")
-    return np.asarray(column.cast(pa.timestamp("ns", column.type.tz)).view(pa.int64()))
+    counts = np.asarray(column.view(pa.int64()))
+    unit = _NANOSECONDS[column.type.unit]
+    if len(counts) and not _EARLIEST // unit < counts.min() <= counts.max() < _LATEST // unit:
+        raise InputError("Some ticks have a time outside the years 1803 to 2200. Mend or remove those rows.")
+    return counts if unit == 1 else counts * unit
 
 
 def _coded(column: Any, codes: dict[str, int]) -> NDArray[np.int32]:
