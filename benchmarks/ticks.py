@@ -121,7 +121,7 @@ def check_alike(ours: pd.DataFrame, theirs: pl.DataFrame) -> None:
     np.testing.assert_allclose(found, theirs.sort("symbol", "time").select(columns).to_numpy(), rtol=1e-12)
 
 
-def rows(paths: tuple[Path, Path], symbols: int, rounds: int = 3) -> Iterator[list[str]]:
+def rows(paths: tuple[Path, Path], symbols: int, rounds: int = 2) -> Iterator[list[str]]:
     check_alike(with_hfboot(*paths), with_polars(*paths))
     raw = [pl.read_parquet(path).with_columns(pl.col(pl.String).cast(pl.Categorical)) for path in paths]
     lazy = [frame.lazy() for frame in raw]

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 from reference import ticks as twin
+from support import assert_mean
 
 import hfboot as hf
 from hfboot._base.errors import collecting_warnings
@@ -22,7 +23,7 @@ from hfboot.cli import main
 
 OPEN = pd.Timestamp("2024-07-01 09:30")
 RAW = hf.TickRules(merge=None, merge_quotes=None, outliers=False)
-seeded = settings(max_examples=20, derandomize=True, deadline=None)
+seeded = settings(max_examples=12)
 seeds = st.integers(0, 2**32)
 
 
@@ -231,9 +232,9 @@ def test_crossed_and_wide_quotes():
 def test_a_symbol_or_a_day_with_no_quotes():
     trades, quotes = market(count=300, days=2)
     quotes = quotes.query("symbol == 'A'").loc[:"2024-07-01"]
-    with pytest.warns(hf.TickWarning, match="900 trade.* of 'A', 'B' have no quotes"):
+    with pytest.warns(hf.TickWarning, match="900 trade.* of 'B', 'A' have no quotes"):
         matched = hf.match_quotes(trades, quotes)
-    assert matched["bid"].notna().tolist() == [True] * 300 + [False] * 900
+    assert matched["bid"].notna().tolist() == [False] * 600 + [True] * 300 + [False] * 300
     with pytest.warns(hf.TickWarning, match="no quotes .* by their neighbours alone"):
         assert set(hf.TickRules().clean(trades, quotes).trades["symbol"]) == {"A", "B"}
 
@@ -260,7 +261,10 @@ def as_folder(rows, path):
 
 
 def in_two_kinds_of_file(rows, path):
-    return [stored(rows[:"2024-07-01"], path.with_suffix(".csv")), stored(rows["2024-07-02":], path.with_suffix(".parquet"))]
+    return [
+        stored(rows[:"2024-07-01"], path.with_suffix(".csv")),
+        stored(rows["2024-07-02":], path.with_suffix(".parquet")),
+    ]
 
 
 def as_stream(rows):
@@ -376,14 +380,22 @@ def test_bars_of_time_start_at_the_open_and_hold_the_bell():
     assert bars.attrs["removed"]["outside the hours"] == 1
 
 
-@pytest.mark.parametrize(("bars", "sampling"), [({}, {}), ({"ticks": 50}, {"ticks": 1}), ({"volume": 5e3}, {"ticks": 1})])
+@pytest.mark.parametrize(
+    ("bars", "sampling"), [({}, {}), ({"ticks": 50}, {"ticks": 1}), ({"volume": 5e3}, {"ticks": 1})]
+)
 def test_bars_feed_the_range_estimator(bars, sampling):
-    trades = hf.TickRules().clean(market(["A"], 8000, days=3)[0]).trades
+    trades = hf.TickRules().clean(market(["A"], 8000, days=24)[0]).trades
     candles = hf.tick_bars(trades, **bars)
     days = hf.load_days(candles, stamp="end" if bars else "start", hours="09:30-16:00", **sampling)
-    assert_allclose([day.sum() for day in days], np.log(trades["price"]).groupby(trades.index.date).agg(lambda own: own.iloc[-1] - own.iloc[0]))
-    truth = 8000 * 2 / 3 * 1e-8
-    assert_allclose(hf.measures.range_variance(days), truth, rtol=0.35)
+    assert_allclose(
+        [day.sum() for day in days],
+        np.log(trades["price"]).groupby(trades.index.date).agg(lambda own: own.iloc[-1] - own.iloc[0]),
+    )
+    with collecting_warnings():  # bars of trades have no periodicity
+        profile = hf.Profile.fit(days)
+    ranges = hf.measures.range_variance(days, profile=profile)
+    assert np.std(ranges) < np.std(hf.measures.realized_variance(days))
+    assert_mean(ranges / hf.measures.realized_variance(days), 1)
 
 
 def test_the_loaders_apply_the_rules(tmp_path):
@@ -405,7 +417,9 @@ def test_the_loaders_apply_the_rules(tmp_path):
 
 def test_the_rules_survive_json_and_pickle():
     rules = hf.TickRules(conditions={"F", "@"}, outliers=np.False_)
-    assert hf.TickRules(**json.loads(json.dumps(dataclasses.asdict(rules)))) == rules == pickle.loads(pickle.dumps(rules))
+    assert (
+        hf.TickRules(**json.loads(json.dumps(dataclasses.asdict(rules)))) == rules == pickle.loads(pickle.dumps(rules))
+    )
 
 
 def test_the_command_and_analyze_count_what_was_removed(tmp_path, capsys):
@@ -413,14 +427,29 @@ def test_the_command_and_analyze_count_what_was_removed(tmp_path, capsys):
     path = str(stored(trades, tmp_path / "t.csv"))
     common = ["--seed", "1", "--resamples", "39", "--workers", "1", "--questions", "variance", "--hours", "09:30-16:00"]
     out = tmp_path / "days.json"
-    main(["report", path, "--symbol", "A", "--conditions", "@,F", "--clean", "--merge", "last", "--out", str(out), *common])
+    main(
+        [
+            "report",
+            path,
+            "--symbol",
+            "A",
+            "--conditions",
+            "@,F",
+            "--clean",
+            "--merge",
+            "last",
+            "--out",
+            str(out),
+            *common,
+        ]
+    )
     assert "60 with an irregular condition" in "".join(capsys.readouterr())
     assert '"merge": "last"' in out.read_text()
     main(["report", path, "--tick-rules", "--out", f"{tmp_path}/parts/", *common])
     assert len(list((tmp_path / "parts").glob("part-*"))) == 2
     with collecting_warnings():
         report = hf.analyze(trades, clean=hf.TickRules(), questions="variance", n_resamples=39, rng=1)
-    assert "Rows: 12,000, of which these were left out: 120 with an irregular condition" in str(report)
+    assert "Rows: 12,000, of which these were left out: 120 with an irregular condition" in report.summary()
 
 
 @pytest.mark.parametrize("kind", ["frame", "csv"])

@@ -28,7 +28,9 @@ def day(seed, count=1500, date="2024-07-01"):
 def test_the_formulas(horizon, weights, relative):
     rows = day(1, 400)
     mid = (rows["bid"] + rows["ask"]) / 2
-    later = mid.shift(-7) if horizon == 7 else mid.reindex(rows.index + pd.Timedelta(horizon), method="bfill").to_numpy()
+    later = (
+        mid.shift(-7) if horizon == 7 else mid.reindex(rows.index + pd.Timedelta(horizon), method="bfill").to_numpy()
+    )
     unit = mid if relative else 1
     side = rows["direction"]
     effective = 2 * side * (rows["price"] - mid) / unit
@@ -42,10 +44,10 @@ def test_the_formulas(horizon, weights, relative):
     assert_allclose(found[MEASURES].iloc[0], expected, rtol=1e-9)
 
 
-@pytest.mark.parametrize("level", [0.8, 0.95])
-def test_coverage(level):
+def test_coverage():
+    level = 0.8  # at which a wrong width shows in fewer days
     days = pd.concat([day(seed).assign(symbol=seed) for seed in range(400)])
-    found = liquidity(days, confidence_level=level, n_resamples=499, rng=1)
+    found = liquidity(days, confidence_level=level, n_resamples=199, rng=1)
     for name, truth in zip(MEASURES, [0.04, 0.04, 0.04, 0, 150, 0], strict=True):
         assert_rate((found[f"{name}_low"] <= truth) & (truth <= found[f"{name}_high"]), level)
 

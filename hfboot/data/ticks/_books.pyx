@@ -54,7 +54,7 @@ def build_best(
     double[::1] bids, double[::1] asks, *, double[::1] bid_sizes, double[::1] ask_sizes, const int32_t[::1] exchanges,
     Py_ssize_t n_exchanges, bint zero_withdraws, bint crossing_expires,
 ):
-    """Replace each row of one run by the best of the exchanges' latest quotes, with the size of all that are at that price.
+    """Replace each row of one run by the best of the exchanges' latest quotes, with the size of all at that price.
 
     With no exchanges, this carries each side forward. A row gets NaN if it says nothing, or a side has no quote.
     With `crossing_expires`, a quote is gone once another exchange's newer quote crosses it.

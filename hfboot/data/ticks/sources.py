@@ -18,9 +18,11 @@ def wanted_of(reading: dict[str, Any], *, has_trades: bool = True) -> tuple[Want
     """Return what is said of the trades, and of the quotes. With no trades, the time and the layout are the quotes'."""
     for name in reading.keys() - set(_OPTIONS):
         raise TypeError(f"There is no option {name!r}. Those of reading are {', '.join(_OPTIONS)}.")
-    shared = Wanted(**{name: reading.get(name) for name in _SHARED}, tz=reading.get("file_tz"))
-    own = {name: reading.get(name) for name in _OF_TRADES}
-    of_quotes = {"bid": reading.get("bid"), "ask": reading.get("ask"), "layout": reading.get("quote_layout")}
+    given: dict[str, Any] = {name: reading.get(name) for name in _SHARED}
+    shared = Wanted(**given, tz=reading.get("file_tz"))
+    own: dict[str, Any] = {name: reading.get(name) for name in _OF_TRADES}
+    of_quotes: dict[str, Any] = {name: reading.get(name) for name in ("bid", "ask")}
+    of_quotes["layout"] = reading.get("quote_layout")
     if not has_trades:
         of_quotes |= {"time": own["time"], "layout": of_quotes["layout"] or own["layout"]}
     return replace(shared, **own), replace(shared, **of_quotes, quotes=True)
