@@ -2,7 +2,6 @@
 
 import datetime
 import tempfile
-import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -155,11 +154,10 @@ def memory() -> str:
         paths = list(map(str, write_day(Path(folder), symbols, ticks)))
         job = f"clean = hf.TickRules().clean(*{paths})\n"
         job += "hf.measures.liquidity(hf.match_quotes(clean.trades, clean.quotes))"
-        start = time.perf_counter()
         peak, _ = peak_memory("import warnings; warnings.simplefilter('ignore')", job)
     return (
         f"A day of {ticks:,} ticks in {symbols} symbols is read from Parquet, cleaned, matched and measured by "
-        f"`liquidity` in {duration(time.perf_counter() - start)}. The process peaks at {peak / 1024:.1f} GB."
+        f"`liquidity`. The process peaks at {peak / 1024:.1f} GB."
     )
 
 

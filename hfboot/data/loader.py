@@ -177,6 +177,8 @@ class Loader:
     def days_of(self, bars: Bars, plan: Plan) -> Loaded:
         step = check_sampling(self.every, None, None, None, "end", self.ticks, self.count)[0]
         bars = on_session(bars, plan)
+        if (self.ticks or self.count) and plan.session.stamp == "end":
+            bars = _with_uneven_bars_whole(bars)
         days = cut_days(
             bars, plan.session, plan.zone, Sampling(self.every, step, self.ticks, self.count), plan.half_days
         )
@@ -228,6 +230,15 @@ def _account(assets: Sequence[Ticks], dropped: Mapping[str, int]) -> str:
     removed.update(dropped)
     counts = "; ".join(f"{count:,} {rule}" for rule, count in removed.items() if count)
     return f"Rows: {count:,}" + (f", of which these were left out: {counts}." if counts else ".")
+
+
+def _with_uneven_bars_whole(bars: Bars) -> Bars:
+    """Give bars of trades or of volume next to no length. With the commonest, the first may seem to start too early."""
+    if bars.open is None:
+        return bars
+    is_off_the_grid = bars.gaps() % np.maximum(bars.length, 1) != 0
+    is_uneven = 2 * np.add.reduceat(is_off_the_grid, bars.offsets[:-1], dtype=np.int64) > bars.counts
+    return bars._replace(length=np.where(is_uneven.repeat(bars.counts), 1, bars.length))
 
 
 def _with_prices(bars: Bars) -> Bars:

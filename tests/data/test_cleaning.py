@@ -69,7 +69,9 @@ def test_hours_are_on_the_exchanges_clock():
 
 def test_every_raw_tick_is_kept_or_counted(real_data):
     trades, quotes = (real_data / "highfrequency" / f"{kind}_raw.csv.gz" for kind in ("trades", "quotes"))
-    for cleaned, path in ((hf.clean_quotes(quotes), quotes), (hf.clean_trades(trades, quotes), trades)):
+    with pytest.warns(hf.ConditionWarning, match="325 of the clean prices"):
+        clean_trades = hf.clean_trades(trades, quotes)
+    for cleaned, path in ((hf.clean_quotes(quotes), quotes), (clean_trades, trades)):
         assert len(cleaned.prices) + sum(cleaned.removed.values()) == len(pd.read_csv(path))
         assert 150 < cleaned.prices.min() < cleaned.prices.max() < 165
 

@@ -86,10 +86,8 @@ class TickRules:
     >>> import pandas as pd
     >>> times = pd.to_datetime(["2024-07-03 10:00:00", "2024-07-03 10:00:00", "2024-07-03 10:00:01"])
     >>> trades = pd.DataFrame({"price": [10.0, 10.5, 9.0], "size": [100, 300, 100], "cond": ["@", "F", "Z"]}, times)
-    >>> hf.TickRules(merge="volume").clean(trades).trades
-                          price   size
-    time
-    2024-07-03 10:00:00  10.375  400.0
+    >>> hf.TickRules(merge="volume").clean(trades).trades.to_dict("records")
+    [{'price': 10.375, 'size': 400.0}]
     """
 
     conditions: str | Sequence[str] | int | None = "auto"
