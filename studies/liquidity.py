@@ -13,13 +13,13 @@ DESIGNS = {
     "150 trades": Design(150, memory=0.2),
     "600 trades": Design(600, memory=0.5),
     "3,000 trades": Design(3000, memory=0.6),
-    "12,000 trades, long runs of one side": Design(12_000, memory=0.9),
+    "8,000 trades, long runs of one side": Design(8000, memory=0.9),
     "3,000 trades, by volume": Design(3000, memory=0.6, size_spread=1.2, weights="volume"),
     "600 trades, long runs of one side": Design(600, memory=0.9),
     "3,000 trades, spreads three times as wide at the open": Design(3000, memory=0.6, opening=2),
 }
 _DAYS_A_BATCH = 100
-_SHARE_OF_DAYS = 5  # each day has thousands of trades
+_SHARE_OF_DAYS = 10  # each day has thousands of trades
 
 
 def coverage(design: Design, days: int, seed: int) -> pd.DataFrame:

@@ -163,3 +163,8 @@ def test_the_command_splits_a_data_set_by_symbol_and_names_a_bad_cell(capsys):
     path = saved(LONG.assign(close=LONG["close"].astype(str).mask(LONG.index == 99, "oops")))
     assert main(["report", path, "--out", "more/", *quick]) == 1
     assert "In 'BBB': In data row 100, column 'close': 'oops'" in capsys.readouterr().err
+
+
+def test_the_row_numbers_of_a_filtered_frame_are_no_new_column():
+    frame = pd.DataFrame({"time": pd.date_range("2024-07-03 10:00", periods=5, freq="min"), "close": [1.0, 2, 3, 4, 5]})
+    assert hf.read_prices(frame.iloc[[0, 1, 4]], layout=hf.detect_layout(frame)).tolist() == [1, 2, 5]

@@ -1,5 +1,6 @@
 """Whether a layout that was made elsewhere fits a table."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -54,7 +55,8 @@ def _named(layout: Layout) -> set[str]:
 
 def _unnamed(layout: Layout, table: Table) -> list[str]:
     known = _named(layout)
-    return [name for name in table.header.names if name not in known]
+    # pandas adds such a column for the row numbers of a frame that was filtered.
+    return [name for name in table.header.names if name not in known and not re.fullmatch(r"__index_level_\d+__", name)]
 
 
 def _with_options(layout: Layout, table: Table, wanted: Wanted) -> Layout:

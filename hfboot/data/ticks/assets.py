@@ -17,6 +17,7 @@ def clean_assets(
     rules: TickRules, tape: Tape, quotes: Any, wanted_quotes: Wanted, zone: datetime.tzinfo | None
 ) -> dict[str, Ticks]:
     """Clean trades, or else quotes. Every hour is kept, since the session is found and cut afterwards."""
+    symbols = tape.symbols  # which a lone asset would otherwise take from its quotes
     if tape.kind == "quotes" and quotes is None:
         apply_rules(rules, None, tape, None, zone)
     else:
@@ -26,7 +27,7 @@ def clean_assets(
     name = "price" if tape.kind == "trades" else "mid"
     offsets = offsets_of(tape.counts())
     assets = {}
-    for at, symbol in enumerate(tape.symbols):
+    for at, symbol in enumerate(symbols):
         rows = slice(offsets[at], offsets[at + 1])
         table = pd.DataFrame({role: tape[role][rows] for role in roles}, tape.times(tape["time"][rows]), copy=False)
         removed = {rule: int(counts[at]) for rule, counts in tape.removed.items()}

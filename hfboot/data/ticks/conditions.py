@@ -18,6 +18,7 @@ _KNOWN_LETTERS = _REGULAR_LETTERS | frozenset("ABCDGHJKLMNPQRSTUVWYZ234789")
 # execution, exempt from the trade-through rule, and an odd lot.
 _REGULAR_BITS = sum(1 << bit for bit in (0, 5, 6, 7, 8, 21, 28, 29, 31))
 _KNOWN_BITS = 2**32 - 1 - 2**30
+_BLANKS = ("na", "nan", "null", "none")  # as programs write an empty cell
 _NUMERALS = {16: r"(?i)(?:0x)?[0-9a-f]+", 10: r"[0-9]+"}
 
 
@@ -29,9 +30,9 @@ class Verdict(IntEnum):
 
 def verdicts_of(names: Sequence[str], counts: NDArray[Any], conditions: Conditions) -> NDArray[np.int8]:
     """Judge each of the conditions that occur, given how many trades have it."""
-    codes = [name.replace(" ", "") for name in names]
+    codes = list(map(_code_of, names))
     if isinstance(conditions, tuple):
-        allowed = {code.replace(" ", "") for code in conditions}
+        allowed = set(map(_code_of, conditions))
         return np.array([Verdict.REGULAR if code in allowed else Verdict.IRREGULAR for code in codes], np.int8)
     if conditions == "taq":
         return _as_letters(codes)
@@ -46,6 +47,10 @@ def verdicts_of(names: Sequence[str], counts: NDArray[Any], conditions: Conditio
     if conditions == "mask" or (shows_a_bit and _misfit(masks, counts) < _misfit(_as_letters(codes), counts)):
         return masks
     return _as_letters(codes)
+
+
+def _code_of(name: str) -> str:
+    return "" if name.lower() in _BLANKS else name.replace(" ", "")
 
 
 def _misfit(verdicts: NDArray[np.int8], counts: NDArray[Any]) -> tuple[float, float]:
@@ -72,4 +77,4 @@ def _as_masks(codes: list[str], base: int, allowed: int = _REGULAR_BITS, known: 
 
 def is_corrected(name: str) -> bool:
     """TAQ gives 0 or 00 to a trade that was neither corrected nor cancelled."""
-    return name.strip("0. ").lower() not in ("", "false")
+    return _code_of(name).strip("0.").lower() not in ("", "false")

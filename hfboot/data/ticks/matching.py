@@ -53,7 +53,7 @@ def match_quotes(
     pandas.DataFrame
         A row a trade, indexed by time, one ``symbol`` after another: ``price``, ``size``, ``bid``, ``ask``,
         ``bid_size`` and ``ask_size``, as far as the sources have them, and ``direction``, which is 1 for a purchase
-        and -1 for a sale. The quote is NaN before the day's first.
+        and -1 for a sale. The quote is NaN before the day's first. The ``attrs`` count the ``"removed_quotes"``.
 
     References
     ----------
