@@ -21,6 +21,8 @@ _HOMES = {
     "BlockIntervalResult": "_engine.intervals",
     "CandleWarning": "_base.warning_kinds",
     "Cleaned": "data.cleaning",
+    "CleanedTicks": "data.ticks.rules",
+    "ConditionWarning": "_base.warning_kinds",
     "CorrelationInterval": "_covariance.covariation",
     "CovarianceEvaluation": "_forecast.covariance_results",
     "CovarianceFit": "_forecast.covariance",
@@ -115,6 +117,8 @@ _HOMES = {
     "SuspectPriceWarning": "_base.warning_kinds",
     "TestResult": "results",
     "ThresholdBootstrap": "_nulls.threshold",
+    "TickRules": "data.ticks.rules",
+    "TickWarning": "_base.warning_kinds",
     "TimeZoneWarning": "_base.warning_kinds",
     "UnusableDayError": "_base.errors",
     "UnusableDayWarning": "_base.warning_kinds",
@@ -132,8 +136,10 @@ _HOMES = {
     "intraday_returns": "data.sampling.returns",
     "load_days": "data.loading",
     "load_panel": "data.loading",
+    "match_quotes": "data.ticks.matching",
     "read_panel": "data.reading.panels",
     "read_prices": "data.reading.prices",
+    "tick_bars": "data.ticks.bars",
 }
 _MODULES = ("measures", "plots", "simulate")
 

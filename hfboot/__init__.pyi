@@ -16,6 +16,7 @@ from hfboot._base.errors import InputError as InputError
 from hfboot._base.errors import UnusableDayError as UnusableDayError
 from hfboot._base.version import __version__ as __version__
 from hfboot._base.warning_kinds import CandleWarning as CandleWarning
+from hfboot._base.warning_kinds import ConditionWarning as ConditionWarning
 from hfboot._base.warning_kinds import FineGridWarning as FineGridWarning
 from hfboot._base.warning_kinds import ForecastWarning as ForecastWarning
 from hfboot._base.warning_kinds import IrregularDayWarning as IrregularDayWarning
@@ -35,6 +36,7 @@ from hfboot._base.warning_kinds import SingularMatrixWarning as SingularMatrixWa
 from hfboot._base.warning_kinds import SplitWarning as SplitWarning
 from hfboot._base.warning_kinds import StoreWarning as StoreWarning
 from hfboot._base.warning_kinds import SuspectPriceWarning as SuspectPriceWarning
+from hfboot._base.warning_kinds import TickWarning as TickWarning
 from hfboot._base.warning_kinds import TimeZoneWarning as TimeZoneWarning
 from hfboot._base.warning_kinds import UnusableDayWarning as UnusableDayWarning
 from hfboot._base.warning_kinds import ZeroReturnsWarning as ZeroReturnsWarning
@@ -120,6 +122,10 @@ from hfboot.data.reading.panels import read_panel as read_panel
 from hfboot.data.reading.prices import read_prices as read_prices
 from hfboot.data.sampling.panels import intraday_panel as intraday_panel
 from hfboot.data.sampling.returns import intraday_returns as intraday_returns
+from hfboot.data.ticks.bars import tick_bars as tick_bars
+from hfboot.data.ticks.matching import match_quotes as match_quotes
+from hfboot.data.ticks.rules import CleanedTicks as CleanedTicks
+from hfboot.data.ticks.rules import TickRules as TickRules
 from hfboot.live._monitor import LiveMonitor as LiveMonitor
 from hfboot.report._analysis import analyze as analyze
 from hfboot.report._report import Report as Report
@@ -138,6 +144,8 @@ __all__ = [
     "BlockIntervalResult",
     "CandleWarning",
     "Cleaned",
+    "CleanedTicks",
+    "ConditionWarning",
     "CorrelationInterval",
     "CovarianceEvaluation",
     "CovarianceFit",
@@ -232,6 +240,8 @@ __all__ = [
     "SuspectPriceWarning",
     "TestResult",
     "ThresholdBootstrap",
+    "TickRules",
+    "TickWarning",
     "TimeZoneWarning",
     "UnusableDayError",
     "UnusableDayWarning",
@@ -250,10 +260,12 @@ __all__ = [
     "intraday_returns",
     "load_days",
     "load_panel",
+    "match_quotes",
     "measures",
     "plots",
     "read_panel",
     "read_prices",
     "show_config",
     "simulate",
+    "tick_bars",
 ]
