@@ -18,6 +18,13 @@ BENCHMARKS = [
     "panels",
     "loading",
     "market_wide",
+    "profiles",
+    "candles",
+    "covariance_forecast",
+    "store",
+    "morning",
+    "live",
+    "ticks",
 ]
 
 

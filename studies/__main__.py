@@ -26,6 +26,11 @@ STUDIES = [
     "jump_beta",
     "market_jumps",
     "spot",
+    "profile",
+    "profiled_intervals",
+    "candles",
+    "hard_days",
+    "liquidity",
 ]
 
 

@@ -104,7 +104,7 @@ class FineGridWarning(HfbootWarning):
 
 @public
 class CandleWarning(HfbootWarning):
-    """Highs and lows were asked for, but are missing or not trusted, and the closes stand in for them."""
+    """Highs and lows are missing or not trusted, so that the closes stand in; or their profile no longer fits them."""
 
 
 @public

@@ -149,8 +149,8 @@ def jump_findings(report: AssetReport) -> list[str]:
     learnt = "" if report.fitted.profile is None else f", and on {flagged['learnt tail']:,} under the learnt tail"
     return [
         f"The scan finds a jump on {flagged['scan']:,} of {len(usable):,} days from {report.dates[0]} to "
-        f"{report.dates[-1]}, at the {100 * level:g}% level{learnt}. Chance alone would flag about "
-        f"{level * len(usable):,.0f}. {_discoveries(report)}",
+        f"{report.dates[-1]}, at the {100 * level:g}% level{learnt}. A test that holds its level flags about "
+        f"{level * len(usable):,.0f} by chance. {_discoveries(report)}",
         f"The bootstrap test of the whole day's variance flags {flagged['bootstrap']:,} days, and its textbook form "
         f"{flagged['asymptotic']:,}.",
     ]

@@ -341,3 +341,14 @@ def test_a_flat_market_has_the_rows_of_each_asset(arrange, zone):
         [flat.stamps, flat.columns], [whole.index.asi8, {name: whole[name].values for name in whole}]
     )
     assert flat.offsets.tolist() == [0, len(TIMES) - 1, 2 * len(TIMES) - 2]
+
+
+def test_among_thousands_of_closes_four_that_look_like_a_bar_are_still_assets():
+    times = pd.date_range("2024-07-08 09:30", periods=27, freq="15min", name="time")
+    prices = 100 * np.exp(np.random.default_rng(1).normal(0, 2e-3, (27, 400)).cumsum(axis=0))
+    for first in (100, 300):
+        bar = prices[:, first : first + 4]
+        bar[1:, 0] = bar[:-1, 3]
+        bar[:, 1] = bar[:, [0, 3]].max(axis=1) + 0.01
+        bar[:, 2] = bar[:, [0, 3]].min(axis=1) - 0.01
+    assert len(hf.read_panel(pd.DataFrame(prices, times, [f"S{number}" for number in range(400)]))) == 400

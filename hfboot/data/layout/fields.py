@@ -13,6 +13,8 @@ from hfboot.data.sources.cells import is_number, listed
 
 Roles = dict[str, int]  # a price and perhaps the rest of its bar, or a bid and an ask, or both
 
+_COLUMNS_A_BAR = 50  # the most, for a bar that only its content shows
+
 
 class SeveralBarsError(InputError):
     """Bars lie side by side, and their names do not say whose they are."""
@@ -66,6 +68,8 @@ def _by_content(sample: Sample, names: Names) -> Fields:
     short = names.among(numeric).all_named(usual.SHORT_BAR)
     runs = [short, *(numeric[at : at + 4] for at in range(len(numeric) - 3))]
     bars = [places for places in runs if len(places) == 4 and _is_bar(sample, *places)]
+    if len(numeric) > _COLUMNS_A_BAR * len(bars):  # among thousands of assets' closes, some four look like a bar
+        bars = []
     rivals = [places[3] for places in bars[1:] if not sample.are_tied(sample[places[3]], sample[bars[0][3]])]
     if rivals:
         closes = listed([names[at] for at in (bars[0][3], *rivals)])
