@@ -15,7 +15,6 @@ from studies.hard_figures import ASSETS, DAILY, FORECASTS, POOLED, YEARLY, Figur
 FIGURES = [*DAILY, *YEARLY, *FORECASTS]
 HISTORIES = 4
 FINE = 1000  # returns a day, above which far fewer days are drawn
-FEWER = 20
 
 
 class Outcome(NamedTuple):
@@ -23,7 +22,9 @@ class Outcome(NamedTuple):
     unwarned: float  # the same, if a run that warned counts as keeping the promise
 
     def __str__(self) -> str:
-        return f"{self.percent:.1f}" + (" †" if abs(self.unwarned - self.percent) > 1 else "")
+        if self.unwarned == self.percent:
+            return f"{self.percent:.1f}"
+        return f"{self.percent:.1f} †" + ("" if self.unwarned in (0, 100) else f" {self.unwarned:.1f}")
 
 
 # By the figure's name, and whether there was a profile.
@@ -56,10 +57,9 @@ class Tally:
 def measure(design: Design, days: int, seed: int) -> Outcomes:
     rng = np.random.default_rng([26, seed])
     is_fine = design.n > FINE
-    days //= FEWER if is_fine else 1
     tally = Tally()
-    for _ in range(HISTORIES):
-        sample = Sample.draw(design, rng, max(20, days // 20))
+    for _ in range(1 if is_fine else HISTORIES):
+        sample = Sample.draw(design, rng, max(20, days // (200 if is_fine else 20)))
         profile = hf.Profile.fit(sample.history)
         tally.add(DAILY, sample, profile)
         for _ in range(max(1, days // 400)):
@@ -90,7 +90,7 @@ def pages(found: dict[str, Outcomes], days: int) -> Iterator[str]:
         "with its default options on days from [`rough_volatility`](../models.md#hard-days). A promise under 50 is "
         "a rate of false alarms, which should not be higher. The others are coverages, which should not be lower. "
         "All are in percent. A † means that runs warned, of the grid, of noise, of zero returns or of the "
-        "roughness."
+        "roughness. If only some did, the figure after it counts the failures of the silent runs alone."
     )
     years = HISTORIES * max(1, days // 400)
     coarse = [name for name in found if DESIGNS[name].n <= FINE]
@@ -104,20 +104,29 @@ def pages(found: dict[str, Outcomes], days: int) -> Iterator[str]:
     ]
     yield table(header, rows)
     yield (
+        "`LocalCDF` describes the returns as given. Zeros put a step in their CDF, so with ticks its band does not "
+        "hold the normal law, against which it is judged here."
+    )
+    yield (
         f"A daily figure is from {days // 5:,} days, so one near 5 or 95 has a standard error of {error(days // 5)}. "
         f"The pooled tests, the rank and spillover tests and the jump beta are from {years:,} years of 250 days, "
         f"with one of {error(years)}. The worst of {len(coarse)} designs is about 1.4 of those errors off by chance "
-        "alone. The false discovery rate rests on few batches, and is the least sure. On the grid of seconds all "
-        "samples are a twentieth as many, and the pooled tests have 20 days."
+        "alone. The false discovery rate rests on few batches, and is the least sure."
     )
+    yield (
+        f"The grid of seconds has one history and {max(20, days // 200)} days, and its pooled tests have "
+        f"{years // HISTORIES} samples of 20 days. So its figures show only what is far off."
+    )
+    yield "The test of the whole market sees every third day. It and the rank test draw 199 replicates."
     yield "## The designs"
     yield table(
         ["Design", "Returns a day", "Days"],
         [[name, f"{DESIGNS[name].n:,}", DESIGNS[name].description] for name in found],
     )
     yield (
-        f"Each design has {HISTORIES} histories of 250 days, a tenth of them with a jump that adds {JUMP_SHARE:g} to "
-        "the variance. With no profile, a procedure that takes a periodicity gets the history's. The later days "
+        f"Each coarser design has {HISTORIES} histories of 250 days, a tenth of them with a jump that adds "
+        f"{JUMP_SHARE:g} to the variance. "
+        "With no profile, a procedure that takes a periodicity gets the history's. The later days "
         "have no jumps, but for the false discovery rate, the rank and spillover tests, the jump beta and the "
         "forecasts. A year has no leverage, and its profile is fitted on its own days without their jumps. A second "
         f"asset is the first plus moves of its own, both with no frictions, and the market has {ASSETS} such assets, "

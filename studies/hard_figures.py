@@ -91,7 +91,7 @@ def market_size(sample: Sample, past: Past) -> Any:
     market = [
         sample.design.seen(np.random.default_rng(asset), sample.truth.returns + own[asset]) for asset in range(ASSETS)
     ]
-    return hf.MarketJumpTest(**past).run(np.array(market), rng=1).reject()
+    return hf.MarketJumpTest(**past).run(np.array(market)[:, ::3], n_resamples=199, rng=1).reject()
 
 
 DAILY = [
@@ -151,7 +151,8 @@ def jump_beta(year: Year, past: Past) -> list[bool]:
 
 def rank(year: Year, past: Past) -> list[bool]:
     assets = [year.market + np.roll(year.own_calm, asset, axis=0) / 2 for asset in range(3)]
-    return [hf.RankJumpTest(**past).run(np.array(assets), n_resamples=39, rng=1).reject()]
+    times = hf.JumpScan(**past).run(year.market)
+    return [hf.RankJumpTest(**past).run(np.array(assets), times=times, n_resamples=199, rng=1).reject()]
 
 
 def spillover(year: Year, _: Past) -> list[bool]:

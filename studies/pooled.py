@@ -28,10 +28,12 @@ ROWS = [
 ]
 
 
-def outcomes(samples: Array, index: float) -> list[object]:
+def outcomes(samples: Array, index: float, has_profile: bool = False) -> list[object]:
     with collecting_warnings():
-        results = [hf.PooledActivityTest().run(each) for each in samples]
-        gaussianity = np.array([hf.PooledGaussianityTest().run(each).reject() for each in samples])
+        profile = hf.Profile.fit(samples) if has_profile else None
+        activity = hf.PooledActivityTest(profile=profile).run(samples)
+        gaussianity = hf.PooledGaussianityTest(profile=profile).run(samples).reject()
+    results = [activity[sample] for sample in activity]
     found = np.array([(each.reject(), each.index, each.low, each.high) for each in results])
     rejected, estimate, low, high = found.T
     spread = f"{np.median(estimate):.2f} ± {np.median(high - low) / 2:.2f}"
@@ -47,16 +49,20 @@ def page(days: int) -> Iterator[str]:
         "A tick is in root mean square returns. The index is the median estimate, with the median half width of its "
         "95% interval."
     )
-    years, months = [], []
+    years, profiled, months = [], [], []
     for seed, (name, share, frictions) in enumerate(ROWS):
         index, model = MODELS[name]
         returns = model(max(1, int(most * share)) * YEAR, N, steps=2 * N, rng=seed).returns
         for friction in frictions:
             seen = hf.simulate.with_frictions(returns, **FRICTIONS[friction], rng=9)
             years.append([name, friction, *outcomes(seen.reshape(-1, YEAR, N), index)])
+        profiled.append([name, "none", *outcomes(returns.reshape(-1, YEAR, N), index, has_profile=True)])
         months.append([name, "none", *outcomes(returns[: 21 * 2 * most].reshape(-1, 21, N), index)])
     header = ["Model", "Frictions", "Samples", "Activity", "Gaussianity", "Index", "Covered"]
     yield "## A year of 250 days"
     yield table(header, years)
+    yield "## The same years, each with its own profile"
+    yield "On such gentle days a profile only costs. See what it gains on [hard days](hard_days.md)."
+    yield table(header, profiled)
     yield "## A month of 21 days"
     yield table(header, months)
