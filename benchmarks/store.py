@@ -116,8 +116,9 @@ def page() -> Iterator[str]:
     yield "# A night in the store"
     yield (
         f"`hfboot update` from start to exit, with every question and with betas, on a Parquet file of {STOCKS:,} "
-        f"simulated stocks' five-minute OHLCV bars, a fifth of them with gaps. Each time is the slowest of {ROUNDS} nights, but for the first of "
-        f"the month. The store's past is made of copies of {len(MODELS)} computed nights."
+        "simulated stocks' five-minute OHLCV bars, a fifth of them with gaps. Each time is the slowest of "
+        f"{ROUNDS} nights, but for the first of the month. The store's past is made of copies of {len(MODELS)} "
+        "computed nights."
     )
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
