@@ -89,14 +89,15 @@ class Feed:
 
     def _believe(self, ticks: Ticks) -> list[Alarm]:
         """Take ticks that do not leap. The first that is not old settles those that are held."""
-        fresh = np.flatnonzero(ticks.times >= self.clock) if self.held.size else []
-        if not len(fresh):
+        is_fresh = ticks.times >= self.clock
+        if not (self.held.size and is_fresh.any()):
             return self._sample(ticks)
-        alarms = self._sample(ticks.take(slice(fresh[0])))
-        alarms += self.advance(int(ticks.times[fresh[0]]))
+        first = int(is_fresh.argmax())
+        alarms = self._sample(ticks.take(slice(first)))
+        alarms += self.advance(int(ticks.times[first]))
         self.counts["future time"] += self.held.size
         self.held = Ticks.of()
-        return alarms + self._sample(ticks.take(slice(fresh[0], None)))
+        return alarms + self._sample(ticks.take(slice(first, None)))
 
     def _hold(self, tick: Ticks) -> list[Alarm]:
         self.held = self.held.then(tick)
