@@ -38,12 +38,11 @@ def test_the_studies_write_the_pages_that_the_manual_has(tmp_path):
     subprocess.run([sys.executable, "-c", code, "--days", "40", "--out", "pages"], check=True, cwd=tmp_path)
 
     def outline(folder):
+        pages = {page.name: page.read_text("utf-8") for page in folder.iterdir()}
         return {
-            page.name: [line for line in page.read_text("utf-8").split("\n") if line[:1] == "#"]
-            for page in folder.iterdir()
+            name: [line for line in text.split("\n") if line[:1] == "#"]
+            for name, text in pages.items()
+            if "python -m studies." not in text  # as a study that needs files of real prices is run
         }
 
-    kept = outline(ROOT / "docs" / "studies")
-    del kept["real.md"], kept["applications.md"], kept["covariance_forecast.md"]  # need files of real prices
-    del kept["announcements.md"]
-    assert outline(tmp_path / "pages") == kept
+    assert outline(tmp_path / "pages") == outline(ROOT / "docs" / "studies")
