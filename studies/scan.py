@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import hfboot as hf
-from studies.common import cell, table
+from studies.common import cell, coarsen, table
 from studies.frictions import run
 from studies.jump_designs import FRICTIONS, LEGEND, SHARE, Design, seen, shows_at
 
@@ -57,6 +57,16 @@ def short_histories(days: int) -> Iterator[list[object]]:
             yield [n, name, length, *sizes]
 
 
+def slow_moves(days: int) -> Iterator[list[object]]:
+    design = Design.two_factor(days, 390, seed=106)
+    random = np.random.default_rng(107)
+    total = random.choice([-1, 1], days) * np.sqrt(0.3 * design.variance)
+    for length in (1, 2, 3, 5, 10):
+        since = np.arange(390) - random.integers(391 - length, size=(days, 1))
+        returns = design.returns + ((since >= 0) & (since < length)) * total[:, None] / length
+        yield [length, *(cell(run(hf.JumpScan(), coarsen(returns, n)).reject()) for n in (390, 130, 78, 39))]
+
+
 def page(days: int) -> Iterator[str]:
     days = max(100, days)
     yield "# Size and power of the jump scan"
@@ -73,6 +83,13 @@ def page(days: int) -> Iterator[str]:
     yield "## False discovery control"
     yield "At a rate of 5%, on days of 78 returns. Each jump's square is the day's whole integrated variance."
     yield table(["Prices", "Days", "With a jump", "Found", "False"], discoveries(days))
+    yield "## A move that is spread over several returns"
+    yield (
+        f"The share of {max(100, days // 5):,} days that are flagged at 5%. Each has a move whose square is 30% of its "
+        "variance, in equal parts over some of its 390 minutes."
+    )
+    header = ["Minutes", *(f"Sampled every {step} min" for step in (1, 3, 5, 10))]
+    yield table(header, slow_moves(max(100, days // 5)))
     yield "## A periodicity from a short history"
     yield (
         f"False rejections at 5% with the diurnal pattern, over {max(1, days // 250)} histories and 100 later days "

@@ -43,7 +43,7 @@ from hfboot.results import TestResult
 # A larger p-value is given as one, unless it is the day's smallest. So a result keeps about one return a day.
 _LARGEST_KEPT = 0.5
 _TROUBLES = Trouble.HEAVY_TAILS | Trouble.STALE_TICKS
-_TROUBLES_DESPITE_A_PROFILE = Trouble.COARSE_TICKS | Trouble.NOISE
+_TROUBLES_DESPITE_A_PROFILE = Trouble.COARSE_TICKS | Trouble.NOISE | Trouble.RARE_MOVES
 
 _EVENT = np.dtype(
     [

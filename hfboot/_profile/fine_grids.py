@@ -27,6 +27,7 @@ _SURE = 3  # standard errors
 _HARMFUL_TAIL, _HARMLESS_TAIL = 1.08, 1.04
 # A tick is coarse only if this share of returns is zero, and prices are stale if under this share are updates.
 _MANY_ZEROS, _FEW_UPDATES = 0.35, 0.96
+_RARE_UPDATES = 0.25
 _STRETCH = 128  # moves
 _SURE_BOUNCE = 4  # standard errors, of a lone day
 _JOINED = (2, 3, 5, 10, 15, 20, 30, 60, 120, 180, 300, 600, 900, 1800, 3600, 6000, 18_000, 60_000)
@@ -43,12 +44,14 @@ class Trouble(Flag):
     NOISE = auto()
     STALE_TICKS = auto()
     COARSE_TICKS = auto()
+    RARE_MOVES = auto()  # too rare for a periodicity to be fitted well
 
 
 _TAILS = Trouble.HEAVY_TAILS | Trouble.FAST_VOLATILITY
 _SYMPTOMS = {
     Trouble.STALE_TICKS: "the price is often stale, and moves by few ticks",
     Trouble.COARSE_TICKS: "the price moves by few ticks",
+    Trouble.RARE_MOVES: "the price seldom moves",
     Trouble.NOISE: "neighbouring returns are correlated, as with noise in the prices",
     Trouble.FAST_VOLATILITY: "the volatility changes from one return to the next",
     Trouble.HEAVY_TAILS: "even ordinary returns have heavy tails, as with rough volatility",
@@ -73,6 +76,9 @@ class _Signs(NamedTuple):
     def are_coarse(self) -> BoolArray:
         return (self.days > 0) & ~self.body.has_shape()
 
+    def seldom_move(self) -> BoolArray:
+        return np.asarray(self.body.weights < _RARE_UPDATES * self.days * self.n)
+
     def are_noisy(self) -> BoolArray:
         is_plain = np.abs(self.bounce) > _SURE_BOUNCE * self.days
         return np.asarray(is_plain | (usual_biases(self.bounce, self.days) != 0))
@@ -86,6 +92,7 @@ class _Signs(NamedTuple):
         return {
             Trouble.STALE_TICKS: is_coarse & (self.body.weights < _FEW_UPDATES * self.days * self.n),
             Trouble.COARSE_TICKS: is_coarse,
+            Trouble.RARE_MOVES: is_fine & self.seldom_move(),
             Trouble.NOISE: is_fine & self.are_noisy(),
             Trouble.FAST_VOLATILITY: is_heavy.copy(),
             Trouble.HEAVY_TAILS: is_heavy,
@@ -190,7 +197,7 @@ class _Sample(NamedTuple):
     def is_safe(self, joined: int, feared: Trouble) -> bool:
         """Ask more than the warning does: a grid that is named must show no sign, even an unsure one."""
         signs = self.signs(joined)
-        if not signs.days.item() or signs.are_coarse().item():
+        if not signs.days.item() or signs.are_coarse().item() or signs.seldom_move().item():
             return False
         if signs.n.item() <= _COARSE:
             return True

@@ -83,6 +83,13 @@ def test_the_scan_with_a_profile_needs_no_warning_of_roughness():
     hf.JumpScan(profile=profile).run(rough()[3])
 
 
+@pytest.mark.parametrize(("friction", "words"), [({"stale": 0.85}, "seldom moves"), ({"noise": 1}, "correlated")])
+def test_a_profile_does_not_mend_every_fine_grid(friction, words):
+    days = with_frictions(gaussian_days(21, 2000), **friction, rng=1)
+    with pytest.warns(hf.FineGridWarning, match=words):
+        hf.JumpScan(profile=hf.Profile.fit(days, periodicity=False)).run(days)
+
+
 def test_the_monitor_warns_when_it_is_fitted():
     with pytest.warns(hf.FineGridWarning, match="1,560 returns a day"):
         hf.JumpMonitor.fit(hf.simulate.rough_volatility(25, 1560, steps=1560, rng=1).returns)
