@@ -1,20 +1,36 @@
 """Fitting a market's profiles, storing them, and what they add to a scan."""
 
+import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import hfboot as hf
-from benchmarks.timing import duration, race, seconds
+from benchmarks.timing import Job, Name, duration
 from studies.common import table
 
 DAYS, STOCKS = 250, 5000
 KINDS = 20  # of stocks, which the market repeats
 WITH_BARS = 1000  # stocks, since 5,000 with their times, highs and lows take 4 GB
 TICKS_A_BAR = 10
+
+
+def seconds(job: Job, least: float = 0.02) -> float:
+    """Return the mean processor time of as many calls as fill `least` seconds."""
+    calls = 0
+    start = time.process_time()
+    while (elapsed := time.process_time() - start) < least or not calls:
+        job()
+        calls += 1
+    return elapsed / calls
+
+
+def race(jobs: Mapping[Name, Job], rounds: int = 7) -> dict[Name, float]:
+    times = [[seconds(job) for job in jobs.values()] for _ in range(rounds)]
+    return dict(zip(jobs, np.min(times, axis=0).tolist(), strict=True))
 
 
 def stock(seed: int, n: int) -> hf.IntradayReturns:
@@ -52,7 +68,7 @@ def page() -> Iterator[str]:
 
 def parts() -> Iterator[str]:
     yield "# Profiles"
-    yield f"On one thread. Each stock has {DAYS} simulated days of bars, with times, highs, lows and two half days."
+    yield f"Processor time of one thread. Each stock has {DAYS} simulated days of bars, with two half days."
     kinds = [stock(seed, 78) for seed in range(KINDS)]
     fine = [stock(seed, 390) for seed in range(KINDS // 4)]
     cube = np.tile(np.array([[day for day in kind if len(day) == 78] for kind in kinds]), (WITH_BARS // KINDS, 1, 1))
