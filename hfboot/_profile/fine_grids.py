@@ -25,8 +25,9 @@ _SAMPLE, _SMALL_SAMPLE = 2**17, 2**12
 _SURE = 3  # standard errors
 # A tail this heavy more than doubles the false alarms, and this one adds about half.
 _HARMFUL_TAIL, _HARMLESS_TAIL = 1.08, 1.04
-# A tick is coarse only if this share of returns is zero, and prices are stale if under this share are updates.
-_MANY_ZEROS, _FEW_UPDATES = 0.35, 0.96
+_MANY_ZEROS = 0.35  # with fewer, no tick is coarse
+# The share of stale prices times that of rounding in the variance. Either alone does no harm.
+_HARMFUL_MIX = 0.035
 _RARE_UPDATES = 0.25
 _STRETCH = 128  # moves
 _SURE_BOUNCE = 4  # standard errors, of a lone day
@@ -89,8 +90,9 @@ class _Signs(NamedTuple):
         is_heavy = is_fine & self.body.has_shape() & (self.heaviness(-_SURE) > _HARMFUL_TAIL)
         # The share of the variance that is rounding has a standard error of under one over the root of the returns.
         is_coarse = self.body.rounding > MOST_ROUNDING * self.body.weights + np.sqrt(self.body.weights)
+        stale_share = 1 - self.body.weights / (self.days * self.n)
         return {
-            Trouble.STALE_TICKS: is_coarse & (self.body.weights < _FEW_UPDATES * self.days * self.n),
+            Trouble.STALE_TICKS: is_coarse & (stale_share * self.body.rounding / self.body.weights > _HARMFUL_MIX),
             Trouble.COARSE_TICKS: is_coarse,
             Trouble.RARE_MOVES: is_fine & self.seldom_move(),
             Trouble.NOISE: is_fine & self.are_noisy(),

@@ -230,6 +230,7 @@ def test_volatilities_and_reversals_equal_their_twins(pattern):
 
 
 @pytest.mark.parametrize("friction", FRICTIONS[1:])
+@pytest.mark.filterwarnings("ignore::hfboot.FineGridWarning")  # the jumps make the tick coarse
 def test_a_jump_after_still_prices_and_before_a_surge_equals_its_twin(friction):
     days = gaussian_days(8, 90) * np.where(np.arange(90) > 60, 3, np.geomspace(0.5, 1.3, 90))
     days = with_frictions(with_jumps(days, at60=np.linspace(6, 25, 8), at15=5), **friction, rng=1)

@@ -1,6 +1,7 @@
 """A test on too fine a grid says so, and names a grid that is not."""
 
 import re
+import warnings
 from functools import cache
 
 import numpy as np
@@ -57,6 +58,14 @@ def test_the_scan_holds_its_level_on_the_grid_that_it_names(friction):
         assert hf.JumpScan().run(days).reject().mean() > 0.2
     rejected = hf.JumpScan().run(coarser(days, named_step(hf.JumpScan(), days))).reject()
     assert rejected.mean() < 0.05 + rate_error(0.05, 200)
+
+
+@pytest.mark.parametrize("friction", [{"tick": 1}, {"tick": 1.3}, {"stale": 0.6}, {"stale": 0.25, "tick": 1}])
+def test_frictions_that_the_scan_allows_for_bring_no_warning(friction):
+    for n in (78, 390):
+        days = with_frictions(hf.simulate.heston(40, n, steps=n, rng=1).returns, **friction, rng=1)
+        with warnings.catch_warnings(action="ignore", category=hf.UnusableDayWarning):
+            assert hf.JumpScan().run(days).reject().sum() <= 40 * (0.05 + rate_error(0.05, 40))
 
 
 def test_only_the_tests_that_noise_misleads_warn_of_it():
