@@ -10,7 +10,8 @@ from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
-from hfboot._base.types import FloatArray, IntArray, PerDay
+from hfboot._base.types import Columns, FloatArray, IntArray, PerDay
+from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
 from hfboot._days.intraday import Clock
 from hfboot._days.periodicity import Periodicities
@@ -20,8 +21,10 @@ from hfboot._engine.plans import Plan
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.protocol import Drawing, Listed, Needs, Output, Periodic
 from hfboot._jumps.cojumps import PanelScanResult
+from hfboot._jumps.precision import smallest_pvalues, warn_of_few_resamples
 from hfboot._nulls.asymptotic import Asymptotic
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
+from hfboot._profile.fine_grids import Trouble
 from hfboot._profile.matching import profiles_for
 from hfboot._profile.profile import Profiles
 from hfboot._realized.scores import (
@@ -39,6 +42,8 @@ from hfboot.results import TestResult
 
 # A larger p-value is given as one, unless it is the day's smallest. So a result keeps about one return a day.
 _LARGEST_KEPT = 0.5
+_TROUBLES = Trouble.HEAVY_TAILS | Trouble.STALE_TICKS
+_TROUBLES_DESPITE_A_PROFILE = Trouble.COARSE_TICKS | Trouble.NOISE
 
 _EVENT = np.dtype(
     [
@@ -214,7 +219,8 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
             "Too few returns are non-zero to tell the volatility around each. "
             "Sample more coarsely, or leave this day out."
         )
-        return Needs(FEWEST_TO_SCORE, degenerate, refuses_flat_runs=True)
+        misled_by = _TROUBLES if self.profile is None else _TROUBLES_DESPITE_A_PROFILE
+        return Needs(FEWEST_TO_SCORE, degenerate, refuses_flat_runs=True, misled_by=misled_by)
 
     def _drawing(self) -> Drawing:
         simulates = isinstance(self.method, LocalGaussianBootstrap)
@@ -222,6 +228,9 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
 
     def _output(self) -> Output:
         return Output(JumpScanResult, PanelScanResult, event_type=_EVENT)
+
+    def _review(self, columns: Columns, by_asset: ByAsset) -> None:
+        warn_of_few_resamples(columns, by_asset)
 
     def _compute(self, draws: Draws, days: Batch) -> Listed:
         count = len(days.scale)
@@ -237,7 +246,7 @@ class JumpScan(Periodic, OneAssetProcedure[JumpScanResult[OneDay], JumpScanResul
             found = found._replace(pvalue=1 - np.array(milder) / (1 + draws.n_resamples))
             kept = found.pvalue <= _LARGEST_KEPT
             kept[found.likeliest] = True
-            drawn = draws.kept(replicates)
+            drawn = draws.kept(replicates) | smallest_pvalues(days, draws.n_resamples)
         else:
             found, around = described_scan(days)
         found = under_learnt_tail(found, days)
