@@ -63,7 +63,9 @@ def market_rows() -> list[list[object]]:
 
 
 def backtest_rows() -> list[list[object]]:
-    variance, returns, _ = (each[0] for each in markets(1, 1, WINDOW + FORECASTS, "skewed", np.random.default_rng(1))[0])
+    variance, returns, _ = (
+        each[0] for each in markets(1, 1, WINDOW + FORECASTS, "skewed", np.random.default_rng(1))[0]
+    )
     jobs = {
         "`ValueAtRisk()`": lambda: hf.ValueAtRisk().evaluate(variance, returns=returns, window=WINDOW),
         '`model="heavy"`': lambda: hf.ValueAtRisk(model="heavy").evaluate(variance, returns=returns, window=WINDOW),

@@ -96,7 +96,10 @@ def portfolios(stocks: Path) -> str:
     panel = read_panel(stocks)
     daily = {"variance": hf.measures.realized_variance(panel), "returns": panel.close_to_close}
     rng = np.random.default_rng(1)
-    kinds = {"Long": rng.dirichlet(np.full(len(panel), 0.3), 20), "Long and short": rng.normal(0, 0.1, (20, len(panel)))}
+    kinds = {
+        "Long": rng.dirichlet(np.full(len(panel), 0.3), 20),
+        "Long and short": rng.normal(0, 0.1, (20, len(panel))),
+    }
     model = hf.ValueAtRisk(level=0.975)
     rows = []
     for kind, drawn in kinds.items():

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import hfboot as hf
-from studies.common import table
+from studies.common import Array, table
 from studies.risk_designs import LAWS, markets, true_multiples
 
 MEASURES = ("value_at_risk", "expected_shortfall", "volatility")
@@ -33,7 +33,7 @@ def interval_row(assets: int, days: int, law: str, count: int) -> list[object]:
     ]
 
 
-def har_row(window: int, horizon: int, variance: np.ndarray) -> list[object]:
+def har_row(window: int, horizon: int, variance: Array) -> list[object]:
     """Cut one long series into windows that end a week apart."""
     spans = np.lib.stride_tricks.sliding_window_view(variance, window + horizon)[::5]
     actual = spans[:, window:].mean(axis=1)
