@@ -153,8 +153,8 @@ def page(index: Path, stocks: Path, funds: Path, thin: Path) -> Iterator[str]:
     )
     yield (
         "The model's form was chosen on the funds, the thin stocks, the euro and the index before 2004, so those two "
-        "panels flatter it. Its outline, and the 100 days of the night's factor, come from earlier trials on the stocks "
-        "and the whole index. No panel here holds a crash."
+        "panels flatter it. Its outline, and the 100 days of the night's factor, come from earlier trials on the "
+        "stocks and the whole index. No panel here holds a crash."
     )
     yield "## The S&P 500, with a window of 1,000 days"
     yield of_index(index)

@@ -35,7 +35,7 @@ def _filtered(returns: pd.DataFrame, volatility: pd.DataFrame, first: int) -> Fo
 
 
 def smoothed(returns: pd.DataFrame, first: int) -> Forecasts:
-    """Filtered historical simulation on RiskMetrics' variance, pooled over the assets."""
+    """Resample the returns over their exponentially smoothed volatility, pooled over the assets."""
     return _filtered(returns, np.sqrt((returns**2).ewm(alpha=0.06, min_periods=20).mean().shift()), first)
 
 

@@ -46,4 +46,5 @@ def test_the_studies_write_the_pages_that_the_manual_has(tmp_path):
     kept = outline(ROOT / "docs" / "studies")
     del kept["real.md"], kept["applications.md"], kept["covariance_forecast.md"]  # need files of real prices
     del kept["announcements.md"]
+    del kept["real_risk.md"]
     assert outline(tmp_path / "pages") == kept

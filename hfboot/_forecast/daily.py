@@ -20,6 +20,7 @@ from hfboot._profile.profile import Profiles
 _PARTIAL = Flag.HALF_DAY | Flag.STARTS_LATE | Flag.ENDS_EARLY | Flag.HALT
 _WHOLE_DAY = 0.8  # of the usual number of returns
 _WEEK = 5
+_LARGEST = 1e60  # as of a day's returns, so that no ratio of squares overflows
 _DATES_FOR_UNITS = 20
 # The median return lies between these many volatilities, with room for long nights and for noisy prices.
 _USUAL_MOVES = 1 / 15, 8
@@ -134,9 +135,9 @@ def _joined(variance: Measure, returns: Measure) -> Daily:
         raise InputError(f"There are no days. {MEND}.")
     order = np.arange(variance.values.shape[1]) if variance.stamps is None else variance.stamps.argsort()
     variances = variance.values.take(order, axis=1)
-    variances[np.isinf(variances) | (variances == 0)] = np.nan
+    variances[(variances > _LARGEST**2) | ((variances >= 0) & (variances < _LARGEST**-2))] = np.nan
     changes = laid_on(variance, returns, "variance and returns").take(order, axis=1)
-    changes[np.isinf(changes)] = np.nan
+    changes[(changes > _LARGEST) | (changes < -_LARGEST)] = np.nan
     labels = variance.labels if variance.stamps is None else variance.stamps
     symbols = None if variance.is_one else variance.symbols or tuple(range(len(changes)))
     return Daily(variances, changes, symbols, order if labels is None else labels[order])

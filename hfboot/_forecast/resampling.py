@@ -91,10 +91,15 @@ def _chunks(assets: int) -> list[slice]:
     return [slice(start, start + _CHUNK) for start in range(0, assets, _CHUNK)]
 
 
+def _squares(residuals: NDArray[Any]) -> NDArray[Any]:
+    """Give a missing residual next to nothing. That keeps sums above zero even if an asset's returns never vary."""
+    return np.asarray(np.fmax(residuals**2, 1e-15))
+
+
 def _replicates(residuals: FloatArray, n_resamples: int, rng: "np.random.Generator") -> _Replicates:
     counts, squares, fourths = np.zeros((3, residuals.shape[1]))
     for rows in _chunks(len(residuals)):
-        own = np.fmax(residuals[rows] ** 2, 0)
+        own = _squares(residuals[rows])
         counts += np.sum(~np.isnan(residuals[rows]), axis=0)
         squares += own.sum(axis=0)
         fourths += np.sum(own**2, axis=0)
@@ -109,7 +114,7 @@ def _replicates(residuals: FloatArray, n_resamples: int, rng: "np.random.Generat
 
 def _changes_of_squares(residuals: NDArray[Any], counts: NDArray[Any], weights: NDArray[Any]) -> NDArray[Any]:
     """Return the log change of each asset's mean square in each replicate."""
-    squares = np.fmax(residuals**2, 0)
+    squares = _squares(residuals)
     excess = squares / squares.sum(axis=1, keepdims=True) - ~np.isnan(residuals) / counts
     return np.asarray(np.log((1 + excess @ weights.T).clip(min=_LEAST_CHANGE)))
 

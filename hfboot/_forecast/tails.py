@@ -56,7 +56,7 @@ def quantile_and_shortfall(laws: FloatArray, tail: float) -> tuple[FloatArray, F
     is_beyond[:, -1] = True
     after = is_beyond.argmax(axis=1)
     above = laws[rows, after - 1]
-    below = laws[rows, after]
+    below = np.minimum(laws[rows, after], tail)  # a replicate's law may not fall so far by the last point
     rest = _STEP * (tail - below) / (above - below)
     quantile = LOSSES[after] - rest
     # The mean excess is the area under the law beyond the quantile, here by trapezoids, over the tail.

@@ -46,8 +46,9 @@ class ValueAtRisk:
         The return is over this many days. Above one, it comes from simulated paths.
     model : {"har", "heavy"}
         Of the variance: a `HAR` regression in logs with terms for recent returns, or `HEAVY`. All assets share one.
-    estimator : {"realized", "range"}
+    estimator : {"realized", "range"}, optional
         Of each day's variance. "range" also uses the bars' highs and lows, where the ``profile`` trusts them.
+        It is the default if a profile is given, except for a portfolio, whose highs and lows are not known.
     profile : Profile or mapping, optional
         For "range". In `evaluate`, fit it on days before the first that is forecast.
 
@@ -69,14 +70,15 @@ class ValueAtRisk:
     level: float = 0.99
     horizon: int = 1
     model: Literal["har", "heavy"] = "har"
-    estimator: Literal["realized", "range"] = "realized"
+    estimator: Literal["realized", "range"] | None = None
     profile: Profiles | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         check_number("level", self.level, 0.8, 0.9999, "[]")
         check_integer("horizon", self.horizon, 1)
         check_choice("model", self.model, MODELS)
-        check_choice("estimator", self.estimator, ("realized", "range"))
+        if self.estimator is not None:
+            check_choice("estimator", self.estimator, ("realized", "range"))
         check_profile(self.profile)
         if self.estimator == "range":
             require_profile(self.profile, "estimator='range'")
@@ -192,7 +194,8 @@ class ValueAtRisk:
     def _daily(self, source: Any, returns: Any, weights: Any) -> Daily:
         if weights is not None and self.estimator == "range":
             raise InputError("A portfolio's highs and lows are not known. With weights, use estimator='realized'.")
-        daily = daily_of(source, returns, self.profile if self.estimator == "range" else None)
+        uses_range = self.estimator != "realized" and weights is None
+        daily = daily_of(source, returns, self.profile if uses_range else None)
         if weights is None:
             return daily
         days = as_market(source) if isinstance(source, Panel) else None

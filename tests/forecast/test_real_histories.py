@@ -61,6 +61,7 @@ def spoil(kind, variance, returns):
         case "not finite":
             variance[::3] = np.inf
             returns[::4] = -np.inf
+            returns[7] = 1e200
 
 
 KINDS = {
@@ -183,6 +184,8 @@ def test_the_range_estimator_takes_the_place_of_realized_variance(panel):
     assert not np.array_equal(ranges, hf.measures.realized_variance(panel))
     assert_array_equal(point(panel, model=model), point(ranges, returns=panel.close_to_close))
     assert_array_equal(point(panel["A"], model=model), point(ranges[0], returns=panel.close_to_close[0]))
+    assert_array_equal(point(panel, model=hf.ValueAtRisk(profile=profile)), point(panel, model=model))
+    assert_array_equal(point(panel, model=hf.ValueAtRisk(estimator="realized", profile=profile)), point(panel))
     closes = load(BARS.drop(columns=["high", "low"]))
     with pytest.warns(hf.CandleWarning):
         assert_allclose(point(closes, model=model), point(closes))

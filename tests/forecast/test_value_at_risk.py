@@ -216,6 +216,13 @@ def test_a_pickle_names_only_public_classes_and_forecasts_the_same():
         replace(fit, _format=2).forecast()
 
 
+@pytest.mark.parametrize("level", [0.8, 0.9999])
+def test_returns_that_never_vary_get_finite_intervals_at_the_furthest_levels(level):
+    fit = hf.ValueAtRisk(level=level).fit(np.ones(70), returns=-np.ones(70))
+    found = fit.forecast(rng=1).to_pandas().to_numpy()
+    assert (np.isfinite(found) & (found > 0)).all()
+
+
 def test_bad_input_is_refused():
     variance, returns = frames(2, 70)
     model = hf.ValueAtRisk()
