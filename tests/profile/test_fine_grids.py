@@ -1,6 +1,7 @@
 """A test on too fine a grid says so, and names a grid that is not."""
 
 import re
+import warnings
 from functools import cache
 
 import numpy as np
@@ -59,6 +60,14 @@ def test_the_scan_holds_its_level_on_the_grid_that_it_names(friction):
     assert rejected.mean() < 0.05 + rate_error(0.05, 200)
 
 
+@pytest.mark.parametrize("friction", [{"tick": 1}, {"tick": 1.3}, {"stale": 0.6}, {"stale": 0.25, "tick": 1}])
+def test_frictions_that_the_scan_allows_for_bring_no_warning(friction):
+    for n in (78, 390):
+        days = with_frictions(hf.simulate.heston(40, n, steps=n, rng=1).returns, **friction, rng=1)
+        with warnings.catch_warnings(action="ignore", category=hf.UnusableDayWarning):
+            assert hf.JumpScan().run(days).reject().sum() <= 40 * (0.05 + rate_error(0.05, 40))
+
+
 def test_only_the_tests_that_noise_misleads_warn_of_it():
     day = with_frictions(gaussian_days(N), noise=1, rng=1)
     hf.JumpScan().run(day)
@@ -81,6 +90,13 @@ def test_the_scan_with_a_profile_needs_no_warning_of_roughness():
         profile = hf.Profile.fit(rough()[:3])
     assert profile.tail > 1.25
     hf.JumpScan(profile=profile).run(rough()[3])
+
+
+@pytest.mark.parametrize(("friction", "words"), [({"stale": 0.85}, "seldom moves"), ({"noise": 1}, "correlated")])
+def test_a_profile_does_not_mend_every_fine_grid(friction, words):
+    days = with_frictions(gaussian_days(21, 2000), **friction, rng=1)
+    with pytest.warns(hf.FineGridWarning, match=words):
+        hf.JumpScan(profile=hf.Profile.fit(days, periodicity=False)).run(days)
 
 
 def test_the_monitor_warns_when_it_is_fitted():
