@@ -77,9 +77,9 @@ def parts() -> Iterator[str]:
         "Their returns alone, as an array": cube,
         "One-minute bars": market(fine, WITH_BARS // 5),
     }
-    taken = {name: seconds(lambda days=days: hf.Profile.fit(days)) for name, days in histories.items()}
+    taken = {name: seconds(lambda days=days: hf.Profile.fit(days, workers=2)) for name, days in histories.items()}
     yield table(
-        ["`Profile.fit` of", "Stocks", "Time", f"At that pace, {STOCKS:,} stocks"],
+        ["`Profile.fit` with two workers, of", "Stocks", "Time", f"At that pace, {STOCKS:,} stocks"],
         (
             [name, f"{len(days):,}", duration(taken[name]), duration(taken[name] * STOCKS / len(days))]
             for name, days in histories.items()

@@ -12,8 +12,8 @@ from unittest import mock
 
 import numpy as np
 
+from hfboot._base.pool import usable_cores
 from hfboot._engine.config import ISA
-from hfboot._engine.pool import usable_cores
 
 Name = TypeVar("Name")
 Job = Callable[[], object]

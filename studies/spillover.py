@@ -8,7 +8,7 @@ import numpy as np
 
 import hfboot as hf
 from hfboot._base.errors import collecting_warnings
-from hfboot._engine.pool import usable_cores
+from hfboot._base.pool import usable_cores
 from studies.common import Array, cell, table
 
 DAYS = 1001

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._base.arrays import filled
+from hfboot._base.pool import INLINE, Pool
 from hfboot._base.types import BoolArray, Columns, FloatArray
 from hfboot._days.batch import Batch, Extras, Screened, screen_days
 from hfboot._days.container import CHUNK_VALUES, Days, Rows
 from hfboot._days.status import Status
 from hfboot._engine.draws import CALL_BUDGET, SMALL_JOB, Draws
-from hfboot._engine.pool import INLINE, Pool
 from hfboot._engine.protocol import Drawing, Listed, Needs
 from hfboot._engine.zeros import mark_flat_runs
 from hfboot._profile.matching import Learnt

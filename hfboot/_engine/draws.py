@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from hfboot._base.errors import InputError
 from hfboot._base.observed import observe
+from hfboot._base.pool import INLINE, Pool
 from hfboot._base.types import Columns, FloatArray, IntArray
 from hfboot._engine._tally import tally
 from hfboot._engine.plans import WIDEST_VECTOR, Plan, run_kernel
-from hfboot._engine.pool import INLINE, Pool
 
 # Draws in one call of a kernel, which Ctrl-C cannot interrupt: some tens of milliseconds.
 CALL_BUDGET = 2**24

@@ -7,25 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.checks import check_integer
-from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
+from hfboot._base.pool import threads
 from hfboot._base.types import FloatArray
 from hfboot._days.batch import Batch
 from hfboot._days.container import CHUNK_VALUES, Days, Rows
 from hfboot._days.status import Status, tell_unusable
 from hfboot._engine.chunks import Chunk
-from hfboot._engine.pool import Pool
 from hfboot._profile.matching import learnt_from
 from hfboot._profile.profile import Profiles, check_profile
-
-
-def threads(workers: int) -> Pool:
-    """Return a pool for work that costs less than sending its days to another process would."""
-    check_integer("workers", workers, -1)
-    if not workers:
-        raise InputError("workers must be a thread count, or -1 for all cores, not 0.")
-    return Pool(workers)
 
 
 def map_days(

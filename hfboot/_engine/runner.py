@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from hfboot._base.arrays import offsets_of, places_within, read_only
 from hfboot._base.checks import check_flag, check_integer
 from hfboot._base.memory import check_memory
+from hfboot._base.pool import Pool
 from hfboot._base.spans import Counts, Curves
 from hfboot._base.types import Columns, Progress, Seed, Workers
 from hfboot._days.assets import ByAsset
@@ -20,7 +21,6 @@ from hfboot._days.status import LABELS, Status, tell_unusable, warn_of_zeros
 from hfboot._days.strength import warn_of_a_pattern
 from hfboot._engine.chunks import Computed, Job, blank, computed_chunks, renumbered, scatter
 from hfboot._engine.panels import panel_result
-from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
 from hfboot._engine.protocol import Output, Periodic, Procedure, Profiled
 from hfboot._engine.seeds import as_seed, stream_key

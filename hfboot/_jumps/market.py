@@ -12,6 +12,7 @@ from hfboot._base.checks import check_flag, check_integer
 from hfboot._base.errors import InputError, warn
 from hfboot._base.memory import check_memory
 from hfboot._base.optional import pd
+from hfboot._base.pool import Pool
 from hfboot._base.public import public
 from hfboot._base.spans import Counts, ManyDays, result_class
 from hfboot._base.types import FloatArray, Progress, Seed, Workers
@@ -21,7 +22,6 @@ from hfboot._days.container import Clock
 from hfboot._days.intraday import Returns
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
-from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
 from hfboot._engine.protocol import Periodic
 from hfboot._engine.seeds import as_seed, stream_key

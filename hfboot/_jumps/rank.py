@@ -11,6 +11,7 @@ from hfboot._base.checks import check_flag, check_integer
 from hfboot._base.errors import InputError, warn
 from hfboot._base.memory import check_memory
 from hfboot._base.optional import pd
+from hfboot._base.pool import Pool
 from hfboot._base.public import public
 from hfboot._base.spans import OneDay, result_class
 from hfboot._base.types import BoolArray, FloatArray, Progress, Seed, Workers
@@ -19,7 +20,6 @@ from hfboot._days.container import Days
 from hfboot._days.intraday import Returns
 from hfboot._days.panel import some_of
 from hfboot._days.periodicity import Periodicities
-from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
 from hfboot._engine.protocol import Periodic, periodic_factors
 from hfboot._engine.seeds import as_seed

@@ -1,5 +1,6 @@
 """From the days of one asset or of a market to the parts of each one's profile."""
 
+import operator
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hfboot._base.errors import InputError, warn
+from hfboot._base.pool import Pool
 from hfboot._base.types import BoolArray, IntArray
 from hfboot._base.warning_kinds import ShortHistoryWarning
 from hfboot._days.assets import ByAsset, about
@@ -35,11 +37,12 @@ class Parts(NamedTuple):
     candles: CandleFactor
 
 
-def learn(days: Days, periodicity: Periodicities | bool, shrink: bool) -> list[Parts]:
+def learn(days: Days, periodicity: Periodicities | bool, shrink: bool, pool: Pool) -> list[Parts]:
     """Return each asset's parts, in the order of the symbols."""
     patterns = _periodicities(days, periodicity, shrink)
     factors = factors_where_known(patterns, days)
-    seen = gather_evidence(days, factors)
+    fits = [(fit_candles, days, factors), (fit_roughness, days, factors, shrink), (gather_evidence, days, factors)]
+    candles, roughness, seen = (found for _, found in pool.map(operator.call, enumerate(fits)))
     if not seen.is_usable.any():
         raise InputError(f"No day of the history is usable. The first: {_fault_of_the_first(days)}")
     counts = ByAsset.of(days.assets, len(days)).counts(seen.is_usable)
@@ -52,8 +55,8 @@ def learn(days: Days, periodicity: Periodicities | bool, shrink: bool) -> list[P
         patterns,
         fit_tails(days, factors, seen, n, shrink).tolist(),
         fit_noise(days, seen, n),
-        fit_roughness(days, factors, shrink),
-        fit_candles(days, factors),
+        roughness,
+        candles,
     )
     return [Parts._make(row) for row in zip(*columns, strict=True)]
 

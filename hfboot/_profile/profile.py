@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, overload
 from numpy.typing import ArrayLike
 
 from hfboot._base.checks import check_flag
+from hfboot._base.pool import threads
 from hfboot._base.public import public
 from hfboot._days.container import Days
 from hfboot._days.intraday import IntradayReturns, Returns
@@ -50,18 +51,27 @@ class Profile:
     @overload
     @classmethod
     def fit(
-        cls, history: Panel, *, periodicity: Periodicities | bool = ..., shrink: bool = ...
+        cls, history: Panel, *, periodicity: Periodicities | bool = ..., shrink: bool = ..., workers: int = ...
     ) -> dict[Any, Profile]: ...
     @overload
     @classmethod
     def fit(
-        cls, history: ArrayLike | IntradayReturns | Days, *, periodicity: Periodicities | bool = ..., shrink: bool = ...
+        cls,
+        history: ArrayLike | IntradayReturns | Days,
+        *,
+        periodicity: Periodicities | bool = ...,
+        shrink: bool = ...,
+        workers: int = ...,
     ) -> Profile: ...
     @overload
     @classmethod
-    def fit(cls, history: Returns, *, periodicity: Periodicities | bool = ..., shrink: bool = ...) -> Any: ...
+    def fit(
+        cls, history: Returns, *, periodicity: Periodicities | bool = ..., shrink: bool = ..., workers: int = ...
+    ) -> Any: ...
     @classmethod
-    def fit(cls, history: Returns, *, periodicity: Periodicities | bool = True, shrink: bool = True) -> Any:
+    def fit(
+        cls, history: Returns, *, periodicity: Periodicities | bool = True, shrink: bool = True, workers: int = 1
+    ) -> Any:
         """Learn from past days, which may hold jumps. Unusable days are passed over.
 
         250 days are better than 60. A `ShortHistoryWarning` names the assets with under 20.
@@ -75,6 +85,8 @@ class Profile:
         shrink : bool
             Whether a panel's assets with under 60 days are drawn towards the others. With more days, or with False,
             an asset gets exactly what it would get alone.
+        workers : int
+            A number of threads, or -1 for all cores. Up to three help, and the result does not depend on them.
 
         Returns
         -------
@@ -85,7 +97,8 @@ class Profile:
         if not isinstance(periodicity, bool):
             check_periodicity(periodicity)
         days = as_market(history)
-        profiles = map(cls._holding, learn(days, periodicity, shrink))
+        with threads(workers) as pool:
+            profiles = map(cls._holding, learn(days, periodicity, shrink, pool))
         return next(profiles) if days.assets is None else dict(zip(days.assets.symbols, profiles, strict=True))
 
     @property

@@ -10,6 +10,7 @@ from hfboot._base.checks import check_flag, check_integer, check_method, check_n
 from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot._base.optional import pd
+from hfboot._base.pool import Pool
 from hfboot._base.public import public
 from hfboot._base.spans import OneDay, result_class
 from hfboot._base.types import BoolArray, FloatArray, Progress, Seed, Workers
@@ -17,7 +18,6 @@ from hfboot._days.batch import screen_days
 from hfboot._days.intraday import Returns
 from hfboot._engine.draws import Draws, Tail
 from hfboot._engine.plans import Plan
-from hfboot._engine.pool import Pool
 from hfboot._engine.progress import as_reporter
 from hfboot._engine.seeds import as_seed, stream_key
 from hfboot._spillover.daily_jumps import daily_jumps, matched, warn_of_short_windows

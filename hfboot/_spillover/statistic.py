@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from hfboot._base.checks import check_choice, check_flag, check_number, evaluated
 from hfboot._base.errors import InputError
+from hfboot._base.pool import Pool
 from hfboot._base.types import FloatArray, IntArray
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan, run_kernel, shared_rows
-from hfboot._engine.pool import Pool
 from hfboot._spillover.methods import MoonBootstrap, Permutation, moon_blocks
 
 # Streams of their own, far beyond those of the replicates.

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._base.memory import check_memory
+from hfboot._base.pool import INLINE, threads
 from hfboot._base.types import FloatArray, IntArray, PerDay
 from hfboot._days.batch import screen_days
 from hfboot._days.container import CHUNK_VALUES, Days
 from hfboot._days.intraday import Returns
 from hfboot._days.panel import as_market
 from hfboot._days.status import Status, tell_unusable
-from hfboot._engine.mapping import shaped_like, threads
-from hfboot._engine.pool import INLINE
+from hfboot._engine.mapping import shaped_like
 from hfboot._realized.sums import Sum, Sums, power_sums
 from hfboot.measures._apply import UNDEFINED
 

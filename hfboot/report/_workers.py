@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 from hfboot._base.errors import InputError
 from hfboot._base.optional import require
-from hfboot._engine.pool import Pool
+from hfboot._base.pool import Pool
 from hfboot.report._terminal import tell
 
 SECONDS_WITHOUT_WORKERS = 120

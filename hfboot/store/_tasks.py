@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from hfboot._base.errors import InputError
-from hfboot._engine.pool import Pool
+from hfboot._base.pool import Pool
 from hfboot.report._workers import Workers, cluster, local
 
 _Found = TypeVar("_Found")

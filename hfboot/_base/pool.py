@@ -10,6 +10,7 @@ from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from hfboot._base.checks import check_integer
 from hfboot._base.errors import InputError
 from hfboot._base.types import Workers
 
@@ -75,6 +76,14 @@ class Pool:
         finally:
             for _, future in pending:
                 future.cancel()
+
+
+def threads(workers: int) -> Pool:
+    """Return a pool for work that costs less than sending its days to another process would."""
+    check_integer("workers", workers, -1)
+    if not workers:
+        raise InputError("workers must be a thread count, or -1 for all cores, not 0.")
+    return Pool(workers)
 
 
 INLINE = Pool(1)
