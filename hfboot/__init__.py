@@ -127,7 +127,7 @@ _HOMES = {
     "VarianceInterval": "_variance.interval",
     "WildBootstrap": "_variance.rivals",
     "ZeroReturnsWarning": "_base.warning_kinds",
-    "analyze": "report._analysis",
+    "analyze": "report._report",
     "bootstrap": "_own.procedure",
     "clean_quotes": "data.cleaning",
     "clean_trades": "data.cleaning",

@@ -127,8 +127,8 @@ from hfboot.data.ticks.matching import match_quotes as match_quotes
 from hfboot.data.ticks.rules import CleanedTicks as CleanedTicks
 from hfboot.data.ticks.rules import TickRules as TickRules
 from hfboot.live._monitor import LiveMonitor as LiveMonitor
-from hfboot.report._analysis import analyze as analyze
 from hfboot.report._report import Report as Report
+from hfboot.report._report import analyze as analyze
 from hfboot.results import IntervalResult as IntervalResult
 from hfboot.results import Result as Result
 from hfboot.results import TestResult as TestResult

@@ -1,71 +1,28 @@
-"""From a file, a frame, days or a panel to a `Report`."""
+"""From a file, a frame, days or a panel to what a report holds."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any
 
-from hfboot._base.errors import InputError, noting, warn
-from hfboot._base.public import public
-from hfboot._base.warning_kinds import ReportWarning
+from hfboot._base.errors import InputError, noting
 from hfboot._days.assets import some_of
 from hfboot._days.intraday import IntradayReturns
 from hfboot._days.panel import Panel
 from hfboot.data.reading.ticks import SeveralAssetsError
+from hfboot.report._files import Found
 from hfboot.report._making import Subject, make_report, make_reports
-from hfboot.report._options import Options, Request, request_of
+from hfboot.report._options import Request
 from hfboot.report._questions import Progress
-from hfboot.report._report import Report, report_of
 from hfboot.report._source import Asset, Assets, Source, asset_of, assets_of
 from hfboot.report._whole import MarketReport
 
 _RETURNS_A_RUN = 2**21  # which are copied, to be run together
 
 
-@public
-def analyze(source: Any, **options: Unpack[Options]) -> Report:
-    """Answer every question about each day of one asset or of a market, as ``hfboot report`` does.
-
-    Parameters
-    ----------
-    source : path, list of paths, frame, mapping, IntradayReturns or Panel
-        Whatever `load_days` or `load_panel` takes or gives.
-    **options
-        The command's flags as keywords, such as ``level``, ``confidence``, ``estimator``, ``periodicity=False`` and
-        ``stop_after``, and the options of `load_days` and `load_panel`. These differ from the flags:
-
-        - ``market``: one of the source's symbols, or the market's own file, frame or days, for the beta.
-        - ``questions``: some of "variance", "jumps", "tail", "activity", "gaussianity" and "risk". By default all.
-        - ``rng`` and ``n_resamples``: as in `JumpTest.run`. ``seed`` and ``resamples`` are other names for them.
-        - ``workers``: the number of threads, or -1 for all cores. By default one.
-
-    Returns
-    -------
-    Report
-        If the data has problems, one `ReportWarning` counts them.
-
-    Examples
-    --------
-    >>> import pandas as pd
-    >>> times = pd.date_range("2024-07-08 09:30", "2024-07-08 16:00", freq="5min", name="time")
-    >>> prices = 100 * np.exp(np.random.default_rng(1).normal(0, 1e-3, (79, 2)).cumsum(axis=0))
-    >>> report = hf.analyze(pd.DataFrame(prices, times, ["AAPL", "SPY"]), market="SPY", rng=1)
-    >>> report.days[["symbol", "date", "n", "status"]]
-      symbol       date   n status
-    0   AAPL 2024-07-08  78     ok
-    1    SPY 2024-07-08  78     ok
-    """
-    report = analysis(source, request_of(options, "analyze"), lambda *_: None)
-    if report.problems:
-        others = len(report.problems) - 1
-        more = f" The report's problems list {others:,} more." if others else ""
-        warn(report.problems[0] + more, ReportWarning)
-    return report
-
-
-def analysis(given: Any, request: Request, progress: Progress) -> Report:
+def analysis(given: Any, request: Request, progress: Progress) -> Found:
     if isinstance(given, str | os.PathLike):
         given = Path(given).expanduser()
     if isinstance(given, IntradayReturns | Panel):
@@ -85,14 +42,14 @@ def analysis(given: Any, request: Request, progress: Progress) -> Report:
     return _of_market(request.source.load_each(given, request.symbols), request, progress)
 
 
-def _of_asset(asset: Asset, given: Any, request: Request, progress: Progress) -> Report:
+def _of_asset(asset: Asset, given: Any, request: Request, progress: Progress) -> Found:
     subject = Subject(asset, _market(request, asset, given))
     notes = [*asset.notes, *(f"Market: {note}" for note in (subject.market.notes if subject.market else []))]
     with noting(lambda: [*notes, *asset.problems]):  # the problems may well be the cause of an error
-        return report_of(make_report(subject, request.settings, progress))
+        return make_report(subject, request.settings, progress)
 
 
-def _of_market(assets: Assets, request: Request, progress: Progress) -> Report:
+def _of_market(assets: Assets, request: Request, progress: Progress) -> Found:
     if isinstance(request.market, str | int) and request.market in assets.each:
         market: Asset | None = replace(assets.each[request.market], notes=[], problems=[])
     else:
@@ -110,7 +67,7 @@ def _of_market(assets: Assets, request: Request, progress: Progress) -> Report:
     if not reports:
         symbol, error = next(iter(errors.items()))
         raise InputError(f"No asset can be reported on. In {symbol!r}: {error}")
-    return report_of(MarketReport(assets.title, reports, errors, assets.notes, assets.problems))
+    return MarketReport(assets.title, reports, errors, assets.notes, assets.problems)
 
 
 def _runs(assets: Mapping[Any, Asset]) -> Iterator[list[Any]]:

@@ -25,7 +25,7 @@ from hfboot.data.sources.folders import named_files
 from hfboot.data.sources.streams import STANDARD_INPUT
 from hfboot.report._analysis import analysis, blaming
 from hfboot.report._demo import HOURS, demo_prices, score
-from hfboot.report._files import JUMP_COLUMNS, Output, check_outputs, names_a_folder, write_jumps, write_report
+from hfboot.report._files import JUMP_COLUMNS, Found, Output, check_outputs, names_a_folder, write_jumps, write_report
 from hfboot.report._inspect import inspect as inspect
 from hfboot.report._lock import only_writer
 from hfboot.report._making import Subject, make_report
@@ -34,7 +34,7 @@ from hfboot.report._options import Request
 from hfboot.report._overview import clear_the_folder, overview_paths, write_overview
 from hfboot.report._parts import lacking_columns, stored_seed, strays
 from hfboot.report._problems import Problems
-from hfboot.report._report import Report, found_in, report_of
+from hfboot.report._report import report_of
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source, session_lines
 from hfboot.report._spillover import spillover_summary
@@ -271,9 +271,9 @@ def demo(options: argparse.Namespace) -> None:
     say("Simulated five-minute prices, with stochastic volatility and a jump on one day in ten.\n")
     asset = Asset("Simulated prices", intraday_returns(prices, hours=HOURS))
     with _progress_bar() as progress:
-        found = report_of(make_report(Subject(asset), settings, progress))
+        found = make_report(Subject(asset), settings, progress)
     _deliver(found, options)
-    say(f"\n{score(found.days, truth, settings.level)}")
+    say(f"\n{score(found.table, truth, settings.level)}")
 
 
 def spillover(options: argparse.Namespace) -> None:
@@ -296,10 +296,11 @@ def spillover(options: argparse.Namespace) -> None:
     say(spillover_summary(names, results, settings.level))
 
 
-def _deliver(report: Report, options: argparse.Namespace) -> None:
+def _deliver(found: Found, options: argparse.Namespace) -> None:
+    report = report_of(found)
     lines = [report.summary()]
     if options.out is not None:
-        write_report(found_in(report), options.out)
+        write_report(found, options.out)
         lines.append(f"Wrote {len(report.days):,} days to {escaped(str(options.out))}.")
     if options.jumps is not None:
         lines.append(_write_jumps(report.jumps, options.jumps))

@@ -1,23 +1,20 @@
-"""The `Report` that users hold."""
+"""`analyze`, and the `Report` that it gives. They load pandas only once they are used."""
+
+from __future__ import annotations
 
 import os
 from functools import cached_property
 from html import escape
-from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from types import ModuleType
+from typing import Any, Unpack
 
 from hfboot._base.display import as_text
+from hfboot._base.errors import warn
+from hfboot._base.optional import pd, require
 from hfboot._base.public import public
-from hfboot._base.words import counted
+from hfboot._base.warning_kinds import ReportWarning
 from hfboot._days.assets import some_of
-from hfboot.report._files import Output, check_outputs, day_table, jump_table, names_a_folder, write_report
-from hfboot.report._market import write_parts
-from hfboot.report._risk import risk_row
-from hfboot.report._summary import summary
-from hfboot.report._table import AssetReport
-from hfboot.report._whole import MarketReport
+from hfboot.report._keywords import Options
 
 _ROWS_SHOWN = 10
 
@@ -36,7 +33,7 @@ class Report:
     >>> report.save("days.csv")
     """
 
-    _found: AssetReport | MarketReport
+    _found: Any  # an AssetReport or a MarketReport
 
     def __init__(self) -> None:
         raise TypeError("A Report is made by hfboot.analyze.")
@@ -44,29 +41,25 @@ class Report:
     @cached_property
     def days(self) -> pd.DataFrame:
         """A row a day, with the columns that the command writes. A market's start with ``symbol``."""
-        return day_table(self._found)
+        table: pd.DataFrame = _contents().day_table(self._found)
+        return table
 
     @cached_property
     def jumps(self) -> pd.DataFrame:
         """A row for each return that the scan flags, with the columns of the command's ``--jumps``."""
-        if isinstance(self._found, AssetReport):
-            return jump_table(self._found, {})
-        reports = self._found.assets
-        listed = {symbol: report for symbol, report in reports.items() if len(report.jump_columns["day"])}
-        listed = listed or {self.symbols[0]: self._found.first}  # which gives the columns
-        return pd.concat([jump_table(own, {"symbol": symbol}) for symbol, own in listed.items()], ignore_index=True)
+        table: pd.DataFrame = _contents().jumps_of(self._found)
+        return table
 
     @cached_property
     def risk(self) -> pd.DataFrame:
         """A row an asset: the 99% `ValueAtRisk` for the trading day after ``date``, from that asset's own days."""
-        if isinstance(self._found, AssetReport):
-            return pd.DataFrame([risk_row(self._found)])
-        return pd.DataFrame([{"symbol": symbol} | risk_row(own) for symbol, own in self._found.assets.items()])
+        table: pd.DataFrame = _contents().risk_of(self._found)
+        return table
 
     @property
     def symbols(self) -> tuple[Any, ...]:
         """Those of a market's assets that have a report. One asset's report has none."""
-        return tuple(self._found.assets) if isinstance(self._found, MarketReport) else ()
+        return tuple(getattr(self._found, "assets", ()))
 
     @property
     def problems(self) -> list[str]:
@@ -76,10 +69,10 @@ class Report:
     @property
     def seed(self) -> int:
         """Repeats the report when passed as ``rng``."""
-        return self._found.settings.seed
+        return int(self._found.settings.seed)
 
-    def __getitem__(self, symbol: Any) -> "Report":
-        if isinstance(self._found, AssetReport):
+    def __getitem__(self, symbol: Any) -> Report:
+        if not hasattr(self._found, "assets"):
             raise KeyError(f"This report is on one asset. For a column, use report.days[{symbol!r}].")
         if symbol not in self._found.assets:
             why = self._found.errors.get(symbol, f"There are reports on {some_of(self.symbols)}.")
@@ -96,7 +89,7 @@ class Report:
         str
             Which shows as it prints.
         """
-        return as_text(summary(self._found) if isinstance(self._found, AssetReport) else self._found.summary())
+        return as_text(_contents().summary_of(self._found))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write `days` as ``.csv`` or ``.parquet``, those and the findings as ``.json``, or a page as ``.html``.
@@ -104,19 +97,10 @@ class Report:
         A folder, or a name that ends in a slash, gets a Parquet part for each asset. Only an empty file or an earlier
         report is replaced, and whole or not at all.
         """
-        target = Path(path).expanduser()
-        if names_a_folder(target, os.fspath(path).endswith(("/", os.sep))):
-            write_parts(self._found, target)
-            return
-        check_outputs([Output("the path", target)])
-        write_report(self._found, target)
+        _contents().save(self._found, path)
 
     def __repr__(self) -> str:
-        reports = list(self._found.assets.values()) if isinstance(self._found, MarketReport) else [self._found]
-        first = min(report.dates[0] for report in reports)
-        last = max(report.dates[-1] for report in reports)
-        size = counted(len(reports), "asset") if self.symbols else counted(len(reports[0].dates), "day")
-        return f"Report({size} from {first} to {last}, seed {self.seed})"
+        return f"Report({_contents().extent_of(self._found)}, seed {self.seed})"
 
     def _repr_html_(self) -> str:
         problems = "".join(f"<li>{escape(problem)}</li>" for problem in self.problems)
@@ -125,11 +109,59 @@ class Report:
         return f"<div>{text}<ul>{problems}</ul>{table}</div>"
 
 
-def report_of(found: AssetReport | MarketReport) -> Report:
+def report_of(found: Any) -> Report:
     report = Report.__new__(Report)
     report._found = found  # noqa: SLF001
     return report
 
 
-def found_in(report: Report) -> AssetReport | MarketReport:
-    return report._found  # noqa: SLF001
+def _contents() -> ModuleType:
+    from hfboot.report import _contents
+
+    return _contents
+
+
+@public
+def analyze(source: Any, **options: Unpack[Options]) -> Report:
+    """Answer every question about each day of one asset or of a market, as ``hfboot report`` does.
+
+    Parameters
+    ----------
+    source : path, list of paths, frame, mapping, IntradayReturns or Panel
+        Whatever `load_days` or `load_panel` takes or gives.
+    **options
+        The command's flags as keywords, such as ``level``, ``confidence``, ``estimator``, ``periodicity=False`` and
+        ``stop_after``, and the options of `load_days` and `load_panel`. These differ from the flags:
+
+        - ``market``: one of the source's symbols, or the market's own file, frame or days, for the beta.
+        - ``questions``: some of "variance", "jumps", "tail", "activity", "gaussianity" and "risk". By default all.
+        - ``rng`` and ``n_resamples``: as in `JumpTest.run`. ``seed`` and ``resamples`` are other names for them.
+        - ``workers``: the number of threads, or -1 for all cores. By default one.
+
+    Returns
+    -------
+    Report
+        If the data has problems, one `ReportWarning` counts them.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> times = pd.date_range("2024-07-08 09:30", "2024-07-08 16:00", freq="5min", name="time")
+    >>> prices = 100 * np.exp(np.random.default_rng(1).normal(0, 1e-3, (79, 2)).cumsum(axis=0))
+    >>> report = hf.analyze(pd.DataFrame(prices, times, ["AAPL", "SPY"]), market="SPY", rng=1)
+    >>> report.days[["symbol", "date", "n", "status"]]
+      symbol       date   n status
+    0   AAPL 2024-07-08  78     ok
+    1    SPY 2024-07-08  78     ok
+    """
+    for module in ("pandas", "pyarrow"):
+        require(module, "data")
+    from hfboot.report._analysis import analysis
+    from hfboot.report._options import request_of
+
+    report = report_of(analysis(source, request_of(options, "analyze"), lambda *_: None))
+    if report.problems:
+        others = len(report.problems) - 1
+        more = f" The report's problems list {others:,} more." if others else ""
+        warn(report.problems[0] + more, ReportWarning)
+    return report

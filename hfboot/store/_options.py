@@ -1,10 +1,12 @@
 """Which options an update takes."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 from hfboot._base.errors import InputError
 from hfboot._engine.seeds import as_seed
+from hfboot.data.ticks.rules import TickRules
 from hfboot.report._options import request_of
 
 _OWN = ("partial", "scheduler")
@@ -28,6 +30,8 @@ def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"Leave out the option {name}. {_REFUSED[name]}")
     given |= {name: as_seed(given[name]) for name in given.keys() & {"rng", "seed"}}
     request_of({name: value for name, value in given.items() if name not in _OWN}, "update")
+    if isinstance(given.get("clean"), TickRules):  # which the store pins as JSON
+        given["clean"] = asdict(given["clean"])
     if "symbol" in given:
         given["symbols"] = [given.pop("symbol"), *given.get("symbols", [])]
     return {_OTHER_NAMES.get(name, name): value for name, value in given.items()}

@@ -14,6 +14,7 @@ from hfboot.data.layout.record import Layout
 from hfboot.data.loader import Loader
 from hfboot.data.sampling.returns import check_sampling
 from hfboot.data.sessions.timetable import calendar_name, parse_hours
+from hfboot.data.ticks.rules import as_rules
 from hfboot.data.zones import as_zone
 from hfboot.report._settings import QUESTIONS, Settings
 
@@ -99,6 +100,8 @@ class Pinned:
             return check_sampling(given, None, None, None, "end", None, None)[0] == self.step
         if name in SETTINGS:
             return replace(self.settings, **{name: given}) == self.settings
+        if name == "clean":
+            return as_rules(given) == as_rules(own)
         spell: Any = {"hours": parse_hours, "calendar": calendar_name, "tz": str, "file_tz": str}.get(name)
         return bool(given == own or (spell and own and spell(given) == spell(own)))
 
