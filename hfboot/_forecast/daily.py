@@ -13,7 +13,7 @@ from hfboot._days.intraday import IntradayReturns
 from hfboot._days.panel import Panel, as_market, some_of
 from hfboot._days.record import Flag
 from hfboot._engine.candles import range_variances
-from hfboot._forecast.histories import MEND, Measure, as_measure, screened_variance
+from hfboot._forecast.histories import MEND, Measure, as_measure, in_order, screened_variance
 from hfboot._forecast.splits import splits
 from hfboot._profile.profile import Profiles
 
@@ -134,13 +134,18 @@ def _joined(variance: Measure, returns: Measure) -> Daily:
     if not variance.values.size:
         raise InputError(f"There are no days. {MEND}.")
     order = np.arange(variance.values.shape[1]) if variance.stamps is None else variance.stamps.argsort()
-    variances = variance.values.take(order, axis=1)
-    variances[(variances > _LARGEST**2) | ((variances >= 0) & (variances < _LARGEST**-2))] = np.nan
-    changes = laid_on(variance, returns, "variance and returns").take(order, axis=1)
-    changes[(changes > _LARGEST) | (changes < -_LARGEST)] = np.nan
+    variances = in_order(variance.values, order)
+    variances = _blanked(variances, (variances > _LARGEST**2) | ((variances >= 0) & (variances < _LARGEST**-2)))
+    changes = in_order(laid_on(variance, returns, "variance and returns"), order)
+    changes = _blanked(changes, (changes > _LARGEST) | (changes < -_LARGEST))
     labels = variance.labels if variance.stamps is None else variance.stamps
     symbols = None if variance.is_one else variance.symbols or tuple(range(len(changes)))
     return Daily(variances, changes, symbols, order if labels is None else labels[order])
+
+
+def _blanked(values: FloatArray, where: BoolArray) -> FloatArray:
+    """Copy only if need be, since a market's days are large."""
+    return np.where(where, np.nan, values) if where.any() else values
 
 
 def laid_on(first: Measure, second: Measure, names: str) -> FloatArray:

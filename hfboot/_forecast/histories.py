@@ -59,9 +59,9 @@ def histories(variance: Any, name: str | None, other: Any) -> Histories:
     count = first.values.shape[1]
     order = np.arange(count) if first.stamps is None else first.stamps.argsort()
     stamps = None if first.stamps is None else first.stamps[order]
-    variances = first.values.take(order, axis=1)
-    others = variances if name is None else second.take(order, axis=1)
-    is_given = first.is_given.take(order, axis=1)
+    variances = in_order(first.values, order)
+    others = variances if name is None else in_order(second, order)
+    is_given = in_order(first.is_given, order)
     has_all = np.asarray(is_given.all(axis=1))
     places = np.arange(count)
     assets = {}
@@ -71,6 +71,13 @@ def histories(variance: Any, name: str | None, other: Any) -> Histories:
             variances[row][own], others[row][own], places[own], None if stamps is None else stamps[own]
         )
     return Histories(assets, first.is_one, order if first.labels is None else first.labels[order])
+
+
+def in_order(values: NDArray[Any], order: NDArray[np.intp]) -> NDArray[Any]:
+    """Return assets x days with the days in this order. If they are so already, it may be the caller's own array."""
+    if (np.diff(order) > 0).all():
+        return np.require(values, requirements=["C_CONTIGUOUS", "ALIGNED"])
+    return values.take(order, axis=1)
 
 
 def as_measure(given: Any, name: str) -> Measure:

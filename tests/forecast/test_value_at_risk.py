@@ -223,6 +223,18 @@ def test_returns_that_never_vary_get_finite_intervals_at_the_furthest_levels(lev
     assert (np.isfinite(found) & (found > 0)).all()
 
 
+@quiet
+@pytest.mark.parametrize("model", [hf.ValueAtRisk(horizon=2), hf.ValueAtRisk(model="heavy"), hf.HEAVY(), hf.HAR()])
+def test_a_fit_neither_changes_nor_keeps_the_callers_arrays(model):
+    variance, returns, _ = (each.copy() for each in market(2, 80))
+    given = np.array([variance, returns])
+    fit = model.fit(variance, **{} if isinstance(model, hf.HAR) else {"returns": returns})
+    before = fit.forecast(n_resamples=19, rng=1).to_pandas()
+    assert_array_equal([variance, returns], given)
+    variance[:] = returns[:] = np.nan
+    pd.testing.assert_frame_equal(fit.forecast(n_resamples=19, rng=1).to_pandas(), before)
+
+
 def test_bad_input_is_refused():
     variance, returns = frames(2, 70)
     model = hf.ValueAtRisk()
