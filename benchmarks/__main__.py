@@ -20,6 +20,7 @@ BENCHMARKS = [
     "market_wide",
     "profiles",
     "candles",
+    "risk",
     "covariance_forecast",
     "store",
     "morning",

@@ -31,6 +31,7 @@ STUDIES = [
     "candles",
     "hard_days",
     "liquidity",
+    "risk",
 ]
 
 

@@ -34,10 +34,11 @@ def in_blocks(symbols: Sequence[str]) -> list[list[str]]:
 
 
 @collecting_warnings()  # the column profile_status tells of short histories
-def fit_block(rows: pa.Table, pinned: Pinned) -> str:
+def fit_block(rows: pa.Table, pinned: Pinned, threads: int) -> str:
     """Return the profiles of these returns as JSON."""
     try:
-        profiles = Profile.fit(panel_of(as_market(rows, pinned)), periodicity=pinned.settings.periodicity)
+        history = panel_of(as_market(rows, pinned))
+        profiles = Profile.fit(history, periodicity=pinned.settings.periodicity, workers=threads)
     except InputError:  # no day is usable
         return ""
     return Profile.mapping_to_json(profiles)

@@ -128,7 +128,7 @@ class Redoing:
                 raise damaged(self._location, RETURNS)
             return rows
 
-        histories = ((history(block), self._pinned) for block in in_blocks(list(counts)))
+        histories = ((history(block), self._pinned, tasks.threads) for block in in_blocks(list(counts)))
         blocks = list(tasks.map(fit_block, histories))
         table.append(profiles_table(dates[-1], key, blocks))
         return profiles_in(blocks)
