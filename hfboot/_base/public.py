@@ -25,7 +25,8 @@ def publish_all(namespace: dict[str, Any]) -> None:
 
 
 def _reduce_by_path(instance: Any, protocol: int) -> Any:
-    build, arguments, *rest = object.__reduce_ex__(instance, max(protocol, 2))
+    usual: Any = object.__reduce_ex__(instance, max(protocol, 2))
+    build, arguments, *rest = usual
     kind = type(instance)
     if kind in _PATHS and build is copyreg.__newobj__:  # type: ignore[attr-defined]
         return _blank, (_PATHS[kind], *arguments[1:]), *rest

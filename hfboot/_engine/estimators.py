@@ -1,7 +1,6 @@
 """The choice between the papers' realized estimator and the kernel, which the intervals share."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
 from typing import Any, Literal
 
 import numpy as np
@@ -111,7 +110,8 @@ def by_bandwidth(kernel: _Compute, bandwidth: int | None, draws: Draws, *assets:
 
 def _of_profiles(assets: Sequence[Batch], read: Callable[[Profile], int]) -> Any:
     """Return for each day the most that any of its assets' profiles gives, or False if they have none."""
-    return reduce(np.maximum, (days.profiles.each(read) for days in assets if days.profiles is not None), False)
+    found = [days.profiles.each(read) for days in assets if days.profiles is not None]
+    return np.maximum.reduce(found) if found else False
 
 
 def kernel_columns(sums: KernelSums, ends: Columns, units: FloatArray | float | None = None) -> Columns:

@@ -148,7 +148,7 @@ def _standing(days: Batch, learnt: _Learnt, zero_wicks: FloatArray, ratio: Float
         (zero_wicks > learnt.zero_wicks + ODD_ZERO_WICKS, _STANDINGS["flat day"]),
         (~(np.abs(score) <= _AT_ODDS), _STANDINGS["at odds"]),
     ]
-    return np.select(*zip(*causes, strict=True))
+    return np.asarray(np.select(*zip(*causes, strict=True)))
 
 
 def warn_of_closes(standing: IntArray, by_asset: ByAsset) -> None:

@@ -14,7 +14,7 @@ from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot.report._figures import days_a_year, volatility
 from hfboot.store._pinned import Pinned
 from hfboot.store._returns import stored_returns
-from hfboot.store._snapshot import Night, Snapshot
+from hfboot.store._snapshot import Night, Snapshot, damaged
 from hfboot.store._tables import RETURNS
 
 Date = datetime.date
@@ -69,7 +69,7 @@ def read_morning(snapshot: Snapshot, date: Date | None) -> Morning:
     night = snapshot.nights(date, date)[date]
     returns = stored_returns(snapshot.side(RETURNS), {date: night.returns})
     if len(returns) != len(rows):
-        raise snapshot.damaged(RETURNS)
+        raise damaged(snapshot.location, RETURNS)
 
     names = [name for name in _SERIES if name in rows]
     start = date - (_SHORT if len(rows) > _MANY_SYMBOLS else _LONG)
