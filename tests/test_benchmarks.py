@@ -1,5 +1,6 @@
 """The benchmarks' baselines must do the library's job, and the studies must run."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 from support import SIGMAS, assert_same_law
 
+SLOW_STUDIES = {"candles", "hard_days", "liquidity", "profile", "profiled_intervals", "risk"}
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT))  # last, so that an installed hfboot still wins
 
@@ -33,16 +35,17 @@ def test_the_baseline_with_shared_draws_gives_the_same_pvalues():
     assert np.abs(jump_with_shared_draws(days, 2, count) - ours).max() < SIGMAS * np.sqrt(2 * 0.25 / count)
 
 
-def test_the_studies_write_the_pages_that_the_manual_has(tmp_path):
+def outline(page):
+    return [line for line in page.read_text("utf-8").split("\n") if line[:1] == "#"]
+
+
+@pytest.mark.parametrize("are_slow", [False, True], ids=["quick", "slow"])
+def test_the_studies_write_the_pages_that_the_manual_has(are_slow, tmp_path):
+    if are_slow and not os.environ.get("HFBOOT_SLOW_STUDIES"):
+        pytest.skip("these fit whole histories, which takes minutes; set HFBOOT_SLOW_STUDIES=1")
+    # A study that needs files of real prices is run as a module of its own.
+    simulated = [page for page in (ROOT / "docs" / "studies").iterdir() if "-m studies " in page.read_text("utf-8")]
+    kept = {page.stem: outline(page) for page in simulated if (page.stem in SLOW_STUDIES) == are_slow}
     code = f"import sys; sys.path.append({str(ROOT)!r}); import studies.__main__"
-    subprocess.run([sys.executable, "-c", code, "--days", "40", "--out", "pages"], check=True, cwd=tmp_path)
-
-    def outline(folder):
-        pages = {page.name: page.read_text("utf-8") for page in folder.iterdir()}
-        return {
-            name: [line for line in text.split("\n") if line[:1] == "#"]
-            for name, text in pages.items()
-            if "python -m studies." not in text  # as a study that needs files of real prices is run
-        }
-
-    assert outline(tmp_path / "pages") == outline(ROOT / "docs" / "studies")
+    subprocess.run([sys.executable, "-c", code, *kept, "--days", "40", "--out", "pages"], check=True, cwd=tmp_path)
+    assert {page.stem: outline(page) for page in (tmp_path / "pages").iterdir()} == kept != {}

@@ -25,7 +25,7 @@ Sampler = Callable[[Draws, Batch], FloatArray]
 
 def sampler_for(method: Method, day: Batch, block_size: int | None, index: float | None) -> Sampler:
     if isinstance(method, WildBootstrap):
-        return partial(wild_days, multiplier=method.multiplier)
+        return _two_point_days if method.multiplier == "two-point" else partial(wild_days, multiplier="gaussian")
     if isinstance(method, FrictionBootstrap):
         return partial(friction_days, tick=method.tick)
     if isinstance(method, ThresholdBootstrap):
@@ -35,6 +35,11 @@ def sampler_for(method: Method, day: Batch, block_size: int | None, index: float
         own = index or power_variations(day.returns, USUAL_POWER).clamped_index.item()
         return lambda draws, days: stable_days(draws, days, np.full(len(days.scale), float(own)), lag=1)
     return lambda draws, days: local_gaussian_days(draws, days, block_size=block_size)[:, :, 0]
+
+
+def _two_point_days(draws: Draws, days: Batch) -> FloatArray:
+    """Keep each return's sign. The multiplier's own goes with its size, as a return's does not."""
+    return np.copysign(wild_days(draws, days, multiplier="two-point"), days.returns[:, None])
 
 
 class _LaterDraws(Draws):
