@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import hfboot as hf
+from benchmarks import timing
 from benchmarks.timing import Job, Name, duration
 from studies.common import table
 
@@ -68,7 +69,7 @@ def page() -> Iterator[str]:
 
 def parts() -> Iterator[str]:
     yield "# Profiles"
-    yield f"Processor time of one thread. Each stock has {DAYS} simulated days of bars, with two half days."
+    yield f"Each stock has {DAYS} simulated days of bars, with two half days. The scans are timed on one thread."
     kinds = [stock(seed, 78) for seed in range(KINDS)]
     fine = [stock(seed, 390) for seed in range(KINDS // 4)]
     cube = np.tile(np.array([[day for day in kind if len(day) == 78] for kind in kinds]), (WITH_BARS // KINDS, 1, 1))
@@ -77,7 +78,7 @@ def parts() -> Iterator[str]:
         "Their returns alone, as an array": cube,
         "One-minute bars": market(fine, WITH_BARS // 5),
     }
-    taken = {name: seconds(lambda days=days: hf.Profile.fit(days, workers=2)) for name, days in histories.items()}
+    taken = {name: timing.seconds(lambda days=days: hf.Profile.fit(days, workers=2)) for name, days in histories.items()}
     yield table(
         ["`Profile.fit` with two workers, of", "Stocks", "Time", f"At that pace, {STOCKS:,} stocks"],
         (

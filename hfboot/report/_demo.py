@@ -25,7 +25,7 @@ def score(table: pd.DataFrame, truth: SimulatedDays, level: float) -> str:
     for name, column in jump_tests(table).items():
         flagged = table[column].to_numpy() <= level
         lines.append(
-            f"  {name:<11} found {flagged[jumped].mean():.0%} of the jumps, "
+            f"  {name:<12} found {flagged[jumped].mean():.0%} of the jumps, "
             f"with false alarms on {flagged[~jumped].mean():.1%} of the other days"
         )
     variance = truth.integrated_variance * _PERCENT**2

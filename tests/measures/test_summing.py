@@ -69,7 +69,7 @@ def test_threads_and_chunks_change_no_bit(monkeypatch):
 
 
 def test_the_measures_of_days_take_a_number_of_threads():
-    of_days = set(m.__all__) - {"covariance_matrix", "hayashi_yoshida", "nearest_psd"}
+    of_days = set(m.__all__) - {"covariance_matrix", "hayashi_yoshida", "nearest_psd", "liquidity"}
     assert all("workers" in inspect.signature(getattr(m, name)).parameters for name in of_days)
     with ThreadPoolExecutor(1) as executor:
         for wrong in (0, -2, 1.5, True, executor):

@@ -50,7 +50,7 @@ def test_a_fresh_seed_is_shared_and_repeats_the_run(panel):
     assert_array_equal(result.reject(), result.pvalue <= 0.05)
 
 
-@pytest.mark.parametrize("name", MEASURES)
+@pytest.mark.parametrize("name", [name for name in MEASURES if name not in ("range_variance", "liquidity")])
 def test_each_measure_takes_a_panel_and_a_cube(name, panel):
     extra = {"power_variation": [1.5], "block_power_variation": [1.5], "multipower_variation": [[1, 1]]}.get(name, [])
     measure, cube = getattr(hf.measures, name), np.array([list(days[:5]) for days in panel.values()])

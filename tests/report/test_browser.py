@@ -57,16 +57,17 @@ def test_a_page_fits_loads_nothing_and_keeps_text_as_text(browser, folder, name,
     # A chart's text stays legible only if the chart is not shrunk by much.
     shrinking = page.evaluate("[...document.images].map(image => image.width / image.naturalWidth)")
     assert min(shrinking, default=1) > 0.75
-    assert len(shrinking) == 10 * (name == "one.html")
+    assert len(shrinking) == 11 * (name == "one.html")
 
 
 def test_the_first_screen_answers_with_the_tables_figures(browser, folder):
     page, table = opened(browser, folder / "one.html"), pd.read_csv(folder / "one.csv")
     cards = page.locator(".card")
     assert max(box["y"] + box["height"] for box in (card.bounding_box() for card in cards.all())) < 800
-    volatile, jumps, largest, beta, trust = cards.all_inner_texts()
+    volatile, risk, jumps, largest, beta, trust = cards.all_inner_texts()
     assert f"{(252 * table['variance'].median()) ** 0.5:.1%} a year" in volatile
     assert f"flags {(table['scan_pvalue'] <= 0.05).sum()} of 300 days" in jumps
+    assert "of 239 past forecasts were breached" in risk
     assert "Asia/Tokyo" in largest
     assert "2.00" in beta
     assert "no fault" in trust

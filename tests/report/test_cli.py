@@ -120,7 +120,8 @@ def test_a_failed_write_keeps_the_old_file(failure, code, folder, monkeypatch):
 
 def test_the_demo_runs_as_a_program_and_beats_the_asymptotic_test():
     done = subprocess.run([sys.executable, "-m", "hfboot", "demo"], capture_output=True, text=True, check=True)
-    scan, bootstrap, asymptotic = map(float, re.findall(r"false alarms on ([\d.]+)%", done.stdout))
+    scan, learnt, bootstrap, asymptotic = map(float, re.findall(r"false alarms on ([\d.]+)%", done.stdout))
+    assert learnt <= scan
     assert max(scan, bootstrap) < asymptotic
     assert done.stderr == ""
 
@@ -155,7 +156,7 @@ def test_the_page_and_the_json_stand_alone_and_keep_names_as_text(folder, capsys
         assert main(["report", name, "--seed", "7", "--out", out]) == 0
     page, stored = (folder / "page.html").read_text("utf-8"), json.loads((folder / "days.json").read_text())
     assert html.escape(name) in page
-    assert re.findall(r'<img src="?(\w+)', page) == ["data"] * 10
+    assert re.findall(r'<img src="?(\w+)', page) == ["data"] * 11
     assert not re.search("<script|<link|http:|https:", re.sub('"data:[^"]*', "", page))
     assert (stored["title"], stored["settings"]["seed"]) == (name, 7)
     assert [day["jump_pvalue"] for day in stored["days"]] == pd.read_csv("days.csv")["jump_pvalue"].tolist()
