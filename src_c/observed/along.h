@@ -37,19 +37,18 @@ INLINE doubles only_last(size_t count, size_t v, doubles x) {
 
 INLINE doubles square_term(const double *r, double option) { return (void)option, load_wide(r) * load_wide(r); }
 
-#define MOST_TERMS 5
-
-/* Sum several terms of `span` <= n neighbours in one loop. Each gets the bits that it would get alone, and nothing
-   outside the day is read. */
-INLINE void sum_terms(const double *r, size_t n, term_of *const terms[], const size_t how_many, const size_t span,
-                      double option, double *out, size_t apart) {
+/* Sum a term of `span` <= n neighbours, and in the same loop the squares. Nothing outside the day is read. */
+INLINE double sum_with_squares(const double *r, size_t n, term_of term, const size_t span, double option,
+                               double *squares) {
     const size_t count = n - span + 1;
-    partial_sums sums[MOST_TERMS] = {{{{0}}}};
+    partial_sums sums = {{{0}}}, own = {{{0}}};
     size_t i = 0;
     _Pragma("GCC unroll 2") for (; i + STRIDE <= count; i += STRIDE) {
         prefetch(r + i, AHEAD);
-        EACH_VECTOR(v)
-            UNROLLED for (size_t k = 0; k < how_many; k++) sums[k].part[v] += terms[k](r + i + v * DAYS, option);
+        EACH_VECTOR(v) {
+            sums.part[v] += term(r + i + v * DAYS, option);
+            own.part[v] += square_term(r + i + v * DAYS, 0);
+        }
     }
     /* The last stride ends where the day does, and so overlaps the one before. A short day is put after zeros. */
     double padded[STRIDE + MOST_SPAN];
@@ -58,32 +57,42 @@ INLINE void sum_terms(const double *r, size_t n, term_of *const terms[], const s
         memset(padded, 0, sizeof padded);
         memcpy(padded + STRIDE - count, r, n * sizeof *r);
     }
-    UNROLLED for (size_t k = 0; k < how_many; k++) {
-        EACH_VECTOR(v) sums[k].part[v] += only_last(count - i, v, terms[k](last + v * DAYS, option));
-        out[k * apart] = sum_of(sums[k]);
+    EACH_VECTOR(v) {
+        sums.part[v] += only_last(count - i, v, term(last + v * DAYS, option));
+        own.part[v] += only_last(count - i, v, square_term(last + v * DAYS, 0));
     }
-}
-
-/* The same for a day of any length. One that is too short gets NaN. */
-INLINE void sum_together(const double *r, size_t n, term_of *const terms[], const size_t how_many, const size_t span,
-                         double *out, size_t apart) {
-    if (n >= span)
-        sum_terms(r, n, terms, how_many, span, 0, out, apart);
-    else
-        for (size_t k = 0; k < how_many; k++) out[k * apart] = NAN;
-}
-
-INLINE double sum_with_squares(const double *r, size_t n, term_of term, const size_t span, double option,
-                               double *squares) {
-    double sums[2];
-    sum_terms(r, n, (term_of *const[]){term, square_term}, 2, span, option, sums, 1);
-    *squares = sums[1];
-    for (size_t j = n - span + 1; j < n; j++) *squares += r[j] * r[j];
-    return sums[0];
+    *squares = sum_of(own);
+    for (size_t j = count; j < n; j++) *squares += r[j] * r[j];
+    return sum_of(sums);
 }
 
 INLINE double sum_along(const double *r, size_t n, term_of term, const size_t span, double option) {
-    double sum;
-    sum_terms(r, n, (term_of *const[]){term}, 1, span, option, &sum, 1);
-    return sum;
+    double unused;
+    return sum_with_squares(r, n, term, span, option, &unused);
+}
+
+#define MOST_TERMS 5
+
+/* Writes several terms that start at r[0]. One function gives them all, since compilers inline no array of pointers. */
+typedef void terms_of(const double *r, doubles *terms);
+
+/* Take several sums in one loop, and write them `apart`. Each gets the bits that `sum_along` would give it. */
+INLINE void sum_together(const double *r, size_t n, terms_of terms_at, const size_t how_many, const size_t span,
+                         double *out, size_t apart) {
+    const size_t count = n - span + 1;
+    partial_sums sums[MOST_TERMS] = {{{{0}}}};
+    doubles terms[MOST_TERMS];
+    size_t i = 0;
+    for (; i + STRIDE <= count; i += STRIDE) {
+        prefetch(r + i, AHEAD);
+        EACH_VECTOR(v) {
+            terms_at(r + i + v * DAYS, terms);
+            UNROLLED for (size_t k = 0; k < how_many; k++) sums[k].part[v] += terms[k];
+        }
+    }
+    EACH_VECTOR(v) { /* the day has a whole stride, so the last can end where it does */
+        terms_at(r + count - STRIDE + v * DAYS, terms);
+        UNROLLED for (size_t k = 0; k < how_many; k++) sums[k].part[v] += only_last(count - i, v, terms[k]);
+    }
+    UNROLLED for (size_t k = 0; k < how_many; k++) out[k * apart] = sum_of(sums[k]);
 }

@@ -194,18 +194,34 @@ typedef struct {
     bool *in_doubt;
 } usual_sums_inputs;
 
+INLINE void terms_of_one(const double *r, doubles *terms) {
+    terms[0] = squares_term(r, 0);
+    terms[1] = cubes_term(r, 0);
+    terms[2] = fourth_powers_term(r, 0);
+    terms[3] = falls_term(r, 0);
+    terms[4] = rises_term(r, 0);
+}
+
+INLINE void terms_of_two(const double *r, doubles *terms) {
+    terms[0] = products_term(r, 0);
+    terms[1] = bipower_term(r, 0);
+}
+
 static void usual_sums(const hf_job *job) {
     const usual_sums_inputs in = INPUTS_OF(usual_sums, job);
     const realized_kernel_inputs by_default = {.shape = PARZEN};
-    term_of *const of_one[] = {squares_term, cubes_term, fourth_powers_term, falls_term, rises_term};
-    term_of *const of_two[] = {products_term, bipower_term};
     const size_t days = job->count;
     for (size_t day = 0; day < days; day++) {
         const double *r = in.values + (in.offsets[day] - in.offsets[0]);
         const size_t n = (size_t)(in.offsets[day + 1] - in.offsets[day]);
         double *out = in.sums + day;
-        sum_together(r, n, of_one, COUNT_OF(of_one), 1, out, days);
-        sum_together(r, n, of_two, COUNT_OF(of_two), 2, out + 5 * days, days);
+        if (n > STRIDE) {
+            sum_together(r, n, terms_of_one, 5, 1, out, days);
+            sum_together(r, n, terms_of_two, 2, 2, out + 5 * days, days);
+        } else { /* the first six are the first of POWER_SUM */
+            for (size_t k = 0; k < 6; k++) out[k * days] = POWER_SUM[k](r, n, 0, NULL);
+            out[6 * days] = sum_bipower(r, n, 0, NULL);
+        }
         out[7 * days] = sum_median_squares(r, n, 0, NULL);
         kernel_of_day(&by_default, r, n, out[0], out + 8 * days, days);
         in.in_doubt[day] = is_in_doubt(r, n, out[0]);

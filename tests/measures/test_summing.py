@@ -76,3 +76,11 @@ def test_the_measures_of_days_take_a_number_of_threads():
             for measure in (m.med_rv, m.two_scale_variance):
                 with pytest.raises((hf.InputError, TypeError), match="workers must"):
                     measure(DAY, workers=wrong)
+
+
+def test_the_table_has_the_bits_of_each_measure_at_every_length():
+    random = np.random.default_rng(1)
+    days = hf.IntradayReturns([random.standard_normal(n) * (-1) ** np.arange(n) for n in [*range(3, 27), 78, 391]])
+    table = m.table(days).drop(columns="n")
+    for name in table:
+        assert_array_equal(table[name], getattr(m, name)(days), err_msg=name)

@@ -116,7 +116,7 @@ def test_the_scan_equals_its_twin(isa, n):
         assert set(np.flatnonzero(pvalues < 0.2)) <= set(found.position[own])
 
 
-@pytest.mark.filterwarnings("ignore::hfboot.UnusableDayWarning")
+@pytest.mark.filterwarnings("ignore::hfboot.UnusableDayWarning", "ignore::hfboot.FineGridWarning")
 def test_equal_scores_give_one_pvalue_in_any_units():
     rng = np.random.default_rng(1)
     days = np.round(0.25 * rng.standard_normal((40, 200))) * 1e-4
