@@ -78,7 +78,9 @@ def parts() -> Iterator[str]:
         "Their returns alone, as an array": cube,
         "One-minute bars": market(fine, WITH_BARS // 5),
     }
-    taken = {name: timing.seconds(lambda days=days: hf.Profile.fit(days, workers=2)) for name, days in histories.items()}
+    taken = {
+        name: timing.seconds(lambda days=days: hf.Profile.fit(days, workers=2)) for name, days in histories.items()
+    }
     yield table(
         ["`Profile.fit` with two workers, of", "Stocks", "Time", f"At that pace, {STOCKS:,} stocks"],
         (

@@ -59,7 +59,9 @@ def test_the_columns_are_those_of_the_procedures(file, report):
     own = report["JUMPY"].days
     textbook = hf.JumpTest(method=hf.Asymptotic(), periodicity=profile.periodicity).run(days)
     learnt = hf.JumpScan(profile=profile).run(days)
-    assert own["jump_pvalue"].tolist() == hf.JumpTest(periodicity=profile.periodicity).run(days, **QUICK).pvalue.tolist()
+    assert (
+        own["jump_pvalue"].tolist() == hf.JumpTest(periodicity=profile.periodicity).run(days, **QUICK).pvalue.tolist()
+    )
     assert own["jump_pvalue_asymptotic"].tolist() == textbook.pvalue.tolist()
     assert own["scan_pvalue_learnt"].tolist() == learnt.pvalue.tolist()
     jumps = report["JUMPY"].jumps

@@ -268,3 +268,14 @@ def test_threads_and_a_dask_cluster_give_the_same_rows(market, whole, tmp_path):
         done = set(cluster.scheduler.task_prefixes)
     assert done >= {"answer_night", "fit_block", "forecast_night"}
     assert_same_rows(all_rows(threads), all_rows(whole)[:110])
+
+
+def test_tick_rules_are_pinned(tmp_path):
+    times = pd.date_range("2024-07-08 09:30", "2024-07-08 16:00", freq="20s", tz="America/New_York")
+    prices = 100 * np.exp(np.random.default_rng(1).normal(0, 2e-4, len(times)).cumsum())
+    trades = pd.DataFrame({"time": times, "symbol": "A", "price": prices, "size": 100, "condition": "@"})
+    store = hf.Store(tmp_path / "store")
+    options = {"calendar": "XNYS", "questions": "variance", "clean": hf.TickRules(merge="last")}
+    assert store.update(trades, **options) == store.update(trades, **options) == store.update(trades) == 0
+    with pytest.raises(hf.InputError, match="made with clean"):
+        store.update(trades, clean=True)
