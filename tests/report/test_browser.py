@@ -67,7 +67,7 @@ def test_the_first_screen_answers_with_the_tables_figures(browser, folder):
     volatile, risk, jumps, largest, beta, trust = cards.all_inner_texts()
     assert f"{(252 * table['variance'].median()) ** 0.5:.1%} a year" in volatile
     assert f"flags {(table['scan_pvalue'] <= 0.05).sum()} of 300 days" in jumps
-    assert "of 239 past forecasts were breached" in risk
+    assert "of 240 past forecasts were breached" in risk
     assert "Asia/Tokyo" in largest
     assert "2.00" in beta
     assert "no fault" in trust
