@@ -35,7 +35,7 @@ def summary(report: AssetReport) -> str:
         [f"Seed {settings.seed}, {settings.resamples:,} resamples a day."],
     ]
     if settings.asks("risk"):
-        sections.append(["Tomorrow's risk", *map(_indented, risk_findings(report))])
+        sections.append(["Value at risk for tomorrow", *map(_indented, risk_findings(report))])
         sections.append(["Tomorrow's volatility", _indented(tomorrow(report))])
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
