@@ -1,6 +1,5 @@
 """The benchmarks' baselines must do the library's job, and the studies must run."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +8,7 @@ import numpy as np
 import pytest
 from support import SIGMAS, assert_same_law
 
+# They fit whole histories. As a test of their own, they can run beside the others.
 SLOW_STUDIES = {"candles", "hard_days", "liquidity", "profile", "profiled_intervals", "risk"}
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT))  # last, so that an installed hfboot still wins
@@ -41,8 +41,6 @@ def outline(page):
 
 @pytest.mark.parametrize("are_slow", [False, True], ids=["quick", "slow"])
 def test_the_studies_write_the_pages_that_the_manual_has(are_slow, tmp_path):
-    if are_slow and not os.environ.get("HFBOOT_SLOW_STUDIES"):
-        pytest.skip("these fit whole histories, which takes minutes; set HFBOOT_SLOW_STUDIES=1")
     # A study that needs files of real prices is run as a module of its own.
     simulated = [page for page in (ROOT / "docs" / "studies").iterdir() if "-m studies " in page.read_text("utf-8")]
     kept = {page.stem: outline(page) for page in simulated if (page.stem in SLOW_STUDIES) == are_slow}
