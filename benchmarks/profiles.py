@@ -2,7 +2,8 @@
 
 import time
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 import hfboot as hf
 from benchmarks import timing
-from benchmarks.timing import Job, Name, duration
+from benchmarks.timing import duration
 from studies.common import table
 
 DAYS, STOCKS = 250, 5000
@@ -18,20 +19,7 @@ KINDS = 20  # of stocks, which the market repeats
 WITH_BARS = 1000  # stocks, since 5,000 with their times, highs and lows take 4 GB
 TICKS_A_BAR = 10
 
-
-def seconds(job: Job, least: float = 0.02) -> float:
-    """Return the mean processor time of as many calls as fill `least` seconds."""
-    calls = 0
-    start = time.process_time()
-    while (elapsed := time.process_time() - start) < least or not calls:
-        job()
-        calls += 1
-    return elapsed / calls
-
-
-def race(jobs: Mapping[Name, Job], rounds: int = 7) -> dict[Name, float]:
-    times = [[seconds(job) for job in jobs.values()] for _ in range(rounds)]
-    return dict(zip(jobs, np.min(times, axis=0).tolist(), strict=True))
+race = partial(timing.race, clock=time.process_time)
 
 
 def stock(seed: int, n: int) -> hf.IntradayReturns:

@@ -17,21 +17,22 @@ from hfboot._engine.config import ISA
 
 Name = TypeVar("Name")
 Job = Callable[[], object]
+Clock = Callable[[], float]
 ISA_NAMES = {"avx512": "AVX-512", "avx2": "AVX2", "baseline": "Baseline"}
 
 
-def seconds(job: Job, least: float = 0.02) -> float:
+def seconds(job: Job, least: float = 0.02, clock: Clock = time.perf_counter) -> float:
     """Return the mean time of as many calls as fill `least` seconds."""
-    calls, start = 0, time.perf_counter()
-    while (elapsed := time.perf_counter() - start) < least or not calls:
+    calls, start = 0, clock()
+    while (elapsed := clock() - start) < least or not calls:
         job()
         calls += 1
     return elapsed / calls
 
 
-def race(jobs: Mapping[Name, Job], rounds: int = 7) -> dict[Name, float]:
+def race(jobs: Mapping[Name, Job], rounds: int = 7, clock: Clock = time.perf_counter) -> dict[Name, float]:
     """Return each job's best time."""
-    times = [[seconds(job) for job in jobs.values()] for _ in range(rounds)]
+    times = [[seconds(job, clock=clock) for job in jobs.values()] for _ in range(rounds)]
     return dict(zip(jobs, np.min(times, axis=0).tolist(), strict=True))
 
 

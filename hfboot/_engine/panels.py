@@ -156,6 +156,11 @@ def panel_result(kind: type[PanelResult], whole: Any, days: Days) -> PanelResult
     return result
 
 
+def whole_of(result: Any) -> Any:
+    """Return a result as if all its days were one asset's."""
+    return result._whole if isinstance(result, PanelResult) else result  # noqa: SLF001
+
+
 def with_whole(result: PanelResult, whole: Any) -> PanelResult:
     """Return another result for the same assets and days."""
     other = type(result).__new__(type(result))

@@ -1,6 +1,6 @@
 """What is found for each of many assets, of which some may fail."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from hfboot._base.arrays import read_only
 from hfboot._base.errors import InputError, warn
 from hfboot._base.optional import pd
+from hfboot._base.types import FloatArray
 from hfboot._base.warning_kinds import PartialDataWarning
 from hfboot._days.panel import for_each, some_of
 from hfboot._forecast.histories import History
@@ -82,3 +83,13 @@ def position_of(symbols: tuple[Any, ...] | None, symbol: Any) -> int:
 def symbol_index(symbols: tuple[Any, ...]) -> "pd.Index[Any]":
     index: pd.Index[Any] = pd.Index(symbols, name="symbol", tupleize_cols=False)
     return index
+
+
+def table_of_terms(
+    terms: Sequence[str], symbols: tuple[Any, ...] | None, estimates: FloatArray, errors: FloatArray
+) -> "pd.DataFrame":
+    """Return a row a term, or for many assets a row for each term of each."""
+    index = pd.Index(terms, name="term")
+    if symbols is not None:
+        index = pd.MultiIndex.from_product([symbol_index(symbols), index])
+    return pd.DataFrame({"estimate": estimates.ravel(), "standard_error": errors.ravel()}, index)

@@ -11,7 +11,7 @@ from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, PerDay, Seed
 from hfboot._engine.seeds import as_seed
-from hfboot._forecast.assets import Found, counted, one_of, symbol_index
+from hfboot._forecast.assets import Found, counted, one_of, table_of_terms
 from hfboot._forecast.heavy_equation import TERMS
 from hfboot._forecast.regression import interval, interval_draws
 from hfboot._forecast.results import Forecast
@@ -90,10 +90,7 @@ class HEAVYFit(Shown):
         pandas.DataFrame
             With ``estimate`` and ``standard_error``.
         """
-        index = pd.Index(self.terms, name="term")
-        if self.symbols is not None:
-            index = pd.MultiIndex.from_product([symbol_index(self.symbols), index])
-        return pd.DataFrame({"estimate": self.params.ravel(), "standard_error": self.standard_errors.ravel()}, index)
+        return table_of_terms(self.terms, self.symbols, self.params, self.standard_errors)
 
     def __repr__(self) -> str:
         if self.symbols is not None:

@@ -15,7 +15,7 @@ from hfboot._base.types import FloatArray, PerDay, Seed
 from hfboot._base.warning_kinds import ForecastWarning
 from hfboot._days.panel import some_of
 from hfboot._engine.seeds import as_seed
-from hfboot._forecast.assets import Found, counted, one_of, symbol_index
+from hfboot._forecast.assets import Found, counted, one_of, symbol_index, table_of_terms
 from hfboot._forecast.regression import Regression, interval_draws, predict
 
 _FORECAST = ("estimate", "mean", "low", "high")
@@ -131,10 +131,7 @@ class HARFit(Shown):
         pandas.DataFrame
             With ``estimate`` and ``standard_error``.
         """
-        index = pd.Index(self.terms, name="term")
-        if self.symbols is not None:
-            index = pd.MultiIndex.from_product([symbol_index(self.symbols), index])
-        return pd.DataFrame({"estimate": self.params.ravel(), "standard_error": self.standard_errors.ravel()}, index)
+        return table_of_terms(self.terms, self.symbols, self.params, self.standard_errors)
 
     def __repr__(self) -> str:
         model = f"{self.model.model} in logs" if self.model.log else self.model.model

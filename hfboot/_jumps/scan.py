@@ -16,7 +16,7 @@ from hfboot._days.batch import Batch
 from hfboot._days.intraday import Clock
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
-from hfboot._engine.panels import with_whole
+from hfboot._engine.panels import whole_of, with_whole
 from hfboot._engine.plans import Plan
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.protocol import Drawing, Listed, Needs, Output, Periodic
@@ -154,7 +154,7 @@ def found_events(scan: JumpScanResult[Any], level: float, fdr: bool) -> NDArray[
 def under_profile(scan: Any, profile: Profiles) -> Any:
     """Turn a scan that had the profile's periodicity into the one with the whole profile, without scanning again."""
     is_panel = isinstance(scan, PanelScanResult)
-    whole = scan._whole if is_panel else scan  # noqa: SLF001
+    whole = whole_of(scan)
     tails = np.array([each.tail for each in profiles_for(profile, scan.symbols if is_panel else [None])])
     n = np.atleast_1d(whole.n)
     tail = tails[scan._assets.owners] if is_panel else tails.repeat(len(n))  # noqa: SLF001

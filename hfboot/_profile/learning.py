@@ -11,6 +11,7 @@ from hfboot._base.errors import InputError, warn
 from hfboot._base.pool import Pool
 from hfboot._base.types import BoolArray, IntArray
 from hfboot._base.warning_kinds import ShortHistoryWarning
+from hfboot._base.words import counted
 from hfboot._days.assets import ByAsset, about
 from hfboot._days.batch import screen_days
 from hfboot._days.container import Days
@@ -83,7 +84,7 @@ def _warn_of_short_histories(
     if not len(short):
         return
     count = counts[short[0]]
-    message = f"The history has {count:,} usable {'day' if count == 1 else 'days'}"
+    message = f"The history has {counted(count, 'usable day')}"
     if lacks_pattern[short[0]]:
         message += f", so the profile has no periodicity. That takes {FEWEST_DAYS} full days on which the price moves."
     elif shrink and np.count_nonzero(counts) > bool(count):

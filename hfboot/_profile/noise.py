@@ -9,10 +9,7 @@ from hfboot._days.assets import ByAsset
 from hfboot._days.container import Days
 from hfboot._profile.evidence import Evidence, usable_batches
 from hfboot._realized.kernel import kernel_sums
-from hfboot._realized.noise import lags_for_lasting_noise, usual_biases
-
-# If zeros harm more of the days than this, all take the kernel, so that a column of results has one meaning.
-_MANY_DAYS = 0.25
+from hfboot._realized.noise import MOST_HARMED_DAYS, lags_for_lasting_noise, usual_biases
 
 
 class Noise(NamedTuple):
@@ -39,7 +36,7 @@ class Noise(NamedTuple):
     @property
     def needs_kernel(self) -> bool:
         """Whether the variance should be estimated with a kernel on all days."""
-        return bool(self.bias) or self.harmed_share > _MANY_DAYS
+        return bool(self.bias) or self.harmed_share > MOST_HARMED_DAYS
 
     def options(self) -> dict[str, Any]:
         """Return the options of `VarianceInterval` that suit the asset."""

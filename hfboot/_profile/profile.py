@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from hfboot._base.checks import check_flag
 from hfboot._base.pool import threads
 from hfboot._base.public import public
+from hfboot._base.words import counted
 from hfboot._days.container import Days
 from hfboot._days.intraday import IntradayReturns, Returns
 from hfboot._days.panel import Panel, as_market
@@ -189,7 +190,7 @@ class Profile:
 
     def __repr__(self) -> str:
         findings = [
-            f"{self.days:,} {'day' if self.days == 1 else 'days'} of {self.n:,} returns",
+            f"{counted(self.days, 'day')} of {self.n:,} returns",
             f"tail {self.tail:.2f}",
             f"Hurst index {self.roughness.hurst:.2f}",
             "noisy" if self.noise.needs_kernel else "little noise",

@@ -15,6 +15,8 @@ _HARMLESS_ZEROS = 0.15
 # Of the correlation over sqrt(1 - its square). Stale prices lower the one that is seen, so it is taken as at least 0.6.
 _LEAST_SIGNAL = 0.75
 FEWEST_DAYS_FOR_NOISE, _SURE = 5, 3
+# If zeros harm more of the days than this, all take the kernel, so that a column of results has one meaning.
+MOST_HARMED_DAYS = 0.25
 _FALSE_ALARMS_A_RUN = 1e-3
 
 

@@ -14,6 +14,7 @@ from hfboot._engine.mapping import map_days
 from hfboot._realized.kernel import FEWEST_FOR_KERNEL, kernel_sums
 from hfboot._realized.noise import (
     FEWEST_DAYS_FOR_NOISE,
+    MOST_HARMED_DAYS,
     bounce,
     harmless_step,
     lags_for_lasting_noise,
@@ -21,9 +22,6 @@ from hfboot._realized.noise import (
     zeros_harm_covariance,
     zeros_harm_variance,
 )
-
-# If zeros harm more of the days than this, all take the kernel, so that the column has one meaning.
-_MANY_DAYS = 0.25
 
 
 class Choice(NamedTuple):
@@ -49,7 +47,7 @@ def choose_estimator(asked: str | None, *assets: IntradayReturns) -> Choice:
         reason = "as asked"
     elif bias:
         reason = f"since noise biases a usual day's realized variance by {bias:+.1f} standard errors"
-    elif harmed.sum() > _MANY_DAYS * len(harmed):
+    elif harmed.sum() > MOST_HARMED_DAYS * len(harmed):
         reason = f"since zero returns would bias the realized one on {harmed.mean():.0%} of the days"
     else:
         but = f", but the kernel on the {harmed.sum():,.0f} with too many zeros" * bool(harmed.any())

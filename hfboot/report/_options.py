@@ -10,7 +10,7 @@ from hfboot.report._keywords import Options
 from hfboot.report._settings import Settings
 from hfboot.report._source import Source
 
-_OTHER_NAMES = {"rng": "seed", "n_resamples": "resamples"}
+OTHER_NAMES = {"rng": "seed", "n_resamples": "resamples"}
 
 
 class Request(NamedTuple):
@@ -46,10 +46,10 @@ def request_of(keywords: Mapping[str, Any], function: str) -> Request:
     unknown = [name for name in keywords if name not in Options.__annotations__]
     if unknown:
         raise TypeError(f"{function}() has no option {unknown[0]!r}.")
-    for name, flag in _OTHER_NAMES.items():
+    for name, flag in OTHER_NAMES.items():
         if name in keywords and flag in keywords:
             raise TypeError(f"{name} and {flag} are one option. Pass only one of them.")
     if isinstance(keywords.get("symbols"), str):
         raise TypeError(f"symbols must be a list, such as [{keywords['symbols']!r}].")
-    flags = {_OTHER_NAMES.get(name, name): value for name, value in keywords.items()}
+    flags = {OTHER_NAMES.get(name, name): value for name, value in keywords.items()}
     return Request.of(argparse.Namespace(**{"seed": None} | flags))

@@ -16,7 +16,7 @@ from hfboot._covariance.covariation import CorrelationInterval
 from hfboot._days.container import Days
 from hfboot._days.intraday import IntradayReturns, view
 from hfboot._days.panel import panel_of
-from hfboot._engine.panels import PanelResult
+from hfboot._engine.panels import whole_of
 from hfboot._gaussianity.normality import GaussianityTest
 from hfboot._jumps.bipower import JumpTest
 from hfboot._jumps.scan import JumpScan, under_profile
@@ -155,10 +155,6 @@ class Inquiry:
         own = pd.MultiIndex.from_arrays([self.days.assets.owners, self.days.dates])
         found = pd.MultiIndex.from_arrays([result._assets.owners, whole_of(result).dates])  # noqa: SLF001
         return np.asarray(own.get_indexer(found))
-
-
-def whole_of(result: Any) -> Any:
-    return result._whole if isinstance(result, PanelResult) else result  # noqa: SLF001
 
 
 def _realized_variance(days: Days) -> FloatArray:

@@ -15,11 +15,12 @@ from hfboot._days.container import Days
 from hfboot._days.factors import FEWEST_DAYS
 from hfboot._days.intraday import view
 from hfboot._days.panel import panel_of
+from hfboot._engine.panels import whole_of
 from hfboot._jumps.market import MarketJumpTest
 from hfboot._jumps.scan import found_events
 from hfboot._profile.profile import Profile
 from hfboot._realized.tail import under_tail
-from hfboot.report._questions import Inquiry, whole_of
+from hfboot.report._questions import Inquiry
 from hfboot.report._settings import Settings
 from hfboot.report._source import zone_of
 from hfboot.results import false_discovery_pvalues

@@ -7,10 +7,9 @@ from typing import Any
 from hfboot._base.errors import InputError
 from hfboot._engine.seeds import as_seed
 from hfboot.data.ticks.rules import TickRules
-from hfboot.report._options import request_of
+from hfboot.report._options import OTHER_NAMES, request_of
 
 _OWN = ("partial", "scheduler")
-_OTHER_NAMES = {"rng": "seed", "n_resamples": "resamples"}
 _ON_A_GRID = "A store's symbols share one grid of times. Set the option every."
 _AMONG_THEM = "A store's market is one of its symbols. Pass the market's prices with the others."
 _REFUSED = {
@@ -34,4 +33,4 @@ def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
         given["clean"] = asdict(given["clean"])
     if "symbol" in given:
         given["symbols"] = [given.pop("symbol"), *given.get("symbols", [])]
-    return {_OTHER_NAMES.get(name, name): value for name, value in given.items()}
+    return {OTHER_NAMES.get(name, name): value for name, value in given.items()}
