@@ -25,11 +25,17 @@ if WINDOWS:
 # The two bridges to C. Each compiles src_c/isa around the first kernels.h on its include path.
 INCLUDE_PATHS = {"_kernels": ["src_c"], "_observed": ["src_c/observed", "src_c"]}
 
+# Cython's own helpers are most of a small module's code, so they are compiled once, into this module.
+HELPERS = Path("hfboot/_base/_cython_helpers.c")
+
 CHECKED = os.environ.get("HFBOOT_BOUNDS_CHECKS") == "1"
 
 
 class BuildPortably(build_ext):
     """Drop the inherited flags that would harm a wheel or its host."""
+
+    # pip's builds look the options below up by this name, and would otherwise lose the jobs and Windows' compiler.
+    command_name = "build_ext"
 
     def build_extensions(self) -> None:
         """Filter the compiler's and the linker's commands, then build."""
@@ -45,11 +51,16 @@ class BuildPortably(build_ext):
         build_ext.build_extension(own, ext)
 
 
+def module_name(source: Path) -> str:
+    """Give the dotted name under which a source file is imported."""
+    return ".".join(source.with_suffix("").parts)
+
+
 def extension(source: Path) -> Extension:
-    """Describe one ``.pyx`` file's module; only the bridges link the C kernels."""
+    """Describe one source file's module; only the bridges link the C kernels."""
     c_files = sorted(Path("src_c").rglob("*.[ch]")) if source.stem in INCLUDE_PATHS else []
     return Extension(
-        ".".join(source.with_suffix("").parts),
+        module_name(source),
         [source.as_posix(), *(path.as_posix() for path in c_files if path.suffix == ".c")],
         depends=[path.as_posix() for path in c_files],
         include_dirs=INCLUDE_PATHS.get(source.stem, []),
@@ -62,7 +73,8 @@ def extension(source: Path) -> Extension:
 
 setup(
     ext_modules=cythonize(
-        [extension(source) for source in sorted(Path("hfboot").rglob("*.pyx"))],
+        [extension(source) for source in [*sorted(Path("hfboot").rglob("*.pyx")), HELPERS]],
+        shared_utility_qualified_name=module_name(HELPERS),
         build_dir="build/cython-checked" if CHECKED else "build/cython",
         compiler_directives={"language_level": 3, "boundscheck": CHECKED, "wraparound": False, "cdivision": True},
     ),
