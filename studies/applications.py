@@ -127,7 +127,7 @@ def gaussianity(folder: Path) -> Iterator[str]:
 
 def pooled(folder: Path) -> Iterator[str]:
     yield "## All days together"
-    yield "The [pooled tests](../pooled.md), with a profile of the same days. The index has its 95% interval."
+    yield "The [pooled tests](../diffusion.md), with a profile of the same days. The index has its 95% interval."
     rows = []
     for name in FILES:
         for minutes in (1, 5) if name in MINUTES else (5,):

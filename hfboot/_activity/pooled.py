@@ -1,4 +1,4 @@
-"""One activity index for many days. docs/pooled.md explains why it is not a mean of the daily ones."""
+"""One activity index for many days. docs/diffusion.md explains why it is not a mean of the daily ones."""
 
 import math
 from dataclasses import dataclass, field

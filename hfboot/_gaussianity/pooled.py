@@ -1,4 +1,4 @@
-"""One test of local Gaussianity for many days. docs/pooled.md explains why it is not a mean of the daily ones."""
+"""One test of local Gaussianity for many days. docs/diffusion.md explains why it is not a mean of the daily ones."""
 
 from dataclasses import dataclass, field
 from typing import Any, overload

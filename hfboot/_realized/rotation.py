@@ -1,4 +1,4 @@
-"""How far pairs of returns are from looking the same in every direction. docs/pooled.md gives the reasons.
+"""How far pairs of returns are from looking the same in every direction. docs/diffusion.md gives the reasons.
 
 Two independent returns of one law have a uniform angle at every radius only if that law is normal. Each contrast here
 has mean zero over the angle, so it is unbiased for a diffusion of any volatility at any number of returns.
