@@ -2,13 +2,16 @@
 
 import inspect
 import shutil
+import sys
 from pathlib import Path
 from typing import Any
 
 import hfboot as hf
 
+sys.path.append(str(Path(__file__).with_name("_ext")))
+
 project, copyright, release = "hfboot", "2026, the hfboot developers", hf.__version__
-extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary"]
+extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "pictures"]
 html_theme = "pydata_sphinx_theme"
 html_title = f"hfboot {release}"
 html_theme_options = {"header_links_before_dropdown": 6, "navbar_align": "left"}

@@ -11,6 +11,7 @@ from hfboot.simulate._candles import candles
 from hfboot.simulate._days import SimulatedDays
 from hfboot.simulate._diffusions import diurnal_pattern, heston, two_factor
 from hfboot.simulate._frictions import with_frictions
+from hfboot.simulate._market import SimulatedMarket, market
 from hfboot.simulate._rough import RoughDays, rough_volatility
 from hfboot.simulate._stable import stable, tempered_stable
 from hfboot.simulate._two_assets import TwoAssetDays, two_assets
@@ -20,6 +21,7 @@ __all__ = [
     "BivariateDays",
     "RoughDays",
     "SimulatedDays",
+    "SimulatedMarket",
     "TwoAssetDays",
     "activity_design",
     "bivariate",
@@ -28,6 +30,7 @@ __all__ = [
     "gaussianity_design",
     "heston",
     "locally_stable",
+    "market",
     "rough_volatility",
     "stable",
     "tempered_stable",
