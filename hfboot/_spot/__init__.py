@@ -1,1 +1,1 @@
-"""The volatility at each time of the day."""
+"""The volatility and the drift at each time of the day."""
