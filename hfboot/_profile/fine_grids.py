@@ -212,7 +212,7 @@ class _Sample(NamedTuple):
         joined = next((each for each in fitting or self.steps_to_join() if self.is_safe(each, feared)), None)
         if joined is None:
             return "No grid within the day is coarse enough. Leave this asset out."
-        grid = f"every='{_spelled(joined * step)}'" if step else f"a step {joined:,} times as long"
+        grid = f"every='{spelled_step(joined * step)}'" if step else f"a step {joined:,} times as long"
         return f"Sample with {grid}, which gives about {self.returns.shape[1] // joined:,} returns a day."
 
 
@@ -221,7 +221,7 @@ def _is_round(nanoseconds: int) -> bool:
     return 1800 * _SECOND % nanoseconds == 0
 
 
-def _spelled(nanoseconds: int) -> str:
+def spelled_step(nanoseconds: int) -> str:
     units = {"min": 60 * _SECOND, "s": _SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
     name = next(name for name, size in units.items() if nanoseconds % size == 0)
     return f"{nanoseconds // units[name]}{name}"

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfboot._base.types import BoolArray, FloatArray, IntArray
+from hfboot._base.types import IntArray
 from hfboot._days.assets import ByAsset
 from hfboot._days.container import Days
-from hfboot._profile.evidence import Evidence, usable_batches
+from hfboot._profile.evidence import Evidence, gather_evidence, usable_batches
 from hfboot._realized.kernel import kernel_sums
 from hfboot._realized.noise import MOST_HARMED_DAYS, lags_for_lasting_noise, usual_biases
 
@@ -25,6 +25,8 @@ class Noise(NamedTuple):
         The fewest lags that a kernel must span, if the returns are correlated over several; and else zero.
     autocorrelation, autocorrelation_error : float
         The mean correlation of neighbouring returns, and its standard error.
+    days : int
+        The usable days that showed all this.
     """
 
     bias: float = 0.0
@@ -32,6 +34,7 @@ class Noise(NamedTuple):
     bandwidth: int = 0
     autocorrelation: float = 0.0
     autocorrelation_error: float = 0.0
+    days: int = 0
 
     @property
     def needs_kernel(self) -> bool:
@@ -56,20 +59,26 @@ def fit_noise(days: Days, seen: Evidence, n: IntArray) -> list[Noise]:
     error = np.sqrt(by_asset.sums(deviations**2) + 1 / np.maximum(n, 1)) / at_least_one
     bias = usual_biases(by_asset.sums(seen.bounce), counts)
     harmed_share = by_asset.counts(seen.is_harmed) / at_least_one
-    rows = np.column_stack([bias, harmed_share, correlation, error]).tolist()
-    found = [Noise(row[0], row[1], 0, row[2], row[3]) for row in rows]
-
-    needs_kernel = np.array([noise.needs_kernel for noise in found])
-    for asset in np.flatnonzero(_lasting_biases(days, by_asset, needs_kernel)):
-        found[asset] = found[asset]._replace(bandwidth=lags_for_lasting_noise(int(n[asset])))
-    return found
+    bandwidths = _bandwidths(days, by_asset, n)
+    columns = (bias, harmed_share, bandwidths, correlation, error, counts)
+    return [Noise._make(row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
-def _lasting_biases(days: Days, by_asset: ByAsset, is_wanted: BoolArray) -> FloatArray:
-    """Return the usual bias that the narrowest kernel leaves, for the assets that are wanted."""
+def noise_of(days: Days) -> list[Noise]:
+    """Return each asset's, as its profile would have it."""
+    seen = gather_evidence(days, None)
+    by_asset = ByAsset.of(days.assets, len(days))
+    lengths = days.lengths()
+    own = (lengths[seen.is_usable & (by_asset.owners == asset)] for asset in range(by_asset.size))
+    return fit_noise(days, seen, np.array([np.sort(each)[len(each) // 2] if len(each) else 0 for each in own]))
+
+
+def _bandwidths(days: Days, by_asset: ByAsset, n: IntArray) -> IntArray:
+    """Return the lags that each asset needs, by the usual bias that its narrowest kernel leaves."""
     left_out = np.full(len(days), np.nan)
-    for rows, batch in usable_batches(days, None, is_wanted[by_asset.owners]):
+    for rows, batch in usable_batches(days, None):
         sums = kernel_sums(batch, batch, least_lags=1, with_jumps=False, find_jumps=False)
         left_out[rows] = sums.left_out[:, 0]
     is_known = np.isfinite(left_out)
-    return usual_biases(by_asset.sums(np.where(is_known, left_out, 0)), by_asset.counts(is_known))
+    bias = usual_biases(by_asset.sums(np.where(is_known, left_out, 0)), by_asset.counts(is_known))
+    return np.where(bias != 0, [lags_for_lasting_noise(each) for each in n.tolist()], 0)

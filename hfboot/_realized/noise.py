@@ -1,6 +1,7 @@
 """When zero returns and noise bias a realized variance or covariance enough to matter. docs/kernel.md derives this."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -14,15 +15,20 @@ HARMLESS_BIAS = 0.4
 _HARMLESS_ZEROS = 0.15
 # Of the correlation over sqrt(1 - its square). Stale prices lower the one that is seen, so it is taken as at least 0.6.
 _LEAST_SIGNAL = 0.75
-FEWEST_DAYS_FOR_NOISE, _SURE = 5, 3
+FEWEST_DAYS_FOR_NOISE = 5
+_SURE = 3  # standard errors
 # If zeros harm more of the days than this, all take the kernel, so that a column of results has one meaning.
 MOST_HARMED_DAYS = 0.25
 _FALSE_ALARMS_A_RUN = 1e-3
 
 
-def zeros_harm_variance(days: Batch) -> BoolArray:
+def harmless_zero_share(n: IntArray | int) -> Any:
     # At worst they are all rounding. A tick that leaves the share z adds about z^2 to RV, whose error is sqrt(2/n).
-    return days.zero_share > min(_HARMLESS_ZEROS, math.sqrt(HARMLESS_BIAS * math.sqrt(2 / days.n)))
+    return np.minimum(_HARMLESS_ZEROS, (HARMLESS_BIAS * (2 / n) ** 0.5) ** 0.5)
+
+
+def zeros_harm_variance(days: Batch) -> BoolArray:
+    return np.asarray(days.zero_share > harmless_zero_share(days.n))
 
 
 def zeros_harm_covariance(y: Batch, x: Batch, *, of_correlation: bool = False) -> BoolArray:
@@ -67,6 +73,10 @@ def lags_for_lasting_noise(n: int) -> int:
     return math.ceil(math.sqrt(n) / 2)
 
 
+def steps_to_join(bias: float) -> float:
+    """Return how much longer the step must be, to make this bias harmless. It falls as the step to the power 3/2."""
+    return math.pow(abs(bias) / HARMLESS_BIAS, 2 / 3)
+
+
 def harmless_step(bias: float) -> int:
-    """Return how many steps to join, to make this bias harmless. It falls as their number to the power 3/2."""
-    return math.ceil(math.pow(abs(bias) / HARMLESS_BIAS, 2 / 3))
+    return math.ceil(steps_to_join(bias))

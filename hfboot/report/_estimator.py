@@ -1,27 +1,22 @@
-"""Choose the intervals' estimator from all of a file's days, which show noise that one day cannot."""
+"""Choose the intervals' estimator and a sampling step from all of a file's days, which show noise that one cannot."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from hfboot._base.durations import SECOND
 from hfboot._base.errors import collecting_warnings
-from hfboot._base.types import FloatArray
-from hfboot._days.batch import Batch
-from hfboot._days.intraday import IntradayReturns
+from hfboot._days.container import Days
+from hfboot._days.intraday import IntradayReturns, days_in
 from hfboot._days.matching import matched_days
 from hfboot._engine.mapping import map_days
-from hfboot._realized.kernel import FEWEST_FOR_KERNEL, kernel_sums
-from hfboot._realized.noise import (
-    FEWEST_DAYS_FOR_NOISE,
-    MOST_HARMED_DAYS,
-    bounce,
-    harmless_step,
-    lags_for_lasting_noise,
-    usual_bias,
-    zeros_harm_covariance,
-    zeros_harm_variance,
-)
+from hfboot._profile.fine_grids import spelled_step
+from hfboot._profile.noise import Noise, noise_of
+from hfboot._profile.steps import Sessions, Trial, fewest_to_join, finer_trials, finest_step
+from hfboot._realized.kernel import FEWEST_FOR_KERNEL
+from hfboot._realized.noise import FEWEST_DAYS_FOR_NOISE, harmless_step, zeros_harm_covariance
+from hfboot.data.sampling.paths import Path
 
 
 class Choice(NamedTuple):
@@ -30,46 +25,97 @@ class Choice(NamedTuple):
     bias: float = 0  # of a usual day's realized variance, in standard errors
 
 
-def choose_estimator(asked: str | None, *assets: IntradayReturns) -> Choice:
-    """Choose for one asset's variance, or for the beta and correlation of two."""
+class StepAdvice(NamedTuple):
+    """The finest step at which an asset's realized variance needs no kernel."""
 
-    def each_day(measure: Callable[..., Any]) -> FloatArray:
-        with collecting_warnings():
-            series = matched_days(dict(zip("yx", assets, strict=False)))
-            found = map_days(
-                lambda _, *days: np.transpose(measure(*days)), series, fewest=FEWEST_FOR_KERNEL, shape=lambda _: (3,)
-            )
-        return np.asarray(found[~np.isnan(found[:, 0])].T)
+    finding: str  # follows "Sampling step: "
+    suits: bool  # whether the step in use is known to do no harm
+    nanoseconds: int = 0  # zero if no step can be named
 
-    harmed, *bounces = each_day(_signs_for_realized)
-    bias = max(map(usual_bias, bounces), key=abs)
+    @property
+    def seconds(self) -> float | None:
+        return self.nanoseconds / SECOND or None
+
+
+def choose_estimator(asked: str | None, *assets: IntradayReturns, noises: Sequence[Noise] = ()) -> Choice:
+    """Choose for one asset's variance, or for the beta and correlation of two. Pass their noises if they are known."""
+    noises = noises or [noise_of(days_in(asset))[0] for asset in assets]
+    noise = noises[0] if len(assets) == 1 else _noise_of_pair(assets, noises)
+    if asked == "realized":
+        return Choice({"estimator": asked}, "the realized estimator, as asked", noise.bias)
     if asked:
         reason = "as asked"
-    elif bias:
-        reason = f"since noise biases a usual day's realized variance by {bias:+.1f} standard errors"
-    elif harmed.sum() > MOST_HARMED_DAYS * len(harmed):
-        reason = f"since zero returns would bias the realized one on {harmed.mean():.0%} of the days"
+    elif noise.bias:
+        reason = f"since noise biases a usual day's realized variance by {noise.bias:+.1f} standard errors"
+    elif noise.needs_kernel:
+        reason = f"since zero returns would bias the realized one on {noise.harmed_share:.0%} of the days"
     else:
-        but = f", but the kernel on the {harmed.sum():,.0f} with too many zeros" * bool(harmed.any())
-        seen = "show no harmful noise" if len(harmed) >= FEWEST_DAYS_FOR_NOISE else "are too few to show noise"
-        return Choice({}, f"the realized estimator, since the days {seen}{but}")
-    if asked == "realized":
-        return Choice({"estimator": asked}, f"the realized estimator, {reason}", bias)
+        return Choice({}, _why_realized(noise))
     options: dict[str, Any] = {"estimator": "kernel"}
-    if any(map(usual_bias, each_day(_signs_for_kernel)[1:])):
-        options["bandwidth"] = lags_for_lasting_noise(int(np.median(assets[0].lengths)))
-        reason += f". It spans at least {options['bandwidth']} lags, since the returns are correlated over several"
-    return Choice(options, f"the kernel, {reason}", bias)
+    if noise.bandwidth:
+        options["bandwidth"] = noise.bandwidth
+    if noise.bandwidth > 1:
+        reason += f". It spans at least {noise.bandwidth} lags, since the returns are correlated over several"
+    return Choice(options, f"the kernel, {reason}", noise.bias)
 
 
-def _signs_for_realized(*assets: Batch) -> list[Any]:
-    harmed = zeros_harm_variance(*assets) if len(assets) == 1 else zeros_harm_covariance(*assets)
-    return [harmed, *bounce(assets[0], assets[-1]).T]
+def _noise_of_pair(assets: Sequence[IntradayReturns], noises: Sequence[Noise]) -> Noise:
+    """Take the worse of the two assets' own. Only the harm from zeros depends on both at once."""
+    with collecting_warnings():
+        series = matched_days(dict(zip("yx", assets, strict=True)))
+        harmed = map_days(lambda _, y, x: zeros_harm_covariance(y, x), series, fewest=FEWEST_FOR_KERNEL)
+    days = np.count_nonzero(~np.isnan(harmed))
+    return Noise(
+        bias=max((noise.bias for noise in noises), key=abs),
+        harmed_share=float(np.nansum(harmed)) / max(days, 1),
+        bandwidth=max(noise.bandwidth for noise in noises),
+        days=int(days),
+    )
 
 
-def _signs_for_kernel(*assets: Batch) -> list[Any]:
-    sums = kernel_sums(assets[0], assets[-1], least_lags=1, with_jumps=False, find_jumps=False)
-    return [sums.blocks, *sums.left_out.T]
+def _why_realized(noise: Noise) -> str:
+    seen = "show no harmful noise" if noise.days >= FEWEST_DAYS_FOR_NOISE else "are too few to show noise"
+    reason = f"the realized estimator, since the days {seen}"
+    if noise.harmed_share:
+        reason += f", but the kernel on the {noise.harmed_share * noise.days:,.0f} with too many zeros"
+    return reason
+
+
+def try_finer_steps(path: Path, days: Days) -> list[list[Trial]]:
+    """Return what each asset's rows show at steps below that of its days. Call it while the rows are at hand."""
+    sessions = Sessions(path.instants, path.bars.close, path.first + path.has_open, path.last, path.assets)
+    return finer_trials(sessions, days.steps)
+
+
+def recommend_step(days: IntradayReturns, noise: Noise, finer: Sequence[Trial] = ()) -> StepAdvice:
+    """``finer`` is the asset's own entry from `try_finer_steps`, if its rows were seen."""
+    if noise.days < FEWEST_DAYS_FOR_NOISE:
+        return StepAdvice("too few days to judge the noise", suits=False)
+    if noise.needs_kernel:
+        return _longer_step(days_in(days), noise)
+    step = days_in(days).step()
+    if not step:
+        return StepAdvice("suits the noise", suits=True)
+    finest = finest_step(step, finer)
+    finding = f"{spelled_step(step)} suits the noise"
+    if finest < step:
+        finding += (
+            f", and so would {spelled_step(finest)}, with intervals about {1 - (finest / step) ** 0.5:.0%} shorter"
+        )
+    elif finer:
+        finding += ", and the file's finer rows do not show that a shorter step would"
+    return StepAdvice(finding, suits=True, nanoseconds=finest)
+
+
+def _longer_step(days: Days, noise: Noise) -> StepAdvice:
+    step = days.step()
+    at = spelled_step(step) if step else "this step"
+    fault = f"the prices are noisy at {at}" if noise.bias else f"too many returns are zero at {at}"
+    joined = fewest_to_join(days, noise)
+    if joined is None:
+        return StepAdvice(f"{fault}, and no step within the day avoids that, so rely on the kernel", suits=False)
+    longer = spelled_step(joined * step) if step else f"a step {joined:,} times as long"
+    return StepAdvice(f"{fault}, and {longer} would avoid that", suits=False, nanoseconds=joined * step)
 
 
 def step_advice(choice: Choice, noise_variance: float) -> str:
