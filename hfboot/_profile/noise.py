@@ -4,12 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfboot._base.types import IntArray
+from hfboot._base.types import FloatArray
 from hfboot._days.assets import ByAsset
+from hfboot._days.batch import Batch
 from hfboot._days.container import Days
-from hfboot._profile.evidence import Evidence, gather_evidence, usable_batches
+from hfboot._profile.evidence import usable_batches
 from hfboot._realized.kernel import kernel_sums
-from hfboot._realized.noise import MOST_HARMED_DAYS, lags_for_lasting_noise, usual_biases
+from hfboot._realized.noise import MOST_HARMED_DAYS, bounce, lags_for_lasting_noise, usual_biases, zeros_harm_variance
 
 
 class Noise(NamedTuple):
@@ -48,37 +49,53 @@ class Noise(NamedTuple):
         return {"estimator": "kernel", "bandwidth": self.bandwidth} if self.bandwidth else {"estimator": "kernel"}
 
 
-def fit_noise(days: Days, seen: Evidence, n: IntArray) -> list[Noise]:
-    """Return each asset's. Its usual day has n returns."""
-    by_asset = ByAsset.of(days.assets, len(days))
-    counts = by_asset.counts(seen.is_usable)
-    at_least_one = np.maximum(counts, 1)
-    correlation = by_asset.sums(seen.autocorrelation) / at_least_one
-    deviations = (seen.autocorrelation - correlation[by_asset.owners]) * seen.is_usable
-    # One day of chance correlation is added to those seen, so that a single day has an error too.
-    error = np.sqrt(by_asset.sums(deviations**2) + 1 / np.maximum(n, 1)) / at_least_one
-    bias = usual_biases(by_asset.sums(seen.bounce), counts)
-    harmed_share = by_asset.counts(seen.is_harmed) / at_least_one
-    bandwidths = _bandwidths(days, by_asset, n)
-    columns = (bias, harmed_share, bandwidths, correlation, error, counts)
-    return [Noise._make(row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+class _Signs(NamedTuple):
+    """A value for each usable day."""
+
+    n: FloatArray
+    is_harmed: FloatArray  # by its zeros, if its variance is realized
+    bounce: FloatArray
+    autocorrelation: FloatArray
+    left_out: FloatArray  # by its narrowest kernel
 
 
 def noise_of(days: Days) -> list[Noise]:
-    """Return each asset's, as its profile would have it."""
-    seen = gather_evidence(days, None)
-    by_asset = ByAsset.of(days.assets, len(days))
-    lengths = days.lengths()
-    own = (lengths[seen.is_usable & (by_asset.owners == asset)] for asset in range(by_asset.size))
-    return fit_noise(days, seen, np.array([np.sort(each)[len(each) // 2] if len(each) else 0 for each in own]))
-
-
-def _bandwidths(days: Days, by_asset: ByAsset, n: IntArray) -> IntArray:
-    """Return the lags that each asset needs, by the usual bias that its narrowest kernel leaves."""
-    left_out = np.full(len(days), np.nan)
+    """Return each asset's."""
+    table = np.full((len(_Signs._fields), len(days)), np.nan)
     for rows, batch in usable_batches(days, None):
-        sums = kernel_sums(batch, batch, least_lags=1, with_jumps=False, find_jumps=False)
-        left_out[rows] = sums.left_out[:, 0]
-    is_known = np.isfinite(left_out)
-    bias = usual_biases(by_asset.sums(np.where(is_known, left_out, 0)), by_asset.counts(is_known))
-    return np.where(bias != 0, [lags_for_lasting_noise(each) for each in n.tolist()], 0)
+        table[:, rows] = _signs(batch)
+    is_usable = ~np.isnan(table[0])
+    signs = _Signs._make(table[:, is_usable])
+    by_asset = ByAsset.of(days.assets, len(days)).take(is_usable)
+    counts = by_asset.counts()
+
+    def mean(values: FloatArray) -> FloatArray:
+        return by_asset.sums(values) / np.maximum(counts, 1)
+
+    n = np.maximum(mean(signs.n), 1)
+    correlation = mean(signs.autocorrelation)
+    deviations = signs.autocorrelation - correlation[by_asset.owners]
+    # One day of chance correlation is added to those seen, so that a single day has an error too.
+    error = np.sqrt(by_asset.sums(deviations**2) + 1 / n) / np.maximum(counts, 1)
+    bias = usual_biases(by_asset.sums(signs.bounce), counts)
+    lasting_bias = usual_biases(by_asset.sums(signs.left_out), counts)
+    bandwidths = np.where(lasting_bias != 0, [lags_for_lasting_noise(each) for each in n.tolist()], 0)
+    columns = (bias, mean(signs.is_harmed), bandwidths, correlation, error, counts)
+    return [Noise._make(row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+
+
+def _signs(days: Batch) -> _Signs:
+    returns = days.returns
+    neighbours = np.einsum("ij,ij->i", returns[:, 1:], returns[:, :-1])
+    squares = np.einsum("ij,ij->i", returns, returns)
+    return _Signs(
+        n=np.full(len(returns), float(days.n)),
+        is_harmed=zeros_harm_variance(days).astype(np.float64),
+        bounce=bounce(days, days)[:, 0],
+        autocorrelation=neighbours / squares,
+        left_out=kernel_sums(days, days, least_lags=1, with_jumps=False, find_jumps=False).left_out[:, 0],
+    )
+
+
+def fit_noise(days: Days, *_: object) -> list[Noise]:
+    return noise_of(days)
