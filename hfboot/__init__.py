@@ -56,6 +56,8 @@ _HOMES = {
     "JumpScanResult": "_jumps.scan",
     "JumpTest": "_jumps.bipower",
     "Layout": "data.layout.record",
+    "LeadLag": "_covariance.lead_lag",
+    "LeadLagResult": "_covariance.lead_lag_result",
     "LeeMyklandResult": "_jumps.lee_mykland",
     "LeeMyklandTest": "_jumps.lee_mykland",
     "LeftOutWarning": "_base.warning_kinds",

@@ -43,6 +43,8 @@ from hfboot._base.warning_kinds import ZeroReturnsWarning as ZeroReturnsWarning
 from hfboot._covariance.beta import BetaInterval as BetaInterval
 from hfboot._covariance.covariation import CorrelationInterval as CorrelationInterval
 from hfboot._covariance.covariation import CovarianceInterval as CovarianceInterval
+from hfboot._covariance.lead_lag import LeadLag as LeadLag
+from hfboot._covariance.lead_lag_result import LeadLagResult as LeadLagResult
 from hfboot._covariance.pairs import PairsBootstrap as PairsBootstrap
 from hfboot._days.intraday import IntradayReturns as IntradayReturns
 from hfboot._days.panel import Panel as Panel
@@ -179,6 +181,8 @@ __all__ = [
     "JumpScanResult",
     "JumpTest",
     "Layout",
+    "LeadLag",
+    "LeadLagResult",
     "LeeMyklandResult",
     "LeeMyklandTest",
     "LeftOutWarning",

@@ -32,6 +32,7 @@ STUDIES = [
     "hard_days",
     "liquidity",
     "risk",
+    "lead_lag",
 ]
 
 
