@@ -64,7 +64,7 @@ INLINE void add_tile(const sum_place *places, const size_t how_many, const size_
     floats tile[DAYS_AT_ONCE][PANEL];
     UNROLLED for (size_t p = 0; p < how_many; p++)
         UNROLLED for (size_t v = 0; v < PANEL; v++) tile[p][v] = broadcast(0);
-    _Pragma("GCC unroll 2") for (size_t i = 0; i < count; i++)
+    _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++)
         UNROLLED for (size_t p = 0; p < how_many; p++) {
             const size_t step = steps ? steps[i] : start + i;
             const floats weight = broadcast(places[p].day->weights[step * sums + places[p].k]);
@@ -99,6 +99,11 @@ INLINE void add_for_all(const day_list *days, const size_t sums, tile_of_terms t
     }
 }
 
+/* Each day writes to a row of its own, and the processor cannot foresee so many. This may point past a row's end. */
+INLINE void prefetch_output(const hf_job *job, size_t at) {
+    __builtin_prefetch((const void *)((uintptr_t)job->out + at * sizeof(float)), 1);
+}
+
 INLINE void weighted_sums(const hf_job *jobs, const sums_kernel kernel) {
     const size_t days = jobs->sharers;
     day_list by_steps, by_blocks;
@@ -125,6 +130,7 @@ INLINE void weighted_sums(const hf_job *jobs, const sums_kernel kernel) {
             add_for_all(&by_blocks, kernel.sums, terms, start, runs, steps);
         }
         for (const hf_job *job = jobs; job < jobs + days; job++) {
+            prefetch_output(job, at + 2 * PANEL * LANES);
             floats found[PANEL];
             UNROLLED for (size_t v = 0; v < PANEL; v++)
                 found[v] = kernel.statistic(job, kernel.law, ((day_sums *)job->scratch)->sums[v]);
