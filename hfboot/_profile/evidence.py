@@ -1,4 +1,4 @@
-"""One pass over a history, which keeps a few numbers of each day for the tail and the noise."""
+"""One pass over a history, which keeps a few numbers of each day for the tail and for the warning of a fine grid."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from hfboot._days.container import Days
 from hfboot._days.status import Status
 from hfboot._realized import _zeros
 from hfboot._realized.body import Body, body_of
-from hfboot._realized.noise import bounce, zeros_harm_variance
+from hfboot._realized.noise import bounce
 from hfboot._realized.scores import FEWEST_TO_SCORE
 
 # Returns in a chunk, so that it stays in the processor's cache.
@@ -23,9 +23,7 @@ class Evidence(NamedTuple):
 
     is_usable: BoolArray
     is_scanned: BoolArray  # usable, and neither halted nor too flat for the scan
-    is_harmed: BoolArray  # by its zeros, if its variance is realized
     bounce: FloatArray
-    autocorrelation: FloatArray
     body: Body
 
 
@@ -53,23 +51,16 @@ def gather_evidence(days: Days, factors: Days | None, among: BoolArray | None = 
         return np.zeros(len(days), kind)
 
     body = Body._make(blank(float) for _ in Body._fields)
-    found = Evidence(blank(bool), blank(bool), blank(bool), blank(float), blank(float), body)
+    found = Evidence(blank(bool), blank(bool), blank(float), body)
     for rows, batch in usable_batches(days, factors, among):
         own = np.array(body_of(batch))
         is_scanned = np.isfinite(own).all(axis=0) & ~_has_flat_run(batch)
         found.is_usable[rows] = True
         found.is_scanned[rows] = is_scanned
-        found.is_harmed[rows] = zeros_harm_variance(batch)
         found.bounce[rows] = np.nan_to_num(bounce(batch, batch)[:, 0])
-        found.autocorrelation[rows] = _autocorrelation(batch.returns)
         for column, values in zip(body, np.where(is_scanned, own, 0), strict=True):
             column[rows] = values
     return found
-
-
-def _autocorrelation(returns: FloatArray) -> FloatArray:
-    products = (returns[:, 1:] * returns[:, :-1]).sum(axis=1)
-    return np.asarray(products / (returns * returns).sum(axis=1))
 
 
 def _has_flat_run(days: Batch) -> BoolArray:

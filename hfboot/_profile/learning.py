@@ -20,7 +20,7 @@ from hfboot._days.patterns import patterns_where_possible
 from hfboot._days.periodicity import Periodicities, Periodicity, factors_where_known, periodicity_of
 from hfboot._days.status import Status, explain
 from hfboot._profile.evidence import gather_evidence
-from hfboot._profile.noise import Noise, fit_noise
+from hfboot._profile.noise import Noise, noise_of
 from hfboot._profile.tail import fit_tails
 from hfboot._realized.candles import CandleFactor, fit_candles
 from hfboot._realized.roughness import Roughness, fit_roughness
@@ -55,7 +55,7 @@ def learn(days: Days, periodicity: Periodicities | bool, shrink: bool, pool: Poo
         days.steps.tolist(),
         patterns,
         fit_tails(days, factors, seen, n, shrink).tolist(),
-        fit_noise(days, seen, n),
+        noise_of(days),
         roughness,
         candles,
     )

@@ -3,16 +3,15 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-import numpy as np
-
 from hfboot._base.errors import InputError
 from hfboot._days.factors import FEWEST_DAYS
-from hfboot._days.intraday import IntradayReturns
+from hfboot._days.intraday import IntradayReturns, days_in
 from hfboot._days.periodicity import Periodicity
+from hfboot._profile.noise import noise_of
 from hfboot._profile.profile import Profile
-from hfboot.measures import noise_variance
-from hfboot.report._estimator import Choice, choose_estimator, step_advice
+from hfboot.report._estimator import Choice, StepAdvice, choose_estimator, recommend_step
 from hfboot.report._settings import Settings
+from hfboot.report._source import Asset
 
 
 class Fitted(NamedTuple):
@@ -20,23 +19,26 @@ class Fitted(NamedTuple):
     profile: Profile | None  # for the tail of the scan's scores
     estimator: Choice  # of the variance
     pair_estimator: Choice | None  # of the beta and the correlation
+    step: StepAdvice
     notes: list[str]
 
 
-def fit(days: IntradayReturns, market: IntradayReturns | None, settings: Settings) -> Fitted:
-    periodicity, note = _periodicity(days, settings)
-    choice = choose_estimator(settings.estimator, days)
-    noise = float(np.nanmedian(noise_variance(days))) if choice.bias else 0
-    notes = [note, f"Variance: by {choice.reason}.", step_advice(choice, noise)]
-    profile = None
-    if settings.asks("tail"):
-        profile, note = _profile(days, periodicity)
-        notes.append(note)
+def fit(asset: Asset, market: Asset | None, settings: Settings) -> Fitted:
+    days = asset.days
+    periodicity, of_periodicity = _periodicity(days, settings)
+    profile, of_tail = _profile(days, periodicity) if settings.asks("tail") else (None, "")
+    noise = noise_of(days_in(days))[0] if profile is None else profile.noise
+    choice = choose_estimator(settings.estimator, days, noises=[noise])
+    step = recommend_step(days, noise, getattr(asset, "finer", ()))
+    notes = [of_periodicity, f"Variance: by {choice.reason}.", f"Sampling step: {step.finding}."]
+    if of_tail:
+        notes.append(of_tail)
     of_pair = None
     if market is not None:
-        of_pair = choose_estimator(settings.estimator, days, market)
+        noises = [noise, *noise_of(days_in(market.days))]
+        of_pair = choose_estimator(settings.estimator, days, market.days, noises=noises)
         notes.append(f"Beta and correlation: by {of_pair.reason}.")
-    return Fitted(periodicity, profile, choice, of_pair, notes)
+    return Fitted(periodicity, profile, choice, of_pair, step, notes)
 
 
 def _periodicity(days: IntradayReturns, settings: Settings) -> tuple[Periodicity | None, str]:

@@ -57,7 +57,7 @@ def make_reports(subjects: Sequence[Subject], settings: Settings, progress: Prog
     groups: dict[object, dict[int, tuple[Subject, Fitted]]] = {}
     for number, subject in enumerate(subjects):
         try:
-            fitted = fit(subject.asset.days, None if subject.market is None else subject.market.days, settings)
+            fitted = fit(subject.asset, subject.market, settings)
         except InputError as error:
             reports[number] = error
         else:
