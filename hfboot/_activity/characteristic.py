@@ -44,20 +44,33 @@ class CharacteristicIndex(IndexEstimate):
 
 
 def characteristic_index(returns: FloatArray, power: float) -> CharacteristicIndex:
-    n, differences = returns.shape[1], np.diff(returns)
-    window = round(3 * math.sqrt(n))  # near the paper's 50, 75 and 100 at 264, 660 and 1,320 returns
-    # The window ends two steps before its difference, with which it then shares no return.
-    running = np.pad((np.abs(differences) ** power).cumsum(axis=1), [(0, 0), (1, 0)])
-    scale = ((running[:, window:-2] - running[:, : -window - 2]) / window) ** (1 / power)
-    z = differences[:, window + 1 :] / scale
+    """Estimate the index as the slope of ln(-ln L(u)) in ln u, since a stable law has L(u) = exp(-c u^index)."""
+    z = _self_normalized_differences(returns, power)
+    count = z.shape[1]
+    low, high = _FREQUENCIES
+    span = math.log(high / low)
 
-    estimate, influence, span = np.zeros(len(z)), np.zeros(z.shape), math.log(_FREQUENCIES[1] / _FREQUENCIES[0])
-    for sign, frequency in zip((-1, 1), _FREQUENCIES, strict=True):
+    estimate = np.zeros(len(z))
+    influence = np.zeros(z.shape)  # of each difference on the estimate, by the delta method
+    for sign, frequency in ((-1, low), (1, high)):
         cosines = np.cos(frequency * z)
-        mean = cosines.mean(axis=1, keepdims=True)
+        mean = cosines.mean(axis=1, keepdims=True)  # L(u)
         estimate += sign * np.log(-np.log(mean[:, 0])) / span
         influence += sign * (cosines - mean) / (mean * np.log(mean) * span)
+
     # Neighbouring differences share a return. Their covariance is positive, though its estimate need not be.
     lagged = np.maximum((influence[:, 1:] * influence[:, :-1]).sum(axis=1), 0)
-    variance = ((influence**2).sum(axis=1) + 2 * lagged) / z.shape[1]
-    return CharacteristicIndex(power, n, estimate, np.sqrt(np.maximum(variance, _LEAST_VARIANCE) / z.shape[1]))
+    variance = ((influence**2).sum(axis=1) + 2 * lagged) / count
+    error = np.sqrt(np.maximum(variance, _LEAST_VARIANCE) / count)
+    return CharacteristicIndex(power, returns.shape[1], estimate, error)
+
+
+def _self_normalized_differences(returns: FloatArray, power: float) -> FloatArray:
+    """Return each r_i - r_(i-1) over the power mean of the sizes of those in a window before it."""
+    differences = np.diff(returns)
+    window = round(3 * math.sqrt(returns.shape[1]))  # near the paper's 50, 75 and 100 at 264, 660 and 1,320 returns
+    running_sums = np.pad((np.abs(differences) ** power).cumsum(axis=1), [(0, 0), (1, 0)])
+    # The window ends two steps before its difference, with which it then shares no return.
+    window_sums = running_sums[:, window:-2] - running_sums[:, : -window - 2]
+    scale = (window_sums / window) ** (1 / power)
+    return np.asarray(differences[:, window + 1 :] / scale)

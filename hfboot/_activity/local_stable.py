@@ -1,3 +1,5 @@
+"""The local stable bootstrap: Hounyo and Varneskov (2015), equations 10 to 16."""
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +20,7 @@ from hfboot._nulls.stable import stable_plan
 from hfboot._realized.blocks import moving_sums
 
 USUAL_POWER = 0.7
+_TOO_LARGE = "A draw is too large for float64. Choose a larger index."
 
 
 @public
@@ -76,8 +79,10 @@ class LocalStableBootstrap:
             check_number("index", index, 0, 2, "(]")
 
         def days(draws: Draws, batch: Batch) -> FloatArray:
-            count = len(batch.scale)
-            indices = np.full(count, float(index)) if index else power_variations(batch.returns, power).clamped_index
+            if index is None:
+                indices = power_variations(batch.returns, power).clamped_index
+            else:
+                indices = np.full(len(batch.scale), float(index))
             return stable_days(draws, batch, indices, lag)
 
         return resample_days(
@@ -87,7 +92,7 @@ class LocalStableBootstrap:
             n_resamples=n_resamples,
             rng=rng,
             fewest=3,
-            degenerate="A draw is too large for float64. Choose a larger index.",
+            degenerate=_TOO_LARGE,
         )
 
     def joint_statistic(
@@ -136,11 +141,13 @@ class LocalStableBootstrap:
         check_power(power, index=index)
 
         def pairs(draws: Draws, batch: Batch) -> FloatArray:
-            plan, step = stable_plan(batch.n + 1, float(index)), max(1, CHUNK_VALUES // batch.returns.size)
+            plan = stable_plan(batch.n + 1, float(index))
+            step = max(1, CHUNK_VALUES // batch.returns.size)
             parts = []
             for first in range(0, n_resamples, step):
                 drawn = draws._replace(n_resamples=min(step, n_resamples - first)).outputs(plan, first)
-                parts.append(joint_replicates(batch.returns, drawn.transpose(0, 2, 1) / 2 ** (1 / index), power, index))
+                variates = drawn.transpose(0, 2, 1) / 2 ** (1 / index)  # scaled as in `stable_days`
+                parts.append(joint_replicates(batch.returns, variates, power, index))
             return np.concatenate(parts, axis=1)
 
         return resample_days(
@@ -152,11 +159,12 @@ class LocalStableBootstrap:
             fewest=3,
             shape=lambda n: (2,),
             ragged=False,
-            degenerate="A draw is too large for float64. Choose a larger index.",
+            degenerate=_TOO_LARGE,
         )
 
 
 def stable_days(draws: Draws, batch: Batch, indices: FloatArray, lag: int) -> FloatArray:
+    """Return r_i (S_i + ... + S_(i+lag-1)), as days x replicates x returns."""
     variates = draws.outputs(stable_plan(batch.n + lag - 1, indices)).transpose(0, 2, 1)
     scale = batch.scale * 2 ** (-1 / indices)  # the sampler's exponent is |u|^index, and ours half of that
     return (batch.returns * scale[:, None])[:, None] * moving_sums(variates, lag)

@@ -1,4 +1,4 @@
-"""One activity index for many days. docs/pooled.md explains why it is not a mean of the daily ones."""
+"""One activity index for many days. docs/diffusion.md explains why it is not a mean of the daily ones."""
 
 import math
 from dataclasses import dataclass, field
@@ -23,7 +23,8 @@ from hfboot._realized.rotation import NEIGHBOURS, Contrast
 _CONTRAST = Contrast(order=1, peak=6)
 _SLOPE = 0.066  # from simulation
 _INDICES = np.linspace(2, 1, 21)
-_SCALES, _SCALES_KEPT = 2**13, 2**8
+_SCALES = 2**13  # local scales that are simulated for each index
+_SCALES_KEPT = 2**8  # means of those in sorted groups, over which the limit is averaged
 
 
 @result_class
@@ -98,8 +99,11 @@ class PooledActivityTest(Profiled):
     def _conclude(self, pooled: Pooled) -> PooledActivityResult:
         from scipy.special import stdtr, stdtrit
 
-        contrast, error, degrees = pooled.contrasts[0], math.sqrt(pooled.covariance[0, 0]), pooled.days_used - 1
-        statistic = (np.interp(-self.null_index, -_INDICES, _stable_contrasts()) - contrast) / error
+        contrast = pooled.contrasts[0]
+        error = math.sqrt(pooled.covariance[0, 0])
+        degrees = pooled.days_used - 1
+        under_null = np.interp(-self.null_index, -_INDICES, _stable_contrasts())  # negated, so that they rise
+        statistic = (under_null - contrast) / error
         reach = stdtrit(degrees, (1 + self.confidence_level) / 2) * error
         return PooledActivityResult(
             procedure=self,
@@ -130,13 +134,16 @@ def _stable_contrasts() -> FloatArray:
     """
     nodes, node_weights = np.polynomial.legendre.leggauss(64)
     root = 1.5 * (nodes + 1)  # of the frequency, which smooths the cusp at zero
+    # The Fourier transform of z^(2k) exp(-z^2 / 2) is (-1)^k He_2k(u) exp(-u^2 / 2), up to a factor that cancels.
     hermite = np.polynomial.hermite_e.hermevander(root**2, 6)[:, 2::2] * [-1, 1, -1]
     transforms = hermite * (node_weights * root * np.exp(-(root**4) / 2))[:, None]
     contrasts = []
     for index in _INDICES:
         sizes = np.abs(standard_stable(index, 0, _SCALES * NEIGHBOURS, seed=0, continuous=False))
-        scales = np.sort(sizes.reshape(_SCALES, -1).mean(axis=1)).reshape(_SCALES_KEPT, -1).mean(axis=1)
+        scales = np.sort(sizes.reshape(_SCALES, NEIGHBOURS).mean(axis=1))
+        scales = scales.reshape(_SCALES_KEPT, -1).mean(axis=1)
         units = scales * math.sqrt(math.pi / 2 * _CONTRAST.peak / (2 * _CONTRAST.degree))  # of z
-        m1, m2, m3 = np.einsum("sf,fk->ks", np.exp(-((root**2 / units[:, None]) ** index)), transforms)
+        characteristic = np.exp(-((root**2 / units[:, None]) ** index))  # scales x frequencies
+        m1, m2, m3 = np.einsum("sf,fk->ks", characteristic, transforms)
         contrasts.append(1.5 - 4 * np.sum(m2 * m2) / np.sum(m1 * m3 + m2 * m2))
     return np.array(contrasts)

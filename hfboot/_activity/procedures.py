@@ -1,6 +1,5 @@
-"""The three procedures of Hounyo and Varneskov (2015)."""
+"""The test and the interval of the activity index: Hounyo and Varneskov (2015), Theorem 3."""
 
-import math
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal, TypeVar
 
@@ -9,8 +8,11 @@ import numpy as np
 from hfboot._activity.characteristic import FEWEST_FOR_CHARACTERISTIC, characteristic_index
 from hfboot._activity.differences import FEWEST_FOR_DIFFERENCES, difference_variations, differences_despite_zeros
 from hfboot._activity.local_stable import LocalStableBootstrap
+from hfboot._activity.power_procedure import FEWEST_RETURNS, NO_INDEX, PowerProcedure
+from hfboot._activity.scale import PowerVariationInterval as PowerVariationInterval
+from hfboot._activity.scale import PowerVariationResult as PowerVariationResult
 from hfboot._activity.variations import IndexEstimate, check_power, power_variations, variations_despite_zeros
-from hfboot._base.checks import check_choice, check_flag, check_method, check_number, check_stop
+from hfboot._base.checks import check_choice, check_flag, check_number, check_stop
 from hfboot._base.errors import InputError
 from hfboot._base.public import public
 from hfboot._base.spans import Floats, ManyDays, OneDay, Span, result_class
@@ -22,11 +24,9 @@ from hfboot._days.periodicity import Periodicities
 from hfboot._days.status import on_days
 from hfboot._engine.draws import Draws, Tail
 from hfboot._engine.intervals import describe_interval, interval
-from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.protocol import Drawing, Needs, Output, Periodic
 from hfboot._engine.zeros import USE_THE_DEFAULT
 from hfboot._nulls.asymptotic import Asymptotic, normal_test
-from hfboot._nulls.stable_moments import stable_moments
 from hfboot._profile.fine_grids import Trouble
 from hfboot._profile.profile import Profiles
 from hfboot._realized.noise import FEWEST_DAYS_FOR_NOISE, bounce, bounces_beyond_chance, usual_biases
@@ -34,11 +34,6 @@ from hfboot.results import IntervalResult, TestResult
 
 # Noise that biases realized variance by this many standard errors moves the index by about one of its own.
 _HARMFUL_NOISE = 1.5
-_FEWEST_RETURNS = 3
-_NO_INDEX = (
-    "The returns bounce so much that their power variations at the two lags give no index. "
-    "Sample more coarsely, or leave this day out."
-)
 
 _OfOne = TypeVar("_OfOne")
 _OfMany = TypeVar("_OfMany")
@@ -51,13 +46,6 @@ class ActivityResult(TestResult[Span]):
 
     index: Floats
     standard_error: Floats
-
-
-@result_class
-class PowerVariationResult(IntervalResult[Span]):
-    """The result of `PowerVariationInterval`: an `IntervalResult` with the ``index``, given or estimated."""
-
-    index: Floats
 
 
 def _review_noise(days: Columns, by_asset: ByAsset) -> None:
@@ -77,28 +65,18 @@ def _review_noise(days: Columns, by_asset: ByAsset) -> None:
             "the price's own moves. Sample more coarsely."
         )
 
-    of_bias = "These returns bounce as noisy prices do, which raises the activity index and hides a low one."
+    def of_bias(_: int) -> str:
+        return (
+            "These returns bounce as noisy prices do, which raises the activity index and hides a low one. "
+            "Sample more coarsely."
+        )
+
     by_asset.warn(negative > 0, NoiseWarning, of_negative)
-    by_asset.warn((negative == 0) & (bias > _HARMFUL_NOISE), NoiseWarning, lambda _: f"{of_bias} Sample more coarsely.")
+    by_asset.warn((negative == 0) & (bias > _HARMFUL_NOISE), NoiseWarning, of_bias)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _PowerProcedure(OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
-    power: float = 0.7
-    method: LocalStableBootstrap | Asymptotic | None = None
-
-    _stream = "activity"
-
-    def __post_init__(self) -> None:
-        check_power(self.power)
-        check_method(self.method, LocalStableBootstrap, Asymptotic)
-
-    def _drawing(self) -> Drawing:
-        return Drawing(not isinstance(self.method, Asymptotic), is_light=True)
-
-
-@dataclass(frozen=True, kw_only=True)
-class _IndexProcedure(Periodic, _PowerProcedure[_OfOne, _OfMany, _OfEither]):
+class _IndexProcedure(Periodic, PowerProcedure[_OfOne, _OfMany, _OfEither]):
     periodicity: Periodicities | None = field(default=None, hash=False)
     profile: Profiles | None = field(default=None, hash=False)
     lags: tuple[int, int] = (1, 2)
@@ -114,8 +92,8 @@ class _IndexProcedure(Periodic, _PowerProcedure[_OfOne, _OfMany, _OfEither]):
 
     def _needs(self) -> Needs:
         return Needs(
-            fewest_returns=FEWEST_FOR_DIFFERENCES if self.lags == (2, 4) else _FEWEST_RETURNS,
-            degenerate=_NO_INDEX,
+            fewest_returns=FEWEST_FOR_DIFFERENCES if self.lags == (2, 4) else FEWEST_RETURNS,
+            degenerate=NO_INDEX,
             refuses_flat_runs=self.method is None,
             remedy_for_zeros=None if self.method is None else USE_THE_DEFAULT,
             misled_by=self._misled_by,
@@ -128,13 +106,18 @@ class _IndexProcedure(Periodic, _PowerProcedure[_OfOne, _OfMany, _OfEither]):
         _review_noise(columns, by_asset)
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
-        if self.method or not np.count_nonzero(days.zero_share):
-            as_published = power_variations if self.lags == (1, 2) else difference_variations
-            columns = self._infer(draws, as_published(days.adjusted, self.power))
-        else:  # which on a day with no zeros is the same
-            despite_zeros = variations_despite_zeros if self.lags == (1, 2) else differences_despite_zeros
-            columns = self._infer(draws, despite_zeros(days, self.power))
-        return columns | {"_bounce": bounce(days, days)}
+        return self._infer(draws, self._estimate(days)) | {"_bounce": bounce(days, days)}
+
+    def _estimate(self, days: Batch) -> IndexEstimate:
+        # On a day with no zeros, allowing for them changes nothing.
+        allows_for_zeros = self.method is None and np.count_nonzero(days.zero_share)
+        if self.lags == (1, 2):
+            if allows_for_zeros:
+                return variations_despite_zeros(days, self.power)
+            return power_variations(days.adjusted, self.power)
+        if allows_for_zeros:
+            return differences_despite_zeros(days, self.power)
+        return difference_variations(days.adjusted, self.power)
 
     def _infer(self, draws: Draws, variations: IndexEstimate) -> Columns:
         raise NotImplementedError
@@ -203,7 +186,8 @@ class ActivityTest(_IndexProcedure[ActivityResult[OneDay], ActivityResult[ManyDa
 
     def _infer(self, draws: Draws, variations: IndexEstimate) -> Columns:
         method = self.method or LocalStableBootstrap()
-        estimate, error = variations.index, variations.index_error()
+        estimate = variations.index
+        error = variations.index_error()
         statistic = (estimate - self.null_index) / error
         if isinstance(method, Asymptotic):
             calibration: Columns = normal_test(statistic)
@@ -285,80 +269,15 @@ class ActivityInterval(_IndexProcedure[IntervalResult[OneDay], IntervalResult[Ma
     def _output(self) -> Output:
         return Output(IntervalResult)
 
-    def _compute(self, draws: Draws, days: Batch) -> Columns:
+    def _estimate(self, days: Batch) -> IndexEstimate:
         if self.estimator == "power":
-            return super()._compute(draws, days)
-        return self._infer(draws, characteristic_index(days.adjusted, self.power)) | {"_bounce": bounce(days, days)}
+            return super()._estimate(days)
+        return characteristic_index(days.adjusted, self.power)
 
     def _infer(self, draws: Draws, variations: IndexEstimate) -> Columns:
-        draws, plan = (draws, None) if isinstance(self.method, Asymptotic) else variations.own_replicates(draws)
+        plan = None
+        if not isinstance(self.method, Asymptotic):
+            draws, plan = variations.own_replicates(draws)
         error = variations.index_error()
         error[error == 0] = np.nan
         return interval(variations.index, error, draws, plan, level=self.confidence_level, symmetric=self.symmetric)
-
-
-@public
-@dataclass(frozen=True, kw_only=True)
-class PowerVariationInterval(
-    _PowerProcedure[PowerVariationResult[OneDay], PowerVariationResult[ManyDays], PowerVariationResult]
-):
-    """A symmetric percentile-t interval for each day's integrated scale, ``E|S|^p`` times the integral of ``sigma^p``.
-
-    The estimate is ``n^(p / index - 1) V(p, 1)`` (Hounyo and Varneskov 2015, Theorem 2). With an estimated index its
-    logarithm is ``(1 - L) ln V(p, 1) + L ln V(p, 2) - ln n`` for ``L = log2 n``. That is studentized as a whole, so
-    the interval allows for the error in the index, which the paper's Remark 4 ignores.
-
-    Parameters
-    ----------
-    power : float
-        ``p``, between 0 and 1.
-    index : float, optional
-        The activity index if it is known: at most 2, and at least ``2 power + 0.01``.
-    confidence_level : float
-    method : LocalStableBootstrap or Asymptotic, optional
-        By default ``LocalStableBootstrap()``.
-
-    References
-    ----------
-    Hounyo and Varneskov (2015), Theorem 2.
-
-    Examples
-    --------
-    >>> days = hf.simulate.locally_stable(1, 390, index=1.8, rng=1)
-    >>> result = hf.PowerVariationInterval(index=1.8).run(days.returns[0], rng=1)
-    >>> bool(result.low < days.integrated_scale[0] < result.high)
-    True
-    """
-
-    index: float | None = None
-    confidence_level: float = 0.95
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_power(self.power, index=self.index)
-        check_number("confidence_level", self.confidence_level, 0, 1)
-
-    def _description(self) -> str:
-        return describe_interval(self.confidence_level, "the integrated scale")
-
-    def _needs(self) -> Needs:
-        return Needs(_FEWEST_RETURNS, _NO_INDEX, remedy_for_zeros="Sample more coarsely.")
-
-    def _output(self) -> Output:
-        return Output(PowerVariationResult)
-
-    def _compute(self, draws: Draws, days: Batch) -> Columns:
-        variations = power_variations(days.returns, self.power)
-        if self.index is None:
-            index, clamped = variations.index, variations.clamped_index
-            form, a, b = "log scale", 1 - math.log2(days.n), math.log2(days.n)
-        else:
-            index = clamped = np.full(len(days.scale), float(self.index))
-            form, a, b = "scale", 1, 0
-        moments = stable_moments(self.power, clamped)
-        estimate = days.n ** (self.power / index - 1) * variations.lag_1 * days.scale**self.power
-        error = estimate * variations.contrast_error(moments, a, b)
-        on_grid = draws.are_shared and self.index is None
-        plan = None if isinstance(self.method, Asymptotic) else variations.plan(form, clamped, a, b, on_grid=on_grid)
-        level = self.confidence_level
-        return {**interval(estimate, error, draws, plan, level=level, symmetric=True, log=b != 0), "index": index}
