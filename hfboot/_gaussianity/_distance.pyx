@@ -7,6 +7,9 @@ cdef extern from *:
     void prefetch "__builtin_prefetch"(const void *address) noexcept nogil
 
 
+cdef double TIE = 1e-9  # values that differ by rounding alone are one step
+
+
 cdef struct Place:
     Py_ssize_t row
     double fraction
@@ -35,12 +38,16 @@ def supremum(
     cdef double start, end, level, lowest, highest, largest
     with nogil:
         for day in range(z.shape[0]):
-            count, first, largest, end = <Py_ssize_t> kept[day], 0, 0, -INFINITY
+            count = <Py_ssize_t> kept[day]
+            largest = 0
+            first = 0
+            end = -INFINITY
             for c in range(count + 1):
-                start, end, level = end, z[day, c] if c < count else INFINITY, c / kept[day]
-                # Values that differ by rounding alone are one step.
-                if end - start < 1e-9:
+                start = end
+                end = z[day, c] if c < count else INFINITY
+                if end - start < TIE:
                     continue
+                # The intervals from `first` up to `part` meet this step.
                 while first < region.shape[0] and region[first, 1] < start:
                     first += 1
                 part = first
@@ -48,6 +55,8 @@ def supremum(
                     part += 1
                 if part == first:
                     continue
+                # F is level on the step and T rises, so their gap is widest at one of its ends.
+                level = c / kept[day]
                 lowest = between(&table[0, 0], 1, place_of(max(start, region[first, 0]), reach, rows))
                 highest = between(&table[0, 0], 1, place_of(min(end, region[part - 1, 1]), reach, rows))
                 largest = max(largest, level - lowest, highest - level)
@@ -69,8 +78,10 @@ def integral(
     cdef double gain[3]
     with nogil:
         for day in range(z.shape[0]):
-            count, total = <Py_ssize_t> kept[day], 0
-            height, per_kept = &heights[day % heights.shape[0], 0], 1 / kept[day]
+            count = <Py_ssize_t> kept[day]
+            per_kept = 1 / kept[day]
+            height = &heights[day % heights.shape[0], 0]  # one row may serve all days
+            total = 0
             so_far[0] = so_far[1] = so_far[2] = 0
             for c in range(count):  # the table is larger than the processor's cache
                 prefetch(&table[place_of(z[day, c], reach, table.shape[0]).row + 1, 0])
@@ -78,8 +89,10 @@ def integral(
                 place = place_of(z[day, c] if c < count else reach, reach, table.shape[0])
                 for power in range(3):
                     now = between(&table[0, power], 3, place)
-                    gain[power], so_far[power] = now - so_far[power], now
+                    gain[power] = now - so_far[power]
+                    so_far[power] = now
                 level = height[c - 1] * per_kept if c else 0
+                # Over the step, (F - T)^2 is F^2 - 2 F T + T^2, with F level.
                 total += level * (level * gain[0] - 2 * gain[1]) + gain[2]
                 if c:
                     weight[day, c - 1] = <float> gain[0]

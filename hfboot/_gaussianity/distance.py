@@ -23,6 +23,8 @@ Weight = Callable[[FloatArray], Any]
 # The variance of a block's bipower variation, over its squared mean, times its size.
 SCALE_NOISE = (math.pi / 2) ** 2 + math.pi - 3
 _TABLE_CELLS = 2**15
+_GAUSS_LEGENDRE_NODES = (0.5 - 12**-0.5, 0.5 + 12**-0.5)  # on the unit interval
+_KERNEL_CODES = {"ks": 0, "cvm": 1, "ad": 1, "symmetry": 2}  # a supremum, an integral, or the symmetry's integral
 
 
 def normal_density(tau: FloatArray) -> FloatArray:
@@ -33,6 +35,15 @@ def normal_density(tau: FloatArray) -> FloatArray:
 def bias_term(tau: FloatArray, block_size: int) -> FloatArray:
     """H3 / k of equation 10: what the noise in the local scale adds to the CDF."""
     return -SCALE_NOISE / (8 * block_size) * (tau**3 + tau) * normal_density(tau)
+
+
+def scale_terms(tau: FloatArray, layout: Layout, n: int, distance: "Distance") -> tuple[FloatArray, FloatArray]:
+    """Return what the local scale adds to the limit of Lemma 2: the factor on one normal, and any bias that T lacks."""
+    share = math.sqrt(layout.used / layout.size)
+    shape = share * math.sqrt(SCALE_NOISE) / 2 * tau * normal_density(tau)
+    if distance.bias_block is not None:
+        return shape, np.zeros_like(tau)
+    return shape, share * math.sqrt(n) * bias_term(tau, layout.size)
 
 
 class Steps(NamedTuple):
@@ -46,7 +57,8 @@ class Steps(NamedTuple):
 
     def order(self) -> IntArray:
         # The fast sort orders ties differently on each processor. Those at infinity have no weight, and do not matter.
-        order, ordered = self.keys.argsort(), self.sorted_keys
+        order = self.keys.argsort()
+        ordered = self.sorted_keys
         tied = ((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] < np.inf)).any(axis=1)
         order[tied] = self.keys[tied].argsort(kind="stable")
         return order
@@ -75,13 +87,16 @@ class Distance:
         return normal_density(tau) * (1 if self.weight is None else evaluated("weight", self.weight, tau))
 
     def steps(self, sample: Sample) -> Steps:
-        statistic, weights = np.empty(len(sample.z)), np.zeros(sample.z.shape, dtype=np.float32)
-        keys, signs = sample.z, np.ones((1, sample.layout.length))
+        statistic = np.empty(len(sample.z))
+        weights = np.zeros(sample.z.shape, dtype=np.float32)
+        keys = sample.z
+        signs = np.ones((1, sample.layout.length))
         if self.name == "symmetry":
             # F(-t) + F(t) - 1 counts the returns below -t less those above t, so the largest come first.
             keys = np.where(keys < np.inf, -np.abs(keys), np.inf)
             signs = -np.sign(np.take_along_axis(sample.z, keys.argsort(kind="stable"), axis=1))
-        table, ordered = _table(self), np.sort(keys)
+        table = _table(self)
+        ordered = np.sort(keys)
         if self.name == "ks":
             _distance.supremum(
                 ordered, kept=sample.kept, region=np.array(self.region), table=table, reach=self.reach,
@@ -101,16 +116,18 @@ def _table(distance: Distance) -> FloatArray:
     knots = np.linspace(-distance.reach, distance.reach, _TABLE_CELLS + 1)
     if distance.name == "ks":
         return distance.target(knots)[:, None]
-    edges = [knots.clip(low, high) for low, high in distance.region]
-    inside = [np.flatnonzero(np.diff(each)) for each in edges]
-    start, end = (
-        np.concatenate([each[rows + side] for each, rows in zip(edges, inside, strict=True)]) for side in (0, 1)
-    )
+    # The pieces of the cells that lie within the region.
+    edges = np.array([knots.clip(low, high) for low, high in distance.region])
+    interval, cell = np.nonzero(np.diff(edges))
+    start = edges[interval, cell]
+    width = edges[interval, cell + 1] - start
+
     cells = np.zeros((_TABLE_CELLS + 1, 3))
-    for node in (0.5 - 12**-0.5, 0.5 + 12**-0.5):  # Gauss and Legendre's two points
-        tau = start + node * (end - start)
-        terms = (end - start) / 2 * distance.density(tau) * distance.target(tau) ** [[0], [1], [2]]
-        np.add.at(cells, np.concatenate(inside) + 1, terms.T)
+    for node in _GAUSS_LEGENDRE_NODES:
+        tau = start + node * width
+        powers_of_target = distance.target(tau) ** [[0], [1], [2]]
+        terms = width / 2 * distance.density(tau) * powers_of_target
+        np.add.at(cells, cell + 1, terms.T)
     if distance.name == "symmetry":  # the target is zero, and t counts as -|t|
         cells[1:, 0] = (cells[1:, 0] + cells[:0:-1, 0]) * (knots[:-1] < 0)
         cells[:, 1:] = 0
@@ -131,10 +148,12 @@ def cell_tables(distance: Distance, layout: Layout) -> dict[str, Any]:
     middle = max(2048, 32 * math.isqrt(layout.length))
     cells_a_unit = (middle - 1) / distance.reach
     tau = np.arange(-middle, middle + 1) / cells_a_unit
-    constant, neutral = 0.0, (0.0, 0.0)  # neutral is the pair of values that adds nothing to the distance
+    constant = 0.0
+    neutral = (0.0, 0.0)  # the pair of values that adds nothing to the distance
     if distance.name == "ks":
         lows, highs = np.array(distance.region).T
-        after, before = highs.searchsorted(tau), lows.searchsorted(tau) - 1
+        after = highs.searchsorted(tau)  # the first interval that reaches tau
+        before = lows.searchsorted(tau) - 1  # the last that starts below it
         neutral = (2.0, -1.0)
         first = np.where(after < len(lows), distance.target(np.maximum(tau, lows.take(after, mode="clip"))), neutral[0])
         second = np.where(before >= 0, distance.target(np.minimum(tau, highs[before])), neutral[1])
@@ -143,11 +162,13 @@ def cell_tables(distance: Distance, layout: Layout) -> dict[str, Any]:
         knots = np.linspace(-distance.reach, distance.reach, len(table))
         first, second = (np.interp(tau, knots, table[:, power]) for power in (0, 1))
         if distance.name == "symmetry":
-            first, second = (table[-1, 0] - first[: middle + 1]).repeat(2), np.tile([-1.0, 1.0], middle + 1)
+            # Each cell has an entry for each sign.
+            first = (table[-1, 0] - first[: middle + 1]).repeat(2)
+            second = np.tile([-1.0, 1.0], middle + 1)
         else:
             constant = table[-1] @ [1, -2, 1]
     return {
-        "distance": {"ks": 0, "cvm": 1, "ad": 1, "symmetry": 2}[distance.name],  # supremum, integral or symmetry
+        "distance": _KERNEL_CODES[distance.name],
         "block_size": layout.size,
         "used": layout.used,
         "limit": layout.limit,

@@ -1,3 +1,5 @@
+"""The CDF of the locally standardized returns, with its band: Hounyo and Varneskov (2018), equations 5 to 10."""
+
 import math
 from dataclasses import dataclass
 
@@ -130,15 +132,17 @@ class LocalCDF(Standardization, OneAssetProcedure[LocalCDFResult[OneDay], LocalC
         return Output(LocalCDFResult, curve_length=np.asarray(self.grid).size)
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
-        sample, grid = standardize(self, days.returns), np.array(self.grid)
+        sample = standardize(self, days.returns)
+        grid = np.array(self.grid)
         distance = Distance("ks", region_of(grid))
         method = self.method or DependentWildBootstrap()
         draws, plan = multiplied_plan(draws, method, sample, distance, distance.steps(sample))
         replicates = draws.replicates(plan)
-        reach = (draws.quantile(replicates, self.confidence_level) / np.sqrt(sample.kept))[:, None]
+        critical_value = draws.quantile(replicates, self.confidence_level)
+        reach = (critical_value / np.sqrt(sample.kept))[:, None]
         cdf = sample.counts_up_to(grid) / sample.kept[:, None]
         bias = np.tile(bias_term(grid, sample.layout.size), (len(cdf), 1))
-        centre = cdf - bias * self.bias_correction
+        centre = cdf - bias if self.bias_correction else cdf
         return {
             "cdf": cdf,
             "bias": bias,

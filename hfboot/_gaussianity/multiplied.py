@@ -30,8 +30,8 @@ _SEED_WORDS = 4
 class _Multipliers(NamedTuple):
     kind: str | OwnMultipliers
     dependence: int
-    number: int
-    returns_each: int
+    number: int  # in one replicate
+    returns_each: int  # neighbours that share one multiplier
     divisor: FloatArray  # turns a day's sum of multiplied indicators into a change in the CDF
 
     @property
@@ -40,7 +40,9 @@ class _Multipliers(NamedTuple):
 
     @property
     def room(self) -> int:
-        return self.number + self.dependence * (self.kind == "ma") + 3
+        """The kernel's scratch vectors. Normals come in fours, and a moving average needs earlier ones too."""
+        earlier = self.dependence if self.kind == "ma" else 0
+        return self.number + earlier + 3
 
     @property
     def raw(self) -> Plan:
@@ -61,8 +63,12 @@ class _Multipliers(NamedTuple):
 
     def gaps(self, raw: NDArray[Any], day: int, z: FloatArray, counts: IntArray) -> FloatArray:
         """Return each replicate's change in the day's CDF, at the points that have these counts of z up to them."""
-        sums = self.of(raw)[:, z.argsort(kind="stable") // self.returns_each].cumsum(axis=1, dtype=np.float64)
-        return np.asarray((sums[:, counts - 1] * (counts > 0) - sums[:, -1:] * (counts / len(z))) / self.divisor[day])
+        # With w the multipliers, sum w (1{z <= tau} - F) is the sum of w up to tau, less F times the sum of all.
+        in_order = self.of(raw)[:, z.argsort(kind="stable") // self.returns_each]
+        running_sums = in_order.cumsum(axis=1, dtype=np.float64)
+        up_to_tau = running_sums[:, counts - 1] * (counts > 0)
+        centring = running_sums[:, -1:] * (counts / len(z))
+        return np.asarray((up_to_tau - centring) / self.divisor[day])
 
 
 class Multiplied:
@@ -92,7 +98,8 @@ class Multiplied:
 
         def curves(draws: Draws, batch: Batch) -> FloatArray:
             sample = standardize(options, batch.returns)
-            law, counts = _multipliers(self, sample), sample.counts_up_to(points)
+            law = _multipliers(self, sample)
+            counts = sample.counts_up_to(points)
             out = np.empty((len(counts), draws.n_resamples, len(points)))
             for day, (z, count) in enumerate(zip(sample.z, counts, strict=True)):
                 raw = draws.take(np.array([day])).outputs(law.raw)[0].T
@@ -183,30 +190,34 @@ def derived_from_gaps(
 ) -> tuple[Draws, Plan]:
     """Plan any ``size`` of a day's changes in the CDF, at the points that have these counts of returns up to them."""
     law = _multipliers(method, sample)
-    return derived(draws, law.raw, lambda day, _, raw: size(day, law.gaps(raw, day, sample.z[day], counts[day])))
+
+    def of_raw(day: int, _: range, raw: NDArray[Any]) -> FloatArray:
+        return size(day, law.gaps(raw, day, sample.z[day], counts[day]))
+
+    return derived(draws, law.raw, of_raw)
 
 
 def multiplied_plan(
     draws: Draws, method: Multiplied, sample: Sample, distance: Distance, steps: Steps
 ) -> tuple[Draws, Plan]:
     """Plan the distances of resampled CDFs from the observed one: equations 21 and 25."""
-    law, length, supremum = _multipliers(method, sample), sample.layout.length, distance.name == "ks"
+    law = _multipliers(method, sample)
+    supremum = distance.name == "ks"
     scale = (np.sqrt(sample.kept) / law.divisor)[:, None]
     if law.kind == "gaussian" and law.returns_each == 1 and distance.name != "symmetry":
-        # With k steps to go, the centred sum is k times a random walk whose step has the variance 1 / (k (k + 1)).
-        remaining = np.arange(length - 1.0, 0, -1)
-        step_size = (remaining * (remaining + 1)) ** -0.5
-        weight = steps.weights[:, :-1] * (scale * remaining if supremum else (scale * remaining) ** 2)
-        bridge = {**shared_rows(np.float32, step_size=step_size), "weight": weight.astype(np.float32)}
-        return draws, Plan("cdf_bridge", length - 1, {**bridge, "supremum": supremum})
-    weights, order = steps.weights * (scale if supremum else scale**2), steps.order()
+        return draws, _bridge_plan(steps, scale, supremum)
+    weights = steps.weights * (scale if supremum else scale**2)
+    order = steps.order()
     if callable(law.kind):
         signs = np.broadcast_to(steps.signs, order.shape)
 
         def of_own(day: int, _: range, raw: NDArray[Any]) -> Any:
             drawn = law.of(raw)
-            gaps = (signs[day] * (drawn - drawn.mean(axis=1, keepdims=True))[:, order[day]]).cumsum(axis=1)
-            return (weights[day] * np.abs(gaps)).max(axis=1) if supremum else (weights[day] * gaps**2).sum(axis=1)
+            centred = drawn - drawn.mean(axis=1, keepdims=True)
+            gaps = (signs[day] * centred[:, order[day]]).cumsum(axis=1)
+            if supremum:
+                return (weights[day] * np.abs(gaps)).max(axis=1)
+            return (weights[day] * gaps**2).sum(axis=1)
 
         return derived(draws, law.raw, of_own)
     inputs = {
@@ -218,4 +229,15 @@ def multiplied_plan(
         "number": law.number,
         "supremum": supremum,
     }
-    return draws, Plan("cdf_multiplied", length, inputs, scratch_vectors=law.room)
+    return draws, Plan("cdf_multiplied", sample.layout.length, inputs, scratch_vectors=law.room)
+
+
+def _bridge_plan(steps: Steps, scale: FloatArray, supremum: bool) -> Plan:
+    """Plan independent normal multipliers, whose centred running sum is a bridge that can be drawn in sorted order."""
+    # With k steps to go, the centred sum is k times a random walk whose step has the variance 1 / (k (k + 1)).
+    remaining = np.arange(steps.weights.shape[1] - 1.0, 0, -1)
+    step_size = (remaining * (remaining + 1)) ** -0.5
+    factor = scale * remaining
+    weight = steps.weights[:, :-1] * (factor if supremum else factor**2)
+    inputs = {**shared_rows(np.float32, step_size=step_size), "weight": weight.astype(np.float32), "supremum": supremum}
+    return Plan("cdf_bridge", len(remaining), inputs)

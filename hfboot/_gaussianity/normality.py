@@ -1,7 +1,8 @@
-import math
+"""The test of local Gaussianity: Hounyo and Varneskov (2018)."""
+
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
-from typing import Any, Literal, get_args
+from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,38 +15,25 @@ from hfboot._base.types import Columns
 from hfboot._days.batch import Batch
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
-from hfboot._engine.plans import TABLE_BANKS, Plan, shared_rows
 from hfboot._engine.procedure import OneAssetProcedure
 from hfboot._engine.protocol import Drawing, Needs, Output, Periodic
 from hfboot._engine.zeros import USE_THE_DEFAULT, by_zeros
-from hfboot._gaussianity.distance import (
-    DISTANCES,
-    SCALE_NOISE,
-    Distance,
-    Weight,
-    bias_term,
-    cell_tables,
-    normal_density,
-)
+from hfboot._gaussianity.distance import DISTANCES, Distance, Weight
 from hfboot._gaussianity.multiplied import DependentWildBootstrap, LocalBlockBootstrap, Multiplied, multiplied_plan
+from hfboot._gaussianity.null_laws import limit_plan, simulated_plan
 from hfboot._gaussianity.region import PAPER_REGION, as_grid, as_region, region_of
 from hfboot._gaussianity.smoothing import smoothed_returns
 from hfboot._gaussianity.von_mises import Kernel, VonMises
 from hfboot._nulls.asymptotic import Asymptotic
-from hfboot._nulls.friction import FrictionBootstrap, whole_day_law
+from hfboot._nulls.friction import FrictionBootstrap
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._profile.fine_grids import Trouble
 from hfboot._profile.profile import Profiles
-from hfboot._realized.frictions import Frictions, fit_frictions
-from hfboot._realized.moments import normal_cdf
+from hfboot._realized.frictions import fit_frictions
 from hfboot._realized.standardized import NO_SCALE, Layout, Standardization, fewest_to_standardize, standardize
 from hfboot.results import TestResult
 
 _DEFAULT_DISTANCE = "ad"
-# The grid of the limit's paths. For a smooth integral, the coarser one moves the law's variance by under 1%.
-_POINTS, _POINTS_IN_A_TABLE = 400, 62
-# A Brownian path's maximum exceeds that on a grid by this many standard deviations of a step (Siegmund).
-_OVERSHOOT = 0.5826
 _Method = DependentWildBootstrap | LocalBlockBootstrap | LocalGaussianBootstrap | FrictionBootstrap | Asymptotic
 
 
@@ -155,7 +143,9 @@ class GaussianityTest(
     def _name(self) -> str:
         if self.distance is not None:
             return self.distance
-        return "ks" if self.grid is not None else "cvm" if self.weight is not None else _DEFAULT_DISTANCE
+        if self.grid is not None:
+            return "ks"
+        return _DEFAULT_DISTANCE if self.weight is None else "cvm"
 
     def _description(self) -> str:
         shape = "symmetric" if self._name == "symmetry" else "Gaussian"
@@ -200,13 +190,15 @@ class GaussianityTest(
         sample = standardize(self, days.adjusted)
         distance = self._distance(sample.layout)
         has_zeros = days.zero_share > 0
-        both = sample, standardize(self, smoothed_returns(days, sample.layout.size)[has_zeros])
+        smoothed_sample = standardize(self, smoothed_returns(days, sample.layout.size)[has_zeros])
         if self.kernel is None:
-            statistic, despite_zeros = (distance.steps(each).statistic for each in both)
+            statistic = distance.steps(sample).statistic
+            despite_zeros = distance.steps(smoothed_sample).statistic
             plan = limit_plan(distance, sample.layout, days.n, draws.are_shared)
         else:
             form = VonMises(self.kernel, distance)
-            statistic, despite_zeros = map(form.statistic, both)
+            statistic = form.statistic(sample)
+            despite_zeros = form.statistic(smoothed_sample)
             draws, plan = form.limit(draws, sample.layout, days.n)
         smoothed = statistic.copy()
         smoothed[has_zeros] = despite_zeros
@@ -231,56 +223,9 @@ class GaussianityTest(
         elif isinstance(method, Asymptotic):
             plan = limit_plan(distance, sample.layout, days.n, draws.are_shared)
         elif isinstance(method, LocalGaussianBootstrap):
-            plan = _simulated_plan(distance, sample.layout, days.n, None)
+            plan = simulated_plan(distance, sample.layout, days.n, None)
         elif isinstance(method, FrictionBootstrap):
-            plan = _simulated_plan(distance, sample.layout, days.n, fit_frictions(days, method.tick))
+            plan = simulated_plan(distance, sample.layout, days.n, fit_frictions(days, method.tick))
         else:
             draws, plan = multiplied_plan(draws, method, sample, distance, steps)
         return {"statistic": statistic, **draws.test(plan, statistic), "n_used": sample.kept.astype(np.int64)}
-
-
-@lru_cache(maxsize=16)
-def limit_plan(distance: Distance, layout: Layout, n: int, as_table: bool = False) -> Plan:
-    """Plan draws of Todorov and Tauchen's limit of the CDF (Lemma 2), which has no closed form."""
-    is_smooth = distance.name != "ks" and distance.weight is None
-    points = _POINTS_IN_A_TABLE if as_table and is_smooth else _POINTS
-    spacing = sum(high - low for low, high in distance.region) / points
-    counts = [math.ceil((high - low) / spacing) if spacing else 1 for low, high in distance.region]
-    width = np.repeat(np.diff(distance.region)[:, 0] / counts, counts)
-    tau = np.concatenate(
-        [np.linspace(*ends, 2 * count + 1)[1::2] for ends, count in zip(distance.region, counts, strict=True)]
-    )
-    share = math.sqrt(layout.used / layout.size)
-    if distance.name == "symmetry":
-        # H1(t) + H1(-t) is a Brownian motion in the tails' probability, and H2 and H3 are odd.
-        order = np.argsort(-np.abs(tau), kind="stable")
-        tau, width = tau[order], width[order]
-        clock, shrink, shape, drift = 2 * normal_cdf(-np.abs(tau)), np.ones_like(tau), 0 * tau, 0 * tau
-    else:
-        # A Brownian bridge at p is (1 - p) times a Brownian motion at the time p / (1 - p).
-        shrink = normal_cdf(-tau)
-        clock = normal_cdf(tau) / shrink
-        shape = share * math.sqrt(SCALE_NOISE) / 2 * tau * normal_density(tau)
-        drift = share * math.sqrt(n) * bias_term(tau, layout.size) * (distance.bias_block is None)
-    rows = shared_rows(
-        np.float32,
-        step_size=np.sqrt(np.diff(clock, prepend=0).clip(0)),
-        shrink=shrink,
-        shape=shape,
-        drift=drift,
-        weight=width * distance.density(tau),
-        overshoot=_OVERSHOOT * np.sqrt(width * normal_density(tau)),
-    )
-    return Plan("cdf_limit", len(tau), {**rows, "supremum": distance.name == "ks"}, banks=TABLE_BANKS)
-
-
-def _simulated_plan(distance: Distance, layout: Layout, n: int, frictions: Frictions | None) -> Plan:
-    """Plan the statistic of simulated days. With no frictions those are plain normals: the local variance cancels."""
-    law: dict[str, Any] = {"unit": None, "slope": None, "offset": None, "on_ticks": False}
-    if frictions is not None:
-        law = whole_day_law(frictions)._asdict() | {"on_ticks": frictions.tick[:, 0] > 0}
-    banks = TABLE_BANKS if frictions is None else 0
-    tables = cell_tables(distance, layout)
-    # A block of normals, which come in fours; the day's cells; and room to sort them by counting.
-    room = layout.size + 3 + 2 * layout.length + tables["left_out_cell"] + 1
-    return Plan("cdf_simulated", n, tables | law, scratch_vectors=room, step_cost=6, banks=banks)

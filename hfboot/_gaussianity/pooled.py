@@ -1,4 +1,4 @@
-"""One test of local Gaussianity for many days. docs/pooled.md explains why it is not a mean of the daily ones."""
+"""One test of local Gaussianity for many days. docs/diffusion.md explains why it is not a mean of the daily ones."""
 
 from dataclasses import dataclass, field
 from typing import Any, overload
@@ -69,12 +69,14 @@ class PooledGaussianityTest(Profiled):
     def _conclude(self, pooled: Pooled) -> PooledResult:
         from scipy.special import fdtrc
 
-        days, count = pooled.days_used, len(_CONTRASTS)
+        days = pooled.days_used
+        count = len(_CONTRASTS)
         statistic = float(pooled.contrasts @ np.linalg.solve(pooled.covariance, pooled.contrasts))
+        f_ratio = statistic * (days - count) / (count * (days - 1))  # Hotelling's T^2 as Fisher's F
         return PooledResult(
             procedure=self,
             statistic=statistic,
-            pvalue=float(fdtrc(count, days - count, statistic * (days - count) / (count * (days - 1)))),
+            pvalue=float(fdtrc(count, days - count, f_ratio)),
             days_used=days,
             days_left_out=pooled.days_left_out,
         )

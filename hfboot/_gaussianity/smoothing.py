@@ -1,5 +1,7 @@
 """Take a day's stale prices and tick out of it, so that the test's limit holds again. See docs/frictions.md."""
 
+import math
+
 import numpy as np
 
 from hfboot._base.types import FloatArray
@@ -17,9 +19,12 @@ _BLUR_KEY = stream_key("blur", 0)
 def smoothed_returns(days: Batch, block_size: int) -> FloatArray:
     """Return whole blocks of the updates, each blurred by a share of its tick; and then zeros, which have no scale."""
     returns, tick, count = fit_frictions(days).updates()
-    if (on_ticks := tick[:, 0] > 0).any():
-        keys, rows = screen_days([days.returns[on_ticks]], 1, _BLUR_KEY).keys, -(-days.n // WIDEST_VECTOR)
+    on_ticks = tick[:, 0] > 0
+    if on_ticks.any():
+        keys = screen_days([days.returns[on_ticks]], 1, _BLUR_KEY).keys
+        rows = math.ceil(days.n / WIDEST_VECTOR)  # a day's n normals are drawn as one vector of replicates
         z = run_kernel(Plan("normals", rows, {}, outputs=rows), keys, 0, WIDEST_VECTOR)
         returns[on_ticks] += _BLUR * tick[on_ticks] * z.reshape(len(z), -1)[:, : days.n]
-    returns[np.arange(days.n) >= (count - count % block_size)[:, None]] = 0
+    in_whole_blocks = count - count % block_size
+    returns[np.arange(days.n) >= in_whole_blocks[:, None]] = 0
     return returns

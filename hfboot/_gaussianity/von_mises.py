@@ -15,7 +15,7 @@ from hfboot._base.types import FloatArray
 from hfboot._engine.derived import derived, raw_plan
 from hfboot._engine.draws import Draws
 from hfboot._engine.plans import Plan
-from hfboot._gaussianity.distance import SCALE_NOISE, Distance, bias_term, normal_density
+from hfboot._gaussianity.distance import Distance, scale_terms
 from hfboot._gaussianity.multiplied import Multiplied, derived_from_gaps
 from hfboot._realized.moments import normal_cdf
 from hfboot._realized.standardized import Layout, Sample
@@ -33,6 +33,7 @@ class VonMises:
 
     @cached_property
     def _cells(self) -> FloatArray:
+        """Each cell's low edge in the first row, and its high edge in the second."""
         length = sum(high - low for low, high in self.distance.region)
         parts = [np.linspace(a, b, 1 + math.ceil(_CELLS * (b - a) / length - 1e-9)) for a, b in self.distance.region]
         return np.hstack([[edges[:-1], edges[1:]] for edges in parts])
@@ -43,11 +44,14 @@ class VonMises:
 
     @cached_property
     def _mass(self) -> FloatArray:
-        (low_low, low_high), (high_low, high_high) = (
-            [evaluated("kernel", self.kernel, *np.meshgrid(s, t, indexing="ij"), signed=True) for t in self._cells]
-            for s in self._cells
-        )
-        mass = (high_high - high_low) - (low_high - low_low)
+        """The kernel's measure of each pair of cells, from its values at their four corners."""
+
+        def at(first: FloatArray, second: FloatArray) -> FloatArray:
+            return evaluated("kernel", self.kernel, *np.meshgrid(first, second, indexing="ij"), signed=True)
+
+        low, high = self._cells
+        high_high = at(high, high)
+        mass = (high_high - at(high, low)) - (at(low, high) - at(low, low))
         largest = np.abs(mass).max()
         if largest < 1e-12 * np.abs(high_high).max() or np.abs(mass - mass.T).max() > 1e-6 * largest:
             raise InputError("kernel must be symmetric in its two arguments, and not a sum f(s) + f(t). Mend it.")
@@ -66,14 +70,14 @@ class VonMises:
 
     def limit(self, draws: Draws, layout: Layout, n: int) -> tuple[Draws, Plan]:
         """Plan draws of Lemma 2: a Brownian bridge, the noise of the local scale, and any bias that T lacks."""
-        tau, share = self._tau, math.sqrt(layout.used / layout.size)
+        tau = self._tau
         level = normal_cdf(tau)
         step_size = np.sqrt(np.diff(level, prepend=0, append=1))
-        shape = share * math.sqrt(SCALE_NOISE) / 2 * tau * normal_density(tau)
-        drift = share * math.sqrt(n) * bias_term(tau, layout.size) * (self.distance.bias_block is None)
+        shape, drift = scale_terms(tau, layout, n, self.distance)
 
         def of_normals(_: int, __: range, z: NDArray[Any]) -> FloatArray:
             motion = (step_size * z[:, 1:]).cumsum(axis=1)
-            return self._form(motion[:, :-1] - level * motion[:, -1:] + shape * z[:, :1] + drift)
+            bridge = motion[:, :-1] - level * motion[:, -1:]
+            return self._form(bridge + shape * z[:, :1] + drift)
 
         return derived(draws, raw_plan("normals", len(tau) + 2), of_normals)
