@@ -1,3 +1,5 @@
+"""The method that takes a statistic's limit for its law."""
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""Null days with the observed day's zeros and tick. docs/frictions.md explains the model."""
+
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -73,7 +75,8 @@ def friction_days(draws: Draws, batch: Batch, *, tick: float | None) -> FloatArr
     z = draw(draws, "normals", batch.n)
     unit, slope, offset = (row[:, None] for row in whole_day_law(frictions))
     ticks = np.copysign(np.maximum(1, np.rint(slope * np.abs(z) + offset)), z)
-    return np.asarray(unit * batch.scale[:, None, None] * np.where(frictions.tick[:, None] > 0, ticks, z))
+    in_units = np.where(frictions.tick[:, None] > 0, ticks, z)
+    return np.asarray(unit * batch.scale[:, None, None] * in_units)
 
 
 class SizeLaw(NamedTuple):

@@ -1,3 +1,5 @@
+"""The local Gaussian bootstrap: Hounyo (2013), section 2."""
+
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,6 +14,8 @@ from hfboot._days.intraday import Returns
 from hfboot._engine.draws import Draws
 from hfboot._engine.resample import draw, resample_assets
 from hfboot._realized.blocks import block_lengths, cube_root_block
+
+_ROUNDING = 1e-14  # an eigenvalue below this share of the largest is zero
 
 
 @public
@@ -83,6 +87,6 @@ def _covariance_roots(returns: FloatArray, lengths: IntArray) -> FloatArray:
     if covariance.shape[-1] == 1:  # which is many times faster
         return np.asarray(np.sqrt(covariance))
     values, vectors = np.linalg.eigh(covariance)
-    values[values < 1e-14 * values[..., -1:]] = 0
+    values[values < _ROUNDING * values[..., -1:]] = 0
     roots: FloatArray = vectors * np.sqrt(values)[..., None, :] @ vectors.swapaxes(-1, -2)
     return roots

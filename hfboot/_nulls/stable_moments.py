@@ -60,12 +60,14 @@ def overlap_moments(power: float, index: FloatArray, overlaps: tuple[Overlap, ..
 
 
 def _overlaps_by_quadrature(power: float, index: FloatArray, overlaps: tuple[Overlap, ...]) -> FloatArray:
-    found = np.array([[cross_moment(power, each, overlap) for each in index] for overlap in overlaps])
+    products = np.array([[cross_moment(power, each, overlap) for each in index] for overlap in overlaps])
+    # A sum of m variates is m^(1 / index) times one.
     terms = np.array([[(first + shared) * (shared + second)] for first, shared, second in overlaps])
-    return np.asarray(found / (terms ** (power / index) * absolute_stable_moment(2 * power, index)))
+    return np.asarray(products / (terms ** (power / index) * absolute_stable_moment(2 * power, index)))
 
 
 def absolute_stable_moment(power: float, index: FloatArray) -> FloatArray:
+    """Return E|S|^p = 2^(p - p / index) Gamma((1 + p) / 2) Gamma(1 - p / index) / (Gamma(1 - p / 2) sqrt(pi))."""
     from scipy.special import gamma
 
     factor = math.gamma((1 + power) / 2) / (math.gamma(1 - power / 2) * math.sqrt(math.pi))
@@ -75,16 +77,19 @@ def absolute_stable_moment(power: float, index: FloatArray) -> FloatArray:
 
 def _interpolated(rows_at: Callable[..., FloatArray], power: float, index: FloatArray, *options: object) -> FloatArray:
     """Return ``rows_at(power, index, *options)`` from series in ln(index): a quadrature a day would cost too much."""
-    coefficients, lowest = _series(rows_at, power, *options), lowest_index(power)
-    points, found = np.log(index).ravel(), np.empty((len(coefficients), index.size))
-    _chebyshev.evaluate(points, low=math.log(lowest), high=math.log(2), coefficients=coefficients, out=found)
-    return found.reshape(-1, *index.shape)
+    coefficients = _series(rows_at, power, *options)
+    log_lowest = math.log(lowest_index(power))
+    rows = np.empty((len(coefficients), index.size))
+    _chebyshev.evaluate(np.log(index).ravel(), low=log_lowest, high=math.log(2), coefficients=coefficients, out=rows)
+    return rows.reshape(-1, *index.shape)
 
 
 @lru_cache(maxsize=16)
 def _series(rows_at: Callable[..., FloatArray], power: float, *options: object) -> FloatArray:
-    nodes, lowest = np.polynomial.chebyshev.chebpts1(_TABLE_DEGREE + 1), lowest_index(power)
-    rows = rows_at(power, lowest * (2 / lowest) ** ((nodes + 1) / 2), *options)
+    nodes = np.polynomial.chebyshev.chebpts1(_TABLE_DEGREE + 1)
+    lowest = lowest_index(power)
+    indices = lowest * (2 / lowest) ** ((nodes + 1) / 2)  # the nodes, moved from (-1, 1) onto the range of ln(index)
+    rows = rows_at(power, indices, *options)
     # The polynomials are orthogonal over these nodes, with a mean square of 1/2, or 1 for the constant.
     coefficients = 2 * (rows[:, :, None] * np.polynomial.chebyshev.chebvander(nodes, _TABLE_DEGREE)).mean(axis=1)
     coefficients[:, 0] /= 2
@@ -97,16 +102,22 @@ def cross_moment(power: float, index: float, overlap: Overlap) -> float:
     With A(u, v) = (-ln E exp(iuX + ivY))^g and g = 2p / index, it is a constant times the integral over t > 0 of
     t^(-1-p) [(A(1, t) + A(1, -t)) / 2 - A(1, 0) - A(0, t)]. A is homogeneous, so t > 1 folds onto t < 1.
     """
-    g, (first, shared, second) = 2 * power / index, overlap
-    x = np.arange(-6, 3.01, 1 / 16)  # tanh-sinh nodes, which absorb the singularities at both ends
+    first, shared, second = overlap
+    g = 2 * power / index
+    # The tanh-sinh rule, whose nodes absorb the singularities at both ends.
+    step = 1 / 16
+    x = np.arange(-6, 3.01, step)
     t = 1 / (1 + np.exp(-np.pi * np.sinh(x)))
-    weight = t**-power * (1 - t) * np.pi * np.cosh(x) / 16
+    weight = t**-power * (1 - t) * np.pi * np.cosh(x) * step  # t^(-1-p) dt
 
     def half(own_first: int, own_second: int) -> float:
         """Integrate over t < 1, where each variable has this many terms that the other lacks."""
+        at_first = ((shared + own_first) / 2) ** g  # A(1, 0)
+        at_second = ((shared + own_second) / 2) ** g  # A(0, 1), whose term has the integral 1 / p
+        # A(1, t) / A(1, 0) - 1, averaged over t and -t, in a form that keeps its digits as t vanishes.
         growth = shared * np.expm1(index * np.log1p([t, -t])) + own_second * t**index
         curve = np.expm1(g * np.log1p(growth / (shared + own_first))).mean(axis=0)
-        return float(((shared + own_first) / 2) ** g * (weight @ curve) - ((shared + own_second) / 2) ** g / power)
+        return float(at_first * (weight @ curve) - at_second / power)
 
     constant = 2 / math.pi * math.gamma(1 + power) * math.sin(math.pi * power / 2)
     return constant**2 * math.gamma(-g) / index * (half(first, second) + half(second, first))

@@ -1,3 +1,5 @@
+"""The jump test's bootstrap: Dovonon, Goncalves, Hounyo and Meddahi (2016), equations 7 to 9."""
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -91,7 +93,8 @@ class ThresholdBootstrap:
 def threshold_days(draws: Draws, batch: Batch, *, method: ThresholdBootstrap) -> FloatArray:
     variance = null_variance(method, batch)
     variance[~variance.any(axis=1)] = np.nan
-    return (np.sqrt(variance) * batch.scale[:, None])[:, None] * draw(draws, "normals", batch.n)
+    volatility = np.sqrt(variance) * batch.scale[:, None]
+    return np.asarray(volatility[:, None] * draw(draws, "normals", batch.n))
 
 
 def fewest_returns(method: ThresholdBootstrap) -> int:
@@ -105,15 +108,22 @@ def threshold_and_block(method: ThresholdBootstrap, n: int) -> tuple[float, int]
 
 def null_variance(method: ThresholdBootstrap, days: Batch) -> FloatArray:
     """Return the variance of each null return, in the units of the batch."""
-    returns, kind, (factor, block_size) = days.adjusted, method.local_variance, threshold_and_block(method, days.n)
+    returns = days.adjusted
+    kind = method.local_variance
+    factor, block_size = threshold_and_block(method, days.n)
     if callable(kind):
         own = [evaluated("local_variance", kind, day) for day in returns * days.scale[:, None]]
         return np.asarray(own / days.scale[:, None] ** 2)
     if kind == "threshold":
         return thresholded_variance(returns, jump_measures(returns).bipower, factor, block_size)
-    order = _ORDERS[kind]
-    lengths, powers = block_lengths(days.n, max(block_size, order)), np.abs(returns) ** (2 / order)
+    return _multipower_variance(returns, _ORDERS[kind], block_size)
+
+
+def _multipower_variance(returns: FloatArray, order: int, block_size: int) -> FloatArray:
+    """Give each return its block's mean product of ``order`` neighbouring |r|^(2 / order), over that of normals."""
+    lengths = block_lengths(returns.shape[1], max(block_size, order))
     ends = lengths.cumsum()
+    powers = np.abs(returns) ** (2 / order)
     products = np.prod([np.roll(powers, -shift, axis=1) for shift in range(order)], axis=0)
     products[:, (ends[:, None] - np.arange(1, order)).ravel()] = 0  # these reach beyond their block
     means = np.add.reduceat(products, ends - lengths, axis=1) / (lengths - order + 1)
