@@ -23,7 +23,8 @@ def refresh_rows(
                 row = unseen[asset]
                 while row < last[asset] and times[row + 1] <= now:
                     row += 1
-                rows[count, asset], unseen[asset] = row, row + 1
+                rows[count, asset] = row
+                unseen[asset] = row + 1
                 is_over |= row == last[asset]
             refresh_times[count] = now
             count += 1
@@ -39,19 +40,27 @@ def overlap_sums(
     One pass takes all ticks in time order. The returns of another asset that overlap the one now ending, and that have
     ended themselves, add up to that asset's move since this return began. So each tick costs one vector step.
     """
-    cdef Py_ssize_t assets = first.shape[0], leaves = 1 << asset_bits, asset, waiting = 0
-    cdef int64_t[::1] row = np.array(first), just_ticked = np.empty(assets, np.int64)
-    cdef int64_t[::1] tree = np.full(2 * leaves, INT64_MAX)
+    cdef Py_ssize_t asset, assets = first.shape[0]
+    cdef int64_t[::1] row = np.array(first)  # of each asset's next tick
     cdef double[::1] latest = np.asarray(levels)[np.asarray(first)]
-    cdef double[:, ::1] at_start = np.tile(latest, (assets, 1))
-    cdef int64_t opening = np.asarray(times)[np.asarray(first)].min(), key = 0, now, before = 0
+    cdef double[:, ::1] at_start = np.tile(latest, (assets, 1))  # all levels, when each asset's current return began
+    # A tournament of the assets' next ticks tells which comes first.
+    cdef Py_ssize_t leaves = 1 << asset_bits
+    cdef int64_t[::1] tree = np.full(2 * leaves, INT64_MAX)
+    cdef int64_t opening = np.asarray(times)[np.asarray(first)].min()
+    cdef int64_t key = 0
+    # The assets that ticked at the time `before`, and whose new starts are not yet noted.
+    cdef int64_t[::1] just_ticked = np.empty(assets, np.int64)
+    cdef Py_ssize_t waiting = 0
+    cdef int64_t now, before = 0
     cdef double level, move
     with nogil:
         # A tick's key is its time, above the bits of its asset.
         for asset in range(assets):
             key = enter(&tree[0], leaves + asset, (times[row[asset]] - opening) << asset_bits | asset)
         while key != INT64_MAX:
-            now, asset = key >> asset_bits, key & (leaves - 1)
+            now = key >> asset_bits
+            asset = key & (leaves - 1)
             level = levels[row[asset]]
             row[asset] += 1
             key = (times[row[asset]] - opening) << asset_bits | asset if row[asset] <= last[asset] else INT64_MAX
@@ -64,7 +73,10 @@ def overlap_sums(
             move = level - latest[asset]
             add_moves(move, &latest[0], &at_start[asset, 0], &out[asset, 0], assets)
             out[asset, asset] += move * move / 2
-            latest[asset], just_ticked[waiting], waiting, before = level, asset, waiting + 1, now
+            latest[asset] = level
+            just_ticked[waiting] = asset
+            waiting += 1
+            before = now
 
 
 cdef inline int64_t enter(int64_t *tree, Py_ssize_t node, int64_t key) noexcept nogil:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._base.alike import grouped_alike
 from hfboot._base.arrays import offsets_of, places_within, read_only
 from hfboot._base.errors import HfbootWarning, InputError, collecting_warnings, warn
 from hfboot._base.optional import pd
@@ -79,7 +79,8 @@ class Assets:
 
 def some_of(symbols: Any, most: int = 8) -> str:
     names = list(symbols)
-    return ", ".join(map(repr, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    shown = ", ".join(map(repr, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
 def naming(symbols: Sequence[Any], message: str) -> str:
@@ -126,7 +127,7 @@ class ByAsset(NamedTuple):
 def for_each(function: Callable[[_Given], _Found], assets: Mapping[Any, _Given]) -> dict[Any, _Found]:
     """Apply a function to each asset. An error names its asset, and warnings of one kind become one."""
     found = {}
-    alike: dict[object, tuple[HfbootWarning, list[Hashable]]] = {}
+    told: list[tuple[Hashable, HfbootWarning]] = []
     for symbol, given in assets.items():
         with collecting_warnings() as warnings:
             try:
@@ -134,9 +135,7 @@ def for_each(function: Callable[[_Given], _Found], assets: Mapping[Any, _Given])
             except (InputError, TypeError) as error:
                 error.args = (naming([symbol], str(error)), *error.args[1:])
                 raise
-        for warning in warnings:
-            wording = re.sub(r"[\d,.%]", "", str(warning))[:24]
-            alike.setdefault((type(warning), wording), (warning, []))[1].append(symbol)
-    for warning, symbols in alike.values():
+        told += [(symbol, warning) for warning in warnings]
+    for warning, symbols in grouped_alike(told):
         warn(naming(symbols, str(warning)), type(warning))
     return found

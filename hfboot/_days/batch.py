@@ -1,3 +1,5 @@
+"""A chunk of equally long days, screened and scaled, as the procedures see it."""
+
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 

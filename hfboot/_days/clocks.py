@@ -10,7 +10,9 @@ from hfboot._base.errors import InputError
 from hfboot._days.container import Days
 
 _SHIFTS = np.arange(-14 * 60, 14 * 60 + 1, 30).astype("timedelta64[m]")
-_MOST_COMPARED, _SURE = 5000, 5
+_MOST_COMPARED = 5000  # returns
+_SURE = 5  # standard errors
+_SAME_HOURS = 0.9  # the share of the times of day that two series on one clock have in common
 
 
 def comparable_ends(series: Sequence[Days], names: str) -> list[NDArray[np.datetime64]]:
@@ -40,9 +42,11 @@ def _check_clocks(returns: Sequence[NDArray[Any]], ends: Sequence[NDArray[Any]],
     if not all(map(len, ends)):
         return
     recent = ends[0] <= ends[1].max()
-    times, signs = ends[0][recent][-_MOST_COMPARED:], np.sign(returns[0][recent][-_MOST_COMPARED:])
+    times = ends[0][recent][-_MOST_COMPARED:]
+    signs = np.sign(returns[0][recent][-_MOST_COMPARED:])
     order = np.argsort(ends[1])
-    other_times, other_signs = ends[1][order], np.sign(returns[1][order])
+    other_times = ends[1][order]
+    other_signs = np.sign(returns[1][order])
 
     def comovement(shift: np.timedelta64) -> float:
         """Return the standard errors by which the two move together."""
@@ -53,10 +57,11 @@ def _check_clocks(returns: Sequence[NDArray[Any]], ends: Sequence[NDArray[Any]],
     if comovement(np.timedelta64(0, "m")) > _SURE:
         return
     mend = "Give each its zone with the option tz (--file-tz), and the exchange's with --tz or a calendar."
-    if comovement(best := max(_SHIFTS, key=comovement)) > _SURE:
+    best = max(_SHIFTS, key=comovement)
+    if comovement(best) > _SURE:
         raise InputError(f"{names} move together {abs(best)} apart, so their stamps are on different clocks. {mend}")
     hours = [np.unique(each - each.astype("datetime64[D]")) for each in ends]
     # Stamps in UTC, such as epochs, say nothing of the exchange's clock. So their hours must match, not just contain.
     compared = max(map(len, hours)) if str(zone) == "UTC" else min(map(len, hours))
-    if zone is not None and len(np.intersect1d(hours[0], hours[1])) < 0.9 * compared:
+    if zone is not None and len(np.intersect1d(hours[0], hours[1])) < _SAME_HOURS * compared:
         raise InputError(f"Of {names}, one is in {zone} and one states no zone, and their hours differ. {mend}")

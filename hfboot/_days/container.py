@@ -59,6 +59,17 @@ class Slots(NamedTuple):
     step: int  # zero if the assets' grids differ
 
 
+def runs_at(values: NDArray[Any], starts: IntArray, n: int) -> NDArray[Any]:
+    """Return a row of ``n`` consecutive values from each start."""
+    if not n:
+        return np.empty((len(starts), 0))
+    values = np.ascontiguousarray(values)
+    (stride,) = values.strides
+    # The view of `sliding_window_view`, without the cost of its checks.
+    windows = np.ndarray((len(values) - n + 1, n), values.dtype, values, strides=(stride, stride))
+    return np.asarray(windows[starts])
+
+
 @dataclass(eq=False)
 class Days:
     """The days of one asset, or of many, one asset after another. Nothing in it is ever changed.
@@ -149,11 +160,7 @@ class Days:
         assert not isinstance(rows, slice)
         starts = self.offsets[rows]
         n = self.offsets[rows[0] + 1] - starts[0]
-        if not n:
-            return np.empty((len(starts), 0))
-        values = np.ascontiguousarray(self.values)
-        windows = np.ndarray((len(values) - n + 1, n), values.dtype, values, strides=2 * values.strides)
-        return np.asarray(windows[starts])
+        return runs_at(self.values, starts, n)
 
     def extremes(self, rows: Rows) -> tuple[FloatArray, FloatArray] | tuple[None, None]:
         """Return these days' highs and lows, laid out as `matrix` lays their returns."""
@@ -164,7 +171,8 @@ class Days:
     def chunk_rows(self, rows_for_length: Callable[[int], int]) -> Iterator[Rows]:
         """Cut the days into chunks of equal length, whichever assets they belong to."""
         lengths = self.lengths()
-        for n in [self.width] if self.width is not None else np.unique(lengths).tolist():
+        distinct = np.unique(lengths).tolist() if self.width is None else [self.width]
+        for n in distinct:
             alike = np.flatnonzero(lengths == n)
             step = max(1, rows_for_length(n))
             for start in range(0, len(alike), step):

@@ -44,7 +44,8 @@ def position_of(key: Date, dates: Dates) -> int:
     assert dates is not None
     if first != last:
         raise InputError(f"{key!r} is a period. Name one day of it.")
-    if not len(found := np.flatnonzero(dates == first)):
+    found = np.flatnonzero(dates == first)
+    if not len(found):
         nearest = f" The nearest is {dates[np.abs(dates - first).argmin()]}." if len(dates) else ""
         raise MissingDateError(f"There is no day {first}.{nearest}")
     return int(found[0])
@@ -56,7 +57,9 @@ def by_position(key: Any, dates: Dates) -> Any:
         first, last = _period(key, dates)
         return position_of(key, dates) if first == last else _between(key, key, dates)
     if isinstance(key, slice):
-        return _between(key.start, key.stop, dates)[:: key.step] if is_date(key.start) or is_date(key.stop) else key
+        if is_date(key.start) or is_date(key.stop):
+            return _between(key.start, key.stop, dates)[:: key.step]
+        return key
     if np.ndim(key) == 1 and len(key) and is_date(next(iter(key))):
         return np.array([position_of(each, dates) for each in key])
     return key
@@ -66,6 +69,7 @@ def _between(start: Any, stop: Any, dates: Dates) -> IntArray:
     """Both ends count, as in pandas."""
     if not all(end is None or is_date(end) for end in (start, stop)):
         raise InputError("A slice must have dates at both ends, or positions at both.")
-    first, last = _period(start or "0001", dates)[0], _period(stop or "9999", dates)[1]
+    first, _ = _period(start or "0001", dates)
+    _, last = _period(stop or "9999", dates)
     assert dates is not None
     return np.flatnonzero((first <= dates) & (dates <= last))

@@ -23,6 +23,8 @@ _FEWEST_MOVES = 0.25  # of the returns: with fewer, the upper quartile of their 
 _GAP_SCALES = np.array([0, 0.5, 1, 2, 4, 8, 16, 32, 64])
 _DOUBT_OF_GAPS = 5  # times of day that are added to those with no gap, so that noise alone makes few spikes
 _EXTRA_TIMES = np.where(_GAP_SCALES == 0, float(_DOUBT_OF_GAPS), 0)
+_LEAST_RELATIVE_VARIANCE = 0.1  # of a square, which for a normal return is 2
+_TURNS = 3  # between the curve and the gaps from it
 _STEPS = 49  # of expectation and maximization, before the last expectation
 
 
@@ -44,20 +46,20 @@ def shrunk_factors(scaled: FloatArray, worth: float = 1.0) -> FloatArray:
     squares, fourth_powers = np.zeros((2, len(seen)))
     largest = _LARGEST * np.maximum(quartile / _UPPER_QUARTILE, 1)
     _columns.power_sums(size, largest=largest, kept=kept, squares=squares, fourth_powers=fourth_powers)
-    live = np.flatnonzero(squares)
+    live = np.flatnonzero(squares)  # the times of day at which the price ever moved
     days = kept[live]
     variance = squares[live] / days
     log_factor = np.log(variance) / 2
     # A square's relative variance, pooled over the times of day, gives the noise in each log factor.
     relative_variance = np.sum((fourth_powers[live] / days / variance**2 - 1) * days) / days.sum()
-    noise = max(relative_variance, 0.1) / (4 * days * worth)
+    noise = max(relative_variance, _LEAST_RELATIVE_VARIANCE) / (4 * days * worth)
 
     # The usual rate for a kernel's width. A spike must not bend the curve, so the two are fitted in turns.
     width = max(1.5, len(live) / 15 * (FEWEST_DAYS / (days.max() * worth)) ** 0.2)
     gap = np.zeros(len(live))
     local_line = _local_line(days, width)
     credible_part = _credible_part(noise)
-    for _ in range(3):
+    for _ in range(_TURNS):
         curve = local_line(log_factor - gap)
         gap = credible_part(log_factor - curve)
     factors = np.exp(np.interp(np.arange(scaled.shape[1]), live, curve + gap))
@@ -86,7 +88,7 @@ def _local_line(weights: IntArray, width: float) -> Callable[[FloatArray], Float
 
     def fitted(values: FloatArray) -> FloatArray:
         level, tilt = (moment(weights * values, power) for power in range(2))
-        return (second * level - first * tilt) / determinant
+        return (second * level - first * tilt) / determinant  # the intercept, by Cramer's rule
 
     return fitted
 
@@ -103,6 +105,7 @@ def _credible_part(noise: FloatArray) -> Callable[[FloatArray], FloatArray]:
         shares = np.ones(len(signal))
         _mixture.fit_shares(likelihood, extra=_EXTRA_TIMES, steps=_STEPS, shares=shares)
         posterior = shares[:, None] * likelihood
+        # Under each law the true gap's mean is the share signal / variance of the observed one.
         return np.asarray(gap * (posterior * signal / variance).sum(axis=0) / posterior.sum(axis=0))
 
     return credible

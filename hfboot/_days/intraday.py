@@ -165,9 +165,11 @@ class IntradayReturns:
         if not len(self):
             return "IntradayReturns(0 days)"
         span = "" if self._days.dates is None else f" from {self._days.dates[0]} to {self._days.dates[-1]}"
-        fewest, most = self.lengths.min(), self.lengths.max()
+        fewest = self.lengths.min()
+        most = self.lengths.max()
         sizes = f"{most}" if fewest == most else f"{fewest} to {most}"
-        return f"IntradayReturns({len(self)} day{'s' * (len(self) != 1)}{span}, {sizes} returns a day)"
+        days = "1 day" if len(self) == 1 else f"{len(self)} days"
+        return f"IntradayReturns({days}{span}, {sizes} returns a day)"
 
 
 Returns: TypeAlias = ArrayLike | IntradayReturns | Mapping[Any, IntradayReturns] | Days

@@ -36,8 +36,12 @@ def joined(assets: Mapping[Any, Days]) -> Days:
 
 
 def _bytes_in(days: Days) -> int:
-    """Count a return with its two times, and its high, low and mark of trading."""
-    return days.values.size * (8 + (0 if days.clock is None else 16) + (0 if days.record is None else 17))
+    a_return = 8
+    if days.clock is not None:
+        a_return += 16  # its start and end
+    if days.record is not None:
+        a_return += 17  # its high, its low and its mark of trading
+    return days.values.size * a_return
 
 
 def _origin(days: Days) -> Origin:

@@ -112,7 +112,8 @@ def _days_from_text(texts: list[str]) -> NDArray[np.datetime64] | None:
     if all(len(text) == 8 and text.isdecimal() for text in texts):
         return _parsed([f"{text[:4]}-{text[4:6]}-{text[6:]}" for text in texts], None)
     words = [re.sub(r"[-/., ]+", " ", text) for text in texts]
-    readings = [days for form in _DATE_FORMATS if (days := _parsed(words, form)) is not None]
+    attempts = (_parsed(words, form) for form in _DATE_FORMATS)
+    readings = [days for days in attempts if days is not None]
     if not readings:
         return None
     # Where day and month could be swapped, only dates that lie far closer together are evidence.
@@ -139,9 +140,10 @@ def _seconds(time: re.Match[str]) -> int:
 
 def times_in(labels: Any) -> NDArray[np.timedelta64] | None:
     """Read labels as times of day. Return None if they are something else."""
-    if not len(labels) or getattr(getattr(labels, "dtype", None), "kind", "O") not in "Om":
+    kind = getattr(getattr(labels, "dtype", None), "kind", "O")
+    if not len(labels) or kind not in "Om":
         return None
-    if getattr(getattr(labels, "dtype", None), "kind", None) == "m":
+    if kind == "m":
         return np.asarray(labels, "m8[s]")
     if not isinstance(labels[0], str | datetime.time) or not _TIME_OF_DAY.match(str(labels[0])):
         return None

@@ -14,6 +14,7 @@ from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, IntArray
+from hfboot._base.words import counted
 from hfboot._days.assets import Assets, for_each, some_of
 from hfboot._days.container import Days
 from hfboot._days.days import as_days, dates_of_days
@@ -171,8 +172,7 @@ class Panel(Mapping[Any, IntradayReturns]):
         if self._kept:
             span += f", in refresh time, which keeps {min(self._kept.values()):.0%} to {max(self._kept.values()):.0%}"
             span += " of the ticks"
-        assets, days = len(self), self.n_days
-        return f"Panel({assets:,} asset{'s' * (assets != 1)}, {days:,} day{'s' * (days != 1)}{span})"
+        return f"Panel({counted(len(self), 'asset')}, {counted(self.n_days, 'day')}{span})"
 
 
 def panel_of(days: Days) -> Panel:
@@ -207,10 +207,7 @@ def _as_member(returns: Any) -> Days:
 def as_market(returns: Returns, name: str = "returns") -> Days:
     """Take a panel, an array of assets x days x returns, or one asset. Nothing is copied."""
     if getattr(returns, "ndim", None) == 3:
-        cube = as_numbers(returns, name)
-        if not len(cube):
-            raise InputError(f"{name} is empty: its shape {cube.shape} holds no assets.")
-        returns = Days.from_array(cube)
+        returns = Days.from_array(_as_cube(returns, name))
     elif type(returns) is not np.ndarray and isinstance(returns, Panel):
         returns = market_in(returns)
     return as_days(returns, name)
@@ -222,6 +219,11 @@ def as_assets(given: Any) -> Mapping[Any, Any] | None:
         return given
     if getattr(given, "ndim", None) != 3:
         return None
-    if not len(cube := as_numbers(given, "returns")):
-        raise InputError(f"returns is empty: its shape {cube.shape} holds no assets.")
-    return dict(enumerate(cube))
+    return dict(enumerate(_as_cube(given, "returns")))
+
+
+def _as_cube(returns: Any, name: str) -> NDArray[Any]:
+    cube = as_numbers(returns, name)
+    if not len(cube):
+        raise InputError(f"{name} is empty: its shape {cube.shape} holds no assets.")
+    return cube

@@ -78,11 +78,11 @@ def scaled_days(days: Days, slots: Slots | None = None) -> Scaled:
     return Scaled(scaled, times, 0 if slots is None else slots.step)
 
 
-def own_pattern(scaled: Scaled, estimator: str, worth: float = 1.0) -> Pattern:
+def own_pattern(scaled: Scaled, estimator: str) -> Pattern:
     shortage = _shortage(scaled)
     if shortage:
         raise InputError(shortage)
-    return _fitted(scaled, estimator, worth)
+    return _fitted(scaled, estimator)
 
 
 def _fitted(scaled: Scaled, estimator: str, worth: float = 1.0) -> Pattern:
@@ -165,9 +165,8 @@ def _market_patterns(days: Days, estimator: str) -> dict[Any, Pattern | None]:
         own = days.asset(number)
         if not len(own):
             return None
-        return _member(
-            scaled_days(own, days.slots_of(number)), assets.places[assets.rows(number)], estimator, most_days
-        )
+        scaled = scaled_days(own, days.slots_of(number))
+        return _member(scaled, assets.places[assets.rows(number)], estimator, most_days)
 
     members = for_each(member, assets.numbers)
     markets: dict[_Hours, Pattern] = {}
@@ -200,27 +199,26 @@ def _markets(members: Sequence[_Member], estimator: str, most_days: int) -> dict
         blocks = []
         for member in group:
             latest = member.scaled.returns[-most_days:]
-            blocks.append(np.full((len(latest), len(times)), np.nan))
-            blocks[-1][:, times.searchsorted(member.scaled.times)] = latest
+            block = np.full((len(latest), len(times)), np.nan)
+            block[:, times.searchsorted(member.scaled.times)] = latest
+            blocks.append(block)
         pooled = Scaled(np.concatenate(blocks), times, hours.step)
         dates = np.unique(np.concatenate([member.places[-most_days:] for member in group]))
         if not _shortage(pooled):
-            markets[hours] = own_pattern(pooled, estimator, min(1, _DAYS_A_DATE * len(dates) / len(pooled.returns)))
+            worth = min(1, _DAYS_A_DATE * len(dates) / len(pooled.returns))
+            markets[hours] = _fitted(pooled, estimator, worth)
     return markets
 
 
 def _pattern_of(member: _Member | None, markets: dict[_Hours, Pattern], estimator: str) -> Pattern | None:
-    if member is not None and member.pattern is not None:
+    if member is None:
+        return next(iter(markets.values()), None)
+    if member.pattern is not None:
         return member.pattern
-    if member is None and markets:
-        return next(iter(markets.values()))
-    if member is not None:
-        nearest = max(markets, key=member.hours.likeness, default=None)
-        if nearest is not None and member.hours.likeness(nearest):
-            return _drawn_towards(markets[nearest], member.scaled)
-        if not _shortage(member.scaled):
-            return own_pattern(member.scaled, estimator)
-    return None
+    nearest = max(markets, key=member.hours.likeness, default=None)
+    if nearest is not None and member.hours.likeness(nearest):
+        return _drawn_towards(markets[nearest], member.scaled)
+    return None if _shortage(member.scaled) else _fitted(member.scaled, estimator)
 
 
 def _required(pattern: Pattern | None) -> Pattern:

@@ -68,7 +68,8 @@ def tell_unusable(codes: NDArray[np.int8], series: Mapping[str, Days], fewest: i
     starts = days.asset_offsets
     counts = np.diff(starts)
 
-    refused = np.flatnonzero((counts > 0) & (by_asset.counts(codes == Status.PRICES) == counts) | days.single)[:1]
+    are_all_prices = (counts > 0) & (by_asset.counts(codes == Status.PRICES) == counts)
+    refused = np.flatnonzero(are_all_prices | days.single)[:1]
     if len(refused):
         row = int(starts[refused[0]])
         message = _explain_row(row, Status(codes[row]), series, fewest, degenerate)

@@ -40,7 +40,8 @@ class TickDay(NamedTuple):
     def refreshed(self) -> tuple[IntArray, FloatArray]:
         """Return the refresh times, and each asset's returns between them."""
         most = int((self.last - self.first).min()) + 1
-        rows, times = np.empty((most, len(self.assets)), np.int64), np.empty(most, np.int64)
+        rows = np.empty((most, len(self.assets)), np.int64)
+        times = np.empty(most, np.int64)
         count = _ticks.refresh_rows(self.times, first=self.first, last=self.last, rows=rows, refresh_times=times)
         returns = np.ascontiguousarray(np.diff(self.levels[rows[:count].T]))
         returns[np.abs(returns) < _ROUNDING] = 0
@@ -61,7 +62,8 @@ class TickDay(NamedTuple):
 
     def hayashi_yoshida(self) -> FloatArray:
         half = np.zeros((len(self.assets), len(self.assets)))
-        bits, span = (len(self.assets) - 1).bit_length(), self.times[self.last].max() - self.times[self.first].min()
+        bits = (len(self.assets) - 1).bit_length()
+        span = self.times[self.last].max() - self.times[self.first].min()
         if int(span + 1).bit_length() + bits > 63:  # a day's nanoseconds leave room for 65,536 assets
             raise InputError(f"{len(self.assets):,} assets are too many for one matrix. Pass fewer.")
         _ticks.overlap_sums(self.times, self.levels, first=self.first, last=self.last, asset_bits=bits, out=half)
@@ -72,8 +74,9 @@ def _halt(times: IntArray) -> IntArray:
     """Return the ends of an asset's longest wait for a tick if chance cannot explain it, and else one time twice."""
     waits = np.diff(times)
     longest = waits.argmax()
-    is_halt = waits[longest] > _HALT * waits.mean()
-    return times[[longest, longest + is_halt]]
+    if waits[longest] > _HALT * waits.mean():
+        return times[[longest, longest + 1]]
+    return times[[longest, longest]]
 
 
 class TickDays:
@@ -98,7 +101,8 @@ class TickDays:
             counts = np.array([len(times) for times, _ in found.values()], np.int64)
             times = np.concatenate([np.empty(0, np.int64), *(path[0] for path in found.values())])
             levels = np.concatenate([np.empty(0), *(path[1] for path in found.values())])
-            yield TickDay(np.array(list(found), np.int64), times, levels, counts.cumsum() - counts, counts.cumsum() - 1)
+            ends = counts.cumsum()
+            yield TickDay(np.array(list(found), np.int64), times, levels, first=ends - counts, last=ends - 1)
 
 
 def _of_returns(returns: IntradayReturns) -> dict[Any, _Path]:
@@ -110,18 +114,23 @@ def _of_returns(returns: IntradayReturns) -> dict[Any, _Path]:
         starts, ends = (times[start:stop].view(np.int64) for times in (days.clock.starts, days.clock.ends))
         # A session's first price is a tick with no move, so that nothing of a lunch break counts.
         opens = np.flatnonzero(starts != np.roll(ends, 1))
-        paths[date] = np.insert(ends, opens, starts[opens]), np.insert(days.values[start:stop], opens, 0).cumsum()
+        times = np.insert(ends, opens, starts[opens])
+        moves = np.insert(days.values[start:stop], opens, 0)
+        paths[date] = times, moves.cumsum()
     return paths
 
 
 def _of_prices(prices: Any) -> dict[Any, _Path]:
     if not isinstance(prices, pd.Series) or not isinstance(prices.index, pd.DatetimeIndex):
         raise TypeError(f"The prices must be a pandas Series indexed by time, not this {type(prices).__name__}.")
-    values, stamps = np.asarray(as_numbers(prices, "prices"), np.float64), prices.index
+    values = np.asarray(as_numbers(prices, "prices"), np.float64)
+    stamps = prices.index
     if stamps.hasnans:
         raise InputError("Some prices have no time. Drop them: prices[prices.index.notna()].")
-    if (missing := np.isnan(values)).any():  # as in a wide frame, where another asset traded
-        values, stamps = values[~missing], stamps[~missing]
+    missing = np.isnan(values)
+    if missing.any():  # as in a wide frame, where another asset traded
+        values = values[~missing]
+        stamps = stamps[~missing]
     if not len(values):
         return {}
     if not 0 < values.min() <= values.max() < np.inf:
@@ -130,10 +139,13 @@ def _of_prices(prices: Any) -> dict[Any, _Path]:
     if not (times[1:] > times[:-1]).all():
         order = times.argsort(kind="stable")
         order = order[np.append(np.diff(times[order]) > 0, True)]  # the last price at each stamp
-        values, stamps, times = values[order], stamps[order], times[order]
+        values = values[order]
+        stamps = stamps[order]
+        times = times[order]
     clock = (times if stamps.tz is None else _nanoseconds(stamps.tz_localize(None))).view("datetime64[ns]")
     dates = np.arange(clock[0].astype("datetime64[D]"), clock[-1].astype("datetime64[D]") + np.timedelta64(2, "D"))
-    edges, levels = clock.searchsorted(dates.astype(clock.dtype)), np.log(values)
+    edges = clock.searchsorted(dates.astype(clock.dtype))
+    levels = np.log(values)
     spans = zip(dates.tolist(), edges[:-1], edges[1:], strict=False)
     return {date: (times[start:stop], levels[start:stop]) for date, start, stop in spans if stop > start}
 
