@@ -62,7 +62,9 @@ cdef struct Members:
 
 
 cdef int by_stream(const void *a, const void *b) noexcept nogil:
-    return ((<Reader *> a).stream > (<Reader *> b).stream) - ((<Reader *> a).stream < (<Reader *> b).stream)
+    cdef int64_t first = (<Reader *> a).stream
+    cdef int64_t second = (<Reader *> b).stream
+    return (first > second) - (first < second)
 
 
 cdef void assign_streams(
@@ -81,6 +83,7 @@ cdef void assign_streams(
 
 
 cdef Py_ssize_t sharers_of(const Reader *readers, Py_ssize_t left, Py_ssize_t most) noexcept nogil:
+    """How many of the next days, up to `most`, read the first one's stream."""
     cdef Py_ssize_t count = 1
     while count < min(left, most) and readers[count].stream == readers[0].stream != OWN_STREAM:
         count += 1
@@ -105,9 +108,11 @@ def fill(
     cdef uint32_t base[4]
     cdef uint32_t stream_key[4]
     cdef Py_ssize_t day, i, j, sharers, held = 0, days = keys.shape[0]
-    cdef Py_ssize_t at = days * part // parts, end = days * (part + 1) // parts
+    cdef Py_ssize_t at = days * part // parts
+    cdef Py_ssize_t end = days * (part + 1) // parts
     cdef Py_ssize_t most = min(days, <Py_ssize_t> HF_MOST_SHARERS) if found.shares and banks else 1
     cdef size_t scratch_bytes = scratch_vectors * HF_VECTOR_BYTES
+    # One allocation holds the readers, and then a job, its struct and its aligned scratch for each of `most` days.
     cdef Reader *readers = <Reader *> malloc(
         days * sizeof(Reader) + most * (sizeof(hf_job) + sizeof(Members) + scratch_bytes) + HF_VECTOR_BYTES
     )
@@ -118,6 +123,7 @@ def fill(
     cdef char *scratch = <char *> (members + most)
     scratch += HF_VECTOR_BYTES - <uintptr_t> scratch % HF_VECTOR_BYTES
     try:
+        # Numbers go into the struct now. Arrays are held, to be looked up for each day.
         while wanted.name != NULL:
             value = inputs[wanted.name.decode()]
             if isinstance(value, ndarray):
@@ -144,7 +150,8 @@ def fill(
                     memcpy(stream_key, base, sizeof(base))
                     stream_key[0] ^= <uint32_t> readers[at].stream
                 for j in range(min(sharers, most)):
-                    day, members[j] = readers[at + j].day, constants
+                    day = readers[at + j].day
+                    members[j] = constants
                     for i in range(held):
                         set_for_day(<char *> &members[j] + varying[i].offset, varying[i].type, &views[i], day)
                     jobs[j] = hf_job(
@@ -152,7 +159,7 @@ def fill(
                         min(sharers, most) - j,
                     )
                 found.run(jobs)
-                for j in range(most, sharers):
+                for j in range(most, sharers):  # only where the kernel cannot share
                     memcpy(&out[readers[at + j].day, 0], jobs.out, out.shape[1])
                 at += sharers
     finally:

@@ -10,7 +10,9 @@ cdef enum:
 
 
 cdef inline bint is_milder(float replicate, float bound, int tail) noexcept nogil:
-    return replicate > bound if tail == LOWER else (fabsf(replicate) if tail == BOTH else replicate) < bound
+    if tail == LOWER:
+        return replicate > bound
+    return (fabsf(replicate) if tail == BOTH else replicate) < bound
 
 
 cdef int64_t how_many_milder(const float *replicates, Py_ssize_t count, float bound, int tail) noexcept nogil:
@@ -45,7 +47,8 @@ def tally(
             observed = fabs(statistic[day]) if tail == BOTH else statistic[day]
             slack = tie_share * fabs(observed) + tie_floor
             bound = <float> (observed + slack if tail == LOWER else observed - slack)
-            used, extreme = used_so_far[day], extreme_so_far[day]
+            used = used_so_far[day]
+            extreme = extreme_so_far[day]
             if stop_after:
                 for i in range(count):
                     used += 1
@@ -53,6 +56,11 @@ def tally(
                     if extreme == stop_after:
                         break
             else:
-                used, extreme = used + count, extreme + count - how_many_milder(&replicates[row, 0], count, bound, tail)
-            used_so_far[day], extreme_so_far[day] = used, extreme
-            pvalue[day] = extreme / <double> used if 0 < stop_after == extreme else (1.0 + extreme) / (1.0 + used)
+                used += count
+                extreme += count - how_many_milder(&replicates[row, 0], count, bound, tail)
+            used_so_far[day] = used
+            extreme_so_far[day] = extreme
+            if stop_after and extreme == stop_after:
+                pvalue[day] = extreme / <double> used
+            else:
+                pvalue[day] = (1.0 + extreme) / (1.0 + used)

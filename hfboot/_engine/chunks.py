@@ -90,27 +90,34 @@ def computed_chunks(job: Job, series: list[Days], learnt: list[Learnt], pool: Po
     if total == 1:
         yield slice(0, 1), _compute(job, chunk(slice(0, 1)), pool)
         return
+
+    # The replicates that a usual day draws, and that it holds at once.
     drawn = 1 + min(job.n_resamples, (job.drawing.stop_after or job.n_resamples) * _DRAWS_A_STOP)
     held = max(drawn, job.n_resamples if job.keep else job.n_resamples // _DAYS_A_FULL_RUN)
     day_cost = int(series[0].lengths().max()) * drawn
     if day_cost * total * job.drawing.step_cost <= SMALL_JOB:
         pool = INLINE
-    for_days, for_replicates = (INLINE, pool) if day_cost > CALL_BUDGET else (pool, INLINE)
+    is_heavy = day_cost > CALL_BUDGET
+    for_days = INLINE if is_heavy else pool
+    for_replicates = pool if is_heavy else INLINE
     even_share = math.ceil(total / for_days.size)
 
     def rows_for_length(n: int) -> int:
         if job.shares_draws and job.drawing.is_light and job.n_resamples:
             by_memory = 16 * CHUNK_VALUES // (4 * n + max(held, _USUAL_HELD))
-            return min(max(_SHARING_RETURNS // (n + 1), _FEWEST_SHARERS), by_memory, even_share)
+            wanted = max(_SHARING_RETURNS // (n + 1), _FEWEST_SHARERS)
+            return min(wanted, by_memory, even_share)
         by_time = 2 * CALL_BUDGET // ((n + 1) * drawn * job.drawing.step_cost)
         by_memory = CHUNK_VALUES // (n + held)
-        return min(by_time, by_memory, _CACHED_RETURNS // (n + 1), even_share)
+        by_cache = _CACHED_RETURNS // (n + 1)
+        return min(by_time, by_memory, by_cache, even_share)
 
     all_rows = series[0].chunk_rows(rows_for_length)
     yield from for_days.map(_compute, ((rows, (job, chunk(rows), for_replicates)) for rows in all_rows))
 
 
 def _compute(job: Job, chunk: Chunk, pool: Pool) -> Computed:
+    """Screen the days, compute the usable ones, and give blanks to the others and to those with no finite result."""
     assets, keys, status = chunk.screened(job.needs.fewest_returns, job.key)
     zero_share = assets[0].zero_share
     if job.needs.refuses_flat_runs:

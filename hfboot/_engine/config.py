@@ -1,3 +1,5 @@
+"""What hfboot runs on."""
+
 import sys
 
 import numpy as np

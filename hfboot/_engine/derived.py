@@ -17,8 +17,10 @@ Derive = Callable[[int, range, NDArray[Any]], Any]
 class _DerivedDraws(Draws):
     def outputs(self, plan: Plan, start: int = 0) -> NDArray[Any]:
         inputs = dict(plan.inputs)
-        derive, days = inputs.pop("derive"), inputs.pop("day")
-        total, step = self.n_resamples, max(1, CHUNK_VALUES // plan.outputs)
+        derive = inputs.pop("derive")
+        days = inputs.pop("day")
+        total = self.n_resamples
+        step = max(1, CHUNK_VALUES // plan.outputs)
         out = np.empty((len(days), 1, total), np.float32)
         for row, day in enumerate(days):
             own = plan._replace(inputs=inputs).take(np.array([row]))

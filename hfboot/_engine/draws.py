@@ -60,25 +60,39 @@ class Draws(NamedTuple):
 
     def outputs(self, plan: Plan, start: int = 0) -> NDArray[Any]:
         """Return every output of every replicate, in slices that are short enough to interrupt and to share."""
-        total, days = self.n_resamples, len(self.keys)
         if self.more_banks > 1:
             plan = plan._replace(banks=plan.banks * self.more_banks)
-        cost = days * plan.length * plan.step_cost
-        if days > 1 and self.shared_key and plan.banks:
-            own = 0 if plan.laws is None else int(np.count_nonzero(plan.laws < 0))
-            cost = min(cost, ((plan.banks + own) * plan.step_cost + days // _SUMS_A_DRAW) * plan.length)
-        slices = -(-total * cost // CALL_BUDGET)
-        if total * cost > SMALL_JOB:
-            slices = -(-slices // self.pool.size) * self.pool.size
+        cost = self.n_resamples * self._cost_of_a_replicate(plan)
+        slices = math.ceil(cost / CALL_BUDGET)
+        if cost > SMALL_JOB:
+            slices = _rounded_up(slices, self.pool.size)
         if slices <= 1 and not self.report:
-            return run_kernel(plan, self.keys, start, total, shared_key=self.shared_key)
-        if plan.banks and slices <= days // plan.banks and self.pool.size == 1 and not self.report:  # slice the days
-            whole = np.empty((days, plan.outputs * total), dtype=plan.dtype)
-            for part in range(slices):
-                out = run_kernel(plan, self.keys, start, total, "", whole, self.shared_key, part, slices)
-            return out
-        step = -(-total // (slices * plan.granule)) * plan.granule
-        out = np.empty((days, plan.outputs, total), dtype=plan.dtype)
+            return run_kernel(plan, self.keys, start, self.n_resamples, shared_key=self.shared_key)
+        if plan.banks and slices <= len(self.keys) // plan.banks and self.pool.size == 1 and not self.report:
+            return self._in_slices_of_days(plan, start, slices)
+        return self._in_slices_of_replicates(plan, start, slices)
+
+    def _cost_of_a_replicate(self, plan: Plan) -> int:
+        """Count it in normal draws, for all the days together."""
+        days = len(self.keys)
+        a_step = days * plan.step_cost
+        if days > 1 and self.shared_key and plan.banks:
+            own_streams = 0 if plan.laws is None else int(np.count_nonzero(plan.laws < 0))
+            a_step = min(a_step, (plan.banks + own_streams) * plan.step_cost + days // _SUMS_A_DRAW)
+        return a_step * plan.length
+
+    def _in_slices_of_days(self, plan: Plan, start: int, slices: int) -> NDArray[Any]:
+        total = self.n_resamples
+        days = len(self.keys)
+        out = np.empty((days, plan.outputs * total), dtype=plan.dtype)
+        for part in range(slices):
+            run_kernel(plan, self.keys, start, total, out=out, shared_key=self.shared_key, part=part, parts=slices)
+        return out.reshape(days, plan.outputs, total)
+
+    def _in_slices_of_replicates(self, plan: Plan, start: int, slices: int) -> NDArray[Any]:
+        total = self.n_resamples
+        step = _rounded_up(math.ceil(total / slices), plan.granule)
+        out = np.empty((len(self.keys), plan.outputs, total), dtype=plan.dtype)
         tasks = ((first, (plan, self.keys, start + first, min(step, total - first))) for first in range(0, total, step))
         for first, drawn in self.pool.map(partial(run_kernel, shared_key=self.shared_key), tasks):
             out[:, :, first : first + step] = drawn
@@ -96,8 +110,11 @@ class Draws(NamedTuple):
         self, plan: Plan, statistic: FloatArray, tail: Tail = Tail.UPPER, ties: tuple[float, float] = _ROUNDING
     ) -> Columns:
         """Return the p-values. A replicate ties if it is within ``ties[0] |statistic| + ties[1]``."""
-        total, days = self.n_resamples, len(statistic)
-        used, extreme, pvalue = np.zeros(days, np.int64), np.zeros(days, np.int64), np.empty(days)
+        total = self.n_resamples
+        days = len(statistic)
+        used = np.zeros(days, np.int64)
+        extreme = np.zeros(days, np.int64)
+        pvalue = np.empty(days)
         share, floor = ties
 
         def count_in(replicates: _Replicates, rows: _Rows, stop_after: int) -> None:
@@ -111,16 +128,20 @@ class Draws(NamedTuple):
             count_in(replicates, None, 0)
             return {"pvalue": pvalue, "resamples_used": used, **self.kept(replicates)}
 
-        kept = np.full((days, total * self.keep), np.nan, dtype=np.float32)
-        active, done, stop = np.arange(days), 0, min(self.stop_after, total + 1)
+        # Draw in rounds, for the days that have not yet stopped. Each round adds half as many as came before.
+        kept = np.full((days, total if self.keep else 0), np.nan, dtype=np.float32)
+        stop = min(self.stop_after, total + 1)
+        active = np.arange(days)
+        done = 0
         while len(active) and done < total:
-            count = min(total - done, -(-max(stop, done // 2) // WIDEST_VECTOR) * WIDEST_VECTOR)
+            count = min(total - done, _rounded_up(max(stop, done // 2), WIDEST_VECTOR))
             drawn = self.take(active)._replace(n_resamples=count).outputs(plan.take(active), done)[:, 0]
             count_in(drawn, active, stop)
             if self.keep:
                 was_used = done + np.arange(count) < used[active, None]
                 kept[active, done : done + count] = np.where(was_used, drawn, np.nan)
-            active, done = active[extreme[active] < stop], done + count
+            active = active[extreme[active] < stop]
+            done += count
         return {"pvalue": pvalue, "resamples_used": used, **self.kept(kept)}
 
     def quantile(self, replicates: NDArray[np.float32], level: float, *, absolute: bool = False) -> FloatArray:
@@ -134,3 +155,7 @@ class Draws(NamedTuple):
         size = np.empty(len(replicates))
         observe("ranked_sizes", *replicates.shape, replicates=replicates, rank=rank, size=size)
         return size
+
+
+def _rounded_up(count: int, multiple: int) -> int:
+    return math.ceil(count / multiple) * multiple

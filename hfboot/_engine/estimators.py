@@ -78,7 +78,8 @@ def by_estimator(
         return kernel(draws, *assets) | {"estimator": filled(len(harmed), _KERNEL)}
     wanted = harmed | _of_profiles(assets, lambda profile: profile.noise.needs_kernel)
     if estimator == "realized" or not np.count_nonzero(wanted):
-        return realized(draws, *assets) | {"estimator": harmed * _MISLED, "_signs": bounce(assets[0], assets[-1])}
+        codes = np.where(harmed, _MISLED, _REALIZED)
+        return realized(draws, *assets) | {"estimator": codes, "_signs": bounce(assets[0], assets[-1])}
 
     def on(rows: BoolArray, chosen: Estimator) -> Columns:
         own = [days.take(rows) for days in assets]

@@ -47,6 +47,7 @@ def interval(
     log: bool = False,
 ) -> Columns:
     """Invert the studentized statistic, whose law is that of the plan's replicates, or normal if there is none."""
+    # How far the ends lie from the estimate, in standard errors. A high statistic means a low truth.
     below: FloatArray | float
     above: FloatArray | float
     kept: Columns = {}
@@ -58,16 +59,19 @@ def interval(
         if symmetric:
             below = above = draws.quantile(replicates, level, absolute=True)
         else:
-            below, above = (draws.quantile(tail, (1 + level) / 2) for tail in (replicates, -replicates))
+            below = draws.quantile(replicates, (1 + level) / 2)
+            above = draws.quantile(-replicates, (1 + level) / 2)
     if np.count_nonzero(standard_error) < len(standard_error):  # an exact fit, whose replicates are 0 / 0
-        below, above = np.where(standard_error == 0, 0.0, below), np.where(standard_error == 0, 0.0, above)
+        below = np.where(standard_error == 0, 0.0, below)
+        above = np.where(standard_error == 0, 0.0, above)
     if log:
         relative_error = standard_error / estimate
         rise = np.exp(above * relative_error)
         low = estimate / (rise if symmetric else np.exp(below * relative_error))
         high = estimate * rise
     else:
-        low, high = estimate - below * standard_error, estimate + above * standard_error
+        low = estimate - below * standard_error
+        high = estimate + above * standard_error
     return {"estimate": estimate, "standard_error": standard_error, "low": low, "high": high, **kept}
 
 

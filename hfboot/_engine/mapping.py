@@ -43,9 +43,8 @@ def map_days(
     check_profile(profile)
     learnt = learnt_from(profile, series, with_factors=True)
     longest = shape(int(days.lengths().max()))
-    check_memory(
-        8 * math.prod(map(int, longest)) * (len(days) + 4), "Draw fewer resamples, or pass fewer days at a time."
-    )
+    values_a_day = math.prod(map(int, longest))
+    check_memory(8 * values_a_day * (len(days) + 4), "Draw fewer resamples, or pass fewer days at a time.")
     as_list = ragged and not days.is_array
     out: Any = [None] * len(days) if as_list else np.empty((len(days), *longest))
     codes = np.empty(len(days), dtype=np.int8)
@@ -55,7 +54,8 @@ def map_days(
         assets, keys, status = chunk.screened(fewest, key)
         values = _of_chunk(function, assets, keys, status, shape(assets[0].n))
         if zeros_give is not None and np.count_nonzero(status):
-            flat = (status == Status.ALL_ZEROS) & np.all([np.isfinite(m).all(axis=1) for m in chunk.matrices], axis=0)
+            are_finite = np.all([np.isfinite(matrix).all(axis=1) for matrix in chunk.matrices], axis=0)
+            flat = (status == Status.ALL_ZEROS) & are_finite
             status[flat] = Status.OK
             values[flat] = zeros_give
         codes[rows] = status

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, replace
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from hfboot._base.display import Shown
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.types import BoolArray, FloatArray
-from hfboot._days.assets import Assets, for_each, some_of
+from hfboot._days.assets import Assets, ByAsset, for_each, some_of
 from hfboot._days.container import Clock, Days
 from hfboot._days.joining import filled_in, joined_clock
 
@@ -47,9 +47,8 @@ class PanelResult(Shown):
             assets = Assets(symbols, offsets_of(counts), places_within(counts), None, int(counts.max()))
         else:
             assets = Assets(symbols, offsets_of(counts), dates.searchsorted(whole.dates), dates, len(dates))
-        self._hold(
-            whole, assets, [getattr(results.get(symbol), "_event_times", None) is not None for symbol in symbols]
-        )
+        has_clock = [getattr(results.get(symbol), "_event_times", None) is not None for symbol in symbols]
+        self._hold(whole, assets, has_clock)
 
     def _hold(self, whole: Any, assets: Assets, has_clock: list[bool]) -> None:
         self.symbols = assets.symbols
@@ -58,6 +57,12 @@ class PanelResult(Shown):
         self._assets = assets
         self._has_clock = has_clock
         self._results: dict[Any, Any] = {}  # those that have been asked for
+
+    def _revised(self, revise: Callable[[Any, ByAsset], Any]) -> Self:
+        other = type(self).__new__(type(self))
+        whole = revise(self._whole, ByAsset(self._assets.owners, self._assets))
+        PanelResult._hold(other, whole, self._assets, self._has_clock)
+        return other
 
     def __getitem__(self, symbol: Any) -> Any:
         if symbol not in self._results:
@@ -161,11 +166,11 @@ def whole_of(result: Any) -> Any:
     return result._whole if isinstance(result, PanelResult) else result  # noqa: SLF001
 
 
-def with_whole(result: PanelResult, whole: Any) -> PanelResult:
-    """Return another result for the same assets and days."""
-    other = type(result).__new__(type(result))
-    other._hold(whole, result._assets, result._has_clock)  # noqa: SLF001
-    return other
+def revised(result: Any, revise: Callable[[Any, ByAsset], Any]) -> Any:
+    """Return another result for the same assets and days. ``revise`` takes `whole_of` it, and each day's asset."""
+    if not isinstance(result, PanelResult):
+        return revise(result, ByAsset.of(None, np.size(result.status)))
+    return result._revised(revise)  # noqa: SLF001
 
 
 def _daily_fields(result: Any) -> list[str]:
@@ -179,7 +184,8 @@ def _part(whole: Any, rows: slice, has_clock: bool) -> Any:
     if own["replicates"] is not None and not np.any(own["status"] == "ok"):
         own["replicates"] = None
     if "_events" in state:
-        span = slice(*(bisect_left(state["_events"]["day"], day) for day in (rows.start, rows.stop)))
+        event_days = state["_events"]["day"]
+        span = slice(bisect_left(event_days, rows.start), bisect_left(event_days, rows.stop))
         events = state["_events"][span].copy()
         events["day"] -= rows.start
         own["_events"] = read_only(events)

@@ -12,7 +12,8 @@ from hfboot._engine.config import ISA
 
 WIDEST_VECTOR = 16
 # Days on one bank have correlated Monte Carlo errors. Those that read one table have the same error, and so need more.
-BANKS, TABLE_BANKS = 16, 32
+BANKS = 16
+TABLE_BANKS = 32
 
 
 class Plan(NamedTuple):
@@ -51,9 +52,8 @@ def sums_plan(
     laws: IntArray | None = None,
 ) -> Plan:
     """Plan a kernel that is built on ``src_c/weighted_sums.h``, with room for its ``day_sums``."""
-    return Plan(
-        kernel, length, inputs, 10 + length // 4, step_cost=step_cost, granule=2 * WIDEST_VECTOR, banks=banks, laws=laws
-    )
+    room = 10 + length // 4
+    return Plan(kernel, length, inputs, room, step_cost=step_cost, granule=2 * WIDEST_VECTOR, banks=banks, laws=laws)
 
 
 def shared_rows(dtype: type[np.generic], **rows: ArrayLike) -> dict[str, NDArray[Any]]:

@@ -122,10 +122,12 @@ def _pooled(found: FloatArray, effect_of_noise: str) -> Pooled:
     found = found[~np.isnan(found[:, 0])]
     used = len(found)
     _check_count(used, " usable")
+    # Each of these is days x contrasts x lags. A contrast at a lag is a ratio of sums over the days.
     values, weights = np.moveaxis(found[:, :-2].reshape(used, -1, len(LAGS), 2), -1, 0)
     with np.errstate(all="ignore"):
         ratios = values.sum(axis=0) / weights.sum(axis=0)
-        errors = ((values - ratios * weights) / weights.sum(axis=0) * LAG_WEIGHTS).sum(axis=2)
+        influence = (values - ratios * weights) / weights.sum(axis=0)  # of each day on a ratio, to first order
+        errors = (influence * LAG_WEIGHTS).sum(axis=2)
     covariance = (errors[:, :, None] * errors[:, None]).sum(axis=0) * used / (used - 1)
     if not (np.isfinite(covariance).all() and np.linalg.eigvalsh(covariance)[0] > 1e-20):
         raise InputError("These days are all alike, or their prices hardly move. Pass other days, or sample coarsely.")
@@ -148,7 +150,7 @@ def _pooled(found: FloatArray, effect_of_noise: str) -> Pooled:
 def _allowing_for(roughness: Roughness, pooled: Pooled, slopes: Sequence[float]) -> Pooled:
     """Take out the bias that a rough volatility leaves, and count what is unknown of it as error."""
     changes = roughness.changes(LAGS)
-    left = np.sum(changes * LAG_WEIGHTS)
+    left = np.sum(changes * LAG_WEIGHTS)  # what the weights on the lags fail to cancel
     unaveraged = np.power(LAGS, 2 * roughness.hurst)
     at_worst = np.ptp(changes) * np.sum(unaveraged * LAG_WEIGHTS) / np.ptp(unaveraged)
     unseen = max(at_worst - left, 0)

@@ -1,3 +1,5 @@
+"""The option ``progress``."""
+
 import sys
 from collections.abc import Callable
 

@@ -12,9 +12,9 @@ from hfboot._days.batch import Batch
 from hfboot._days.container import Days
 from hfboot._days.intraday import Returns
 from hfboot._days.matching import matched_days
+from hfboot._engine.derived import raw_plan
 from hfboot._engine.draws import Draws
 from hfboot._engine.mapping import map_days
-from hfboot._engine.plans import Plan
 from hfboot._engine.seeds import as_seed, stream_key
 
 
@@ -55,10 +55,11 @@ def resample_assets(
 
 def draw(draws: Draws, kernel: str, length: int) -> NDArray[np.float32]:
     """Return a kernel's raw draws, of shape (days, n_resamples, length)."""
-    return draws.outputs(Plan(kernel, length, {}, outputs=length)).transpose(0, 2, 1)
+    return draws.outputs(raw_plan(kernel, length)).transpose(0, 2, 1)
 
 
 def with_replacement(draws: Draws, *assets: Batch) -> FloatArray:
     n = assets[0].n
-    positions = draw(draws, "raw_words", n).view(np.uint32).astype(np.int64) * n >> 32
+    words = draw(draws, "raw_words", n).view(np.uint32)
+    positions = (words.astype(np.int64) * n) >> 32  # floor(n U), for U = word / 2^32
     return np.stack([np.take_along_axis(asset.in_units()[:, None], positions, axis=2) for asset in assets], axis=2)

@@ -56,12 +56,13 @@ def run(procedure: Procedure, series: Mapping[str, Days], options: Options) -> A
     if job.needs.misled_by:
         zero_share = np.where(computed.status, np.nan, computed.zero_share)
         warn_of_fine_grids(days, learnt[0].factors, zero_share, job.needs.misled_by)
+    daily_fields = _of_one_day if days.single else _of_many_days
     result = output.result(
         procedure=procedure,
         seed=job.seed,
         n_resamples=job.n_resamples,
         dates=days.dates,
-        **(_of_one_day if days.single else _of_many_days)(computed, output, days),
+        **daily_fields(computed, output, days),
         **_event_fields(computed, output, days),
     )
     return result if days.assets is None else panel_result(output.of_panel, result, days)

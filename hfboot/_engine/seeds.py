@@ -1,3 +1,5 @@
+"""From the option ``rng`` to a seed, and from that to the key of a stream."""
+
 import hashlib
 import os
 

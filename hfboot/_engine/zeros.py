@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.types import BoolArray, Columns
+from hfboot._base.types import BoolArray, Columns, IntArray
 from hfboot._days.batch import Batch
 from hfboot._days.status import Status
 from hfboot._engine.draws import Draws
@@ -26,8 +26,11 @@ def mark_flat_runs(days: Batch, status: NDArray[np.int8]) -> None:
     """Give that status to the days which have a flat run, and no other fault."""
     if not np.count_nonzero(days.zero_share):
         return
-    rows = np.flatnonzero(status == Status.OK) if np.count_nonzero(status) else slice(None)
-    status[rows] = flat_run_status(days if isinstance(rows, slice) else days.take(rows)).get("status", Status.OK)
+    rows: slice | IntArray = slice(None)
+    if np.count_nonzero(status):
+        rows = np.flatnonzero(status == Status.OK)
+        days = days.take(rows)
+    status[rows] = flat_run_status(days).get("status", Status.OK)
 
 
 def by_zeros(
@@ -42,12 +45,9 @@ def by_zeros(
     has_zeros = days.zero_share > 0
     if has_zeros.all():
         return with_zeros(draws, days)
-    groups = ~has_zeros, has_zeros
-    parts = [
-        compute(draws.take(rows), days.take(rows))
-        for compute, rows in zip((without_zeros, with_zeros), groups, strict=True)
-    ]
-    return interleaved(has_zeros, *parts)
+    of_clean = without_zeros(draws.take(~has_zeros), days.take(~has_zeros))
+    of_others = with_zeros(draws.take(has_zeros), days.take(has_zeros))
+    return interleaved(has_zeros, of_clean, of_others)
 
 
 def interleaved(is_second: BoolArray, first: Columns, second: Columns) -> Columns:

@@ -18,10 +18,11 @@ cdef enum:
 
 cdef double statistic_of(Measures day, Py_ssize_t n, int form, double bipower_factor) noexcept nogil:
     """Equation 6, with a factor on the numerator's BV."""
-    cdef double bipower = bipower_factor * day.bipower, adjustment = day.quarticity / (day.bipower * day.bipower)
+    cdef double bipower = bipower_factor * day.bipower
     if form == LINEAR:
         return (day.variance - bipower) / sqrt(TAU / n * day.quarticity)
     cdef double excess = log(day.variance / bipower) if form == LOG else 1 - bipower / day.variance
+    cdef double adjustment = day.quarticity / (day.bipower * day.bipower)
     return excess / sqrt(TAU / n * (1 if adjustment < 1 else adjustment))
 
 
@@ -67,17 +68,28 @@ def null_days(
     cdef float current
     with nogil:
         for day in range(returns.shape[0]):
-            threshold, total, end = factor * sqrt(bipower_of(&returns[day, 0], n)), 0, 0
+            threshold = factor * sqrt(bipower_of(&returns[day, 0], n))
+            total = 0
+            end = 0
             while end < n:
-                start, end = end, block_end(end, block_size, n)
+                start = end
+                end = block_end(start, block_size, n)
                 total += (end - start) * block_variance(&returns[day, start], end - start, threshold)
             end = 0
             while end < n:
-                start, end = end, block_end(end, block_size, n)
+                start = end
+                end = block_end(start, block_size, n)
                 current = <float> sqrt(n * block_variance(&returns[day, start], end - start, threshold) / total)
                 for i in range(start, end):
                     unit[day, i] = current
             bipower_centre(&unit[day, 0], n, &bipower_mean[day], &end_effect[day])
+
+
+cdef inline double tick_over_size(double tick, double size) noexcept nogil:
+    """At most one, and zero with no tick whatever the size."""
+    if not tick:
+        return 0
+    return tick / size if tick < size else 1
 
 
 def null_days_without_zeros(
@@ -91,33 +103,37 @@ def null_days_without_zeros(
     return weighs as it does in the statistic's variance.
     """
     cdef Py_ssize_t day, i, count, n = moved.shape[1], rows = mean_sizes.shape[0] - 1
-    cdef double squares, scale, own, mean_size, last, products, weight, weights, weighted
+    cdef double squares, scale, ratio, mean_size, last_mean_size, products, weight, weights, weighted, bipower_factor
     cdef double[::1] side_by_side = np.empty(n)
     with nogil:
         for day in range(moved.shape[0]):
-            squares = products = last = weights = weighted = 0
+            squares = products = last_mean_size = weights = weighted = 0
             for i in range(n):
                 squares += size[day, i] * size[day, i]
-            scale, count = sqrt(n / squares), 0
+            scale = sqrt(n / squares)
+            count = 0
             for i in range(n):
                 if not moved[day, i]:
                     continue
-                side_by_side[count], unit[day, count] = returns[day, i], <float> (scale * size[day, i])
+                side_by_side[count] = returns[day, i]
+                unit[day, count] = <float> (scale * size[day, i])
                 count += 1
                 # Sizes on a tick grid vary less than normal ones, which raises their mean.
-                own = 0 if not tick[day, i] else tick[day, i] / size[day, i] if tick[day, i] < size[day, i] else 1
-                mean_size = scale * size[day, i] * mean_sizes[<Py_ssize_t> (own * rows + 0.5)]
+                ratio = tick_over_size(tick[day, i], size[day, i])
+                mean_size = scale * size[day, i] * mean_sizes[<Py_ssize_t> (ratio * rows + 0.5)]
                 # A return also spans an uncertain time T. If ln T has variance v, then doubt is exp(v), and the mean
                 # size is lower by the factor E sqrt(T) / sqrt(E T) = exp(-v / 8).
                 if doubt[day, i] != 1:
                     mean_size /= sqrt(sqrt(sqrt(doubt[day, i])))
-                products, last = products + mean_size * last, mean_size
+                products += mean_size * last_mean_size
+                last_mean_size = mean_size
                 weight = (size[day, i] * size[day, i]) * (size[day, i] * size[day, i])
-                weights, weighted = weights + weight, weighted + weight * own
+                weights += weight
+                weighted += weight * ratio
             for i in range(count, n):
                 side_by_side[i] = unit[day, i] = 0
             bipower_centre(&unit[day, 0], max(count, 1), &bipower_mean[day], &end_effect[day])
             coarseness[day] = weighted / weights if weights > 0 else 0
-            statistic[day] = statistic_of(
-                measures_of(&side_by_side[0], n), n, form, bipower_mean[day] / (M_PI / 2 * products)
-            )
+            # The mean of BV for normal returns of these sizes, over its mean for such returns as these.
+            bipower_factor = bipower_mean[day] / (M_PI / 2 * products)
+            statistic[day] = statistic_of(measures_of(&side_by_side[0], n), n, form, bipower_factor)

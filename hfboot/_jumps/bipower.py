@@ -1,3 +1,5 @@
+"""The bipower test for jumps, and its bootstrap: Dovonon, Goncalves, Hounyo and Meddahi (2016)."""
+
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -27,7 +29,8 @@ from hfboot.results import TestResult
 _FORMS = ("linear", "log", "ratio")  # in the order of _bipower.pyx and src_c/kernels/jumps/bipower.h
 _TAU = np.pi**2 / 4 + np.pi - 5
 _AS_PUBLISHED = (ThresholdBootstrap, Asymptotic)
-_PAPERS, _FRICTION = ThresholdBootstrap(), FrictionBootstrap()
+_PAPERS = ThresholdBootstrap()
+_FRICTION = FrictionBootstrap()
 
 
 @result_class
@@ -126,10 +129,13 @@ class JumpTest(Periodic, OneAssetProcedure[JumpResult[OneDay], JumpResult[ManyDa
 
     def _compute(self, draws: Draws, days: Batch) -> Columns:
         form = _FORMS.index(self.form)
-        observed, method = _observe(days, form), self.method or _FRICTION
+        method = self.method or _FRICTION
+        observed = _observe(days, form)
         statistic = observed["statistic"]
         if isinstance(method, Asymptotic):
-            return observed | normal_test(-_without_roughness(statistic, days))
+            return observed | normal_test(-_without_roughness(statistic, days))  # negated, for the upper tail
+
+        # The published statistic is reported. What is compared with the replicates may have had biases taken out.
         if isinstance(method, FrictionBootstrap) and np.count_nonzero(days.zero_share):
             plan, compared = _despite_zeros(method, days, form, statistic)
         else:
@@ -157,7 +163,8 @@ def _without_roughness(statistic: FloatArray, days: Batch) -> FloatArray:
 def _despite_zeros(method: FrictionBootstrap, days: Batch, form: int, statistic: FloatArray) -> tuple[Plan, FloatArray]:
     """Compare days by their other returns, since zeros add only bias and noise."""
     plan, without_zeros = friction_plan(fit_frictions(days, method.tick), form)
-    if len(clean := (days.zero_share == 0).nonzero()[0]):  # these go as published, but read the same draws
+    clean = (days.zero_share == 0).nonzero()[0]
+    if len(clean):  # these go as published, but read the same draws
         as_published = threshold_plan(_PAPERS, days.take(clean), form).inputs
         for name in ("unit", "bipower_mean", "end_effect", "block_size"):
             plan.inputs[name][clean] = as_published[name]
@@ -183,10 +190,12 @@ def _observe(days: Batch, form: int) -> Columns:
 def threshold_plan(method: ThresholdBootstrap, days: Batch, form: int) -> Plan:
     """Plan the paper's replicates: equations 7 to 9."""
     if method.local_variance == "threshold":
-        null_days, (factor, block_size) = _room_for_null_days(*days.returns.shape), threshold_and_block(method, days.n)
+        factor, block_size = threshold_and_block(method, days.n)
+        null_days = _room_for_null_days(*days.returns.shape)
         _bipower.null_days(days.adjusted, factor=factor, block_size=block_size, **null_days)
     else:
-        null_days, block_size = _null_days_with(null_variance(method, days)), 0
+        null_days = _null_days_with(null_variance(method, days))
+        block_size = 0  # the variances need not come in blocks
     if not method.bias_correction:
         null_days["end_effect"] = 0.0
     return sums_plan("jump", days.n, null_days | NO_TICK | {"form": form, "block_size": block_size})
@@ -195,7 +204,9 @@ def threshold_plan(method: ThresholdBootstrap, days: Batch, form: int) -> Plan:
 def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
     """Plan replicates of the non-zero returns, set side by side, and return those returns' own statistic."""
     count, n = frictions.moved.shape
-    null_days, coarseness, statistic = _room_for_null_days(count, n), np.empty(count), np.empty(count)
+    null_days = _room_for_null_days(count, n)
+    coarseness = np.empty(count)
+    statistic = np.empty(count)
     _bipower.null_days_without_zeros(
         frictions.moved.view(np.uint8), returns=frictions.returns, size=frictions.size, tick=frictions.tick,
         doubt=frictions.doubt, mean_sizes=rounding_table().mean_size, form=form, coarseness=coarseness,
@@ -207,6 +218,7 @@ def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
 
 
 def _null_days_with(variance: FloatArray) -> dict[str, Any]:
+    """Return what `_bipower.null_days` does, for these local variances."""
     unit = np.sqrt(variance / variance.mean(axis=1, keepdims=True))
     return {
         "unit": unit.astype(np.float32),
