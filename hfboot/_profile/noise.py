@@ -4,12 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfboot._base.types import BoolArray, FloatArray, IntArray
+from hfboot._base.types import FloatArray
 from hfboot._days.assets import ByAsset
+from hfboot._days.batch import Batch
 from hfboot._days.container import Days
-from hfboot._profile.evidence import Evidence, usable_batches
+from hfboot._profile.evidence import usable_batches
 from hfboot._realized.kernel import kernel_sums
-from hfboot._realized.noise import MOST_HARMED_DAYS, lags_for_lasting_noise, usual_biases
+from hfboot._realized.noise import MOST_HARMED_DAYS, bounce, lags_for_lasting_noise, usual_biases, zeros_harm_variance
 
 
 class Noise(NamedTuple):
@@ -25,6 +26,8 @@ class Noise(NamedTuple):
         The fewest lags that a kernel must span, if the returns are correlated over several; and else zero.
     autocorrelation, autocorrelation_error : float
         The mean correlation of neighbouring returns, and its standard error.
+    days : int
+        The usable days that showed all this.
     """
 
     bias: float = 0.0
@@ -32,6 +35,7 @@ class Noise(NamedTuple):
     bandwidth: int = 0
     autocorrelation: float = 0.0
     autocorrelation_error: float = 0.0
+    days: int = 0
 
     @property
     def needs_kernel(self) -> bool:
@@ -45,31 +49,53 @@ class Noise(NamedTuple):
         return {"estimator": "kernel", "bandwidth": self.bandwidth} if self.bandwidth else {"estimator": "kernel"}
 
 
-def fit_noise(days: Days, seen: Evidence, n: IntArray) -> list[Noise]:
-    """Return each asset's. Its usual day has n returns."""
-    by_asset = ByAsset.of(days.assets, len(days))
-    counts = by_asset.counts(seen.is_usable)
-    at_least_one = np.maximum(counts, 1)
-    correlation = by_asset.sums(seen.autocorrelation) / at_least_one
-    deviations = (seen.autocorrelation - correlation[by_asset.owners]) * seen.is_usable
+class _Signs(NamedTuple):
+    """A value for each usable day."""
+
+    n: FloatArray
+    is_harmed: FloatArray  # by its zeros, if its variance is realized
+    bounce: FloatArray
+    autocorrelation: FloatArray
+    left_out: FloatArray  # by its narrowest kernel
+
+
+def noise_of(days: Days) -> list[Noise]:
+    """Return each asset's."""
+    table = np.full((len(_Signs._fields), len(days)), np.nan)
+    for rows, batch in usable_batches(days, None):
+        table[:, rows] = _signs(batch)
+    is_usable = ~np.isnan(table[0])
+    signs = _Signs._make(table[:, is_usable])
+    by_asset = ByAsset.of(days.assets, len(days)).take(is_usable)
+    counts = by_asset.counts()
+
+    def mean(values: FloatArray) -> FloatArray:
+        return by_asset.sums(values) / np.maximum(counts, 1)
+
+    n = np.maximum(mean(signs.n), 1)
+    correlation = mean(signs.autocorrelation)
+    deviations = signs.autocorrelation - correlation[by_asset.owners]
     # One day of chance correlation is added to those seen, so that a single day has an error too.
-    error = np.sqrt(by_asset.sums(deviations**2) + 1 / np.maximum(n, 1)) / at_least_one
-    bias = usual_biases(by_asset.sums(seen.bounce), counts)
-    harmed_share = by_asset.counts(seen.is_harmed) / at_least_one
-    rows = np.column_stack([bias, harmed_share, correlation, error]).tolist()
-    found = [Noise(row[0], row[1], 0, row[2], row[3]) for row in rows]
-
-    needs_kernel = np.array([noise.needs_kernel for noise in found])
-    for asset in np.flatnonzero(_lasting_biases(days, by_asset, needs_kernel)):
-        found[asset] = found[asset]._replace(bandwidth=lags_for_lasting_noise(int(n[asset])))
-    return found
+    error = np.sqrt(by_asset.sums(deviations**2) + 1 / n) / np.maximum(counts, 1)
+    bias = usual_biases(by_asset.sums(signs.bounce), counts)
+    lasting_bias = usual_biases(by_asset.sums(signs.left_out), counts)
+    bandwidths = np.where(lasting_bias != 0, [lags_for_lasting_noise(each) for each in n.tolist()], 0)
+    columns = (bias, mean(signs.is_harmed), bandwidths, correlation, error, counts)
+    return [Noise._make(row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
-def _lasting_biases(days: Days, by_asset: ByAsset, is_wanted: BoolArray) -> FloatArray:
-    """Return the usual bias that the narrowest kernel leaves, for the assets that are wanted."""
-    left_out = np.full(len(days), np.nan)
-    for rows, batch in usable_batches(days, None, is_wanted[by_asset.owners]):
-        sums = kernel_sums(batch, batch, least_lags=1, with_jumps=False, find_jumps=False)
-        left_out[rows] = sums.left_out[:, 0]
-    is_known = np.isfinite(left_out)
-    return usual_biases(by_asset.sums(np.where(is_known, left_out, 0)), by_asset.counts(is_known))
+def _signs(days: Batch) -> _Signs:
+    returns = days.returns
+    neighbours = np.einsum("ij,ij->i", returns[:, 1:], returns[:, :-1])
+    squares = np.einsum("ij,ij->i", returns, returns)
+    return _Signs(
+        n=np.full(len(returns), float(days.n)),
+        is_harmed=zeros_harm_variance(days).astype(np.float64),
+        bounce=bounce(days, days)[:, 0],
+        autocorrelation=neighbours / squares,
+        left_out=kernel_sums(days, days, least_lags=1, with_jumps=False, find_jumps=False).left_out[:, 0],
+    )
+
+
+def fit_noise(days: Days, *_: object) -> list[Noise]:
+    return noise_of(days)
