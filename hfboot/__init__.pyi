@@ -9,8 +9,8 @@ from hfboot._activity.pooled import PooledActivityTest as PooledActivityTest
 from hfboot._activity.procedures import ActivityInterval as ActivityInterval
 from hfboot._activity.procedures import ActivityResult as ActivityResult
 from hfboot._activity.procedures import ActivityTest as ActivityTest
-from hfboot._activity.procedures import PowerVariationInterval as PowerVariationInterval
-from hfboot._activity.procedures import PowerVariationResult as PowerVariationResult
+from hfboot._activity.scale import PowerVariationInterval as PowerVariationInterval
+from hfboot._activity.scale import PowerVariationResult as PowerVariationResult
 from hfboot._base.errors import HfbootWarning as HfbootWarning
 from hfboot._base.errors import InputError as InputError
 from hfboot._base.errors import UnusableDayError as UnusableDayError
@@ -96,7 +96,7 @@ from hfboot._jumps.panel_monitor import PanelMonitorUpdate as PanelMonitorUpdate
 from hfboot._jumps.rank import RankJumpResult as RankJumpResult
 from hfboot._jumps.rank import RankJumpTest as RankJumpTest
 from hfboot._jumps.scan import JumpScan as JumpScan
-from hfboot._jumps.scan import JumpScanResult as JumpScanResult
+from hfboot._jumps.scan_result import JumpScanResult as JumpScanResult
 from hfboot._nulls.asymptotic import Asymptotic as Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap as FrictionBootstrap
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap as LocalGaussianBootstrap
