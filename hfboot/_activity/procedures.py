@@ -9,8 +9,6 @@ from hfboot._activity.characteristic import FEWEST_FOR_CHARACTERISTIC, character
 from hfboot._activity.differences import FEWEST_FOR_DIFFERENCES, difference_variations, differences_despite_zeros
 from hfboot._activity.local_stable import LocalStableBootstrap
 from hfboot._activity.power_procedure import FEWEST_RETURNS, NO_INDEX, PowerProcedure
-from hfboot._activity.scale import PowerVariationInterval as PowerVariationInterval
-from hfboot._activity.scale import PowerVariationResult as PowerVariationResult
 from hfboot._activity.variations import IndexEstimate, check_power, power_variations, variations_despite_zeros
 from hfboot._base.checks import check_choice, check_flag, check_number, check_stop
 from hfboot._base.errors import InputError
