@@ -20,6 +20,7 @@
 #include "kernels/gaussianity/limit.h"
 #include "kernels/gaussianity/simulated.h"
 #include "kernels/spillover/replicates.h"
+#include "kernels/spot/burst.h"
 
 const hf_kernel *const KERNEL_TABLE[] = {
     &raw_words_kernel,
@@ -47,5 +48,6 @@ const hf_kernel *const KERNEL_TABLE[] = {
     &spillover_fits_kernel,
     &spillover_permuted_kernel,
     &spillover_moon_kernel,
+    &largest_drift_kernel,
     NULL,
 };

@@ -68,6 +68,9 @@ class Batch(NamedTuple):
     # Each step's extremes over the price at its start, as logs in the units of `returns`. NaN where an asset has none.
     highs: FloatArray | None = None
     lows: FloatArray | None = None
+    # When each return starts and ends. NaT where an asset has no clock.
+    starts: NDArray[np.datetime64] | None = None
+    ends: NDArray[np.datetime64] | None = None
 
     @property
     def adjusted(self) -> FloatArray:
@@ -92,6 +95,8 @@ class Extras(NamedTuple):
     profiles: DayProfiles | None = None
     highs: FloatArray | None = None
     lows: FloatArray | None = None
+    starts: NDArray[np.datetime64] | None = None
+    ends: NDArray[np.datetime64] | None = None
 
     def onto(self, days: Batch) -> Batch:
         joined = Batch(days.returns, days.scale, days.zero_share, *self)

@@ -168,6 +168,12 @@ class Days:
             return None, None
         return Days(self.record.highs, self.offsets).matrix(rows), Days(self.record.lows, self.offsets).matrix(rows)
 
+    def stamps(self, rows: Rows) -> tuple[NDArray[Any], NDArray[Any]] | tuple[None, None]:
+        """Return when these days' returns start and end, laid out as `matrix` lays them."""
+        if self.clock is None:
+            return None, None
+        return Days(self.clock.starts, self.offsets).matrix(rows), Days(self.clock.ends, self.offsets).matrix(rows)
+
     def chunk_rows(self, rows_for_length: Callable[[int], int]) -> Iterator[Rows]:
         """Cut the days into chunks of equal length, whichever assets they belong to."""
         lengths = self.lengths()

@@ -62,11 +62,16 @@ class Chunk(NamedTuple):
     extras: Sequence[Extras]
 
     @classmethod
-    def of(cls, series: Sequence[Days], learnt: Sequence[Learnt], rows: Rows, *, extremes: bool) -> "Chunk":
+    def of(
+        cls, series: Sequence[Days], learnt: Sequence[Learnt], rows: Rows, *, extremes: bool, stamps: bool = False
+    ) -> "Chunk":
         extras = [own.extras(days, rows) for days, own in zip(series, learnt, strict=True)]
         if extremes:
             highs, lows = series[0].extremes(rows)
             extras[0] = extras[0]._replace(highs=highs, lows=lows)
+        if stamps:
+            starts, ends = series[0].stamps(rows)
+            extras[0] = extras[0]._replace(starts=starts, ends=ends)
         return cls([days.matrix(rows) for days in series], extras)
 
     def screened(self, fewest: int, key: bytes) -> Screened:
@@ -86,7 +91,7 @@ class Computed(NamedTuple):
 def computed_chunks(job: Job, series: list[Days], learnt: list[Learnt], pool: Pool) -> Iterator[tuple[Rows, Computed]]:
     """Share out whole days where they are light, and each day's replicates where they are heavy."""
     total = len(series[0])
-    chunk = partial(Chunk.of, series, learnt, extremes=job.needs.extremes)
+    chunk = partial(Chunk.of, series, learnt, extremes=job.needs.extremes, stamps=job.needs.stamps)
     if total == 1:
         yield slice(0, 1), _compute(job, chunk(slice(0, 1)), pool)
         return

@@ -28,6 +28,7 @@ class Needs(NamedTuple):
     remedy_for_zeros: str | None = None  # if zero returns can mislead the procedure as it is set
     extremes: bool = False  # whether its days carry their highs and lows, where they have any
     misled_by: Trouble = Trouble.NONE  # on a fine grid
+    stamps: bool = False  # whether its days carry the times of their returns, where they have any
 
 
 class Drawing(NamedTuple):
