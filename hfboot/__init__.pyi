@@ -9,8 +9,8 @@ from hfboot._activity.pooled import PooledActivityTest as PooledActivityTest
 from hfboot._activity.procedures import ActivityInterval as ActivityInterval
 from hfboot._activity.procedures import ActivityResult as ActivityResult
 from hfboot._activity.procedures import ActivityTest as ActivityTest
-from hfboot._activity.procedures import PowerVariationInterval as PowerVariationInterval
-from hfboot._activity.procedures import PowerVariationResult as PowerVariationResult
+from hfboot._activity.scale import PowerVariationInterval as PowerVariationInterval
+from hfboot._activity.scale import PowerVariationResult as PowerVariationResult
 from hfboot._base.errors import HfbootWarning as HfbootWarning
 from hfboot._base.errors import InputError as InputError
 from hfboot._base.errors import UnusableDayError as UnusableDayError
@@ -43,6 +43,8 @@ from hfboot._base.warning_kinds import ZeroReturnsWarning as ZeroReturnsWarning
 from hfboot._covariance.beta import BetaInterval as BetaInterval
 from hfboot._covariance.covariation import CorrelationInterval as CorrelationInterval
 from hfboot._covariance.covariation import CovarianceInterval as CovarianceInterval
+from hfboot._covariance.lead_lag import LeadLag as LeadLag
+from hfboot._covariance.lead_lag_result import LeadLagResult as LeadLagResult
 from hfboot._covariance.pairs import PairsBootstrap as PairsBootstrap
 from hfboot._days.intraday import IntradayReturns as IntradayReturns
 from hfboot._days.panel import Panel as Panel
@@ -94,7 +96,7 @@ from hfboot._jumps.panel_monitor import PanelMonitorUpdate as PanelMonitorUpdate
 from hfboot._jumps.rank import RankJumpResult as RankJumpResult
 from hfboot._jumps.rank import RankJumpTest as RankJumpTest
 from hfboot._jumps.scan import JumpScan as JumpScan
-from hfboot._jumps.scan import JumpScanResult as JumpScanResult
+from hfboot._jumps.scan_result import JumpScanResult as JumpScanResult
 from hfboot._nulls.asymptotic import Asymptotic as Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap as FrictionBootstrap
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap as LocalGaussianBootstrap
@@ -179,6 +181,8 @@ __all__ = [
     "JumpScanResult",
     "JumpTest",
     "Layout",
+    "LeadLag",
+    "LeadLagResult",
     "LeeMyklandResult",
     "LeeMyklandTest",
     "LeftOutWarning",
