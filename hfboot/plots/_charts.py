@@ -24,6 +24,7 @@ from hfboot.plots._parts import (
     QUIET,
     band,
     days_axis,
+    in_percent,
     interval_name,
     label_times,
     labelled_axes,
@@ -33,6 +34,7 @@ from hfboot.plots._parts import (
 from hfboot.results import IntervalResult, TestResult
 
 _VOLATILITY = "Volatility, % a year"
+_ANY_DATE = "2000-01-02"  # on which times of day are drawn
 
 
 def daily_variance(
@@ -52,15 +54,17 @@ def daily_variance(
     matplotlib.axes.Axes
         Those that were drawn on.
     """
-    estimate, low, high = (
-        _in_unit(np.atleast_1d(field), days_a_year) for field in (variance.estimate, variance.low, variance.high)
-    )
+    estimate = _in_unit(np.atleast_1d(variance.estimate), days_a_year)
+    low = _in_unit(np.atleast_1d(variance.low), days_a_year)
+    high = _in_unit(np.atleast_1d(variance.high), days_a_year)
     ax, x = days_axis(ax, variance.dates, len(estimate), _VOLATILITY if days_a_year else "Daily variance")
     band(ax, x, estimate, low, high, ("Estimate", interval_name(variance)))
     if jumps is not None:
-        if len(flagged := np.atleast_1d(jumps.reject(level))) != len(x):
+        flagged = np.atleast_1d(jumps.reject(level))
+        if len(flagged) != len(x):
             raise InputError(f"variance has {len(x)} days and jumps {len(flagged)}. Run both on the same days.")
-        ax.plot(x[flagged], estimate[flagged], "o", color=ALERT, markersize=2.5, label=f"Jump at {100 * level:g}%")
+        label = f"Flagged at {100 * level:g}%"
+        ax.plot(x[flagged], estimate[flagged], "o", color=ALERT, markersize=2.5, label=label)
     ax.set_yscale("log")
     if days_a_year:
         ticker = require("matplotlib.ticker", "cli")
@@ -103,7 +107,7 @@ def day_path(
         ax.set_xlabel("Time" if clock.zone is None else f"Time in {clock.zone}")
     ax.plot(x, path, color=INK, linewidth=1)
     if percent:
-        ax.yaxis.set_major_formatter(lambda value, _: f"{round(100 * value, 6):g}%")
+        in_percent(ax.yaxis)
     if jump_index is not None and jump_index >= 0:
         ends = slice(jump_index, jump_index + 2)
         ax.plot(x[ends], path[ends], "o-", color=ALERT, markersize=4, label="Likeliest jump")
@@ -122,8 +126,10 @@ def jump_times(jumps: pd.DataFrame, *, ax: axes.Axes | None = None) -> axes.Axes
     if "time" not in jumps:
         raise InputError("These jumps have no times. Scan days that come from intraday_returns.")
     times = jumps["time"].dt.tz_localize(None).dt.ceil("5min")
-    counts = (pd.Timestamp("2000-01-02") + (times - times.dt.normalize())).value_counts()
-    ax = labelled_axes(ax, "Time" if jumps["time"].dt.tz is None else f"Time in {jumps['time'].dt.tz}", "Jumps")
+    times_of_day = times - times.dt.normalize()
+    counts = (pd.Timestamp(_ANY_DATE) + times_of_day).value_counts()
+    zone = jumps["time"].dt.tz
+    ax = labelled_axes(ax, "Time" if zone is None else f"Time in {zone}", "Jumps")
     ax.bar(counts.index, counts, width=np.timedelta64(4, "m"), color=INK)
     if len(counts):
         ax.set_xlim(counts.index.min() - pd.Timedelta("20min"), counts.index.max() + pd.Timedelta("20min"))
@@ -162,12 +168,14 @@ def local_cdf(
         Those that were drawn on.
     """
     order = result.grid.argsort()
-    cdf, bias, low, high = (
-        curve[order] for curve in of_day(result, day, result.cdf, result.bias, result.low, result.high)
-    )
-    ax, tau = labelled_axes(ax, "Standardized return", "Cumulative share"), result.grid[order]
+    tau = result.grid[order]
+    curves = of_day(result, day, result.cdf, result.bias, result.low, result.high)
+    cdf, bias, low, high = np.array(curves)[:, order]
+    if result.procedure.bias_correction:
+        cdf = cdf - bias
+    ax = labelled_axes(ax, "Standardized return", "Cumulative share")
     ax.fill_between(tau, low, high, color=BAND, linewidth=0, label=f"{100 * result.procedure.confidence_level:g}% band")
-    ax.plot(tau, cdf - bias * result.procedure.bias_correction, color=INK, linewidth=1, label="Observed")
+    ax.plot(tau, cdf, color=INK, linewidth=1, label="Observed")
     ax.plot(tau, normal_cdf(tau), "--", color=ALERT, linewidth=1, label="Normal")
     if index is not None:
         ax.plot(tau, stable_limit(tau, index), ":", color=QUIET, linewidth=1.5, label=f"Stable, index {index:g}")
@@ -185,12 +193,14 @@ def spot_volatility(
     matplotlib.axes.Axes
         Those that were drawn on.
     """
-    (n,) = of_day(result, day, result.n)
-    estimate, low, high = (curve[:n] for curve in of_day(result, day, result.estimate, result.low, result.high))
+    n, *curves = of_day(result, day, result.n, result.estimate, result.low, result.high)
+    estimate, low, high = np.array(curves)[:, :n]
     x: Any = np.arange(1, n + 1)
     ax = labelled_axes(ax, "Return", "Standard deviation of one return")
-    if result.dates is not None and "time" in (paths := result.paths()):
-        x = paths["time"][paths["date"] == of_day(result, day, result.dates)[0]].dt.tz_localize(None).to_numpy()
+    paths = result.paths()
+    if "date" in paths and "time" in paths:
+        (date,) = of_day(result, day, result.dates)
+        x = paths["time"][paths["date"] == date].dt.tz_localize(None).to_numpy()
         ax.set_xlabel("Time")
         label_times(ax, "%H:%M")
     top = 1.05 * min(high.max(), 3 * estimate.max())  # the first few returns say little, and would flatten the rest
@@ -199,8 +209,7 @@ def spot_volatility(
     ax.fill_between(x, low, high.clip(max=top), color=BAND, linewidth=0, label=label)
     ax.plot(x, estimate, color=INK, linewidth=1, label="Estimate")
     ax.set_ylim(0, top)
-    ax.legend(frameon=False, ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
-    return ax
+    return legend_above(ax)
 
 
 def periodicity(fitted: Periodicity, *, ax: axes.Axes | None = None) -> axes.Axes:
@@ -214,7 +223,7 @@ def periodicity(fitted: Periodicity, *, ax: axes.Axes | None = None) -> axes.Axe
     ax = labelled_axes(ax, "Return" if fitted.times is None else "Time", "Volatility, relative to the day's")
     x: Any = np.arange(1, len(fitted.factors) + 1)
     if fitted.times is not None:
-        x = np.datetime64("2000-01-02") + fitted.times
+        x = np.datetime64(_ANY_DATE) + fitted.times
         label_times(ax, "%H:%M")
     ax.axhline(1, color=QUIET, linewidth=0.5)
     ax.plot(x, fitted.factors, color=INK, linewidth=1)
@@ -252,14 +261,8 @@ def signature(
     sampled = [intraday_returns(prices, step, **sampling) for step in steps]
     seconds = [pd.Timedelta(step).total_seconds() for step in steps]
     ax = labelled_axes(ax, "Sampling step", _VOLATILITY if days_a_year else "Mean daily variance")
-    ax.plot(
-        seconds,
-        [_in_unit(np.sum(days_in(days).values ** 2) / len(days), days_a_year) for days in sampled],
-        "o-",
-        color=INK,
-        linewidth=1,
-        markersize=4,
-    )
+    variances = np.array([np.sum(days_in(days).values ** 2) / len(days) for days in sampled])
+    ax.plot(seconds, _in_unit(variances, days_a_year), "o-", color=INK, linewidth=1, markersize=4)
     ax.set_xscale("log")
     ax.set_xticks(seconds, steps, rotation=45)
     ax.minorticks_off()

@@ -9,7 +9,7 @@ import numpy as np
 from hfboot._base.errors import InputError
 from hfboot._base.optional import axes, require
 from hfboot._forecast.covariance_results import CovarianceEvaluation, CovarianceMatrix
-from hfboot.plots._parts import BAND, INK, days_axis, legend_above
+from hfboot.plots._parts import BAND, INK, dates_or_none, days_axis, legend_above
 
 _MOST_SHOWN = 100
 _MOST_NAMED = 60
@@ -39,7 +39,7 @@ def correlations(matrix: CovarianceMatrix, day: Any, ax: axes.Axes | None) -> ax
 
 def portfolio(found: CovarianceEvaluation, day: Any, ax: axes.Axes | None) -> axes.Axes:
     _check_whole(day)
-    ax, _ = days_axis(ax, found.days if found.days.dtype.kind == "M" else None, 0, "Return")
+    ax, _ = days_axis(ax, dates_or_none(found.days), 0, "Return")
     reach = 2 * found.volatility[:, 0]
     ax.fill_between(found.days, -reach, reach, color=BAND, linewidth=0, label="Twice the forecast volatility")
     ax.plot(found.days, found.returns[:, 0], ".", color=INK, markersize=4, label="Minimum-variance portfolio")

@@ -10,6 +10,7 @@ import numpy as np
 from hfboot._activity.pooled import PooledActivityResult
 from hfboot._base.errors import InputError
 from hfboot._base.optional import axes
+from hfboot._covariance.lead_lag_result import LeadLagResult
 from hfboot._days.dates import Date
 from hfboot._engine.panels import PanelResult
 from hfboot._engine.pooling import PanelPooledResult, PooledResult
@@ -19,13 +20,18 @@ from hfboot._forecast.heavy import HEAVYFit
 from hfboot._forecast.risk_results import MEASURES, RiskForecast, ValueAtRiskFit
 from hfboot._gaussianity.local_cdf import LocalCDFResult
 from hfboot._jumps.jump_beta import JumpBetaResult
+from hfboot._spot.burst_results import DriftBurstResult
+from hfboot._spot.drift import SpotDriftResult
 from hfboot._spot.volatility import SpotVolatilityResult
 from hfboot.plots._charts import local_cdf, replicates, spot_volatility
+from hfboot.plots._drift import bursts, spot_drift
+from hfboot.plots._lead_lag import lead_lag
 from hfboot.plots._parts import (
     ALERT,
     BAND,
     INK,
     band,
+    dates_or_none,
     days_axis,
     interval_name,
     labelled_axes,
@@ -43,21 +49,47 @@ def result(found: Any, day: int | Date | None = None, *, ax: axes.Axes | None = 
     """Draw the usual plot of any result, which is what its own ``plot`` does.
 
     Many days show their estimates or p-values over time. One day of a test shows its replicates, if they were kept.
-    A result that is a curve for each day shows the last usable one, unless ``day`` is given.
+    A result that is a curve for each day shows the last usable one, unless ``day`` is given. A test for drift
+    bursts shows the day with the smallest p-value.
 
     Returns
     -------
     matplotlib.axes.Axes
         Those that were drawn on.
     """
-    if isinstance(found, LocalCDFResult | SpotVolatilityResult):
-        if day is None and not isinstance(found.status, str):
-            day = int(np.flatnonzero(found.status == "ok").max(initial=0))
-        return local_cdf(found, day, ax=ax) if isinstance(found, LocalCDFResult) else spot_volatility(found, day, ax=ax)
     if isinstance(found, Result):
-        return _over_days(found, ax) if day is None and not isinstance(found.status, str) else _one_day(found, day, ax)
+        return _daily(found, day, ax)
     if day is not None:
         raise InputError(f"A {type(found).__name__} is plotted whole. Leave out day.")
+    if isinstance(found, PooledResult | PanelPooledResult):
+        return _pooled(found, ax)
+    if isinstance(found, RiskEvaluation | RiskForecast | ValueAtRiskFit):
+        return _risk(found, ax)
+    if isinstance(found, PanelResult):
+        return _panel(found, ax)
+    return _model(found, ax)
+
+
+def _daily(found: Result, day: int | Date | None, ax: axes.Axes | None) -> axes.Axes:
+    if isinstance(found, LeadLagResult):
+        return lead_lag(found, day, ax)
+    needs_a_day = day is None and not isinstance(found.status, str)
+    if isinstance(found, DriftBurstResult):
+        if needs_a_day:
+            day = int(np.lexsort((-found.statistic, found.pvalue))[0])
+        return bursts(found, day, ax)
+    if not isinstance(found, LocalCDFResult | SpotVolatilityResult | SpotDriftResult):
+        return _over_days(found, ax) if needs_a_day else _one_day(found, day, ax)
+    if needs_a_day:
+        day = int(np.flatnonzero(found.status == "ok").max(initial=0))
+    if isinstance(found, LocalCDFResult):
+        return local_cdf(found, day, ax=ax)
+    if isinstance(found, SpotDriftResult):
+        return spot_drift(found, day, ax)
+    return spot_volatility(found, day, ax=ax)
+
+
+def _pooled(found: PooledResult | PanelPooledResult, ax: axes.Axes | None) -> axes.Axes:
     if isinstance(found, PooledActivityResult):
         return _rows(ax, ["All days"], found.index, found.low, found.high, "Activity index")
     if isinstance(found, PanelPooledResult):
@@ -65,13 +97,9 @@ def result(found: Any, day: int | Date | None = None, *, ax: axes.Axes | None = 
         if isinstance(found[next(iter(found))], PooledActivityResult):
             return _rows(ax, names, found.index, found.low, found.high, "Activity index")
         return _rows(ax, names, found.pvalue, found.pvalue, 1, "p-value")
-    if isinstance(found, PooledResult):
-        ax = _rows(ax, ["All days"], found.pvalue, found.pvalue, 1, "p-value")
-        ax.set_xlim(0, 1)
-        return ax
-    if isinstance(found, RiskEvaluation | RiskForecast | ValueAtRiskFit):
-        return _risk(found, ax)
-    return _panel(found, ax) if isinstance(found, PanelResult) else _model(found, ax)
+    ax = _rows(ax, ["All days"], found.pvalue, found.pvalue, 1, "p-value")
+    ax.set_xlim(0, 1)
+    return ax
 
 
 def _over_days(found: Any, ax: axes.Axes | None) -> axes.Axes:
@@ -81,8 +109,10 @@ def _over_days(found: Any, ax: axes.Axes | None) -> axes.Axes:
         band(ax, x, found.estimate, found.low, found.high, ("Estimate", interval_name(found)))
         return legend_above(ax)
     pvalue = np.maximum(found.pvalue, _LEAST_PVALUE)
-    for rows, colour, name in ((pvalue > 0.05, BAND, "Not rejected"), (pvalue <= 0.05, ALERT, "Rejected at 5%")):
-        ax.plot(x[rows], pvalue[rows], "o", color=colour, markersize=3, label=name)
+    passed = pvalue > 0.05
+    rejected = pvalue <= 0.05
+    ax.plot(x[passed], pvalue[passed], "o", color=BAND, markersize=3, label="Not rejected")
+    ax.plot(x[rejected], pvalue[rejected], "o", color=ALERT, markersize=3, label="Rejected at 5%")
     ax.set_yscale("log")
     ax.invert_yaxis()
     return legend_above(ax)
@@ -90,8 +120,8 @@ def _over_days(found: Any, ax: axes.Axes | None) -> axes.Axes:
 
 def _one_day(found: Any, day: int | Date | None, ax: axes.Axes | None) -> axes.Axes:
     if not isinstance(found, TestResult):
-        ends = of_day(found, day, found.estimate, found.low, found.high)
-        return _rows(ax, [""], ends[0], ends[1], ends[2], f"Estimate and {interval_name(found)}")
+        estimate, low, high = of_day(found, day, found.estimate, found.low, found.high)
+        return _rows(ax, [""], estimate, low, high, f"Estimate and {interval_name(found)}")
     if found.replicates is not None:
         return replicates(found, day, ax=ax)
     pvalue = max(of_day(found, day, found.pvalue)[0], _LEAST_PVALUE)
@@ -102,7 +132,8 @@ def _one_day(found: Any, day: int | Date | None, ax: axes.Axes | None) -> axes.A
 
 
 def _panel(found: PanelResult, ax: axes.Axes | None) -> axes.Axes:
-    first, usable = found[next(iter(found))], found.status == "ok"
+    first = found[next(iter(found))]
+    usable = found.status == "ok"
     if not isinstance(first, TestResult | IntervalResult):
         raise InputError("Each asset has a curve a day. Pick one first, as in result[symbol].plot().")
     is_test = isinstance(first, TestResult)
@@ -121,18 +152,20 @@ def _model(found: Any, ax: axes.Axes | None) -> axes.Axes:
     if isinstance(found, HAREvaluation | HARFit | HEAVYFit) and found.symbols is not None:
         raise InputError("This holds many assets. Pick one first, as in result[symbol].plot().")
     if isinstance(found, HAREvaluation):
-        ax = days_axis(ax, found.days if found.days.dtype.kind == "M" else None, 0, "Daily variance")[0]
+        ax, _ = days_axis(ax, dates_or_none(found.days), 0, "Daily variance")
         band(ax, found.days, found.forecast, found.low, found.high, ("Forecast", "Its interval"))
         ax.plot(found.days, found.actual, ".", color=ALERT, markersize=3, label="Outcome")
         ax.set_yscale("log")
         return legend_above(ax)
     if isinstance(found, HARFit | HEAVYFit):
-        middle, reach = found.params, 2 * found.standard_errors
-        return _rows(ax, found.terms, middle, middle - reach, middle + reach, "Estimate, and two standard errors")
+        low = found.params - 2 * found.standard_errors
+        high = found.params + 2 * found.standard_errors
+        return _rows(ax, found.terms, found.params, low, high, "Estimate, and two standard errors")
     if isinstance(found, JumpBetaResult):
         names = [f"{each} {kind}".strip() for each in found.symbols or [""] for kind in ("at jumps", "otherwise")]
-        pairs = [("estimate", "continuous"), ("low", "continuous_low"), ("high", "continuous_high")]
-        middle, low, high = (np.ravel([getattr(found, name) for name in pair], "F") for pair in pairs)
+        middle = np.column_stack([found.estimate, found.continuous]).ravel()
+        low = np.column_stack([found.low, found.continuous_low]).ravel()
+        high = np.column_stack([found.high, found.continuous_high]).ravel()
         return _rows(ax, names, middle, low, high, f"Beta and {interval_name(found)}")
     if isinstance(found, Forecast):
         names = [str(symbol) for symbol in found.symbols or [""]]
@@ -145,13 +178,16 @@ def _risk(found: RiskEvaluation | RiskForecast | ValueAtRiskFit, ax: axes.Axes |
         return backtest(found, ax)
     if isinstance(found, ValueAtRiskFit):
         return _rows(ax, found.terms, found.params, 0, found.params, "Estimate")
-    ends = ("", "_low", "_high")
     if found.symbols is None:
-        middle, low, high = ([getattr(found, name + end) for name in MEASURES] for end in ends)
+        middle = [getattr(found, name) for name in MEASURES]
+        low = [getattr(found, f"{name}_low") for name in MEASURES]
+        high = [getattr(found, f"{name}_high") for name in MEASURES]
         names = [name.replace("_", " ").capitalize() for name in MEASURES]
         return _rows(ax, names, middle, low, high, f"Estimate and {interval_name(found)}")
     largest = np.argsort(-found.value_at_risk)[: min(_MOST_ROWS, np.sum(found.status == "ok"))]
-    middle, low, high = (getattr(found, "value_at_risk" + end)[largest] for end in ends)
+    middle = found.value_at_risk[largest]
+    low = found.value_at_risk_low[largest]
+    high = found.value_at_risk_high[largest]
     label = f"{100 * found.level:g}% value at risk and {interval_name(found)}"
     if len(largest) < len(found.symbols):
         label += f", for the {len(largest)} largest of {len(found.symbols):,}"
@@ -160,7 +196,8 @@ def _risk(found: RiskEvaluation | RiskForecast | ValueAtRiskFit, ax: axes.Axes |
 
 def _rows(ax: axes.Axes | None, names: Sequence[str], middle: Any, low: Any, high: Any, x: str) -> axes.Axes:
     """Plot a few intervals, one above the other."""
-    ax, y = labelled_axes(ax, x, ""), -np.arange(len(names))
+    ax = labelled_axes(ax, x, "")
+    y = -np.arange(len(names))
     ax.hlines(y, low, high, color=BAND, linewidth=6)
     ax.plot(middle, y, "o", color=INK)
     ax.set_yticks(y, names, parse_math=False)
