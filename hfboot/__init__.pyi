@@ -108,6 +108,11 @@ from hfboot._spillover.methods import MoonBootstrap as MoonBootstrap
 from hfboot._spillover.methods import Permutation as Permutation
 from hfboot._spillover.procedure import SpilloverResult as SpilloverResult
 from hfboot._spillover.procedure import SpilloverTest as SpilloverTest
+from hfboot._spot.burst_results import DriftBurstResult as DriftBurstResult
+from hfboot._spot.burst_results import PanelBurstResult as PanelBurstResult
+from hfboot._spot.bursts import DriftBurstTest as DriftBurstTest
+from hfboot._spot.drift import SpotDrift as SpotDrift
+from hfboot._spot.drift import SpotDriftResult as SpotDriftResult
 from hfboot._spot.volatility import SpotVolatility as SpotVolatility
 from hfboot._spot.volatility import SpotVolatilityResult as SpotVolatilityResult
 from hfboot._variance.interval import VarianceInterval as VarianceInterval
@@ -155,6 +160,8 @@ __all__ = [
     "CovarianceInterval",
     "CovarianceMatrix",
     "DependentWildBootstrap",
+    "DriftBurstResult",
+    "DriftBurstTest",
     "FineGridWarning",
     "Forecast",
     "ForecastWarning",
@@ -203,6 +210,7 @@ __all__ = [
     "OwnStatistic",
     "PairsBootstrap",
     "Panel",
+    "PanelBurstResult",
     "PanelMonitor",
     "PanelMonitorDay",
     "PanelMonitorUpdate",
@@ -237,6 +245,8 @@ __all__ = [
     "SpilloverResult",
     "SpilloverTest",
     "SplitWarning",
+    "SpotDrift",
+    "SpotDriftResult",
     "SpotVolatility",
     "SpotVolatilityResult",
     "Store",

@@ -33,6 +33,7 @@ STUDIES = [
     "liquidity",
     "risk",
     "lead_lag",
+    "drift",
 ]
 
 
