@@ -24,7 +24,7 @@ def test_repr_states_the_null_or_the_estimand():
     day = gaussian_days(78)
     assert "Null: the price did not jump" in repr(hf.JumpTest().run(day, rng=5))
     assert "seed 5" in repr(hf.JumpTest().run([day, day], rng=5))
-    assert "99% interval for the integrated variance" in repr(hf.VarianceInterval(confidence_level=0.99).run(day))
+    assert "99% interval for the variance, jumps included" in repr(hf.VarianceInterval(confidence_level=0.99).run(day))
 
 
 def test_reject_includes_the_level():

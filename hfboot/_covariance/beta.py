@@ -71,13 +71,14 @@ class BetaInterval(
     ----------
     confidence_level : float
     estimator : {"realized", "kernel"}, optional
-        "realized" is the paper's. "kernel" is robust to stale prices, ticks and noise, and about twice as wide. By
+        "realized" is the paper's. "kernel" is robust to stale prices, ticks and noise, and at least twice as wide. By
         default each day takes the first unless its zero returns can harm it, or any option below is set.
     profile : Profile or mapping, optional
         That of ``y``, or a mapping that may hold that of ``x`` too. With it the default is the kernel if either asset
         is noisy, and jumps are told by the intraday pattern and the learnt tail.
     bandwidth : int, optional
-        The fewest lags that the kernel spans, for noise that lasts several steps. A warning says when to set it.
+        The fewest lags that the kernel spans. By default they are those of the profile, or else each day takes enough
+        for noise that lasts several steps. 1 gives a shorter interval, which holds if the noise is independent.
     jumps : {"include", "exclude"}
         With "exclude", the steps at which `JumpScan` finds a jump in either asset are left out.
     block_size : int, "min-volatility" or None
@@ -141,7 +142,9 @@ class BetaInterval(
     def _description(self) -> str:
         whole_day = self.estimator == "kernel" or isinstance(self.method, PairsBootstrap)
         estimand = "the whole day's slope" if whole_day else "the integrated beta"
-        return describe_interval(self.confidence_level, estimand + ", without jumps" * (self.jumps == "exclude"))
+        if self.jumps == "exclude":
+            estimand += ", without jumps"
+        return describe_interval(self.confidence_level, estimand)
 
     def _needs(self) -> Needs:
         return Needs(fewest_for(self.estimator, self.jumps, self.block_size, _SMALLEST_BLOCK), TOO_FEW_MOVES)
@@ -158,7 +161,7 @@ class BetaInterval(
     def _compute(self, draws: Draws, y: Batch, x: Batch) -> Columns:
         estimator = estimator_for(self.estimator, self.method, self._papers_options())
         of_sums = partial(block_interval, fit=beta_fit, jumps=self.jumps, level=self.confidence_level)
-        kernel = partial(by_bandwidth, of_sums, self.bandwidth)
+        kernel = partial(by_bandwidth, of_sums, self.bandwidth, estimator == "kernel")
         return by_estimator(draws, [y, x], estimator, zeros_harm_covariance(y, x), self._realized, kernel)
 
     def _realized(self, draws: Draws, y: Batch, x: Batch) -> Columns:

@@ -56,7 +56,8 @@ def beta_fit(sums: KernelSums, y: Batch, x: Batch) -> Fit:
 
 def covariance_fit(sums: KernelSums, y: Batch, x: Batch) -> Fit:
     yy, both_ways, xx = sums.total.T
-    covariance, scale = both_ways / 2, np.sqrt(yy * xx)
+    covariance = both_ways / 2
+    scale = np.sqrt(yy * xx)
     correlation = np.clip(covariance / scale, -1, 1)
     # A product of normals has a standard error that grows with its mean. This is the bend that steadies it: the third
     # cumulant over twice the squared variance. At a correlation of one it gives the variance's log interval.
@@ -64,7 +65,8 @@ def covariance_fit(sums: KernelSums, y: Batch, x: Batch) -> Fit:
 
     def ends(half: FloatArray) -> tuple[FloatArray, FloatArray]:
         own = np.clip(bend, -2 / half, 2 / half)
-        below, above = (np.where(own == 0, side * half, np.expm1(side * half * own) / own) for side in (-1, 1))
+        below = np.where(own == 0, -half, np.expm1(-half * own) / own)
+        above = np.where(own == 0, half, np.expm1(half * own) / own)
         return covariance + np.minimum(below, -half), covariance + np.maximum(above, half)
 
     return Fit(covariance, block_variances(sums, yy=0, xy=1 / 2, xx=0), ends, y.scale * x.scale)
@@ -80,7 +82,9 @@ def correlation_fit(sums: KernelSums, y: Batch, x: Batch) -> Fit:
         """Fisher's interval, from a centre that is kept away from the poles."""
         most = 1 - np.clip(half / 2, 1e-15, 0.05)
         centre = np.clip(raw, -most, most)
-        low, high = (np.tanh(np.arctanh(centre) + side * half / (1 - centre**2)) for side in (-1, 1))
+        fishers_half = half / (1 - centre**2)
+        low = np.tanh(np.arctanh(centre) - fishers_half)
+        high = np.tanh(np.arctanh(centre) + fishers_half)
         return np.minimum(low, estimate), np.maximum(high, estimate)
 
     return Fit(estimate, block_variances(sums, yy=-raw / (2 * yy), xy=1 / (2 * scale), xx=-raw / (2 * xx)), ends, 1.0)
@@ -92,7 +96,7 @@ def block_interval(
     x: Batch,
     *,
     fit: Callable[[KernelSums, Batch, Batch], Fit],
-    least_lags: int,
+    least_lags: int | None,
     jumps: Jumps,
     level: float,
 ) -> Columns:
@@ -124,9 +128,8 @@ class _Covariation(
         self._check_profile()
 
     def _description(self) -> str:
-        return describe_interval(
-            self.confidence_level, f"the {'continuous ' * (self.jumps == 'exclude')}{self._quantity}"
-        )
+        estimand = f"the continuous {self._quantity}" if self.jumps == "exclude" else f"the {self._quantity}"
+        return describe_interval(self.confidence_level, estimand)
 
     def _needs(self) -> Needs:
         return Needs(FEWEST_FOR_KERNEL, TOO_FEW_MOVES)
@@ -146,7 +149,7 @@ class _Covariation(
         interval = partial(block_interval, fit=fit, jumps=self.jumps, level=self.confidence_level)
         harmed = zeros_harm_covariance(y, x, of_correlation=of_correlation)
         realized = partial(interval, least_lags=0)
-        kernel = partial(by_bandwidth, interval, self.bandwidth)
+        kernel = partial(by_bandwidth, interval, self.bandwidth, self.estimator == "kernel")
         return by_estimator(draws, [y, x], self.estimator, harmed, realized, kernel)
 
 
@@ -160,12 +163,13 @@ class CovarianceInterval(_Covariation):
     confidence_level : float
     estimator : {"realized", "kernel"}, optional
         "realized" is the sum of the returns' products. "kernel" is robust to stale and unsynchronised prices, ticks and
-        noise, and about twice as wide. By default each day takes the first unless its zero returns can harm it.
+        noise, and at least twice as wide. By default each day takes the first unless its zero returns can harm it.
     profile : Profile or mapping, optional
         That of ``y``, or a mapping that may hold that of ``x`` too. With it the default is the kernel if either asset
         is noisy, and jumps are told by the intraday pattern and the learnt tail.
     bandwidth : int, optional
-        The fewest lags that the kernel spans, for noise that lasts several steps. A warning says when to set it.
+        The fewest lags that the kernel spans. By default they are those of the profile, or else each day takes enough
+        for noise that lasts several steps. 1 gives a shorter interval, which holds if the noise is independent.
     jumps : {"include", "exclude"}
         With "exclude", the steps at which `JumpScan` finds a jump in either asset are left out.
     method : Asymptotic, optional

@@ -19,7 +19,14 @@ from hfboot._engine.protocol import Output, Periodic
 from hfboot._engine.zeros import interleaved
 from hfboot._profile.profile import Profile
 from hfboot._realized.kernel import FEWEST_FOR_KERNEL, KernelSums
-from hfboot._realized.noise import FEWEST_DAYS_FOR_NOISE, bounce, harmless_step, lags_for_lasting_noise, usual_biases
+from hfboot._realized.noise import (
+    COARSE_GRID,
+    FEWEST_DAYS_FOR_NOISE,
+    bounce,
+    harmless_step,
+    lags_for_lasting_noise,
+    usual_biases,
+)
 from hfboot._realized.scores import jump_flags
 
 Estimator = Literal["realized", "kernel"] | None
@@ -94,17 +101,20 @@ def by_estimator(
     return interleaved(took_kernel, on(~took_kernel, "realized"), {name: each[worked] for name, each in robust.items()})
 
 
-def by_bandwidth(kernel: _Compute, bandwidth: int | None, draws: Draws, *assets: Batch) -> Columns:
-    """Give the kernel its ``least_lags``: those that were asked for, or else those of each day's profiles."""
-    if bandwidth is not None or assets[0].profiles is None:
-        return kernel(draws, *assets, least_lags=bandwidth or 1)
-    lags = np.maximum(_of_profiles(assets, lambda profile: profile.noise.bandwidth), 1)
+def by_bandwidth(kernel: _Compute, bandwidth: int | None, is_named: bool, draws: Draws, *assets: Batch) -> Columns:
+    """Give the kernel its ``least_lags``: those asked for, or those of each day's profiles, or else the day's own."""
+    if bandwidth is not None:
+        return kernel(draws, *assets, least_lags=bandwidth)
+    if assets[0].profiles is None:
+        is_only_for_zeros = not is_named and assets[0].n <= COARSE_GRID
+        return kernel(draws, *assets, least_lags=1 if is_only_for_zeros else None)
+    lags = _of_profiles(assets, lambda profile: profile.noise.bandwidth)
     is_widest = lags == lags.max()
     if is_widest.all():
-        return kernel(draws, *assets, least_lags=int(lags[0]))
+        return kernel(draws, *assets, least_lags=int(lags[0]) or None)
 
     def on(rows: BoolArray) -> Columns:
-        return by_bandwidth(kernel, None, draws.take(rows), *(days.take(rows) for days in assets))
+        return by_bandwidth(kernel, None, is_named, draws.take(rows), *(days.take(rows) for days in assets))
 
     return interleaved(is_widest, on(~is_widest), on(is_widest))
 

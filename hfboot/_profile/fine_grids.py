@@ -6,25 +6,26 @@ from typing import NamedTuple
 import numpy as np
 
 from hfboot._base.arrays import places_within
+from hfboot._base.durations import MINUTE, SECOND
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._base.warning_kinds import FineGridWarning
 from hfboot._days.assets import ByAsset
 from hfboot._days.container import Days
 from hfboot._profile.evidence import Evidence, gather_evidence
 from hfboot._realized.body import MOST_ROUNDING, Body, excess_error, heaviness_for
-from hfboot._realized.noise import usual_biases
+from hfboot._realized.noise import COARSE_GRID, usual_biases
 from hfboot._realized.scores import FEWEST_TO_SCORE
 
 # A day with more returns than this is on a fine grid: under 30 seconds for a stock. On others only ticks are looked at.
 _FINE = 800
 _MOST_DAILY_RETURNS = 20_000
-# On so few returns, rough volatility and noise do little harm.
-_COARSE = 100
 # The returns that are looked at, of an asset on a fine grid and of another.
-_SAMPLE, _SMALL_SAMPLE = 2**17, 2**12
+_SAMPLE = 2**17
+_SMALL_SAMPLE = 2**12
 _SURE = 3  # standard errors
 # A tail this heavy more than doubles the false alarms, and this one adds about half.
-_HARMFUL_TAIL, _HARMLESS_TAIL = 1.08, 1.04
+_HARMFUL_TAIL = 1.08
+_HARMLESS_TAIL = 1.04
 _MANY_ZEROS = 0.35  # with fewer, no tick is coarse
 # The share of stale prices times that of rounding in the variance. Either alone does no harm.
 _HARMFUL_MIX = 0.035
@@ -32,7 +33,6 @@ _RARE_UPDATES = 0.25
 _STRETCH = 128  # moves
 _SURE_BOUNCE = 4  # standard errors, of a lone day
 _JOINED = (2, 3, 5, 10, 15, 20, 30, 60, 120, 180, 300, 600, 900, 1800, 3600, 6000, 18_000, 60_000)
-_SECOND = 10**9
 
 
 class Trouble(Flag):
@@ -201,7 +201,7 @@ class _Sample(NamedTuple):
         signs = self.signs(joined)
         if not signs.days.item() or signs.are_coarse().item() or signs.seldom_move().item():
             return False
-        if signs.n.item() <= _COARSE:
+        if signs.n.item() <= COARSE_GRID:
             return True
         is_heavy = bool(feared & _TAILS) and signs.heaviness(1).item() > _HARMLESS_TAIL
         return not (is_heavy or signs.are_noisy().item())
@@ -218,10 +218,10 @@ class _Sample(NamedTuple):
 
 def _is_round(nanoseconds: int) -> bool:
     """Tell the steps that cut half an hour evenly."""
-    return 1800 * _SECOND % nanoseconds == 0
+    return 30 * MINUTE % nanoseconds == 0
 
 
 def spelled_step(nanoseconds: int) -> str:
-    units = {"min": 60 * _SECOND, "s": _SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
+    units = {"min": MINUTE, "s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
     name = next(name for name, size in units.items() if nanoseconds % size == 0)
     return f"{nanoseconds // units[name]}{name}"

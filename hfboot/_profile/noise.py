@@ -1,16 +1,30 @@
 """What an asset's past says of the noise in its prices, and which estimator of the variance that calls for."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfboot._base.types import FloatArray
+from hfboot._base.arrays import places_within
+from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.assets import ByAsset
 from hfboot._days.batch import Batch
 from hfboot._days.container import Days
+from hfboot._days.factors import FEWEST_DAYS
 from hfboot._profile.evidence import usable_batches
 from hfboot._realized.kernel import kernel_sums
-from hfboot._realized.noise import MOST_HARMED_DAYS, bounce, lags_for_lasting_noise, usual_biases, zeros_harm_variance
+from hfboot._realized.noise import (
+    COARSE_GRID,
+    HARMLESS_BIAS,
+    MOST_HARMED_DAYS,
+    bounce,
+    cautious_lags,
+    usual_biases,
+    zeros_harm_variance,
+)
+
+_SAMPLED_DAYS = 64  # of an asset on a coarse grid, in the search for lasting noise
+_WIDEST_SHARE = 1 / 6  # of a day's returns, for a kernel's lags
 
 
 class Noise(NamedTuple):
@@ -23,7 +37,7 @@ class Noise(NamedTuple):
     harmed_share : float
         The share of days that have too many zero returns for a realized variance.
     bandwidth : int
-        The fewest lags that a kernel must span, if the returns are correlated over several; and else zero.
+        The fewest lags that a kernel must span. It is 1 if the noise does not last, and zero if the days cannot tell.
     autocorrelation, autocorrelation_error : float
         The mean correlation of neighbouring returns, and its standard error.
     days : int
@@ -56,14 +70,16 @@ class _Signs(NamedTuple):
     is_harmed: FloatArray  # by its zeros, if its variance is realized
     bounce: FloatArray
     autocorrelation: FloatArray
-    left_out: FloatArray  # by its narrowest kernel
+    left_out: FloatArray  # by its narrowest kernel; NaN if the day was not sampled
 
 
 def noise_of(days: Days) -> list[Noise]:
     """Return each asset's."""
     table = np.full((len(_Signs._fields), len(days)), np.nan)
+    counts = np.diff(days.asset_offsets)
+    is_sampled = places_within(counts) % np.ceil(counts / _SAMPLED_DAYS).repeat(counts) == 0
     for rows, batch in usable_batches(days, None):
-        table[:, rows] = _signs(batch)
+        table[:, rows] = _signs(batch, is_sampled[rows] | (batch.n > COARSE_GRID))
     is_usable = ~np.isnan(table[0])
     signs = _Signs._make(table[:, is_usable])
     by_asset = ByAsset.of(days.assets, len(days)).take(is_usable)
@@ -78,24 +94,48 @@ def noise_of(days: Days) -> list[Noise]:
     # One day of chance correlation is added to those seen, so that a single day has an error too.
     error = np.sqrt(by_asset.sums(deviations**2) + 1 / n) / np.maximum(counts, 1)
     bias = usual_biases(by_asset.sums(signs.bounce), counts)
-    lasting_bias = usual_biases(by_asset.sums(signs.left_out), counts)
-    bandwidths = np.where(lasting_bias != 0, [lags_for_lasting_noise(each) for each in n.tolist()], 0)
+    bandwidths = _bandwidths(days, by_asset, signs.left_out, n, bias)
     columns = (bias, mean(signs.is_harmed), bandwidths, correlation, error, counts)
     return [Noise._make(row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
-def _signs(days: Batch) -> _Signs:
+def _signs(days: Batch, is_sampled: BoolArray) -> _Signs:
     returns = days.returns
     neighbours = np.einsum("ij,ij->i", returns[:, 1:], returns[:, :-1])
     squares = np.einsum("ij,ij->i", returns, returns)
+    left_out = np.full(len(returns), np.nan)
+    if is_sampled.any():
+        left_out[is_sampled] = _left_out(days.take(is_sampled), 1)
     return _Signs(
         n=np.full(len(returns), float(days.n)),
         is_harmed=zeros_harm_variance(days).astype(np.float64),
         bounce=bounce(days, days)[:, 0],
         autocorrelation=neighbours / squares,
-        left_out=kernel_sums(days, days, least_lags=1, with_jumps=False, find_jumps=False).left_out[:, 0],
+        left_out=left_out,
     )
 
 
-def fit_noise(days: Days, *_: object) -> list[Noise]:
-    return noise_of(days)
+def _left_out(days: Batch, lags: int) -> FloatArray:
+    return kernel_sums(days, days, least_lags=lags, with_jumps=False, find_jumps=False).left_out[:, 0]
+
+
+def _bandwidths(days: Days, by_asset: ByAsset, left_out: FloatArray, n: FloatArray, bias: FloatArray) -> IntArray:
+    counts = by_asset.counts(~np.isnan(left_out))
+    sums = by_asset.sums(np.nan_to_num(left_out))
+    is_seen_short = (counts >= FEWEST_DAYS) & (math.sqrt(2) * np.abs(sums) <= HARMLESS_BIAS * counts)
+    is_taken_for_short = (n <= COARSE_GRID) & (bias == 0)
+    bandwidths = np.where(is_seen_short | is_taken_for_short, 1, 0)
+    for asset in np.flatnonzero(usual_biases(sums, counts)).tolist():
+        bandwidths[asset] = _enough_lags(days if days.assets is None else days.asset(asset), n[asset])
+    return bandwidths
+
+
+def _enough_lags(days: Days, n: float) -> int:
+    """Double the lags of one asset's kernel, until it leaves no harmful bias or has too few blocks for an interval."""
+    lags = cautious_lags(n)
+    while 2 * lags <= n * _WIDEST_SHARE:
+        signs = np.concatenate([_left_out(batch, lags) for _, batch in usable_batches(days, None)])
+        if math.sqrt(2) * abs(signs.mean()) <= HARMLESS_BIAS:
+            break
+        lags *= 2
+    return lags

@@ -9,6 +9,7 @@ def sums(
     *,
     is_jump: NDArray[np.uint8],
     least_lags: int,
+    from_noise: bool,
     with_jumps: bool,
     fewest: int,
     total: FloatArray,
@@ -16,8 +17,10 @@ def sums(
     jump_noise: FloatArray,
     returns_used: IntArray,
     blocks: IntArray,
+    noise_lags: IntArray,
     left_out: FloatArray,
 ) -> None: ...
+def lags_of_days(returns: FloatArray, *, out: IntArray) -> None: ...
 def bounce(y: FloatArray, x: FloatArray, *, out: FloatArray) -> None: ...
 def block_variances(
     block_sums: FloatArray,
@@ -25,6 +28,7 @@ def block_variances(
     jump_noise: FloatArray,
     returns_used: IntArray,
     blocks: IntArray,
+    noise_lags: IntArray,
     gradient: FloatArray,
     standard_error: FloatArray,
     deviation: NDArray[np.float32],

@@ -20,6 +20,8 @@ _SURE = 3  # standard errors
 # If zeros harm more of the days than this, all take the kernel, so that a column of results has one meaning.
 MOST_HARMED_DAYS = 0.25
 _FALSE_ALARMS_A_RUN = 1e-3
+# On so few returns a day, rough volatility and lasting noise seldom do harm.
+COARSE_GRID = 100
 
 
 def harmless_zero_share(n: IntArray | int) -> Any:
@@ -69,8 +71,14 @@ def usual_bias(signs: FloatArray) -> float:
     return float(usual_biases(signs.sum(keepdims=True), np.array([len(signs)]))[0])
 
 
+def cautious_lags(n: float) -> int:
+    """Return the fewest that a day of n returns takes, when nothing is known of its noise."""
+    return int(math.pow(n, 0.4) + 1e-9)
+
+
 def lags_for_lasting_noise(n: int) -> int:
-    return math.ceil(math.sqrt(n) / 2)
+    """Return those to try when the days show that their kernel is too narrow."""
+    return 2 * cautious_lags(n)
 
 
 def steps_to_join(bias: float) -> float:

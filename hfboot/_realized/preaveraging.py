@@ -26,7 +26,8 @@ def preaveraged(returns: FloatArray, window: int, weight: WeightFunction | None 
     """Return the weighted sums of neighbouring returns, scaled to the variance of one return."""
     if window == 1:
         return returns
-    weights, sums = window_weights(window, weight), np.zeros(returns.shape)
+    weights = window_weights(window, weight)
+    sums = np.zeros(returns.shape)
     if weight is None:
         _smoothing.triangular_sums(returns, window, sums)
         weights *= window
@@ -37,7 +38,8 @@ def preaveraged(returns: FloatArray, window: int, weight: WeightFunction | None 
 
 def variations(returns: FloatArray, window: int, weight: WeightFunction | None, *orders: int) -> list[FloatArray]:
     """Return the multipower variation of each order, from windows that do not overlap. Order 1 is realized variance."""
-    sums, found = preaveraged(returns, window, weight), []
+    sums = preaveraged(returns, window, weight)
+    found = []
     for order in orders:
         mean = np.empty(len(returns))
         if order == 1:

@@ -58,7 +58,7 @@ from hfboot._variance.rivals import RARE, RARE_CHANCE, USUAL, IIDBootstrap, Wild
 class VarianceInterval(
     ProfiledInterval, OneAssetProcedure[BlockIntervalResult[OneDay], BlockIntervalResult[ManyDays], BlockIntervalResult]
 ):
-    """A confidence interval for each day's integrated variance.
+    """A confidence interval for each day's variance: its integrated variance, and any squared jumps.
 
     The paper's estimate is realized variance. With block sums ``RV_j`` over ``M_j`` returns, its squared standard
     error is ``sum 2 RV_j^2 / (M_j + 2)``, and the interval is percentile-t (Hounyo 2013, section 3).
@@ -68,7 +68,7 @@ class VarianceInterval(
     ----------
     confidence_level : float
     estimator : {"realized", "kernel", "range"}, optional
-        "realized" is the paper's. "kernel" is robust to stale prices, ticks and noise, and about twice as wide. By
+        "realized" is the paper's. "kernel" is robust to stale prices, ticks and noise, and at least twice as wide. By
         default each day takes the first unless its zero returns can harm it, or any option of the paper's is set.
         "range" uses each bar's high and low too, and is about half as wide. It needs a ``profile``. A day whose
         candles are missing or not trusted gets the default, with a `CandleWarning`; the result's ``estimator`` tells.
@@ -76,7 +76,8 @@ class VarianceInterval(
         From `Profile.fit`. With it the default is the kernel for a noisy asset, and the intraday pattern and the
         learnt tail keep a steep open or a burst from passing for a jump.
     bandwidth : int, optional
-        The fewest lags that the kernel spans, for noise that lasts several steps. A warning says when to set it.
+        The fewest lags that the kernel spans. By default they are those of the profile, or else each day takes enough
+        for noise that lasts several steps. 1 gives a shorter interval, which holds if the noise is independent.
     jumps : {"include", "exclude"}
         With "exclude", the returns that `JumpScan` takes for jumps are left out.
     block_size : int, "min-volatility" or None
@@ -146,9 +147,8 @@ class VarianceInterval(
         }
 
     def _description(self) -> str:
-        return describe_interval(
-            self.confidence_level, "the continuous variance" if self.jumps == "exclude" else "the integrated variance"
-        )
+        estimand = "the continuous variance" if self.jumps == "exclude" else "the variance, jumps included"
+        return describe_interval(self.confidence_level, estimand)
 
     def _needs(self) -> Needs:
         return Needs(
@@ -186,10 +186,10 @@ class VarianceInterval(
     def _from_closes(self, draws: Draws, days: Batch) -> Columns:
         asked = None if self.estimator == "range" else self.estimator
         estimator = estimator_for(asked, self.method, self._papers_options())
-        kernel = partial(by_bandwidth, self._kernel, self.bandwidth)
+        kernel = partial(by_bandwidth, self._kernel, self.bandwidth, estimator == "kernel")
         return by_estimator(draws, [days], estimator, zeros_harm_variance(days), self._realized, kernel)
 
-    def _kernel(self, draws: Draws, days: Batch, *, least_lags: int) -> Columns:
+    def _kernel(self, draws: Draws, days: Batch, *, least_lags: int | None) -> Columns:
         sums = kernel_sums(days, days, least_lags=least_lags, with_jumps=self.jumps == "include")
         parts = block_variances(sums, yy=1, xy=0, xx=0)
         half, kept = half_width(draws, parts, self.confidence_level)
@@ -235,7 +235,8 @@ class VarianceInterval(
 
     def _plan(self, shares: FloatArray, sizes: dict[str, int], fixed_error: FloatArray | float) -> Plan | None:
         """Plan studentized replicates, from each block's share of realized variance."""
-        method, blocks = self.method, shares.shape[1]
+        method = self.method
+        blocks = shares.shape[1]
         if isinstance(method, Asymptotic):
             return None
         if isinstance(method, IIDBootstrap):

@@ -16,7 +16,9 @@ from hfboot._days.intraday import Returns
 from hfboot._engine.draws import Draws
 from hfboot._engine.resample import draw, resample_assets, resample_days, with_replacement
 
-RARE, USUAL = (31 + math.sqrt(186)) / 25, (31 - math.sqrt(186)) / 25
+# The two values of the two-point multiplier's square.
+RARE = (31 + math.sqrt(186)) / 25
+USUAL = (31 - math.sqrt(186)) / 25
 RARE_CHANCE = 1 / 2 - 3 / math.sqrt(186)
 
 

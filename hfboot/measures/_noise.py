@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from hfboot._base.checks import check_choice, check_flag, check_integer
 from hfboot._base.errors import InputError
 from hfboot._base.types import FloatArray, PerDay
 from hfboot._days.intraday import Returns
+from hfboot._realized.kernel import FEWEST_FOR_KERNEL, noise_lags
 from hfboot._realized.preaveraging import variations, window_weights
 from hfboot._realized.sums import Sum, realized_kernels
 from hfboot.measures._apply import measure
@@ -24,12 +25,14 @@ KERNELS: dict[str, Callable[[FloatArray], FloatArray]] = {
 }
 KERNEL_ROWS = ("kernel", "bandwidth")
 _USUAL_LAGS = 16
+# Parzen's weights bend by 12 at zero, and the intervals' by pi^2 / 2. So many times the lags give both the same bias.
+_PARZEN_REACH = math.sqrt(24) / math.pi
 
 
 def realized_kernel(
     returns: Returns,
     *,
-    bandwidth: int | None = None,
+    bandwidth: int | Literal["noise"] | None = None,
     kernel: Literal["parzen", "bartlett", "tukey-hanning", "rectangular"] = "parzen",
     flat_top: bool = False,
     adjust: bool = False,
@@ -44,9 +47,10 @@ def realized_kernel(
     Parameters
     ----------
     returns : array_like or IntradayReturns
-    bandwidth : int, optional
+    bandwidth : int or "noise", optional
         ``H``. By default each day has Parzen's ``3.5134 (noise / IV)^(2/5) n^(3/5)``, with ``RV / 2n`` for the noise's
-        variance and a sparse, subsampled variance for ``IV``.
+        variance and a sparse, subsampled variance for ``IV``. That rule takes the noise to be independent. "noise"
+        widens it for autocorrelated noise, by the rule of `VarianceInterval`, and needs 12 returns.
     kernel : {"parzen", "bartlett", "tukey-hanning", "rectangular"}
         Tukey and Hanning's is the modified one, ``sin^2(pi (1 - x)^2 / 2)``.
     flat_top : bool
@@ -71,14 +75,29 @@ def realized_kernel(
     >>> hf.measures.realized_kernel([1.0, -1.0], bandwidth=1, kernel="bartlett")
     1.0
     """
-    if bandwidth is not None:
-        check_integer("bandwidth", bandwidth, 0)
     check_choice("kernel", kernel, KERNELS)
     check_flag("flat_top", flat_top)
     check_flag("adjust", adjust)
+    if isinstance(bandwidth, str):
+        check_choice("bandwidth", bandwidth, ("noise",))
+        estimate = partial(_kernel_for_lasting_noise, shape=kernel, flat_top=flat_top, adjust=adjust)
+        return measure(estimate, returns, degree=2, fewest=FEWEST_FOR_KERNEL, workers=workers)
+    if bandwidth is not None:
+        check_integer("bandwidth", bandwidth, 0)
     run = partial(realized_kernels, bandwidth=bandwidth, shape=kernel, flat_top=flat_top, adjust=adjust)
     found = summed(returns, KERNEL_ROWS, run, workers, cost=int(bandwidth or _USUAL_LAGS))
     return finished(found, found.sums["kernel"], fewest=max(2, (bandwidth or 0) + 1))
+
+
+def _kernel_for_lasting_noise(returns: FloatArray, **options: Any) -> FloatArray:
+    n = returns.shape[1]
+    lags = np.maximum(bandwidths(returns), np.ceil(_PARZEN_REACH * noise_lags(returns)))
+    estimates = np.empty(len(returns))
+    for bandwidth in np.unique(lags):
+        rows = np.flatnonzero(lags == bandwidth)
+        offsets = n * np.arange(len(rows) + 1)
+        estimates[rows] = realized_kernels(returns[rows].reshape(-1), offsets, int(bandwidth), **options).rows[0]
+    return estimates
 
 
 def bandwidths(returns: FloatArray) -> FloatArray:

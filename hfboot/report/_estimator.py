@@ -15,7 +15,7 @@ from hfboot._profile.fine_grids import spelled_step
 from hfboot._profile.noise import Noise, noise_of
 from hfboot._profile.steps import Sessions, Trial, fewest_to_join, finer_trials, finest_step
 from hfboot._realized.kernel import FEWEST_FOR_KERNEL
-from hfboot._realized.noise import FEWEST_DAYS_FOR_NOISE, harmless_step, zeros_harm_covariance
+from hfboot._realized.noise import FEWEST_DAYS_FOR_NOISE, zeros_harm_covariance
 from hfboot.data.sampling.paths import Path
 
 
@@ -116,14 +116,3 @@ def _longer_step(days: Days, noise: Noise) -> StepAdvice:
         return StepAdvice(f"{fault}, and no step within the day avoids that, so rely on the kernel", suits=False)
     longer = spelled_step(joined * step) if step else f"a step {joined:,} times as long"
     return StepAdvice(f"{fault}, and {longer} would avoid that", suits=False, nanoseconds=joined * step)
-
-
-def step_advice(choice: Choice, noise_variance: float) -> str:
-    if not choice.bias:
-        return "Sampling step: no harmful noise is seen at it."
-    size = (
-        f"the noise in a price is about {1e4 * noise_variance**0.5:.2g} basis points, and "
-        if noise_variance > 0
-        else ""
-    )
-    return f"Sampling step: {size}a step {harmless_step(choice.bias)} times as long would make the bias harmless."

@@ -1,9 +1,10 @@
+import math
 import warnings
 
 import numpy as np
 import pytest
 from catalogue import assert_identical
-from hypothesis import given
+from hypothesis import given, reject
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from reference import kernel as twin
@@ -14,7 +15,7 @@ from support import assert_mean, assert_same_draws, covers, day_key, gaussian_da
 import hfboot as hf
 from hfboot._covariance.covariation import correlation_fit, covariance_fit
 from hfboot._days.batch import screen_days
-from hfboot._realized.kernel import kernel_sums
+from hfboot._realized.kernel import kernel_sums, noise_lags
 from hfboot._realized.noise import usual_bias
 
 KINDS = {
@@ -52,16 +53,19 @@ def lasting_noise(days, n):
     stale=st.sampled_from([0, 0.3]),
     noise=st.sampled_from([0, 1]),
     jumps=st.sampled_from(["include", "exclude"]),
-    lags=st.sampled_from([0, 1, 7]),
+    lags=st.sampled_from([0, 1, 7, 20, None]),
     seed=st.integers(0, 999),
 )
 def test_the_intervals_equal_their_twins(name, n, stale, noise, jumps, lags, seed):
     assets = [days[0] for days in pair(1, n, seed, stale=stale, noise=noise)][: 1 + (name != "variance")]
     assets[0][n // 3] += 3
     if name in ("variance", "beta"):  # their realized forms are the paper's, which have other twins
-        lags = lags or 1
-    is_jump = np.any([np.isin(range(n), hf.JumpScan().run(day).jumps(0.1)["index"]) for day in assets], axis=0)
-    options = {"estimator": "kernel", "bandwidth": lags} if lags else {"estimator": "realized"}
+        lags = 1 if lags == 0 else lags
+    try:
+        is_jump = np.any([np.isin(range(n), hf.JumpScan().run(day).jumps(0.1)["index"]) for day in assets], axis=0)
+    except hf.UnusableDayError:  # stale prices that pass for a halt
+        reject()
+    options = {"estimator": "kernel", "bandwidth": lags} if lags != 0 else {"estimator": "realized"}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hf.HfbootWarning)
         result = run(name, [day[None] for day in assets], jumps=jumps, **options)
@@ -77,7 +81,9 @@ def test_a_day_that_shows_lasting_noise_widens_its_own_kernel():
     day = np.diff(signal.lfilter([1], [1, -0.5], gaussian_days(3001))) * 3 + gaussian_days(3000, seed=1)
     assert twin.bandwidth(day, 1) == 27
     expected = day @ twin.weights(3000, 27) @ day
-    assert hf.VarianceInterval(estimator="kernel").run(day, rng=1).estimate == pytest.approx(expected, rel=1e-3)
+    assert hf.VarianceInterval(estimator="kernel", bandwidth=1).run(day, rng=1).estimate == pytest.approx(
+        expected, rel=1e-3
+    )
 
 
 @each_kind
@@ -139,11 +145,48 @@ def test_noisy_days_warn_and_keep_their_results(name):
     assert_identical(run(name, [days[:2] for days in noisy]), result, slice(2))
 
 
-def test_lasting_noise_gets_a_warning_whose_cure_works():
+def test_too_few_lags_get_a_warning_whose_cure_works():
     days = lasting_noise(1000, 390)
-    with pytest.warns(hf.HfbootWarning, match="bandwidth=10"):
-        assert covers(run("variance", [days], estimator="kernel"), 1).mean() < 0.8
-    assert covers(run("variance", [days], estimator="kernel", bandwidth=10), 1).mean() > 0.95 - rate_error(0.95, 1000)
+    with pytest.warns(hf.HfbootWarning, match="bandwidth=20"):
+        assert covers(run("variance", [days], estimator="kernel", bandwidth=1), 1).mean() < 0.8
+    assert covers(run("variance", [days], estimator="kernel", bandwidth=20), 1).mean() > 0.95 - rate_error(0.95, 1000)
+
+
+@each_kind
+@pytest.mark.parametrize(("n", "size", "memory"), [(390, 1, 0.7), (390, 1, -0.6), (2000, 3, 0.6)])
+@pytest.mark.filterwarnings("ignore:.*unusable")
+def test_the_kernel_covers_under_autocorrelated_noise_with_no_bandwidth_given(name, n, size, memory):
+    days = 200_000 // n
+    shocks = gaussian_days(2, days, n + 51, seed=9) * 1e3 * size * np.sqrt((1 - memory**2) / n)
+    noisy = pair(days, n) + np.diff(signal.lfilter([1], [1, -memory], shocks)[..., 50:])
+    assert covers(run(name, noisy, estimator="kernel"), truth(name)).mean() > 0.94 - rate_error(0.94, days)
+
+
+@pytest.mark.parametrize(("n", "size", "memory"), [(64, 1, 0.5), (243, 0, 0), (700, 2, 0.8), (700, 1, -0.7)])
+def test_the_lags_that_noise_calls_for_equal_their_twin(n, size, memory):
+    noise = size * signal.lfilter([1], [1, -memory], gaussian_days(12, n + 1, seed=1))
+    days = gaussian_days(12, n) + np.diff(noise)
+    expected = list(map(twin.noise_lags, days))
+    assert noise_lags(days).tolist() == expected
+    assert not size or len(set(expected)) > 1
+
+
+@each_kind
+def test_on_a_coarse_grid_the_default_keeps_the_kernel_short(name):
+    stale = pair(4, 78, stale=0.4)
+    assert_identical(run(name, stale, estimator="kernel", bandwidth=1), run(name, stale), slice(None))
+    assert (run(name, stale, estimator="kernel").estimate != run(name, stale).estimate).any()
+
+
+def test_the_measure_can_widen_its_kernel_for_lasting_noise():
+    noise = 2 * signal.lfilter([0.6], [1, -0.8], gaussian_days(100, 2001, seed=1))
+    days = gaussian_days(100, 2000) + np.diff(noise)
+    widened = hf.measures.realized_kernel(days, bandwidth="noise")
+    lags = math.ceil(twin.noise_lags(days[0]) * math.sqrt(12 / (math.pi**2 / 2)))
+    assert widened[0] == pytest.approx(hf.measures.realized_kernel(days[0], bandwidth=lags))
+    assert abs(widened.mean() - 2e-3) < abs(hf.measures.realized_kernel(days).mean() - 2e-3) / 2
+    with pytest.raises(hf.InputError, match="bandwidth must be"):
+        hf.measures.realized_kernel(days, bandwidth="auto")
 
 
 def test_a_day_too_still_for_the_kernel_falls_back_and_says_so():
@@ -198,10 +241,11 @@ def test_the_ends_at_any_correlation_and_width(xy, half):
 
 
 @each_kind
-def test_the_kernel_spans_one_lag_unless_it_sees_noise(name):
+def test_a_bandwidth_of_one_stays_one_unless_the_day_shows_noise(name):
     trending = [days[0, 1:] + 0.2 * days[0, :-1] for days in pair(1, 390)]
-    default, one, two = (run(name, trending, estimator="kernel", bandwidth=each).estimate for each in (None, 1, 2))
-    assert default == one != two
+    returns = np.transpose(trending)[:, : 1 + (name != "variance")]
+    expected, _ = twin.quantity(name, returns.T @ twin.weights(389, 1) @ returns)
+    assert run(name, trending, estimator="kernel", bandwidth=1).estimate == pytest.approx(expected)
 
 
 @each_kind

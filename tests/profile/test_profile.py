@@ -120,7 +120,7 @@ def test_the_noise_chooses_the_estimator():
     }
     noise = {symbol: each.noise for symbol, each in hf.Profile.fit(hf.Panel(noise)).items()}
     assert noise["clean"].options() == {}
-    assert noise["bouncing"].options() == noise["stale"].options() == {"estimator": "kernel"}
+    assert noise["bouncing"].options() == noise["stale"].options() == {"estimator": "kernel", "bandwidth": 1}
     assert noise["lasting"].options() == {"estimator": "kernel", "bandwidth": 10}
     bouncing = noise["bouncing"]
     assert bouncing.autocorrelation == pytest.approx(-0.25 / 1.5, abs=4 * bouncing.autocorrelation_error)

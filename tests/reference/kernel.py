@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from reference.remedi import autocovariance
 
 
 def refresh_sums(returns, *parts):
@@ -21,6 +22,17 @@ def weights(count, lags):
     apart = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))
     tapered = np.cos(np.pi * (apart - 1) / (2 * max(lags, 1))) ** 2
     return np.where(apart == 0, 1, np.where(apart <= lags, tapered, 0))
+
+
+def noise_lags(r):
+    count, lags = len(r), max(h for h in range(len(r)) if h**5 <= len(r) ** 2)
+    of_a_return = max(r @ weights(count, lags) @ r, r @ r / math.sqrt(count)) / count
+    for window in (2**power for power in range(20) if 2**power <= round(count ** (1 / 3), 9) / 2):
+        memory = abs(autocovariance(r, 1, window)) * (count + 1) / count / of_a_return
+        error = np.linalg.norm(np.convolve(np.ones(window), np.ones(2 * window))) / math.sqrt(count)
+        if memory > math.sqrt(2 * math.log(2 * window)) * error:
+            lags = max(lags, int(min(5 * (window * memory * math.sqrt(count)) ** 0.4, count / 6)))
+    return lags
 
 
 def bandwidth(r, least):
@@ -50,8 +62,9 @@ def neighbour_variances(sums):
 def fit(name, returns, is_jump, *, least_lags=1, with_jumps=True):
     """The estimate, its blocks' variances, and the jumps' variance."""
     smooth, jump, lags = returns * ~is_jump[:, None], returns * is_jump[:, None], 0
-    if least_lags:
+    if least_lags != 0:
         smooth, jump = refresh_sums(returns, smooth, jump)
+        least_lags = least_lags or max(map(noise_lags, smooth.T))
         lags = min(len(smooth) - 1, max(bandwidth(asset, least_lags) for asset in smooth.T))
     count, whole = len(smooth), smooth + jump * with_jumps
     estimate, gradient = quantity(name, whole.T @ weights(count, lags) @ whole)
@@ -64,7 +77,9 @@ def fit(name, returns, is_jump, *, least_lags=1, with_jumps=True):
         4 * np.mean((around[edges[max(0, j - 1)] : edges[min(blocks, j + 2)]] @ size) ** 2)
         for j, size in enumerate(np.add.reduceat(jump, edges[:-1]))
     )
-    return estimate, neighbour_variances(sums) * length / (length - 1) * (1 + 8 / count), of_jumps * with_jumps
+    reach = max(1, min(least_lags / 3, length / 2))
+    factor = length / (length - reach) * (1 + 8 * reach / count)
+    return estimate, neighbour_variances(sums) * factor, of_jumps * with_jumps
 
 
 def replicates(of_blocks, of_jumps, streams):

@@ -78,7 +78,8 @@ def market():
 def test_each_asset_takes_the_estimator_and_the_bandwidth_of_its_noise():
     profiles, panel = market()
     options = [profile.noise.options() for profile in profiles.values()]
-    assert options == [{}, {"estimator": "kernel"}, {"estimator": "kernel", "bandwidth": 10}]
+    assert options[:2] == [{}, {"estimator": "kernel", "bandwidth": 1}]
+    assert options[2]["bandwidth"] >= 20  # the cautious 10 lags leave a bias of several standard errors
     result = hf.VarianceInterval(profile=profiles).run(panel, rng=1)
     assert result.estimator[:, 0].tolist() == ["realized", "kernel", "kernel"]
     for (symbol, profile), own in zip(profiles.items(), options, strict=True):
