@@ -6,6 +6,7 @@ gets NaN and one warning. A `Panel`, or an array of assets x days x returns, giv
 """
 
 from hfboot._base.public import publish_all
+from hfboot.measures._autocovariance import noise_autocovariance, noise_table
 from hfboot.measures._candles import range_variance
 from hfboot.measures._liquidity import liquidity
 from hfboot.measures._local import spot_variance, standardized_returns
@@ -41,6 +42,8 @@ __all__ = [
     "min_rv",
     "multipower_variation",
     "nearest_psd",
+    "noise_autocovariance",
+    "noise_table",
     "noise_variance",
     "power_variation",
     "preaveraged_variance",
