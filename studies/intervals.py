@@ -1,7 +1,5 @@
 """Coverage of the four intervals under stale prices, ticks and noise."""
 
-import math
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -35,19 +33,6 @@ def kernel_row(name: str, scenario: Scenario, days: Days) -> list[object]:
     return [name, *(rate for rate, _ in robust + plain), " and ".join(f"{width:.1f}" for width in widths)]
 
 
-def lasting_row(days: Days) -> list[object]:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        hf.VarianceInterval(estimator="kernel", method=hf.Asymptotic()).run(days.y)
-    lags = math.ceil(math.sqrt(days.y.shape[1]) / 2)
-    warned = any(f"bandwidth={lags}" in str(warning.message) for warning in caught)
-    return [
-        "yes" if warned else "no",
-        lags,
-        *(outcome(kind, days, estimator="kernel", bandwidth=lags)[0] for kind in KINDS),
-    ]
-
-
 def default_row(name: str, days: Days) -> list[object]:
     found = (outcome(kind, days) for kind in KINDS)
     return [name, *(f"{rate} ({np.mean(result.estimator == 'kernel'):.0%})" for rate, result in found)]
@@ -63,18 +48,11 @@ def page(days: int) -> Iterator[str]:
         "against its own estimator's target. The rows of one n share their efficient prices, and so their errors."
     )
     yield LEGEND
+    yield "No bandwidth is given. [Another study](noise.md) has more kinds of autocorrelated noise."
     for n, count in counts.items():
         yield f"## The kernel on {n:,} returns"
         header = ["Prices", *NAMES, "Realized variance", "Realized beta", "Kernel's width over theirs"]
         yield table(header, (kernel_row(name, own, simulate(own, count, n, SEED)) for name, own in SCENARIOS.items()))
-    yield "## Noise that lasts, with the bandwidth that the warning names"
-    rows = (
-        [f"{n:,}", name, *lasting_row(simulate(own, count, n, SEED))]
-        for n, count in counts.items()
-        for name, own in SCENARIOS.items()
-        if own.noise_memory
-    )
-    yield table(["n", "Prices", "Warned", "Bandwidth", *NAMES], rows)
     yield "## The default, with no options"
     yield "In brackets is the share of days that took the kernel."
     rows = (

@@ -102,9 +102,12 @@ def block_interval(
 ) -> Columns:
     sums = kernel_sums(y, x, least_lags=least_lags, with_jumps=jumps == "include")
     found = fit(sums, y, x)
-    half, kept = half_width(draws, found.parts, level)
+    # Many lags leave a short day few blocks, which understate the error of two assets' products. From simulation.
+    inflation = 1 + 6 * np.maximum(sums.noise_lags - 3, 0) / np.maximum(sums.returns_used, 1)
+    error = found.parts.standard_error * np.sqrt(inflation)
+    half, kept = half_width(draws, found.parts._replace(standard_error=error), level)
     low, high = found.ends(half)
-    ends = {"estimate": found.estimate, "standard_error": found.parts.standard_error, "low": low, "high": high}
+    ends = {"estimate": found.estimate, "standard_error": error, "low": low, "high": high}
     return kernel_columns(sums, ends, found.units) | kept
 
 

@@ -19,6 +19,7 @@ from hfboot._realized.noise import (
     MOST_HARMED_DAYS,
     bounce,
     cautious_lags,
+    usual_bias,
     usual_biases,
     zeros_harm_variance,
 )
@@ -132,10 +133,13 @@ def _bandwidths(days: Days, by_asset: ByAsset, left_out: FloatArray, n: FloatArr
 
 def _enough_lags(days: Days, n: float) -> int:
     """Double the lags of one asset's kernel, until it leaves no harmful bias or has too few blocks for an interval."""
+
+    def signs(lags: int) -> FloatArray:
+        return np.concatenate([_left_out(batch, lags) for _, batch in usable_batches(days, None)])
+
+    if n <= COARSE_GRID and len(days) > _SAMPLED_DAYS and not usual_bias(signs(1)):
+        return 1  # the sample's sign was chance
     lags = cautious_lags(n)
-    while 2 * lags <= n * _WIDEST_SHARE:
-        signs = np.concatenate([_left_out(batch, lags) for _, batch in usable_batches(days, None)])
-        if math.sqrt(2) * abs(signs.mean()) <= HARMLESS_BIAS:
-            break
+    while 2 * lags <= n * _WIDEST_SHARE and math.sqrt(2) * abs(signs(lags).mean()) > HARMLESS_BIAS:
         lags *= 2
     return lags

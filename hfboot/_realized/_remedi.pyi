@@ -1,10 +1,11 @@
 from hfboot._base.types import FloatArray, IntArray
 
 def autocovariances(
-    prices: FloatArray,
+    returns: FloatArray,
     *,
     lags: IntArray,
     windows: IntArray,
+    with_errors: bool,
     estimate: FloatArray,
     standard_error: FloatArray,
     blocks: IntArray,

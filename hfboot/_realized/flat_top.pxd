@@ -2,8 +2,6 @@
 
 from libc.math cimport M_PI, M_PI_2, ceil, cos, fabs, log, pow, sin, sqrt
 
-from hfboot._realized.remedi cimport remedi_sum
-
 cdef enum:
     SURE = 3  # standard errors
     MOST_DIRECT_LAGS = 16  # beyond which running sums are quicker than a pass for each lag
@@ -21,6 +19,15 @@ cdef inline double dot(const double *a, const double *b, Py_ssize_t count) noexc
     for i in range(whole, count):
         first += a[i] * b[i]
     return (first + second) + (third + fourth)
+
+
+cdef inline void accumulate(const double *r, Py_ssize_t count, double *price) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef double level = 0
+    price[0] = 0
+    for i in range(count):
+        level += r[i]
+        price[i + 1] = level
 
 
 cdef inline double weight(Py_ssize_t lag, Py_ssize_t bandwidth) noexcept nogil:
@@ -93,19 +100,26 @@ cdef inline double gain_from_widening(
     return gain / sqrt(variance) if variance else 0
 
 
+cdef inline double remedi_at_lag_one(const double *price, Py_ssize_t count, Py_ssize_t window) noexcept nogil:
+    """The sum of ReMeDI's products, over the prices of so many returns."""
+    cdef Py_ssize_t i
+    cdef double total = 0
+    for i in range(2 * window, count - window):
+        total += (price[i + 1] - price[i + 1 + window]) * (price[i] - price[i - 2 * window])
+    return total
+
+
 cdef inline Py_ssize_t lags_for_noise(const double *r, Py_ssize_t count, double *room) noexcept nogil:
     """Enough lags for lasting noise that a day could hide, or for what ReMeDI shows of it. `room` holds count + 1."""
-    cdef Py_ssize_t i, window = 1
+    cdef Py_ssize_t window = 1
     cdef double variance, memory, chance, root = sqrt(count)
     cdef double lags = <Py_ssize_t> (pow(count, 0.4) + 1e-9)  # whole at an exact power, however that was rounded
     weigh(r, count, <Py_ssize_t> lags, room)
     variance = max(dot(r, room, count), dot(r, r, count) / root)
-    room[0] = 0
-    for i in range(count):
-        room[i + 1] = room[i] + r[i]
+    accumulate(r, count, room)
     while 8 * window * window * window <= count and variance > 0:
         # The noise's autocovariance at lag one, over a return's variance; and its standard error if there is no noise.
-        memory = fabs(remedi_sum(room, count - 3 * window, 1, window)) / variance
+        memory = fabs(remedi_at_lag_one(room, count, window)) / variance
         chance = sqrt((5 * pow(window, 3) + window) / 3) / root
         # A longer window asks for more lags, and so must be surer.
         if memory > sqrt(2 * log(2 * window)) * chance:

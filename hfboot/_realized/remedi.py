@@ -1,7 +1,7 @@
 """The noise's autocovariances by ReMeDI, and the choice of its window: Li and Linton (2022)."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -35,34 +35,33 @@ class Autocovariances(NamedTuple):
         return np.asarray(quantiles[self.blocks - 1] * self.standard_error)
 
 
-def log_prices(returns: FloatArray) -> FloatArray:
-    prices = np.zeros((len(returns), returns.shape[1] + 1))
-    np.cumsum(returns, axis=1, out=prices[:, 1:])
-    return prices
-
-
-def autocovariances(prices: FloatArray, lags: Any, windows: Any) -> Autocovariances:
+def autocovariances(returns: FloatArray, lags: IntArray, windows: IntArray, *, with_errors: bool) -> Autocovariances:
     """Return an entry for each lag and its window. Both are broadcast to days x entries."""
-    shape = np.broadcast_shapes((len(prices), 1), np.shape(lags), np.shape(windows))
-    found = Autocovariances(np.empty(shape), np.empty(shape), np.empty(shape, np.int64))
+    shape = (len(returns), len(lags))
+    of_errors = shape if with_errors else (0, 0)
+    found = Autocovariances(np.empty(shape), np.empty(of_errors), np.empty(of_errors, np.int64))
     _remedi.autocovariances(
-        prices, lags=np.full(shape, lags, np.int64), windows=np.full(shape, windows, np.int64), **found._asdict()
+        returns,
+        lags=np.broadcast_to(lags.astype(np.int64), shape),
+        windows=np.broadcast_to(windows.astype(np.int64), shape),
+        with_errors=with_errors,
+        **found._asdict(),
     )
     return found
 
 
-def chosen_windows(prices: FloatArray) -> IntArray:
-    return np.asarray(np.maximum(_papers_windows(prices), _WINDOWS_A_MEMORY * _memories(prices)))
+def chosen_windows(returns: FloatArray) -> IntArray:
+    return np.asarray(np.maximum(_papers_windows(returns), _WINDOWS_A_MEMORY * _memories(returns)))
 
 
-def _papers_windows(prices: FloatArray) -> IntArray:
+def _papers_windows(returns: FloatArray) -> IntArray:
     """Return the first window from which the estimates agree with what a window of one gives.
 
     With that window, lag zero has the mean g0 - g1 - g2 + g3 in the true autocovariances g, whatever their memory.
     """
     lags = np.tile(np.arange(len(_SIGNS)), len(_TRIED))
-    found = autocovariances(prices, lags, _TRIED.repeat(len(_SIGNS)))
-    estimates = found.estimate.reshape(len(prices), len(_TRIED), len(_SIGNS))
+    found = autocovariances(returns, lags, _TRIED.repeat(len(_SIGNS)), with_errors=False)
+    estimates = found.estimate.reshape(len(returns), len(_TRIED), len(_SIGNS))
     gaps = ((estimates * _SIGNS).sum(axis=2) - estimates[:, :1, 0]) ** 2
     small = _TOLERANCE * gaps[:, :_FIRST_FEW].max(axis=1, keepdims=True)
     is_settled = sliding_window_view(gaps, _SETTLED_RUN, axis=1).max(axis=2) < small
@@ -70,10 +69,10 @@ def _papers_windows(prices: FloatArray) -> IntArray:
     return np.asarray(_TRIED[np.where(is_settled.any(axis=1), is_settled.argmax(axis=1), nearest)])
 
 
-def _memories(prices: FloatArray) -> IntArray:
+def _memories(returns: FloatArray) -> IntArray:
     """Return the longest of 1, 2, 4, ... steps over which the noise is surely correlated, or zero."""
-    longest = math.isqrt(prices.shape[1]) // 4
+    longest = math.isqrt(returns.shape[1] + 1) // 4
     steps = 2 ** np.arange(longest.bit_length())
-    found = autocovariances(prices, steps, steps)
+    found = autocovariances(returns, steps, steps, with_errors=True)
     is_correlated = np.abs(found.estimate) > found.margin(_CONFIDENCE)
     return np.asarray((steps * is_correlated).max(axis=1))

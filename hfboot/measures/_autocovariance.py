@@ -15,7 +15,7 @@ from hfboot._days.container import Days
 from hfboot._days.intraday import Returns
 from hfboot._days.panel import Panel, as_market
 from hfboot._engine.mapping import map_days
-from hfboot._realized.remedi import FEWEST_TO_CHOOSE, Autocovariances, autocovariances, chosen_windows, log_prices
+from hfboot._realized.remedi import FEWEST_TO_CHOOSE, Autocovariances, autocovariances, chosen_windows
 
 _COLUMNS = ("window", "estimate", "standard_error", "low", "high")
 _LONGEST = 10**7  # of a lag or a window, beyond any use
@@ -64,7 +64,12 @@ def noise_autocovariance(
     """
     wanted = _checked(lags, window)
     found: FloatArray = _each_day(
-        as_market(days), wanted, window, lambda found, _, units: found.estimate * units, spans=1, workers=workers
+        as_market(days),
+        wanted,
+        window,
+        lambda found, _, units: found.estimate * units,
+        with_errors=False,
+        workers=workers,
     )
     return found
 
@@ -109,7 +114,7 @@ def noise_table(
         in_units = np.array([found.estimate, found.standard_error, found.estimate - margin, found.estimate + margin])
         return np.stack([np.broadcast_to(windows, margin.shape), *(in_units * units)], axis=2)
 
-    values = _each_day(given, wanted, window, columns, len(_COLUMNS), spans=3, workers=workers)
+    values = _each_day(given, wanted, window, columns, with_errors=True, workers=workers)
     if given.assets is not None:
         values = given.assets.gather(values)
     table = pd.DataFrame(values.reshape(-1, len(_COLUMNS)), _index(given, wanted), list(_COLUMNS))
@@ -135,24 +140,24 @@ def _each_day(
     lags: IntArray,
     window: int | None,
     report: Callable[[Autocovariances, IntArray, FloatArray], FloatArray],
-    *columns: int,
-    spans: int,
+    *,
+    with_errors: bool,
     workers: int,
 ) -> Any:
-    """Collect what ``report`` makes of the estimates, windows and units. A day must hold so many of a term's spans."""
+    """Collect what ``report`` makes of the estimates, windows and units."""
 
     def compute(_: object, batch: Batch) -> FloatArray:
-        prices = log_prices(batch.returns)
-        windows = chosen_windows(prices) if window is None else np.full(len(prices), window)
-        found = autocovariances(prices, lags, windows[:, None])
+        windows = chosen_windows(batch.returns) if window is None else np.full(len(batch.returns), window)
+        found = autocovariances(batch.returns, lags, windows[:, None], with_errors=with_errors)
         return report(found, windows[:, None], batch.scale[:, None] ** 2)
 
-    fewest = spans * (3 * int(window or 1) + int(lags.max()))
+    span = 3 * int(window or 1) + int(lags.max())  # of one product
+    fewest = 3 * span if with_errors else span
     return map_days(
         compute,
         {"days": days},
         fewest=max(fewest, FEWEST_TO_CHOOSE) if window is None else fewest,
-        shape=lambda _: (len(lags), *columns),
+        shape=lambda _: (len(lags), len(_COLUMNS)) if with_errors else (len(lags),),
         zeros_give=0.0,
         degenerate=_UNDEFINED,
         workers=workers,

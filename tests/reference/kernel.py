@@ -79,7 +79,8 @@ def fit(name, returns, is_jump, *, least_lags=1, with_jumps=True):
     )
     reach = max(1, min(least_lags / 3, length / 2))
     factor = length / (length - reach) * (1 + 8 * reach / count)
-    return estimate, neighbour_variances(sums) * factor, of_jumps * with_jumps
+    inflation = 1 if name == "variance" else 1 + 6 * max(least_lags - 3, 0) / count
+    return estimate, neighbour_variances(sums) * factor * inflation, of_jumps * with_jumps * inflation
 
 
 def replicates(of_blocks, of_jumps, streams):
