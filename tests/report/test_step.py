@@ -54,7 +54,8 @@ def test_each_asset_of_a_market_gets_the_trials_that_it_would_get_alone():
 
 
 # Noise of w returns' standard deviations biases a day of m-minute returns by 2 w^2 sqrt(195) m^(-3/2) standard errors,
-# which is harmless from 1.3 minutes at w = 0.15, and from 7.6 at w = 0.55. At m minutes, 0.3^m of the returns are stale.
+# which is harmless from 1.3 minutes at w = 0.15, and from 7.6 at w = 0.55.
+# At m minutes, 0.3^m of the returns are stale.
 @pytest.mark.parametrize(
     ("frictions", "minutes"), [({}, 1), ({"noise": 0.15}, 2), ({"noise": 0.55}, 10), ({"stale": 0.3}, 2)]
 )
