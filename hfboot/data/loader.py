@@ -22,8 +22,10 @@ from hfboot.data.bars.lengths import with_lengths
 from hfboot.data.bars.repairs import with_prices_mended
 from hfboot.data.bars.revisions import without_repeats
 from hfboot.data.cleaning import clean_quotes, clean_trades, point_to_conditions
+from hfboot.data.layout.paths import short_names, shortest_names
 from hfboot.data.layout.record import as_layout
 from hfboot.data.layout.wanted import Wanted
+from hfboot.data.reading.market import Market
 from hfboot.data.reading.panels import pick, read_assets, read_market
 from hfboot.data.reading.prices import closes, read_rows, tidy_closes
 from hfboot.data.sampling.cutting import USUAL_STEP, Sampling, cut_days
@@ -41,6 +43,10 @@ from hfboot.data.zones import as_zone, zone_name
 
 if TYPE_CHECKING:
     from hfboot.data.reading.ticks import Ticks
+
+
+_NO_PRICE = "with no price"
+_REPLACED = "not the last at their stamp"
 
 
 class Loaded(NamedTuple):
@@ -87,22 +93,29 @@ class Loader:
             self.wanted(of_quotes)
         check_sampling(self.every, self.hours, self.tz, self.calendar, self.stamp or "end", self.ticks, self.count)
 
-    def read(self, source: Any) -> Ticks:
+    def read(self, source: Any, owner: str | None = None) -> Ticks:
+        """Read one asset. ``owner`` is its symbol among the quotes, for rows that name none themselves."""
         if isinstance(source, pd.Series):
             source = as_series(source, "prices").rename_axis("time").to_frame("close")
-        cleaned = self._by_rules(source, self.wanted(), is_one_asset=True)
+        cleaned = self._by_rules(source, self.wanted(), owner, is_one_asset=True)
         return next(iter(cleaned.values())) if cleaned else read_rows(source, self.wanted())
 
     def read_each(self, source: Any, symbols: Sequence[str] | None = None) -> dict[str, Ticks]:
-        if isinstance(source, Mapping) and not source:
-            raise InputError("source is empty: it holds no assets.")
-        if not isinstance(source, Mapping):
-            wanted = self.wanted(symbols=symbols)
-            cleaned = self._by_rules(source, wanted, is_one_asset=False)
-            return (
-                {symbol: cleaned[symbol] for symbol in symbols or cleaned} if cleaned else read_assets(source, wanted)
-            )
-        return for_each(self.read, source if symbols is None else pick(dict(source), symbols))
+        if isinstance(source, Mapping):
+            if not source:
+                raise InputError("source is empty: it holds no assets.")
+            return for_each(self.read, source if symbols is None else pick(dict(source), symbols))
+        wanted = self.wanted(symbols=symbols)
+        cleaned = self._by_rules(source, wanted, None, is_one_asset=False)
+        if not cleaned:
+            return read_assets(source, wanted)
+        return {symbol: cleaned[symbol] for symbol in symbols or cleaned}
+
+    def read_all(self, source: Any, symbols: Sequence[str] | None = None) -> Market | dict[str, Ticks]:
+        """Return what `read_each` does, or the same in flat columns if no asset needs work of its own."""
+        if isinstance(source, Mapping) or self.clean or self.quotes is not None:
+            return self.read_each(source, symbols)
+        return read_market(source, self.wanted(symbols=symbols))
 
     def markets_of(
         self, source: Any, symbols: Sequence[str] | None, notes: list[str] | None = None
@@ -111,35 +124,53 @@ class Loader:
 
         ``notes`` gets the count of the rows that tick rules removed.
         """
-        is_plain = not isinstance(source, Mapping) and not self.clean
-        found = read_market(source, self.wanted(symbols=symbols)) if is_plain else self.read_each(source, symbols)
-        if isinstance(found, dict):
-            if notes is not None and isinstance(self.clean, TickRules):
-                notes.append(_account(list(found.values()), {}))
-            assets = sampled_assets(lambda rows: self.bars_of(rows, []), found)
-            return markets_of(assets), list(assets)
-        bars = Bars.of_columns(found.stamps, found.zone, found.columns, found.offsets, found.symbols)
-        is_untidy = bars.having(np.isnan(bars.close) | (bars.gaps() == 0))
-        return [bars.mended(is_untidy, _with_prices)], found.symbols
+        found = self.read_all(source, symbols)
+        if isinstance(found, Market):
+            bars = Bars.of_columns(found.stamps, found.zone, found.columns, found.offsets, found.symbols)
+            return [with_prices(bars)[0]], found.symbols
+        if notes is not None and isinstance(self.clean, TickRules):
+            notes.append(_account(list(found.values()), {}))
+        quotes = self.quotes_of_each(list(found))
+        assets = sampled_assets(
+            lambda symbol: self.bars_of(found[symbol], [], quotes.get(symbol)), {symbol: symbol for symbol in found}
+        )
+        return markets_of(assets), list(assets)
 
-    def bars_of(self, rows: Ticks, notes: list[str]) -> Bars:
-        """Keep the rows that have a price. ``notes`` gets the count of the rows."""
+    def quotes_of(self, rows: Ticks, owner: str | None = None) -> pd.DataFrame | None:
+        """Read the quotes that `bars_of` needs. Given an owner, they are those of many assets."""
+        if not self._cleans_by_prices or self.quotes is None or "price" not in rows.table:
+            return None
+        return read_rows(self.quotes, self._wanted_quotes(owner and (rows.symbol or owner))).table
+
+    def quotes_of_each(self, symbols: Sequence[str]) -> dict[str, pd.DataFrame]:
+        """Read once the quotes that `bars_of` needs. Those of ``IBM_quotes`` are for ``IBM`` and ``IBM_trades``."""
+        if not self._cleans_by_prices or self.quotes is None:
+            return {}
+        books = read_assets(self.quotes, self.wanted(of_quotes=True))
+        if len(books) == len(symbols) == 1:
+            return {symbols[0]: next(iter(books.values())).table}
+        names = short_names(list(books))
+        shortest = shortest_names(symbols)
+        found = {symbol: names.get(symbol) or names.get(shortest.get(symbol, symbol)) for symbol in symbols}
+        return {symbol: books[name].table for symbol, name in found.items() if name}
+
+    def bars_of(self, rows: Ticks, notes: list[str], quotes: pd.DataFrame | None = None) -> Bars:
+        """Keep the rows that have a price, or the clean ones. ``notes`` gets the count of the rows."""
         table = rows.table
         if rows.removed is not None and table.empty:
             raise InputError(f"The tick rules left no row. {_account([rows], {})}")
-        if not isinstance(self.clean, TickRules) and (self.clean or self.quotes is not None):
-            prices, dropped = self._cleaned(table)
+        if self._cleans_by_prices:
+            prices, dropped = self._cleaned(table, quotes)
             point_to_conditions(table, rows.details, prices)
             rest = table[~table.index.duplicated(keep="last")].reindex(prices.index) if "open" in table else None
             bars = Bars.of(prices, rest)
+        elif "price" in table and len(table):
+            bars, of_assets = with_prices(Bars.of(table["price"], table))
+            dropped = of_assets.get(0, {})
         else:
             prices = closes(rows)
-            dropped = {
-                "with no price": prices.attrs["without_price"],
-                "not the last at their stamp": prices.attrs["repeated"],
-            }
-            priced = table.dropna(subset="price") if "price" in table and dropped["with no price"] else table
-            bars = Bars.of(priced["price"], priced) if "price" in table else Bars.of(prices)
+            bars = Bars.of(prices)
+            dropped = {_NO_PRICE: prices.attrs["without_price"], _REPLACED: prices.attrs["repeated"]}
         notes.append(_account([rows], dropped))
         return bars
 
@@ -191,11 +222,19 @@ class Loader:
         own += [] if of_quotes else ["time", "price", "layout"]
         names = (*own, "symbol", "start", "end", "date", "dayfirst", "decimal", "repeated_hour")
         file_tz = self.file_tz or (self.session and self.session.file_tz)
-        if not of_quotes and not isinstance(self.clean, TickRules) and (self.clean or self.quotes is not None):
+        if not of_quotes and self._cleans_by_prices:
             more["details"] = ("condition",)
         return Wanted(**{name: getattr(self, name) for name in names}, tz=file_tz, quotes=of_quotes, **more)
 
-    def _by_rules(self, source: Any, wanted: Wanted, is_one_asset: bool) -> dict[str, Ticks] | None:
+    def _wanted_quotes(self, owner: str | None) -> Wanted:
+        return replace(self.wanted(of_quotes=True), symbol=self.symbol or owner)
+
+    @property
+    def _cleans_by_prices(self) -> bool:
+        """Whether the rules of `clean_trades` and `clean_quotes` apply, as against the tick rules or none."""
+        return not isinstance(self.clean, TickRules) and bool(self.clean or self.quotes is not None)
+
+    def _by_rules(self, source: Any, wanted: Wanted, owner: str | None, is_one_asset: bool) -> dict[str, Ticks] | None:
         """Return each asset's clean ticks, if there are tick rules and the rows are ticks."""
         if not isinstance(self.clean, TickRules):
             return None
@@ -206,11 +245,12 @@ class Loader:
             return None
         from hfboot.data.ticks.assets import clean_assets
 
-        return clean_assets(self.clean, tape, self.quotes, self.wanted(of_quotes=True), as_zone(self.tz))
+        return clean_assets(self.clean, tape, self.quotes, self._wanted_quotes(owner), as_zone(self.tz))
 
-    def _cleaned(self, table: pd.DataFrame) -> tuple[pd.Series, dict[str, int]]:
+    def _cleaned(self, table: pd.DataFrame, quotes: pd.DataFrame | None) -> tuple[pd.Series, dict[str, int]]:
         if "price" in table:
-            quotes = None if self.quotes is None else read_rows(self.quotes, self.wanted(of_quotes=True)).table
+            if quotes is None and self.quotes is not None:
+                raise InputError("The quotes have none for this symbol. Add them, or use the option clean alone.")
             cleaned = clean_trades(table["price"], quotes, hours=self.hours, tz=self.tz)
         elif self.quotes is not None:
             raise InputError(
@@ -228,8 +268,12 @@ def _account(assets: Sequence[Ticks], dropped: Mapping[str, int]) -> str:
         removed.update(ticks.removed)
     count = sum(len(ticks.table) for ticks in assets) + removed.total()
     removed.update(dropped)
-    counts = "; ".join(f"{count:,} {rule}" for rule, count in removed.items() if count)
-    return f"Rows: {count:,}" + (f", of which these were left out: {counts}." if counts else ".")
+    return account_of(count, removed)
+
+
+def account_of(rows: int, left_out: Mapping[str, int]) -> str:
+    counts = "; ".join(f"{count:,} {rule}" for rule, count in left_out.items() if count)
+    return f"Rows: {rows:,}, of which these were left out: {counts}." if counts else f"Rows: {rows:,}."
 
 
 def _with_uneven_bars_whole(bars: Bars) -> Bars:
@@ -241,7 +285,15 @@ def _with_uneven_bars_whole(bars: Bars) -> Bars:
     return bars._replace(length=np.where(is_uneven.repeat(bars.counts), 1, bars.length))
 
 
-def _with_prices(bars: Bars) -> Bars:
-    """Leave out an asset's rows that have no price, and tell of those and of repeated stamps."""
-    tidy_closes(pd.Series(bars.close, bars.times()))
-    return bars.take(~np.isnan(bars.close))
+def with_prices(bars: Bars) -> tuple[Bars, dict[int, dict[str, int]]]:
+    """Leave out the rows with no price, and tell of those and of repeated stamps. Count both, by the asset."""
+    is_missing = np.isnan(bars.close)
+
+    def dropped(asset: int) -> dict[str, int]:
+        rows = bars.rows_of(asset)
+        distinct = len(tidy_closes(pd.Series(bars.close[rows], bars.times(rows))))
+        missing = int(np.count_nonzero(is_missing[rows]))
+        return {_NO_PRICE: missing, _REPLACED: rows.stop - rows.start - missing - distinct}
+
+    counts = bars.each(bars.having(is_missing | bars.are_replaced()), dropped)
+    return bars.take(~is_missing), counts

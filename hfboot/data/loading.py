@@ -93,7 +93,8 @@ def load_days(
         count=count, clean=clean, quotes=quotes, time=time, price=price, bid=bid, ask=ask, date=date, file_tz=file_tz,
         dayfirst=dayfirst, decimal=decimal, repeated_hour=repeated_hour, layout=layout, start=start, end=end,
     )  # fmt: skip
-    bars = loader.checked(loader.bars_of(loader.read(source), []))
+    rows = loader.read(source)
+    bars = loader.checked(loader.bars_of(rows, [], loader.quotes_of(rows)))
     return view(loader.days_of(bars, loader.plan_of([bars.asset(0)])).days)
 
 

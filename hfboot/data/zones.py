@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import datetime
 import re
-from typing import Any
+import zoneinfo
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,13 +14,40 @@ from hfboot._base.durations import DAY
 from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.types import IntArray
+from hfboot.data import _stamps
+
+_DAYS_A_BLOCK = 512  # of a zone's leads, which are looked up together and kept
+_LAST_DAY = np.iinfo(np.int64).max // DAY - 2  # that pandas can read on any clock
+
+
+class DayRuns(NamedTuple):
+    """Stamps cut wherever the day changes. What is the same for all of a day is then worked out once."""
+
+    edges: IntArray  # each run's first row, and the number of rows
+    days: IntArray  # of each run, counted from 1970
+
+    @classmethod
+    def of(cls, stamps: IntArray, origin: int = 0) -> DayRuns:
+        """Take days that start at the time ``origin``."""
+        edges = np.empty(len(stamps) + 1, np.int64)
+        count = _stamps.find_days(np.ascontiguousarray(stamps), origin=origin, out=edges)
+        edges = edges[:count].copy()
+        return cls(edges, (stamps[edges[:-1]] - origin) // DAY)
+
+    @property
+    def counts(self) -> IntArray:
+        return self.edges[1:] - self.edges[:-1]
+
+    def added(self, stamps: IntArray, shifts: IntArray) -> IntArray:
+        """Return the stamps, each moved by the shift of its run."""
+        moved = shifts.repeat(self.counts)
+        moved += stamps
+        return moved
 
 
 def as_zone(tz: str | datetime.tzinfo | None, name: str = "tz") -> datetime.tzinfo | None:
     if tz is None or isinstance(tz, datetime.tzinfo):
         return tz
-    import zoneinfo
-
     offset = re.fullmatch(r"UTC([+-])([01]\d):([0-5]\d)", str(tz))
     if offset:
         ahead = datetime.timedelta(hours=int(offset[2]), minutes=int(offset[3]))
@@ -37,30 +66,66 @@ def zone_name(zone: datetime.tzinfo | None) -> str | None:
         return None
 
 
-def days_and_times(clock: IntArray) -> tuple[IntArray, IntArray]:
-    """Split readings into days from 1970 and times of day. NumPy's remainder is several times as slow as this."""
-    days = clock // DAY
-    return days, clock - days * DAY
-
-
 def leads_of(days: IntArray, zone: datetime.tzinfo | None) -> IntArray:
     """Return how far a zone's clock is ahead of UTC at noon on these days, which count from 1970."""
-    if zone is None:
+    if zone is None or not len(days):
         return np.zeros(len(days), np.int64)
-    noons = days * DAY + DAY // 2
-    local: Any = pd.DatetimeIndex(noons.view("datetime64[ns]"), tz="UTC").tz_convert(zone).tz_localize(None)
-    return np.asarray(local.asi8 - noons)
+    if not isinstance(zone, zoneinfo.ZoneInfo | datetime.timezone):  # others may not be hashable
+        return _leads_at(days * DAY + DAY // 2, zone)
+    first = int(days.min()) // _DAYS_A_BLOCK
+    last = int(days.max()) // _DAYS_A_BLOCK
+    leads = np.concatenate([_leads_of_block(block, zone) for block in range(first, last + 1)])
+    return leads[days - first * _DAYS_A_BLOCK]
+
+
+@lru_cache(maxsize=1024)
+def _leads_of_block(block: int, zone: datetime.tzinfo) -> IntArray:
+    days = block * _DAYS_A_BLOCK + np.arange(_DAYS_A_BLOCK)
+    return _leads_at(days.clip(-_LAST_DAY, _LAST_DAY) * DAY + DAY // 2, zone)
+
+
+def _leads_at(instants: IntArray, zone: datetime.tzinfo) -> IntArray:
+    local: Any = pd.DatetimeIndex(instants.view("datetime64[ns]"), tz="UTC").tz_convert(zone).tz_localize(None)
+    return np.asarray(local.asi8 - instants)
 
 
 def clock_of(stamps: IntArray, zone: datetime.tzinfo | None) -> IntArray:
     """Read instants on a zone's clock, with one lead a day. That is quick, and exact while exchanges are open."""
-    if zone is None or not len(stamps):
+    if zone is None:
         return stamps
-    days = stamps // DAY
-    first = days.min()
-    leads = leads_of(np.arange(first, days.max() + 1), zone)
-    days -= first
-    return stamps + leads[days]
+    runs = DayRuns.of(stamps)
+    return runs.added(stamps, leads_of(runs.days, zone))
+
+
+def exact_clock_of(instants: IntArray, zone: datetime.tzinfo | None) -> IntArray:
+    """Read instants on a zone's clock. Those between two noons with different leads are looked up one by one."""
+    noon_before = (instants - DAY // 2) // DAY
+    leads = leads_of(noon_before, zone)
+    changes = leads != leads_of(noon_before + 1, zone)
+    if zone is not None and changes.any():
+        leads[changes] = _leads_at(instants[changes], zone)
+    return instants + leads
+
+
+def instants_of(readings: IntArray, zone: datetime.tzinfo, *, is_strict: bool) -> IntArray:
+    """Return the first instant at which a zone's clock reaches each reading.
+
+    If ``is_strict``, a reading that the clock skips or repeats gets the number that stands for NaT.
+    """
+    runs = DayRuns.of(readings)
+    # No clock is a day from UTC, so all of a date lies between the noons two days before and two days after.
+    leads = leads_of(runs.days - 2, zone)
+    instants = runs.added(readings, -leads)
+    changes = leads != leads_of(runs.days + 2, zone)
+    if changes.any():
+        rows = np.flatnonzero(changes.repeat(runs.counts))
+        unclear: Any = pd.DatetimeIndex(readings[rows].view("datetime64[ns]"))
+        if is_strict:
+            found = unclear.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+        else:
+            found = unclear.tz_localize(zone, ambiguous=np.ones(len(rows), bool), nonexistent="shift_forward")
+        instants[rows] = found.asi8
+    return instants
 
 
 def localise(stamps: pd.DatetimeIndex, zone: datetime.tzinfo, repeated_hour: str | None = None) -> pd.DatetimeIndex:
@@ -70,7 +135,8 @@ def localise(stamps: pd.DatetimeIndex, zone: datetime.tzinfo, repeated_hour: str
         return instants
     unclear = np.flatnonzero(instants.isna())
     odd = stamps[unclear]
-    if len(skipped := odd[odd.tz_localize(zone, ambiguous=np.ones(len(odd), bool), nonexistent="NaT").isna()]):
+    skipped = odd[odd.tz_localize(zone, ambiguous=np.ones(len(odd), bool), nonexistent="NaT").isna()]
+    if len(skipped):
         raise InputError(
             f"{len(skipped)} stamps, first {skipped[0]}, are in an hour that {zone} skips. Check the zone."
         )

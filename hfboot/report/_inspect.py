@@ -90,9 +90,10 @@ def _session_lines(source: Source, assets: Mapping[str, Ticks]) -> Iterator[str]
     bars = {}
     failure = None
     with collecting_warnings() as doubts:
+        quotes = source.quotes_of_each(list(assets))
         for name, ticks in assets.items():
             try:
-                bars[name] = source.bars_of(ticks, [])
+                bars[name] = source.bars_of(ticks, [], quotes.get(name))
             except InputError as error:
                 failure = error
         doubts.clear()  # those of the prices are the report's to tell

@@ -1,6 +1,7 @@
 """From a file to days of returns, with an account of what was found on the way."""
 
 import argparse
+import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
@@ -12,18 +13,22 @@ import numpy as np
 import pandas as pd
 
 from hfboot import plots
-from hfboot._base.durations import DAY
+from hfboot._base.durations import MINUTE, SECOND
 from hfboot._base.errors import InputError, collecting_warnings, noting, with_flags
+from hfboot._base.types import BoolArray
 from hfboot._days.assets import some_of
+from hfboot._days.container import Days
 from hfboot._days.intraday import IntradayReturns, days_in, view
 from hfboot._days.panel import Panel
 from hfboot._days.periodicity import time_slots
 from hfboot._days.session import Session
 from hfboot.data.bars.container import Bars
+from hfboot.data.bars.runs import runs_of
 from hfboot.data.layout.record import Layout
-from hfboot.data.loader import Loader
+from hfboot.data.loader import Loaded, Loader
 from hfboot.data.loading import panel_from
-from hfboot.data.reading.ticks import SeveralAssetsError, Ticks
+from hfboot.data.reading.ticks import SeveralAssetsError
+from hfboot.data.sampling.cutting import USUAL_STEP
 from hfboot.data.sessions.inference import Plan
 from hfboot.data.sources.streams import STANDARD_INPUT
 from hfboot.data.ticks.rules import TickRules
@@ -31,6 +36,8 @@ from hfboot.report._settings import Flags
 from hfboot.report._terminal import escaped
 
 _USUAL_STEP = "5min"
+_SHORTEST_BREAK = 30 * MINUTE
+_FEWEST_STILL_STEPS = 3
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,18 @@ class Asset:
     problems: list[str] = field(default_factory=list)
     signature: Callable[..., Any] | None = None
     identity: dict[str, Any] = field(default_factory=dict)  # what tells it from another asset
+
+
+class Account(NamedTuple):
+    """What reading and checking found out about an asset's rows."""
+
+    notes: list[str]
+    problems: list[str]
+    symbol: str | None
+    column: str  # of the price
+
+    def lines(self) -> list[str]:
+        return self.notes + self.problems
 
 
 class Assets(NamedTuple):
@@ -71,10 +90,16 @@ class Source(Loader, Flags):
         """Return these settings with the step of an asset's coarse bars, so that the two can be paired."""
         return self if self.every or asset.flags["every"] == _USUAL_STEP else replace(self, every=asset.flags["every"])
 
-    def load(self, given: Any) -> Asset:
-        """Read one asset from a file, a folder, a list of them or a frame."""
+    def load(self, given: Any, owner: str | None = None) -> Asset:
+        """Read one asset from a file, a folder, a list of them or a frame. ``owner`` picks its quotes from many."""
+        notes: list[str] = []
+        with collecting_warnings() as warnings, noting(lambda: [*notes, *map(str, warnings)]):
+            ticks = self.read([given] if isinstance(given, Path) else given, owner)
+            notes.append(f"Detected: {ticks.detected}.")
+            bars = self.checked(self.bars_of(ticks, notes, self.quotes_of(ticks, owner)))
+            plan = self.plan_of([bars.asset(0)])
         title = " ".join(filter(None, [_title_of(given), self.symbol]))
-        return self.sample(lambda: self.read([given] if isinstance(given, Path) else given), title)
+        return self.sample(title, Account(notes, list(map(str, warnings)), ticks.symbol, ticks.name), bars, plan)
 
     def load_each(self, given: Any, symbols: Sequence[str] | None) -> Assets:
         """Read all of a source's assets in one pass."""
@@ -93,7 +118,7 @@ class Source(Loader, Flags):
             flags |= {"stamp": days.session.stamp, "session": str(days.session)}
         return flags
 
-    def holds_several(self, path: Path) -> bool:
+    def holds_several(self, path: Path | list[Path]) -> bool:
         """Whether a file has several assets' rows, as that of a rolled future has not."""
         with collecting_warnings():
             try:
@@ -102,26 +127,28 @@ class Source(Loader, Flags):
                 return isinstance(error, SeveralAssetsError)
         return False
 
-    def sample(self, read: Callable[[], Ticks], title: str, plan: Plan | None = None) -> Asset:
-        """Make an asset's days. With no plan, its session is inferred from its own rows."""
-        notes: list[str] = []
-        with collecting_warnings() as warnings, noting(lambda: [*notes, *map(str, warnings)]):
-            ticks = read()
-            notes.append(f"Detected: {ticks.detected}.")
-            bars = self.checked(self.bars_of(ticks, notes))
-            plan = plan or self.plan_of([bars.asset(0)])
-            notes += session_lines(plan.session)
-            loaded, sampled = self.days_of(bars, plan)
-        days = view(loaded)
-        if sampled.zone is None and (self.tz or self.calendar):
+    def sample(self, title: str, account: Account, bars: Bars, plan: Plan) -> Asset:
+        """Make an asset's days from its checked bars."""
+        known = [*account.notes, *session_lines(plan.session), *account.problems]
+        with collecting_warnings() as warnings, noting(lambda: [*known, *map(str, warnings)]):
+            loaded = self.days_of(bars, plan)
+        return self.as_asset(title, account, bars, plan, loaded, warnings)
+
+    def as_asset(
+        self, title: str, account: Account, bars: Bars, plan: Plan, loaded: Loaded, warnings: Sequence[Warning]
+    ) -> Asset:
+        """Take what sampling made of an asset's checked bars, and its warnings."""
+        days = view(loaded.days)
+        notes = account.notes + session_lines(plan.session)
+        if loaded.bars.zone is None and (self.tz or self.calendar):
             notes.append("The stamps state no zone, and are taken as the exchange's time. If not, pass --file-tz.")
         flags = self.flags(days)
         every = flags["every"]
         if not self.every and every != _USUAL_STEP:
             notes.append(f"The bars are coarser than {_USUAL_STEP}, and are used at their own step of {every}.")
-        identity = {"symbol": ticks.symbol, "column": ticks.name, "first_price": float(bars.close[0])}
-        problems = [*map(str, warnings), *_breaks(days)]
-        return Asset(escaped(title), days, flags, notes, problems, partial(_signature, sampled, plan), identity)
+        identity = {"symbol": account.symbol, "column": account.column, "first_price": float(bars.close[0])}
+        problems = [*account.problems, *map(str, warnings), *_breaks(days)]
+        return Asset(escaped(title), days, flags, notes, problems, partial(_signature, loaded.bars, plan), identity)
 
 
 def asset_of(days: IntradayReturns, source: Source | None = None) -> Asset:
@@ -168,7 +195,8 @@ def session_lines(session: Session) -> list[str]:
 
 
 def _signature(bars: Bars, plan: Plan, **drawing: Any) -> Any:
-    session, index = plan.session, bars.times()
+    session = plan.session
+    index = bars.times()
     sampling: dict[str, Any] = {"calendar": session.calendar} if session.calendar else {"hours": session.hours}
     opens = None if bars.open is None or not bars.length.any() else pd.Series(bars.open, index)
     return plots.signature(
@@ -177,8 +205,18 @@ def _signature(bars: Bars, plan: Plan, **drawing: Any) -> Any:
 
 
 def _step_of(days: IntradayReturns) -> str:
-    seconds = days_in(days).step() // 10**9
-    return _USUAL_STEP if seconds <= 300 else f"{seconds}s" if seconds % 60 else f"{seconds // 60}min"
+    flat = days_in(days)
+    if _first_step(flat) <= USUAL_STEP or flat.step() <= USUAL_STEP:
+        return _USUAL_STEP
+    seconds = flat.step() // SECOND
+    return f"{seconds}s" if seconds % 60 else f"{seconds // 60}min"
+
+
+def _first_step(days: Days) -> int:
+    """Return the time that the first return spans. That is quick to find, and is the grid's step if there is one."""
+    if days.clock is None or not len(days.clock.ends):
+        return 0
+    return int(days.clock.ends[0].view(np.int64) - days.clock.starts[0].view(np.int64))
 
 
 def zone_of(days: IntradayReturns) -> str:
@@ -190,17 +228,27 @@ def zone_of(days: IntradayReturns) -> str:
 def _breaks(days: IntradayReturns) -> list[str]:
     """Name the longest stretch of the day in which the price never moves, since that is a break in trading."""
     flat = days_in(days)
-    if not flat.values.any() or flat.values.all() or (found := time_slots(days)) is None:
+    fewest = max(_FEWEST_STILL_STEPS, math.ceil(_SHORTEST_BREAK / max(_first_step(flat), 1)))
+    is_zero = flat.values == 0
+    if fewest > len(is_zero) or is_zero.all() or not _may_have_a_break(is_zero, len(days), fewest):
+        return []
+    found = time_slots(days)
+    if found is None:
         return []
     times, slots, step = found
-    counts = np.bincount(slots)
-    is_still = (np.bincount(slots, flat.values != 0) == 0) & (counts > max(1, len(days) / 2))
-    edges = np.flatnonzero(np.diff(is_still, prepend=False, append=False)).reshape(-1, 2)
-    first, last = max(edges.tolist(), key=lambda edge: edge[1] - edge[0], default=(0, 0))
-    if last - first < 3 or (last - first) * step < DAY // 48:
+    is_still = (np.bincount(slots, ~is_zero) == 0) & (np.bincount(slots) > max(1, len(days) / 2))
+    stretches = runs_of(is_still, fewest).tolist()
+    if not stretches:
         return []
+    first, last = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
     start, end = (str(np.datetime64(int(at), "ns"))[11:16] for at in (times[first] - step, times[last - 1]))
     return [
         f"The price never moves from {start} to {end} ({zone_of(days)}). If that is a break, pass --calendar, or "
         "--hours with its breaks, as in 09:30-11:30,13:00-15:00."
     ]
+
+
+def _may_have_a_break(is_zero: BoolArray, days: int, steps: int) -> bool:
+    """Spare most assets the search by time of day. Over half of the days hold at least half of a break."""
+    half = (steps + 1) // 2
+    return bool(np.diff(runs_of(is_zero, half)).sum() >= half * days / 2)

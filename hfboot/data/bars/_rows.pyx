@@ -1,7 +1,7 @@
 """Loops over the bars of a whole market. Asset a's are the rows from offsets[a] to offsets[a + 1], in time order."""
 
 from libc.math cimport NAN, fabs
-from libc.stdint cimport INT64_MAX, int8_t, int64_t, uint8_t
+from libc.stdint cimport int8_t, int64_t, uint8_t
 
 import numpy as np
 
@@ -11,10 +11,6 @@ cdef double NEAR = 0.25  # of a price's distance from its neighbours, within whi
 cdef Py_ssize_t FEWEST_MOVES = 5
 cdef Py_ssize_t NEIGHBOURS = 3  # on each side
 
-cdef extern from *:  # constants that the compiler knows, so that it need not divide
-    const int64_t MINUTE "60000000000LL"
-    const int64_t DAY "86400000000000LL"
-
 cdef enum:
     BAD_OPEN = 1
     BAD_CLOSE = 2
@@ -22,10 +18,12 @@ cdef enum:
 
 
 cdef inline Py_ssize_t first_from(
-    const int64_t[::1] values, int64_t least, Py_ssize_t low, Py_ssize_t high
+    const int64_t *values, int64_t least, Py_ssize_t low, Py_ssize_t high, Py_ssize_t guess
 ) noexcept nogil:
-    """Return the first place from low up to high with at least this value. It is seldom far, so gallop."""
+    """Return the first place from low up to high with at least this value. Try a guess at it, and then gallop."""
     cdef Py_ssize_t middle, reach = 64
+    if low <= guess < high and values[guess] >= least and (guess == low or values[guess - 1] < least):
+        return guess
     while low + reach < high and values[low + reach] < least:
         low += reach
         reach *= 2
@@ -47,49 +45,55 @@ def find_spans(
 
     A row has the asset, the span, and where those stamps start and stop. Return how many rows were written.
     """
-    cdef Py_ssize_t asset, span, row, stop, count = 0, spans = starts.shape[0]
+    cdef Py_ssize_t asset, span, row, stop, found, count = 0, spans = starts.shape[0]
+    cdef Py_ssize_t skipped = 0, held = 0  # the rows before the last span and within it, which the next likely repeats
+    if not stamps.shape[0]:
+        return 0
     with nogil:
         for asset in range(offsets.shape[0] - 1):
             row = offsets[asset]
             stop = offsets[asset + 1]
             span = 0
             while span < spans and count < out.shape[0]:
-                row = first_from(stamps, starts[span], row, stop)
+                found = first_from(&stamps[0], starts[span], row, stop, row + skipped)
+                if found > row:
+                    skipped = found - row
+                row = found
                 if row == stop:
                     break
                 if stamps[row] > ends[span]:
-                    span = first_from(ends, stamps[row], span + 1, spans)
+                    span = first_from(&ends[0], stamps[row], span + 1, spans, span + 1)
                     continue
+                held = first_from(&stamps[0], ends[span] + 1, row, stop, row + held) - row
                 out[count, 0] = asset
                 out[count, 1] = span
                 out[count, 2] = row
-                out[count, 3] = first_from(stamps, ends[span] + 1, row, stop)
+                out[count, 3] = row + held
                 count += 1
                 span += 1
     return count
 
 
-def shortest_gaps(
-    const int64_t[::1] stamps, *, const int64_t[::1] edges, int64_t[::1] shortest, int64_t[::1] counts
-):
-    """Write each day's shortest gap between stamps, and how many have it: none, if it does not divide the others."""
+def common_gaps(const int64_t[::1] stamps, *, const int64_t[::1] edges, int64_t[::1] common, int64_t[::1] counts):
+    """Write the greatest common divisor of each day's gaps between stamps, or zero, and how many gaps equal it."""
     cdef Py_ssize_t day, row
-    cdef int64_t gap, least, count
+    cdef int64_t gap, divisor, count
     with nogil:
         for day in range(edges.shape[0] - 1):
-            least = INT64_MAX
-            for row in range(edges[day] + 1, edges[day + 1]):
-                least = min(least, stamps[row] - stamps[row - 1])
-            count = 0
+            divisor = count = 0
             for row in range(edges[day] + 1, edges[day + 1]):
                 gap = stamps[row] - stamps[row - 1]
-                if gap == least:
+                if gap == divisor:
                     count += 1
-                elif least <= 0 or gap % least:
-                    count = 0
-                    break
-            shortest[day] = least
+                elif divisor == 0 or gap % divisor:
+                    divisor = greatest_common_divisor(gap, divisor)
+                    count = gap == divisor  # the earlier gaps are multiples of a larger one
+            common[day] = divisor
             counts[day] = count
+
+
+cdef int64_t greatest_common_divisor(int64_t one, int64_t other) noexcept nogil:
+    return greatest_common_divisor(other, one % other) if other else one
 
 
 cdef inline double apart(double price, double other) noexcept nogil:
@@ -161,8 +165,8 @@ def find_bad_prices(
                     beyond = apart(opens[row], highs[row])
                 elif has_range and opens[row] < lows[row]:
                     beyond = apart(opens[row], lows[row])
-                if has_next[row]:
-                    slip = apart(closes[row], opens[row + 1])
+                if has_next[row] and fabs(closes[row] - opens[row + 1]) > far / 4 * fabs(closes[row] + opens[row + 1]):
+                    slip = apart(closes[row], opens[row + 1])  # a division, which the test above spares most rows
                 if not (beyond > far or slip > far):
                     continue
                 far_here = max(far, FAR_FROM_NEIGHBOURS * move_nearby(&moves[0], count, i))
@@ -174,16 +178,3 @@ def find_bad_prices(
                     out[row] |= BAD_CLOSE
                 elif row and has_next[row - 1] and is_disowned(closes[row], closes[row - 1], opens[row + 1], far_here):
                     out[row] |= BAD_BAR
-
-
-def add_by_minute(const int64_t[::1] stamps, *, const double[::1] weights, double[::1] out):
-    """Add each row's weight, or one if the weights are None, to its minute of the day."""
-    cdef Py_ssize_t row
-    cdef int64_t time
-    cdef bint is_weighted = weights is not None
-    with nogil:
-        for row in range(stamps.shape[0]):
-            time = stamps[row] % DAY
-            if time < 0:  # before 1970
-                time += DAY
-            out[time // MINUTE] += weights[row] if is_weighted else 1

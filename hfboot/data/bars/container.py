@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -11,17 +11,17 @@ from numpy.typing import NDArray
 
 from hfboot._base.arrays import offsets_of
 from hfboot._base.durations import DAY
-from hfboot._base.errors import HfbootWarning, InputError, warn
+from hfboot._base.errors import HfbootWarning, InputError
 from hfboot._base.optional import pd
 from hfboot._base.types import BoolArray, FloatArray, IntArray
-from hfboot._base.warning_kinds import PartialDataWarning
-from hfboot._days.assets import for_each, naming, some_of
 from hfboot._days.record import Flag
 from hfboot.data.bars.runs import spans_of
+from hfboot.data.bars.telling import call_for_assets, tell_of_left_out, warn_of_assets
 from hfboot.data.zones import leads_of
 
 _Found = TypeVar("_Found")
-_COLUMNS = ("stamps", "close", "open", "high", "low", "volume", "length", "traded", "flags")
+OPTIONAL = ("open", "high", "low", "volume")
+_COLUMNS = ("stamps", "close", *OPTIONAL, "length", "traded", "flags")
 
 
 class Bars(NamedTuple):
@@ -90,6 +90,10 @@ class Bars(NamedTuple):
     def _columns(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _COLUMNS if getattr(self, name) is not None}
 
+    def less(self, columns: Iterable[str]) -> Bars:
+        blanks: dict[str, Any] = dict.fromkeys(columns)
+        return self._replace(**blanks)
+
     def flagged(self, rows: NDArray[Any], flag: Flag) -> Bars:
         flags = self.flags.copy()
         flags[rows] |= np.uint16(flag)
@@ -118,6 +122,20 @@ class Bars(NamedTuple):
         gaps[self.offsets[1:] - 1] = DAY
         return gaps
 
+    def pauses(self) -> IntArray:
+        """Return the time from the end of each bar to the start of the next; a whole day after an asset's last."""
+        pauses = self.gaps()
+        pauses -= self.length
+        pauses[self.offsets[1:] - 1] = DAY
+        return pauses
+
+    def are_replaced(self) -> BoolArray:
+        """Tell the rows whose stamp the next row has too."""
+        are_replaced = np.empty(len(self.stamps), bool)
+        np.equal(self.stamps[1:], self.stamps[:-1], out=are_replaced[:-1])
+        are_replaced[self.offsets[1:] - 1] = False
+        return are_replaced
+
     def first_and_last(self) -> tuple[int, int]:
         """Return the earliest stamp and the latest."""
         return int(self.stamps[self.offsets[:-1]].min()), int(self.stamps[self.offsets[1:] - 1].max())
@@ -138,7 +156,12 @@ class Bars(NamedTuple):
 
     @property
     def counts(self) -> IntArray:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
+
+    @property
+    def spans(self) -> IntArray:
+        """The time from each asset's first stamp to its last."""
+        return self.stamps[self.offsets[1:] - 1] - self.stamps[self.offsets[:-1]]
 
     def rows_of(self, number: int) -> slice:
         return slice(int(self.offsets[number]), int(self.offsets[number + 1]))
@@ -150,12 +173,14 @@ class Bars(NamedTuple):
         """Tell the assets that have any of these rows."""
         return np.asarray(np.logical_or.reduceat(mask, self.offsets[:-1]))
 
+    def alone(self, number: int) -> Bars:
+        """Return one asset alone, with no copy."""
+        return self._replace(symbols=None).take(self.rows_of(number))
+
     def asset(self, number: int) -> Bars:
-        """Return one asset alone, with no copy. The columns in which it has nothing are left out."""
-        alone = self._replace(symbols=None).take(self.rows_of(number))
-        optional = {name: getattr(alone, name) for name in ("open", "high", "low", "volume")}
-        blank: dict[str, Any] = {name: None for name, own in optional.items() if own is None or not (own > 0).any()}
-        return alone._replace(**blank)
+        """Return one asset alone, less the columns in which it has nothing."""
+        alone = self.alone(number)
+        return alone.less(name for name in OPTIONAL if not _has_any(getattr(alone, name)))
 
     def of_assets(self, kept: BoolArray) -> Bars:
         return self if kept.all() else self.take(kept.repeat(self.counts))
@@ -165,12 +190,12 @@ class Bars(NamedTuple):
         numbers: list[int] = np.flatnonzero(chosen).tolist()
         if self.symbols is None:
             return {number: function(number) for number in numbers}
-        found = for_each(function, {self.symbols[number]: number for number in numbers})
-        return dict(zip(numbers, found.values(), strict=True))
+        found = call_for_assets(function, {self.symbols[number]: number for number in numbers})
+        return dict(zip(numbers, found, strict=True))
 
     def mended(self, chosen: BoolArray, mend: Callable[[Bars], Bars]) -> Bars:
         """Replace each chosen asset by what a function makes of it alone."""
-        changed = self.each(chosen, lambda number: mend(self._replace(symbols=None).take(self.rows_of(number))))
+        changed = self.each(chosen, lambda number: mend(self.alone(number)))
         if not changed or self.symbols is None:
             return changed.get(0, self)
         whole = self._replace(symbols=None)
@@ -185,10 +210,7 @@ class Bars(NamedTuple):
 
     def warn(self, chosen: BoolArray, kind: type[HfbootWarning], message: Callable[[int], str]) -> None:
         """Warn once, with the message for the first chosen asset."""
-        numbers: list[int] = np.flatnonzero(chosen).tolist()
-        if numbers:
-            text = message(numbers[0])
-            warn(text if self.symbols is None else naming([self.symbols[number] for number in numbers], text), kind)
+        warn_of_assets(self.symbols, chosen, kind, message)
 
     def without(self, refused: BoolArray, reason: Callable[[int], str]) -> Bars:
         """Leave these assets out with a warning, or raise if that leaves none."""
@@ -202,12 +224,8 @@ class Bars(NamedTuple):
         return self.of_assets(~refused)
 
 
-def tell_of_left_out(symbols: Sequence[Any], count: int, reason: str) -> None:
-    """Take the reason of the first of these assets, and how many there were in all."""
-    if len(symbols) == count:
-        raise InputError(naming(symbols, reason))
-    left_out = f"{len(symbols):,} of {count:,} assets were left out: {some_of(symbols)}."
-    warn(f"{left_out} {naming(symbols[:1], reason)}", PartialDataWarning)
+def _has_any(values: FloatArray | None) -> bool:
+    return values is not None and bool(values[0] > 0 or (values > 0).any())
 
 
 def markets_of(assets: Mapping[Any, Bars]) -> list[Bars]:

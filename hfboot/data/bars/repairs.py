@@ -17,8 +17,7 @@ def with_prices_mended(bars: Bars) -> Bars:
         return bars
     if not (bars.open.min() > 0 and bars.open.max() < np.inf):
         bars = bars._replace(open=np.where(np.isfinite(bars.open) & (bars.open > 0), bars.open, np.nan))
-    has_next = bars.gaps() == bars.length  # with no pause
-    has_next[bars.offsets[1:] - 1] = False
+    has_next = bars.pauses() == 0
     edges = bars.day_edges()
     with np.errstate(all="ignore"):
         return _without_bad_prices(_on_the_closes_basis(bars, has_next, edges), has_next, edges)

@@ -13,11 +13,11 @@ _SAME_PRICE = 1e-6  # in logs; two exports may round a price differently
 
 
 def without_repeats(bars: Bars) -> Bars:
-    return bars.mended(bars.having(bars.gaps() == 0), _with_last_rows)
+    return bars.mended(bars.having(bars.are_replaced()), _with_last_rows)
 
 
 def _with_last_rows(bars: Bars) -> Bars:
-    is_last = bars.gaps() > 0
+    is_last = ~bars.are_replaced()
     kept = bars.take(is_last)
     if bars.open is None and not _are_bars(bars, kept):  # many trades share a stamp
         return kept

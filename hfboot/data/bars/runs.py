@@ -38,9 +38,17 @@ def edges_of(*labels: NDArray[Any]) -> IntArray:
     return np.concatenate([[0], np.flatnonzero(changes) + 1, [len(labels[0])]])
 
 
-def runs_of(mask: BoolArray) -> IntArray:
-    """Return a row for each run of True, with its start and its stop."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+def runs_of(mask: BoolArray, least: int = 1) -> IntArray:
+    """Return a row for each run of True that has at least so many rows, with its start and its stop."""
+    # A row stays True if the next ones are too. That leaves the long runs, less their last rows.
+    padded = np.zeros(len(mask) + 2, bool)
+    starts_enough = padded[1 : max(1, len(mask) + 2 - least)]
+    starts_enough[:] = mask[: len(starts_enough)]
+    for later in range(1, least):
+        starts_enough &= mask[later : later + len(starts_enough)]
+    runs = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+    runs[:, 1] += least - 1
+    return runs
 
 
 def rows_within(starts: IntArray, stops: IntArray, count: int) -> BoolArray:
@@ -53,9 +61,14 @@ def rows_within(starts: IntArray, stops: IntArray, count: int) -> BoolArray:
 def totals_of(total: np.ufunc, values: NDArray[Any], edges: IntArray) -> NDArray[Any]:
     """Reduce the values between each two edges. An empty run gets zero."""
     is_filled = edges[1:] > edges[:-1]
-    totals = np.zeros(len(is_filled), np.int64 if values.dtype == bool else values.dtype)
-    totals[is_filled] = total.reduceat(values, edges[:-1][is_filled], dtype=totals.dtype)
+    totals = np.zeros(len(is_filled), values.dtype)
+    totals[is_filled] = total.reduceat(values, edges[:-1][is_filled])
     return totals
+
+
+def counts_of(mask: BoolArray, edges: IntArray) -> IntArray:
+    """Count the rows of a sparse mask between each two edges."""
+    return np.diff(np.flatnonzero(mask).searchsorted(edges))
 
 
 def group_quantiles(values: IntArray, groups: IntArray, share: float, *, higher: bool) -> tuple[IntArray, IntArray]:

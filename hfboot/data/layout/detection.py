@@ -12,7 +12,7 @@ from typing import Any, Literal
 from hfboot._base.optional import require
 from hfboot._base.public import public
 from hfboot.data.layout.record import Layout
-from hfboot.data.layout.wanted import Wanted
+from hfboot.data.layout.wanted import KeptFiles, Wanted
 
 
 @public
@@ -66,7 +66,7 @@ def as_one(layouts: Sequence[Layout]) -> Layout:
 
 def as_source(source: Any) -> Any:
     """Return a frame or a list of paths, once the libraries that read them are known to be there."""
-    if not is_frame(source):
+    if not is_frame(source) and not isinstance(source, KeptFiles):
         paths = source if isinstance(source, list | tuple) and source else [source]
         if not all(isinstance(path, str | os.PathLike) for path in paths):
             kind = f"{type(source).__module__.partition('.')[0]} {type(source).__name__}".removeprefix("builtins ")

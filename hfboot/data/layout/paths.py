@@ -93,6 +93,12 @@ def _with_its_code(path: str, periods: set[str]) -> str:
     return numbers[0].join(_PERIOD.sub("", side) for side in path.split(numbers[0], 1))
 
 
+def shortest_names(names: Sequence[str]) -> dict[str, str]:
+    """Map each name to the shortest of those that `short_names` gives it."""
+    spellings = sorted(short_names(names).items(), key=lambda pair: -len(pair[0]))
+    return {name: short for short, name in spellings if short}
+
+
 def short_names(names: Sequence[str]) -> dict[str, str]:
     """Map each name to itself, and so too that name less the words with which all begin and end."""
     if len(names) == 1:

@@ -4,6 +4,8 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
@@ -11,12 +13,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hfboot._base.errors import collecting_warnings, noting, warn
 from hfboot.data.layout import names as usual
 from hfboot.data.layout.keys import holds_symbols
 from hfboot.data.layout.names import Names, key_of
 from hfboot.data.layout.paths import are_downloads, asset_names, date_of, short_names
 from hfboot.data.layout.record import as_names, roles_by_asset, used_columns
-from hfboot.data.layout.wanted import Wanted
+from hfboot.data.layout.wanted import KeptFiles, Wanted
 from hfboot.data.sources.batches import Filter, Narrowing
 from hfboot.data.sources.cells import is_stamp
 from hfboot.data.sources.folders import read_files
@@ -24,7 +27,8 @@ from hfboot.data.sources.header import Header, Words
 from hfboot.data.sources.table import Dialect, Table, labels
 from hfboot.data.sources.typed import read_frame
 
-Head = Sequence[Sequence[str]]
+# Gives each column's first cells. In a Parquet file that costs a page of every column, so call it only if need be.
+Head = Callable[[], Sequence[Sequence[str]]]
 _ISO_DATE = r"^\d{4}-\d\d-\d\d"
 _SLACK = datetime.timedelta(days=4)  # a date may be another zone's, or the next trading day's
 
@@ -42,6 +46,7 @@ class Selection:
         self._used = {name for layout in self._layouts for name in used_columns(layout)}
         self.seen: dict[str, bool] = {}  # every symbol that was met, and whether it may be wanted
         self.is_by_file = False
+        self._suits_every_asset = True  # no column was left out that may be another asset's
         told = [{getattr(layout, name) for layout in self._layouts} for name in Dialect._fields]
         self.dialect = Dialect(*(values.pop() if len(values) == 1 else None for values in told))
         self.words = Words(
@@ -54,9 +59,23 @@ class Selection:
         """Return a table for each set of columns in a list of paths, or that of a frame."""
         if not isinstance(source, list):
             return [read_frame(source, self)]
-        tables = read_files(source, self)
-        paths = [origin.path for table in tables for origin in table.origins]
-        names = asset_names([*paths, *self._unopened], tables[0].origins[0].folder)
+        if not isinstance(source, KeptFiles) or self.asked:
+            return self._tables_of(source)
+        if source.kept is not None and self._wanted.every_asset:
+            tables, doubts = source.kept
+            source.kept = None
+        else:
+            with collecting_warnings() as doubts, noting(lambda: map(str, doubts)):
+                tables = self._tables_of(source)
+            source.kept = (tables, doubts) if self._suits_every_asset and not self._wanted.every_asset else None
+        for doubt in doubts:
+            warn(str(doubt), type(doubt))
+        return tables
+
+    def _tables_of(self, paths: list[Path]) -> list[Table]:
+        tables = read_files(paths, self)
+        opened = [origin.path for table in tables for origin in table.origins]
+        names = asset_names([*opened, *self._unopened], tables[0].origins[0].folder)
         short = short_names(list(dict.fromkeys(names.values())))
         asked = {short[symbol]: symbol for symbol in self.asked & short.keys()}
         names = {path: asked.get(name, name) for path, name in names.items()}
@@ -93,14 +112,14 @@ class Selection:
         end = self._wanted.end or datetime.date(2200, 1, 1)
         return _Dates(places, str(start - _SLACK), str(end + _SLACK))
 
-    def narrow(self, header: Header, head: Callable[[], Head]) -> Narrowing:
+    def narrow(self, header: Header, head: Head) -> Narrowing:
         if header not in self._narrowings:
-            self._narrowings[header] = self._narrowing(header, head())
+            self._narrowings[header] = self._narrowing(header, cache(head))
         return self._narrowings[header]
 
     def _narrowing(self, header: Header, head: Head) -> Narrowing:
         names = Names(enumerate(header.names))
-        keys = [at for at in names.all_named(usual.SYMBOL) if holds_symbols(names, at, head[at])]
+        keys = [at for at in names.all_named(usual.SYMBOL) if holds_symbols(names, at, head()[at])]
         keys += names.all_named(usual.IDENTIFIER) if keys else []
         if self._layouts:
             firsts = [name for layout in self._layouts for name in as_names(layout.columns.get("symbol"))[:1]]
@@ -108,10 +127,10 @@ class Selection:
         filters: list[Filter] = []
         if self.asked and keys and len(header.levels) == 1 and not self.is_by_file:
             filters.append(_Symbols(keys, self))
-        dated = [at for at in names if all(re.match(_ISO_DATE, cell) for cell in head[at])]
-        is_time = len(dated) == 1 and names.has(dated[0], usual.TIME) and self._wanted.time is None
-        if is_time and (self._wanted.start or self._wanted.end):
-            filters.append(self._dates(dated))
+        if (self._wanted.start or self._wanted.end) and self._wanted.time is None:
+            dated = [at for at in names if all(re.match(_ISO_DATE, cell) for cell in head()[at])]
+            if len(dated) == 1 and names.has(dated[0], usual.TIME):
+                filters.append(self._dates(dated))
         unneeded = self._unneeded(header, head, bool(keys))
         unneeded -= set(usual.detail_places(header.names, self._wanted.details, {}).values())
         return Narrowing([at for at in names if at not in unneeded] or list(names), filters)
@@ -132,18 +151,21 @@ class Selection:
         if self.asked and self.asked <= set().union(*mentioned.values()) and not (has_key or self._layouts):
             unasked = [at for at in unknown if not mentioned[at]]
             if len(header.levels) == 1:
-                return {at for at in unasked if _wanders(head[at])}
+                return {at for at in unasked if _wanders(head()[at])}
             is_field = {at: any(key_of(level[at]) in bar for level in header.levels) for at in unasked}
-            return {at for at in unasked if at and is_field[at] and not any(map(is_stamp, head[at][:1]))}
+            return {at for at in unasked if at and is_field[at] and not any(map(is_stamp, head()[at][:1]))}
+        sizes = {at for at in spare if names.has(at, usual.OTHER) and not names.has(at, bar)}
+        if not (unknown or sizes) or len(header.levels) > 1 or (self._wanted.every_asset and not has_key):
+            return set()
         prices = [at for at in names.all_named(usual.PRICE + usual.BID) if not names[at].isupper()]
         keys = {key_of(name) for name in header.names} | {str(at + 1) for at in names}
         is_given = self._wanted.prices and given <= keys  # and not just a field of each asset
-        has_price = is_given or any(len(set(head[at])) > 2 for at in prices)
-        if not has_price or len(header.levels) > 1 or (self._wanted.every_asset and not has_key):
+        if not is_given and not any(len(set(head()[at])) > 2 for at in prices):
             return set()
-        wandering = {at for at in unknown if _wanders(head[at])}
-        sizes = {at for at in spare if names.has(at, usual.OTHER) and not names.has(at, bar)}
-        return {at for at in wandering | sizes if names[at] not in self._used}
+        wandering = {at for at in unknown if _wanders(head()[at])}
+        unneeded = {at for at in wandering | sizes if names[at] not in self._used}
+        self._suits_every_asset &= has_key or not unneeded
+        return unneeded
 
 
 class _Symbols(NamedTuple):

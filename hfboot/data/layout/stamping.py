@@ -79,7 +79,8 @@ def _stamps(table: Table, time: Time, dayfirst: bool | None, date: datetime.date
 def _stamped_rows(columns: list[Any]) -> IntArray:
     for column in columns:
         is_text = pa.types.is_string(column.type) and not column.null_count
-        if is_text and (pc.min(pc.binary_length(column)).as_py() or 0) > max(map(len, MISSING)):
+        is_long_text = is_text and (pc.min(pc.binary_length(column)).as_py() or 0) > max(map(len, MISSING))
+        if is_long_text or (pa.types.is_timestamp(column.type) and not column.null_count):
             return np.arange(len(column))
     return np.flatnonzero(~np.all([is_missing(column) for column in columns], axis=0))
 

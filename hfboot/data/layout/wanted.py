@@ -1,16 +1,27 @@
 """What the caller has said about a file. Each of these wins over anything that is detected."""
 
 import datetime
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from hfboot._base.checks import check_choice, check_flag
-from hfboot._base.errors import InputError
+from hfboot._base.errors import HfbootWarning, InputError
 from hfboot.data.layout.record import as_layout
 from hfboot.data.zones import as_zone
 
 KEY_SEPARATOR = "::"
+
+
+class KeptFiles(list[Path]):
+    """Paths that keep the tables in which one asset was sought, so that reading all assets next loads nothing."""
+
+    kept: tuple[list[Any], list[HfbootWarning]] | None = None  # with the warnings that loading them gave
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        super().__init__(Path(os.path.expanduser(path)) for path in paths)  # noqa: PTH111 (Path's raises at ~x)
 
 
 @dataclass(frozen=True, kw_only=True)

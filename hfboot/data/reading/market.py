@@ -13,3 +13,5 @@ class Market(NamedTuple):
     stamps: IntArray  # in UTC if there is a zone, and otherwise as they were written
     zone: Any
     columns: dict[str, FloatArray]  # the price, and any of open, high, low and volume
+    name: str  # of the price's column
+    detected: str

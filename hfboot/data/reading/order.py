@@ -26,7 +26,7 @@ def in_time_order(readings: Readings, files: IntArray, wanted: Wanted) -> tuple[
         order = rows if isinstance(order, slice) else order[rows]
         index = index[rows]
 
-    if not index.is_monotonic_increasing:
+    if _steps_back(index.asi8):
         steps = np.diff(index.asi8)
         if np.count_nonzero(steps < 0) > 3 * np.count_nonzero(steps > 0):  # newest first, within each stamp too
             keep(np.arange(len(index))[::-1][np.argsort(files[::-1], kind="stable")])
@@ -38,7 +38,7 @@ def in_time_order(readings: Readings, files: IntArray, wanted: Wanted) -> tuple[
         if index.hasnans:
             warn(f"{np.count_nonzero(index.isna()):,} rows in a repeated hour were left out.", LeftOutWarning)
             keep(np.flatnonzero(index.notna()))
-    if not index.is_monotonic_increasing:
+    if _steps_back(index.asi8):
         keep(index.asi8.argsort(kind="stable"))
     if wanted.start or wanted.end:
         dates = index.tz_localize(None).to_numpy("datetime64[D]")
@@ -57,6 +57,10 @@ def plain_index(readings: Readings, is_within: Any, given: Any) -> pd.DatetimeIn
         is_ordered = readings.stated is None or not ((np.diff(index.asi8) < 0) & is_within).any()
         return found if is_ordered and not doubts else None
     return None
+
+
+def _steps_back(stamps: IntArray) -> bool:
+    return bool((stamps[1:] < stamps[:-1]).any())
 
 
 def _as_index(readings: Readings, given: Any) -> tuple[Any, Any]:

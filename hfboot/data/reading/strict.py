@@ -19,7 +19,7 @@ from hfboot.data.layout.wanted import KEY_SEPARATOR, Wanted
 from hfboot.data.reading.checks import disorder, warn_of_a_cut_price, warn_of_a_roll
 from hfboot.data.reading.order import in_time_order, plain_index
 from hfboot.data.reading.pinned import misfit
-from hfboot.data.sources.numbers import numbers, numbers_in
+from hfboot.data.sources.numbers import has_numbers, numbers, numbers_in
 from hfboot.data.sources.table import BadCellError, Labels, Table, take
 
 _PRICES = ("price", "bid", "ask")
@@ -96,6 +96,10 @@ class Reader:
             return False
         return not np.isnan(numbers_in(self.table, self._places[roles["price"]], self.layout.decimal)).any()
 
+    def places_of(self, part: Part) -> dict[str, int]:
+        """Return the column of each of an asset's values."""
+        return {role: self._places[part.roles[role]] for role in VALUES if role in part.roles}
+
     def has_prices(self, part: Part) -> bool:
         return any(self._has(part, role) for role in _PRICES)
 
@@ -103,7 +107,7 @@ class Reader:
         if role not in part.roles:
             return False
         rows = self._rows(part)
-        return not np.isnan(self._prices(self._places[part.roles[role]], rows)).all()
+        return has_numbers(self._prices(self._places[part.roles[role]], rows))
 
     def series(self, part: Part) -> tuple[IntArray, IntArray, FloatArray]:
         """Return an asset's rows, and the stamps and the prices of all rows."""
@@ -118,7 +122,7 @@ class Reader:
         rows = self._rows(part)
         # The rest of a bar may never be used, so what cannot be read there is missing.
         values = {role: (self._prices if role in _PRICES else self._numbers)(at, rows) for role, at in places.items()}
-        values = {role: own for role, own in values.items() if role in _PRICES or not np.isnan(own).all()}
+        values = {role: own for role, own in values.items() if role in _PRICES or has_numbers(own)}
         main = places[roles[0]]
         warn_of_a_cut_price(self.table, main, rows, numbers_in(self.table, main, self.layout.decimal))
         order, index = self._order(part)
@@ -164,7 +168,7 @@ class Reader:
         index = plain_index(readings, is_within, self.wanted.tz)
         if index is None:
             return None
-        places = {role: self._places[roles[role]] for role in VALUES if role in roles}
+        places = self.places_of(self.whole())
         values = {role: numbers_in(self.table, at, self.layout.decimal)[taken] for role, at in places.items()}
         if self.wanted.layout is not None and (len(self.table.origins) > 1 or disorder(values)):
             return None

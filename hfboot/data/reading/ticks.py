@@ -17,7 +17,7 @@ from hfboot.data.layout.detector import detect
 from hfboot.data.layout.findings import NOT_ASKED_FOR
 from hfboot.data.layout.parting import Moves, parting_file
 from hfboot.data.layout.paths import are_downloads, short_names
-from hfboot.data.layout.record import DATED_FILE, FILE, VALUES, Layout
+from hfboot.data.layout.record import DATED_FILE, FILE, Layout
 from hfboot.data.layout.selection import Selection
 from hfboot.data.layout.wanted import Wanted
 from hfboot.data.reading.market import Market
@@ -87,10 +87,13 @@ class Reading:
         """Return what `each_asset` does, but flat if it is a long table in time order. That takes no step an asset."""
         pieces = self._pieces()
         if len(self._readers) == 1 and pieces and not self.layouts[0].assets:
-            found = self._readers[0].flat([own[0].part for own in pieces.values()])
+            reader = self._readers[0]
+            parts = [own[0].part for own in pieces.values()]
+            found = reader.flat(parts)
             if found is not None:
                 offsets, index, columns = found
-                return Market(list(pieces), offsets, index.asi8, index.tz, columns)
+                detected = reader.described(parts[0], reader.places_of(parts[0]), index.tz)
+                return Market(list(pieces), offsets, index.asi8, index.tz, columns, parts[0].roles["price"], detected)
         return self._read(pieces)
 
     def _pieces(self) -> dict[str, list[Piece]]:
@@ -184,8 +187,7 @@ def release_memory(ticks: Iterable[Ticks]) -> None:
 
 def _ticks(piece: Piece, wanted: Wanted) -> Ticks:
     reader, part = piece
-    places = {role: reader.table.header.names.index(part.roles[role]) for role in VALUES if role in part.roles}
-    with noting(lambda: [f"Detected: {reader.described(part, places)}."]), np.errstate(all="ignore"):
+    with noting(lambda: [f"Detected: {reader.described(part, reader.places_of(part))}."]), np.errstate(all="ignore"):
         if wanted.layout is not None and len(reader.table.origins) > 1:
             _check_files(piece)
         return reader.ticks(part)

@@ -3,6 +3,7 @@ from numpy.typing import NDArray
 
 from hfboot._base.types import FloatArray, IntArray
 
+def find_seconds(instants: IntArray, *, first: IntArray, last: IntArray, out: NDArray[np.uint8]) -> None: ...
 def locate(
     instants: IntArray,
     *,
@@ -22,14 +23,17 @@ def read_steps(
     highs: FloatArray | None,
     lows: FloatArray | None,
     traded: NDArray[np.uint8],
-    first: IntArray,
-    first_prices: FloatArray,
+    openings: FloatArray,
     lengths: IntArray,
     before: IntArray,
     after: IntArray,
-    old: FloatArray,
-    new: FloatArray,
+    prices: FloatArray,
     rises: FloatArray | None,
     falls: FloatArray | None,
     has_traded: NDArray[np.uint8],
+    idle: IntArray,
+) -> None: ...
+def to_returns(logs: FloatArray, *, openings: FloatArray, lengths: IntArray) -> None: ...
+def find_spikes(
+    returns: FloatArray, *, nights: FloatArray, offsets: IntArray, assets: IntArray, out: NDArray[np.uint8]
 ) -> None: ...

@@ -47,11 +47,12 @@ def days_and_path(
     doubts.warn_of_a_wrong_zone(bars, ends, inside, on_stamps_clock)
     if zone is not None and bars.zone is None:
         bars, ends = on_real_time(bars, ends, inside, zone)
-    path = path_of(bars, ends, timetable, parse_hours(session.hours))
+        inside = spans_of(ends, bars.offsets, timetable.opens, timetable.closes)
+    path = path_of(bars, ends, inside, timetable, parse_hours(session.hours))
 
     grid = _grid(path, sampling, has_bells=bool(session.hours or session.calendar))
     steps = steps_of(path, grid)
-    doubts.warn_of_a_fine_grid(path, grid, sampling.every or "5min")
+    doubts.warn_of_a_fine_grid(path, grid, steps, sampling.every or "5min")
     doubts.warn_of_false_returns(path, grid, steps)
 
     firsts = path.day_edges()[:-1]

@@ -1,26 +1,30 @@
 """The last line of defence: warnings about days that were sampled as asked, but are unlikely to be what was meant."""
 
 import datetime
-from typing import Any
 
 import numpy as np
 
+from hfboot._base.arrays import offsets_of
 from hfboot._base.durations import DAY, MINUTE
 from hfboot._base.errors import warn
 from hfboot._base.types import FloatArray, IntArray
 from hfboot._base.warning_kinds import MissingSessionWarning, SuspectPriceWarning, TimeZoneWarning, ZeroReturnsWarning
+from hfboot._base.words import counted
 from hfboot.data.bars.container import Bars
-from hfboot.data.bars.runs import Spans, rows_within, totals_of
+from hfboot.data.bars.runs import Spans, counts_of, rows_within, totals_of
 from hfboot.data.sampling.grids import Grid, commonest_gap
 from hfboot.data.sampling.irregular import some_dates
 from hfboot.data.sampling.paths import Path
 from hfboot.data.sampling.records import Steps
 from hfboot.data.sessions.timetable import Sessions
-from hfboot.data.zones import clock_of
+from hfboot.data.wording import left_out
+from hfboot.data.zones import DayRuns, clock_of
 
+_STRAY_ROWS = 2  # on a date with no session
 _SMALLEST_LEAP = 0.005
-# A return is false if it is beyond the first size, or beyond the second and so many times the mean one.
-_IMPOSSIBLE, _LARGE, _TIMES_THE_MEAN = 0.4, 0.1, 50
+_IMPOSSIBLE = 0.4  # a return beyond this size is false
+_LARGE = 0.1  # and so is one beyond this, if it is many times the mean size
+_TIMES_THE_MEAN = 50
 
 
 def warn_of_a_wrong_zone(bars: Bars, ends: IntArray, inside: Spans, sessions: Sessions) -> None:
@@ -40,9 +44,9 @@ def warn_of_a_wrong_zone(bars: Bars, ends: IntArray, inside: Spans, sessions: Se
     bars.warn(covered < 0.8, TimeZoneWarning, message)
 
 
-def warn_of_a_fine_grid(path: Path, grid: Grid, every: object) -> None:
+def warn_of_a_fine_grid(path: Path, grid: Grid, steps: Steps, every: object) -> None:
     edges = grid.edges_of_assets(path)
-    idle = totals_of(np.add, grid.before == grid.after, edges) / np.diff(edges).clip(1)
+    idle = np.bincount(path.assets, steps.idle) / np.diff(edges).clip(1)
 
     def message(asset: int) -> str:
         gap, share = commonest_gap(path.instants[path.rows_of(asset)])
@@ -57,27 +61,34 @@ def warn_of_missing_sessions(
     bars: Bars, inside: Spans, sessions: Sessions, zone: datetime.tzinfo | None, calendar: str
 ) -> None:
     """Name the dates that have prices and no session."""
-    outside = np.flatnonzero(~rows_within(inside.starts, inside.stops, len(bars.stamps)))
-    if not len(outside):
+    outside = bars.counts - np.bincount(inside.assets, inside.stops - inside.starts)
+    if not outside.any():
         return
-    local = sessions if zone is None else sessions.on_clock(zone)
-    midnights = local.dates.astype("datetime64[ns]").view(np.int64)
+    local = sessions.on_clock(zone)
+    midnights = local.dates.view(np.int64) * DAY
     start = int(np.quantile(local.opens - midnights, 0.2))
     close = int(np.quantile(local.closes - midnights, 0.8))
-    days, times = np.divmod(clock_of(bars.stamps[outside], bars.zone and zone) - min(start, 0), DAY)
-    assets = bars.owners_of(outside)
+    origin = min(start, 0)  # a day that opens on the evening before starts then
+    clock = clock_of(bars.stamps, bars.zone and zone)
+    runs = DayRuns.of(clock, origin)
+    has_no_session = ~np.isin(runs.days, sessions.dates.view(np.int64))
+    rows = np.flatnonzero(has_no_session.repeat(runs.counts) & ~rows_within(inside.starts, inside.stops, len(clock)))
+    days, times = np.divmod(clock[rows] - origin, DAY)
+    assets = bars.owners_of(rows)
     # Of an asset that often trades out of hours, as on Sunday evenings, only the usual hours count.
-    is_habit = 10 * np.bincount(assets, minlength=bars.n_assets) > bars.counts
-    counts = ~is_habit[assets] | ((times > max(start, 0)) & (times < close - min(start, 0)))
-    counts &= ~np.isin(days, sessions.dates.astype(np.int64))
-    pairs, rows = np.unique(np.stack([assets[counts], days[counts]], axis=1), axis=0, return_counts=True)
-    assets, days = pairs[rows > 2].T
+    is_habit = 10 * outside > bars.counts
+    matters = ~is_habit[assets] | ((times > max(start, 0)) & (times < close - origin))
+    if not matters.any():
+        return
+    pairs, counts = np.unique(np.stack([assets[matters], days[matters]], axis=1), axis=0, return_counts=True)
+    assets, days = pairs[counts > _STRAY_ROWS].T
 
     def message(asset: int) -> str:
         missing = days[assets == asset].astype("datetime64[D]")
+        what = f"prices but no session in the calendar {calendar}"
         return (
-            f"{len(missing):,} date(s) have prices but no session in the calendar {calendar}, and were left out: "
-            f"{some_dates(missing)}. To keep them, give the hours in place of the calendar."
+            f"{left_out(len(missing), 'date', f'has {what}', f'have {what}')}: {some_dates(missing)}. "
+            "To keep them, give the hours in place of the calendar."
         )
 
     bars.warn(np.bincount(assets, minlength=bars.n_assets) > 0, MissingSessionWarning, message)
@@ -85,26 +96,28 @@ def warn_of_missing_sessions(
 
 def warn_of_false_returns(path: Path, grid: Grid, steps: Steps) -> None:
     edges = grid.edges_of_assets(path)
-    sizes = np.abs(steps.returns)
-    leaps = totals_of(np.add, sizes > _SMALLEST_LEAP, edges)
-    is_suspect = (totals_of(np.maximum, sizes, edges) > _LARGE) | (leaps >= np.maximum(20, 0.02 * np.diff(edges)))
+    largest = np.maximum(totals_of(np.maximum, steps.returns, edges), -totals_of(np.minimum, steps.returns, edges))
+    leaps = counts_of((steps.returns > _SMALLEST_LEAP) | (steps.returns < -_SMALLEST_LEAP), edges)
+    is_suspect = (largest > _LARGE) | (leaps >= np.maximum(20, 0.02 * np.diff(edges)))
 
     def check(asset: int) -> None:
         own = slice(edges[asset], edges[asset + 1])
         returns = steps.returns[own]
-        usual = np.minimum(sizes[own], _LARGE).mean()
-        false = np.flatnonzero(sizes[own] > np.clip(_TIMES_THE_MEAN * usual, _LARGE, _IMPOSSIBLE))
+        sizes = np.abs(returns)
+        usual = np.minimum(sizes, _LARGE).mean()
+        false = np.flatnonzero(sizes > np.clip(_TIMES_THE_MEAN * usual, _LARGE, _IMPOSSIBLE))
         if len(false):
             at = own.start + false[0]
+            old, new = _prices_around(path, grid, steps, at)
             is_last = grid.after[at] == path.last[path.sessions_of(asset)][-1]
-            cause = _likely_cause(returns, false, is_last)
             warn(
-                f"{len(false):,} return(s) are larger than markets make, the first from {steps.old[at]:.10g} to "
-                f"{steps.new[at]:.10g} at {path.bars.times(grid.after[[at]])[0]}. {cause}",
+                f"{counted(len(false), 'return')} {'is' if len(false) == 1 else 'are'} larger than markets make, the "
+                f"first from {old:.10g} to {new:.10g} at {path.bars.times(grid.after[[at]])[0]}. "
+                f"{_likely_cause(returns, false, is_last)}",
                 SuspectPriceWarning,
             )
         elif _flips_between_levels(returns, path.bars.close[path.bars.rows_of(asset)]):
-            at = own.start + sizes[own].argmax()
+            at = own.start + sizes.argmax()
             warn(
                 f"The price keeps leaping and falling back, as by {steps.returns[at]:+.2%} at "
                 f"{path.bars.times(grid.after[[at]])[0]}. The rows may mix two assets or contracts: pick one.",
@@ -114,7 +127,16 @@ def warn_of_false_returns(path: Path, grid: Grid, steps: Steps) -> None:
     path.bars.each(is_suspect, check)
 
 
-def _likely_cause(returns: FloatArray, false: Any, is_last: bool) -> str:
+def _prices_around(path: Path, grid: Grid, steps: Steps, at: int) -> tuple[float, float]:
+    """Return the prices at the start and the end of a step that moved."""
+    firsts = offsets_of(grid.lengths)
+    session = firsts.searchsorted(at, side="right") - 1
+    has_not_moved = at == firsts[session] or grid.after[at - 1] == grid.before[session]
+    old = steps.openings[session] if has_not_moved else path.bars.close[grid.after[at - 1]]
+    return old, path.bars.close[grid.after[at]]
+
+
+def _likely_cause(returns: FloatArray, false: IntArray, is_last: bool) -> str:
     size = returns[false[0]]
     clean = "remove it with --clean or clean_trades"
     comes_back = len(false) > 1 and abs(size + returns[false[1]]) < 0.2 * abs(size)
@@ -122,7 +144,8 @@ def _likely_cause(returns: FloatArray, false: Any, is_last: bool) -> str:
         return "That is the last price, so the file may be cut off: fetch it again, or drop that row."
     if len(false) > max(10, 0.05 * len(returns)):
         return "So many suggest that the rows mix several assets: pick one."
-    if abs(powers := size / np.log(10)) > 0.9 and abs(powers - round(powers)) < 0.02:
+    powers = size / np.log(10)
+    if abs(powers) > 0.9 and abs(powers - round(powers)) < 0.02:
         return f"That is likely a slip of units, as of pounds among pence: mend it, or if it is brief {clean}."
     if comes_back:
         return f"It comes back, so it is likely a bad price: {clean}."

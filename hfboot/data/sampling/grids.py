@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hfboot._base.arrays import offsets_of, places_within
-from hfboot._base.durations import MINUTE
 from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot._base.types import BoolArray, IntArray
 from hfboot.data.bars.container import Bars
-from hfboot.data.bars.runs import edges_of, rows_within
+from hfboot.data.bars.runs import edges_of
 from hfboot.data.sampling import _steps
 from hfboot.data.sampling.paths import Path
 
@@ -23,8 +22,8 @@ class Grid(NamedTuple):
     lengths: IntArray  # returns in each session
     starts: IntArray
     ends: IntArray
-    before: IntArray  # positions of the prices
-    after: IntArray
+    before: IntArray  # the position of the price at which each session's first return starts
+    after: IntArray  # that at which each return ends, and the next starts
 
     def edges_of_assets(self, path: Path) -> IntArray:
         """Return where each asset's steps start, and where the last one's end."""
@@ -38,20 +37,21 @@ def by_time(path: Path, opens: IntArray, steps: IntArray, has_bells: bool) -> Gr
     span = path.closes - opens
     are_ticks = _have_seconds(path)  # a bar that is missing is not a tick that came late
     moment = steps // 60
-    reach = steps // 2 * has_bells
+    reach = steps // 2 if has_bells else 0
     begin = np.where(are_ticks, np.where(begin <= reach, 0, begin - moment), begin)
     end = np.where(are_ticks, np.where(span - end <= np.maximum(reach, moment), span, end + moment), end)
     # Whole bars give the day's first and last trade, and the steps in which those fall are kept.
     begin = np.where(path.has_open, begin.clip(0) // steps * steps, begin)
     end = np.where(path.has_open, np.minimum(-(-end // steps) * steps, span), end)
-    skipped = -(-begin // steps)
-    lengths = np.maximum(0, end // steps - skipped) * (path.last > path.first)
+    skipped = -(-begin // steps)  # rounded up
+    lengths = np.where(path.last > path.first, np.maximum(0, end // steps - skipped), 0)
 
     points = lengths.sum(dtype=float)
     if np.bincount(path.assets, lengths).max() > _MOST_GRID_POINTS:
         raise InputError(f"This grid has {points:.2g} points. Sample more coarsely, or fewer days.")
     check_memory(_BYTES_A_POINT * int(points), "Sample more coarsely, or fewer days.")
-    grid = Grid(lengths, *(np.empty(int(points), np.int64) for _ in range(4)))
+    starts, ends, after = (np.empty(int(points), np.int64) for _ in range(3))
+    grid = Grid(lengths, starts, ends, np.empty_like(lengths), after)
     origins = np.asarray(opens + skipped * steps, np.int64)
     _steps.locate(path.instants, first=path.first, last=path.last, origins=origins, steps=steps, **grid._asdict())
     return grid
@@ -59,10 +59,9 @@ def by_time(path: Path, opens: IntArray, steps: IntArray, has_bells: bool) -> Gr
 
 def _have_seconds(path: Path) -> BoolArray:
     """Tell the sessions of the assets that have a price at other than a whole minute."""
-    has_seconds = path.instants // MINUTE * MINUTE != path.instants
-    if has_seconds.any():
-        has_seconds &= rows_within(path.first + path.has_open, path.last + 1, len(has_seconds))
-    return np.asarray(path.bars.having(has_seconds)[path.assets])
+    has_seconds = np.empty(len(path.first), bool)
+    _steps.find_seconds(path.instants, first=path.first + path.has_open, last=path.last, out=has_seconds.view(np.uint8))
+    return np.asarray(np.bincount(path.assets, has_seconds)[path.assets] > 0)
 
 
 def by_ticks(path: Path, ticks: int) -> Grid:
@@ -81,12 +80,12 @@ def by_count(path: Path, count: int) -> Grid:
     wanted = np.minimum(min(count, len(path.instants)), total)
     lengths = so_far * wanted // total - (so_far - moves) * wanted // total
     start, span, parts = (each.repeat(lengths) for each in (path.first, moves, lengths))
-    before, after = (start + (places_within(lengths) + side) * span // parts for side in (0, 1))
-    return _between(path, lengths, before, after)
+    places = places_within(lengths)
+    return _between(path, lengths, start + places * span // parts, start + (places + 1) * span // parts)
 
 
 def _between(path: Path, lengths: IntArray, before: IntArray, after: IntArray) -> Grid:
-    return Grid(lengths, path.instants_at(before, lengths), path.instants_at(after, lengths), before, after)
+    return Grid(lengths, path.instants_at(before, lengths), path.instants_at(after, lengths), path.first, after)
 
 
 def coarse_steps(bars: Bars, least: int) -> IntArray:

@@ -1,19 +1,21 @@
 """Days that do not fit their session or their neighbours: how they are found, and how they are told."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._base.durations import HOUR, MINUTE
-from hfboot._base.errors import HfbootWarning, warn
+from hfboot._base.errors import HfbootWarning
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._base.warning_kinds import IrregularDayWarning, NoTradeWarning, SplitWarning
-from hfboot._days.assets import about
 from hfboot._days.container import Days
 from hfboot._days.record import Flag
 from hfboot._realized import _zeros
-from hfboot.data.bars.runs import group_quantiles, runs_of, totals_of
+from hfboot.data.bars.runs import group_quantiles, runs_of
+from hfboot.data.bars.telling import warn_of_assets
+from hfboot.data.sampling import _steps
 from hfboot.data.sampling.paths import Path
 
 _SHORTEST_LOSS = 20 * MINUTE  # at either end of a day
@@ -21,8 +23,6 @@ _NIGHT = 8 * HOUR
 _CHANCE = 1e-4
 _HALF_DAY = 0.85  # of the usual session
 _SHORTEST_HALT = 6  # steps
-_SPIKE, _UNDONE = 10, 0.2  # times the day's usual move; and the share of that which may remain
-_WILD_OPEN = 2  # the first price of a day is often far off without being false
 _MOST_NAMED = 8
 
 _TOLD: dict[Flag, tuple[type[HfbootWarning], str]] = {
@@ -68,18 +68,20 @@ _TOLD: dict[Flag, tuple[type[HfbootWarning], str]] = {
 
 def tell_of_days(days: Days, wanted: Iterable[Flag] = _TOLD) -> None:
     assert days.record is not None
-    assert days.dates is not None
-    edges = days.asset_offsets
-    of_assets = np.bitwise_or.reduceat(days.record.flags, edges[:-1])
+    of_assets = np.bitwise_or.reduceat(days.record.flags, days.asset_offsets[:-1])
     present = int(np.bitwise_or.reduce(of_assets))
+    symbols = None if days.assets is None else days.assets.symbols
     for flag in wanted:
-        if present & flag:
-            kind, what = _TOLD[flag]
-            assets = np.flatnonzero(of_assets & flag)
-            own = slice(edges[assets[0]], edges[assets[0] + 1])
-            dates = days.dates[own][days.record.flags[own] & flag != 0]
-            message = f"Some days {what}: {len(dates):,} of {own.stop - own.start:,} ({some_dates(dates)})."
-            warn(about(days.assets, assets, message), kind)
+        if present & flag.value:
+            warn_of_assets(symbols, of_assets & flag != 0, _TOLD[flag][0], partial(_told, days, flag))
+
+
+def _told(days: Days, flag: Flag, asset: int) -> str:
+    assert days.record is not None
+    assert days.dates is not None
+    first, stop = days.asset_offsets[asset : asset + 2]
+    dates = days.dates[first:stop][days.record.flags[first:stop] & flag != 0]
+    return f"Some days {_TOLD[flag][1]}: {len(dates):,} of {stop - first:,} ({some_dates(dates)})."
 
 
 def some_dates(dates: NDArray[np.datetime64]) -> str:
@@ -136,36 +138,26 @@ def _usual_loss(lost: IntArray, groups: IntArray, is_round_the_clock: bool) -> I
 
 def days_with_halts(days: Days, traded: BoolArray) -> list[int]:
     """Judge a run of steps with no trade as the procedures judge a run of zeros."""
-    runs = runs_of(~traded)
-    starts = runs[runs[:, 1] - runs[:, 0] >= _SHORTEST_HALT]
-    found, status = [], np.zeros(1, np.int8)
-    for day in np.unique(days.offsets.searchsorted(starts - np.array([0, 1]), side="right") - 1):
-        status[0] = 0
-        _zeros.flat_runs(traded[None, days.offsets[day] : days.offsets[day + 1]].astype(np.float64), code=1, out=status)
-        if status[0]:
-            found.append(int(day))
-    return found
-
-
-def days_with_spikes(days: Days, overnight: FloatArray) -> list[int]:
-    """Find the leaps that the next return undoes. A bad first or last price pairs with the night beside it."""
-    nights = days.offsets[:-1] + np.arange(len(overnight))
-    returns = np.insert(days.values, days.offsets[:-1], np.nan_to_num(overnight))
-    edges = np.append(nights, len(returns))[days.asset_offsets]
-    sizes = np.abs(returns)
-    least = _SPIKE / 2 * totals_of(np.add, sizes, edges) / np.diff(edges)
-    is_large = sizes > least.repeat(np.diff(edges))
+    runs = runs_of(~traded, _SHORTEST_HALT)
+    first_and_last_steps = runs - np.array([0, 1])
     found = []
-    for at in np.flatnonzero(is_large[:-1] & is_large[1:]).tolist():
-        size = min(sizes[at], sizes[at + 1])
-        if abs(returns[at] + returns[at + 1]) >= _UNDONE * size:
-            continue
-        day = int(nights.searchsorted(at, side="right")) - 1
-        own = np.abs(days.values[days.offsets[day] : days.offsets[day + 1]])
-        place = at - nights[day] - 1
-        others = own[~np.isin(np.arange(len(own)), (place, place + 1))]
-        near = others[max(0, place - 5) : place + 5]
-        times = _SPIKE * _WILD_OPEN if place <= 0 else _SPIKE
-        if others.any() and size > times * max(others[others > 0].mean(), near.mean() / 2):
+    for day in np.unique(days.offsets.searchsorted(first_and_last_steps, side="right") - 1).tolist():
+        is_halted = np.zeros(1, np.int8)
+        own = traded[None, days.offsets[day] : days.offsets[day + 1]]
+        _zeros.flat_runs(own.astype(np.float64), code=1, out=is_halted)
+        if is_halted[0]:
             found.append(day)
     return found
+
+
+def days_with_spikes(days: Days, overnight: FloatArray) -> BoolArray:
+    """Tell the days with a leap that the next return undoes, or the night after."""
+    has_spike = np.zeros(len(days), bool)
+    _steps.find_spikes(
+        days.values,
+        nights=np.where(np.isnan(overnight), 0, overnight),
+        offsets=days.offsets,
+        assets=days.asset_offsets,
+        out=has_spike.view(np.uint8),
+    )
+    return has_spike

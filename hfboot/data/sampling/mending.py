@@ -6,17 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.durations import DAY, HOUR, MINUTE
-from hfboot._base.types import BoolArray, FloatArray, IntArray
+from hfboot._base.durations import DAY, HOUR
+from hfboot._base.types import BoolArray, IntArray
 from hfboot._base.warning_kinds import NoTradeWarning
 from hfboot._days.record import Flag
 from hfboot.data.bars.container import Bars
 from hfboot.data.bars.runs import edges_of, runs_of, spans_of
 from hfboot.data.sampling.irregular import some_dates
-from hfboot.data.sessions.activity import Activity
-from hfboot.data.sessions.inference import Plan
+from hfboot.data.sessions.activity import Activity, Periods
+from hfboot.data.sessions.inference import Plan, SteadyPlan
 from hfboot.data.sessions.slips import FEWEST_DAYS_FOR_SLIPS, find_slips
 from hfboot.data.sessions.timetable import calendar_sessions, daily_sessions, parse_hours
+from hfboot.data.wording import left_out
 from hfboot.data.zones import clock_of
 
 _FRINGE = HOUR // 2
@@ -37,6 +38,8 @@ def on_session(bars: Bars, plan: Plan) -> Bars:
 
 def _may_be_off(bars: Bars, plan: Plan) -> BoolArray:
     """Tell the assets with rows outside the hours that may belong inside them."""
+    if isinstance(plan, SteadyPlan) and not _may_have_changed(plan):
+        return np.zeros(bars.n_assets, bool)
     days = np.diff(bars.day_edges().searchsorted(bars.offsets))
     if days.max() < FEWEST_DAYS_FOR_SLIPS:
         return np.zeros(bars.n_assets, bool)
@@ -64,8 +67,8 @@ def _on_the_clock(bars: Bars, plan: Plan) -> Bars:
     zone = None if bars.zone is None else plan.zone
     activity = Activity.of(bars.asset(0)).on_clock(zone)
     clock = clock_of(bars.stamps, zone)
-    shifts = _shifts(bars, clock, activity, plan)
-    if not shifts.any():
+    shifts = None if isinstance(plan, SteadyPlan) else _shifts(bars, clock, activity, plan)
+    if shifts is None or not shifts.any():
         return _with_fringes_flagged(bars, clock, activity, plan)
     bars = bars._replace(stamps=bars.stamps + shifts).flagged(shifts != 0, Flag.CLOCK_MOVED)
     bars = bars.take(bars.stamps.argsort(kind="stable"))
@@ -73,7 +76,9 @@ def _on_the_clock(bars: Bars, plan: Plan) -> Bars:
 
 
 def _middles(bars: Bars, clock: IntArray, plan: Plan) -> IntArray:
-    return clock + bars.length // 2 if plan.session.stamp == "start" else clock - bars.length // 2
+    halves = bars.length // 2
+    move = np.add if plan.session.stamp == "start" else np.subtract
+    return np.asarray(move(clock, halves, out=halves))
 
 
 def _without_fills(bars: Bars, plan: Plan) -> Bars:
@@ -93,9 +98,8 @@ def _without_fills(bars: Bars, plan: Plan) -> Bars:
 
     def message(asset: int) -> str:
         dates = days[idle[assets[idle] == asset]].astype("datetime64[D]")
-        return (
-            f"{len(dates):,} date(s) have only prices that were filled forward, and were left out: {some_dates(dates)}."
-        )
+        what = "only prices that were filled forward"
+        return f"{left_out(len(dates), 'date', f'has {what}', f'have {what}')}: {some_dates(dates)}."
 
     bars.warn(np.bincount(assets[idle], minlength=bars.n_assets) > 0, NoTradeWarning, message)
     # A day's first trade tells of the fills before it.
@@ -105,18 +109,18 @@ def _without_fills(bars: Bars, plan: Plan) -> Bars:
     return bars.flagged(trades[trades.searchsorted(filled)], Flag.FILLS_DROPPED).take(bars.traded)
 
 
-def _shifts(bars: Bars, clock: IntArray, activity: Activity, plan: Plan) -> IntArray:
+def _shifts(bars: Bars, clock: IntArray, activity: Activity, plan: Plan) -> IntArray | None:
     """Return what to add to each stamp. Of the ways to make the days alike, the one that fills the hours best wins."""
     slips = find_slips(activity)
-    shifts = slips.of_rows(clock)
     if not slips.shifts.any():
-        return shifts
+        return None
+    shifts = slips.of_rows(clock)
     hours = parse_hours(plan.session.hours)
     middles = _middles(bars, clock, plan)
     anchors = sorted(set(slips.shifts.tolist()) | {0}, key=abs)
     shifts = shifts - max(anchors, key=lambda anchor: hours.hold(middles + shifts - anchor).sum())
     if hours.hold(middles + shifts).sum() <= hours.hold(middles).sum():  # hours so wide that they hold either clock
-        return np.zeros_like(shifts)
+        return None
     if plan.session.calendar is not None:  # an exchange may itself open an hour late on some day
         sessions, zone = calendar_sessions(plan.session.calendar, clock[0], clock[-1])
         sessions = sessions.on_clock(zone)
@@ -131,16 +135,14 @@ def _with_fringes_flagged(bars: Bars, clock: IntArray, activity: Activity, plan:
     if not _may_have_changed(plan) or activity.length > _FRINGE // 2:
         return bars
     hours = parse_hours(plan.session.hours)
-    half = activity.minutes * MINUTE // 2
-    middles = activity.stamps + (-half if plan.session.stamp == "end" and activity.length >= MINUTE else half)
     origin = (hours.opens[0] + hours.closes[-1] - DAY) // 2
-    dates, day = np.unique((middles - origin) // DAY, return_inverse=True)
-
-    def half_hour_from(start: int) -> FloatArray:
-        return np.bincount(day, activity.weight * ((middles - start) % DAY < _FRINGE), len(dates)).astype(np.float64)
-
-    is_busy = half_hour_from(hours.opens[0] - _FRINGE) > _BUSY_FRINGE * np.maximum(half_hour_from(hours.opens[0]), 1)
-    last = half_hour_from(hours.closes[-1] - _FRINGE)
-    is_busy |= half_hour_from(hours.closes[-1]) > _BUSY_FRINGE * np.maximum(last, 1)
-    cut = [dates[start:stop] for start, stop in runs_of(is_busy) if stop - start >= _DAYS_IN_A_ROW]
+    bells = np.array([hours.opens[0], hours.closes[-1]]) - origin
+    fringes = np.add.outer(bells, [-_FRINGE, 0]).ravel()  # where the half hours on both sides of each bell start
+    cuts = np.unique(np.concatenate([[0], fringes, fringes + _FRINGE]) % DAY)
+    periods = Periods.of(activity.in_the_middles(plan.session.stamp).stamps, origin, cuts)
+    dates, groups = np.unique(periods.runs.days, return_inverse=True)
+    sums = periods.sums(activity.weight, groups)
+    before, first, last, after = (sums[:, (cuts - start) % DAY < _FRINGE].sum(axis=1) for start in fringes)
+    is_busy = (before > _BUSY_FRINGE * np.maximum(first, 1)) | (after > _BUSY_FRINGE * np.maximum(last, 1))
+    cut = [dates[start:stop] for start, stop in runs_of(is_busy, _DAYS_IN_A_ROW)]
     return bars.flagged(np.isin((clock - origin) // DAY, np.concatenate(cut)), Flag.TRADES_OUTSIDE) if cut else bars

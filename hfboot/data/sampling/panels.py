@@ -16,7 +16,8 @@ from hfboot._days.joining import joined
 from hfboot._days.panel import Panel, for_each, panel_of, refreshed_panel, some_of
 from hfboot._days.session import Session
 from hfboot._days.ticks import TickDays
-from hfboot.data.bars.container import Bars, markets_of, tell_of_left_out
+from hfboot.data.bars.container import Bars, markets_of
+from hfboot.data.bars.telling import tell_of_left_out
 from hfboot.data.layout.detection import is_frame
 from hfboot.data.reading.panels import read_panel
 from hfboot.data.sampling.cutting import Sampling

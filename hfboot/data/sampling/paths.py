@@ -1,7 +1,7 @@
 """The prices that lie within each asset's sessions, each at the time at which it was seen."""
 
 import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from hfboot._days.record import Flag
 from hfboot.data.bars.container import Bars
 from hfboot.data.bars.runs import Spans, edges_of, rows_within, spans_of
 from hfboot.data.sessions.timetable import Hours, Sessions
-from hfboot.data.zones import localise
+from hfboot.data.zones import instants_of, localise
 
 _LATEST_AUCTION = 15 * MINUTE  # after the close
 _LONGEST_HOLIDAY = np.timedelta64(12, "D")
@@ -62,8 +62,8 @@ class Path(NamedTuple):
 
 def seen_at(bars: Bars, sessions: Sessions, stamp: str, has_auction: bool) -> IntArray:
     """Return when each close was seen. The sessions are on the stamps' clock."""
-    longest = bars.length.max()
-    if not longest or not (stamp == "start" or has_auction):
+    longest = bars.length.max() if stamp == "start" or has_auction else 0
+    if not longest:
         return bars.stamps
     ends = bars.stamps + bars.length if stamp == "start" else bars.stamps.copy()
     latest = np.minimum(sessions.closes + longest + _LATEST_AUCTION, np.append(sessions.closes[1:], ends.max()))
@@ -105,23 +105,22 @@ def on_real_time(bars: Bars, ends: IntArray, inside: Spans, zone: datetime.tzinf
     """Turn naive stamps into instants. The bars outside the sessions are dropped, as their stamps need not exist."""
     is_inside = rows_within(inside.starts, inside.stops, len(ends))
     bars = bars.take(is_inside)
-    readings = pd.DatetimeIndex(ends[is_inside].view("datetime64[ns]"))
-    instants: Any = readings.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+    readings = ends[is_inside]
+    instants = instants_of(readings, zone, is_strict=True)
 
     def reason(asset: int) -> str:
         try:
-            localise(readings[bars.rows_of(asset)], zone)
+            localise(pd.DatetimeIndex(readings[bars.rows_of(asset)].view("datetime64[ns]")), zone)
         except InputError as error:
             return str(error)
         raise AssertionError(asset)
 
-    is_refused = bars.having(instants.isna())
-    return bars.without(is_refused, reason), instants.asi8[~is_refused.repeat(bars.counts)]
+    is_refused = bars.having(np.isnat(instants.view("datetime64[ns]")))
+    return bars.without(is_refused, reason), instants[~is_refused.repeat(bars.counts)]
 
 
-def path_of(bars: Bars, ends: IntArray, sessions: Sessions, hours: Hours) -> Path:
+def path_of(bars: Bars, ends: IntArray, inside: Spans, sessions: Sessions, hours: Hours) -> Path:
     """Start each session at its first traded bar's open, if it has one. A bar that ends at the bell lies before it."""
-    inside = spans_of(ends, bars.offsets, sessions.opens, sessions.closes)
     is_whole = are_whole(ends, inside, sessions)
     assets, places, first, stop = (column[is_whole] for column in inside)
     dates = sessions.dates[places]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.types import BoolArray, FloatArray
+from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.container import Days
 from hfboot._days.record import Flag, Record
 from hfboot._days.session import Session
@@ -19,41 +19,49 @@ from hfboot.data.sessions.timetable import Sessions
 
 class Steps(NamedTuple):
     returns: FloatArray
-    old: FloatArray  # the price at each step's start
-    new: FloatArray
     traded: BoolArray
     # The logs of each step's highest and lowest price over the old one, which counts too.
     highs: FloatArray | None
     lows: FloatArray | None
+    # A value for each session.
+    openings: FloatArray  # the price at which its first step starts
+    idle: IntArray  # how many of its steps have no new price
 
 
 def steps_of(path: Path, grid: Grid) -> Steps:
     bars = path.bars
     count = len(grid.after)
     has_range = bars.high is not None and bars.low is not None
-    old, new = np.empty((2, count))
-    rises, falls = np.empty((2, count)) if has_range else (None, None)
-    traded = np.empty(count, bool)
+    openings = np.where(grid.before == path.first, path.first_prices, bars.close[grid.before])
+    steps = Steps(
+        returns=np.empty(count),
+        traded=np.empty(count, bool),
+        highs=np.empty(count) if has_range else None,
+        lows=np.empty(count) if has_range else None,
+        openings=openings,
+        idle=np.empty(len(openings), np.int64),
+    )
+    # Each buffer holds prices or their ratios first, and then their logs.
     _steps.read_steps(
         bars.close,
         highs=bars.high if has_range else None,
         lows=bars.low,
         traded=bars.traded.view(np.uint8),
-        first=path.first,
-        first_prices=path.first_prices,
+        openings=openings,
         lengths=grid.lengths,
         before=grid.before,
         after=grid.after,
-        old=old,
-        new=new,
-        rises=rises,
-        falls=falls,
-        has_traded=traded.view(np.uint8),
+        prices=steps.returns,
+        rises=steps.highs,
+        falls=steps.lows,
+        has_traded=steps.traded.view(np.uint8),
+        idle=steps.idle,
     )
-    returns = np.log(new)
-    returns -= np.log(old)
-    highs, lows = (None if ratios is None else np.log(ratios, out=ratios) for ratios in (rises, falls))
-    return Steps(returns, old, new, traded, highs, lows)
+    for buffer in (steps.returns, steps.highs, steps.lows):
+        if buffer is not None:
+            np.log(buffer, out=buffer)
+    _steps.to_returns(steps.returns, openings=np.log(openings), lengths=grid.lengths)
+    return steps
 
 
 def record_of(days: Days, path: Path, steps: Steps, timetable: Sessions, session: Session) -> Record:

@@ -4,20 +4,32 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from hfboot._base.arrays import offsets_of
 from hfboot._base.durations import DAY, MINUTE
 from hfboot._base.types import BoolArray, FloatArray, IntArray
-from hfboot.data.bars import _rows
 from hfboot.data.bars.container import Bars
 from hfboot.data.bars.runs import edges_of
-from hfboot.data.zones import clock_of
+from hfboot.data.sessions import _tallies
+from hfboot.data.zones import DayRuns, clock_of
 
 MINUTES_A_DAY = 1440
 _CAP = 4  # times an asset's usual size, so that no one bar's news or auction outweighs the others
 _BARE_ROW = 0.25  # what a row counts for if its price did not move
 _MOST_SIZES = 2**14
+_NIGHT = DAY // 8  # over which a move is not that of its bar
+
+
+class ByMinute(NamedTuple):
+    """Sums over each minute of the day. A bar is taken to start at its stamp, and counts in each of its minutes."""
+
+    rows: FloatArray
+    movement: FloatArray
+    weight: FloatArray  # the volume, or else the movement
+    of_one_price: FloatArray  # rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +37,7 @@ class Activity:
     """A row for each bar that traded, or for each minute of ticks."""
 
     stamps: IntArray
-    assets: IntArray
+    offsets: IntArray  # where each asset's rows start, and where the last one's end
     movement: FloatArray  # in units of the asset's usual one
     volume: FloatArray | None  # likewise
     has_one_price: BoolArray  # False where the bars do not show it
@@ -34,15 +46,17 @@ class Activity:
     @classmethod
     def of(cls, bars: Bars) -> "Activity":
         """Measure the bars of the asset's commonest length."""
-        bars = bars.take(bars.traded)
+        if bars.traded.any():  # if none did, sampling will say so
+            bars = bars.take(bars.traded)
         length = commonest_length(bars)
         bars = bars.take(bars.length == length)
         if length < MINUTE:
-            bars = _by_minute(bars)
-        movement = _relative(_moves(bars)) + _BARE_ROW
-        volume = None if bars.volume is None else _relative(bars.volume)
-        has_one_price = bars.have_one_price() & (bars.open is not None)
-        return cls(bars.stamps, np.zeros(len(movement), np.int64), movement, volume, has_one_price, length)
+            bars = _as_minutes(bars)
+        moves = _moves(bars)
+        movement = _relative(moves, plus=_BARE_ROW, out=moves)
+        volume = None if bars.volume is None else _relative(bars.volume, plus=0, out=np.empty(len(moves)))
+        has_one_price = np.zeros(len(moves), bool) if bars.open is None else bars.have_one_price()
+        return cls(bars.stamps, np.array([0, len(moves)]), movement, volume, has_one_price, length)
 
     @classmethod
     def joined(cls, parts: Sequence["Activity"]) -> "Activity":
@@ -50,11 +64,12 @@ class Activity:
         if len(parts) == 1:
             return parts[0]
         lengths = [part.length for part in parts]
-        parts = [part for part in parts if part.length == max(set(lengths), key=lengths.count)]
+        commonest = max(set(lengths), key=lengths.count)
+        parts = [part for part in parts if part.length == commonest]
         volumes = [part.volume for part in parts if part.volume is not None]
         return cls(
             stamps=np.concatenate([part.stamps for part in parts]),
-            assets=np.arange(len(parts)).repeat([len(part.stamps) for part in parts]),
+            offsets=offsets_of(np.array([len(part.stamps) for part in parts])),
             movement=np.concatenate([part.movement for part in parts]),
             volume=np.concatenate(volumes) if len(volumes) == len(parts) else None,
             has_one_price=np.concatenate([part.has_one_price for part in parts]),
@@ -77,41 +92,81 @@ class Activity:
     def at(self, stamps: IntArray) -> "Activity":
         return self if stamps is self.stamps else replace(self, stamps=stamps)
 
-    @cached_property
-    def rows_by_minute(self) -> FloatArray:
-        return self.by_minute()
+    def later(self, shift: int) -> "Activity":
+        return self.at(self.stamps + shift) if shift else self
+
+    def in_the_middles(self, side: str) -> "Activity":
+        """Return the rows, each stamped in the middle of its bar, where its stamp marked this side."""
+        half = self.minutes * MINUTE // 2
+        return self.later(-half if side == "end" and self.length >= MINUTE else half)
 
     @cached_property
-    def movement_by_minute(self) -> FloatArray:
-        return self.by_minute(self.movement)
-
-    @cached_property
-    def weight_by_minute(self) -> FloatArray:
-        return self.movement_by_minute if self.volume is None else self.by_minute(self.volume)
-
-    def by_minute(self, weights: FloatArray | BoolArray | None = None) -> FloatArray:
-        """Add up over each minute of the day, taking a bar to start at its stamp."""
-        sums = np.zeros(MINUTES_A_DAY)
-        _rows.add_by_minute(
-            self.stamps, weights=None if weights is None else weights.astype(float, copy=False), out=sums
-        )
-        twice = np.tile(sums, 2)
-        return np.asarray(sum(twice[MINUTES_A_DAY - later :][:MINUTES_A_DAY] for later in range(self.minutes)))
+    def dates(self) -> DayRuns:
+        return DayRuns.of(self.stamps)
 
     @cached_property
     def asset_days(self) -> int:
-        return len(edges_of(self.stamps // DAY, self.assets)) - 1
+        return len(np.union1d(self.dates.edges, self.offsets)) - 1
+
+    @cached_property
+    def weekdays(self) -> IntArray:
+        """Those from the first row to the last, counted from 1970; or all those days, if none is a weekday."""
+        days = np.arange(self.dates.days.min(), self.dates.days.max() + 1)
+        is_weekday = np.is_busday(days.astype("datetime64[D]"))
+        return days[is_weekday] if is_weekday.any() else days
+
+    @cached_property
+    def by_minute(self) -> ByMinute:
+        sums = np.zeros((MINUTES_A_DAY, len(ByMinute._fields)))
+        _tallies.add_by_minute(
+            self.stamps,
+            edges=self.dates.edges,
+            starts=self.dates.days * DAY,
+            movement=self.movement,
+            volume=self.volume,
+            has_one_price=self.has_one_price.view(np.uint8),
+            out=sums,
+        )
+        twice = np.concatenate([sums.T, sums.T], axis=1)
+        covered = np.zeros(sums.T.shape)
+        for later in range(self.minutes):
+            covered += twice[:, MINUTES_A_DAY - later :][:, :MINUTES_A_DAY]
+        rows, movement, volume, of_one_price = covered
+        return ByMinute(rows, movement, movement if self.volume is None else volume, of_one_price)
+
+
+class Periods(NamedTuple):
+    """Stamps sorted into days, and into periods of those days."""
+
+    stamps: IntArray
+    runs: DayRuns
+    origin: int  # the time at which a day starts
+    cuts: IntArray  # how long after that each period starts, from zero up
+
+    @classmethod
+    def of(cls, stamps: IntArray, origin: int, cuts: IntArray) -> "Periods":
+        return cls(stamps, DayRuns.of(stamps, origin), origin, cuts)
+
+    def sums(self, weights: FloatArray | None, groups: IntArray | None = None) -> FloatArray:
+        """Add up the rows, or their weights, as days x periods. The days of one group share a row."""
+        places = np.arange(len(self.runs.days)) if groups is None else groups.astype(np.int64, copy=False)
+        sums = np.zeros((places.max() + 1, len(self.cuts)))
+        starts = self.runs.days * DAY + self.origin
+        _tallies.add_by_period(
+            self.stamps, edges=self.runs.edges, starts=starts, places=places, cuts=self.cuts, weights=weights, out=sums
+        )
+        return sums
 
 
 def commonest_length(bars: Bars) -> int:
     """Return the length of the bars that cover the most time."""
-    if not len(bars.length) or bars.length.min() == bars.length.max():
-        return int(bars.length.max(initial=0))
+    if (bars.length == bars.length[0]).all():
+        return int(bars.length[0])
     lengths, counts = np.unique(bars.length, return_counts=True)
     return int(lengths[(lengths * counts).argmax()])
 
 
-def _by_minute(bars: Bars) -> Bars:
+def _as_minutes(bars: Bars) -> Bars:
     edges = edges_of(bars.stamps // MINUTE)
     volume = None if bars.volume is None else np.add.reduceat(np.nan_to_num(bars.volume), edges[:-1])
     lasts = bars.take(edges[1:] - 1)
@@ -120,19 +175,20 @@ def _by_minute(bars: Bars) -> Bars:
 
 def _moves(bars: Bars) -> FloatArray:
     """Return each bar's range, or else its move from the close before; NaN after a night."""
-    with np.errstate(all="ignore"):
-        if bars.high is not None and bars.low is not None:
-            return np.asarray(np.log(bars.high / bars.low))
-        moves = np.abs(np.diff(np.log(bars.close), prepend=np.nan))
-    return np.where(np.diff(bars.stamps, prepend=0) < DAY // 8, moves, np.nan)
+    moves = np.empty(len(bars.close))
+    if bars.high is not None and bars.low is not None:
+        _tallies.measure_ranges(bars.high, bars.low, out=moves)
+    else:
+        _tallies.measure_moves(bars.close, stamps=bars.stamps, night=_NIGHT, out=moves)
+    return moves
 
 
-def _relative(sizes: FloatArray) -> FloatArray:
-    """Divide by a usual size, and cap. A size that is not known counts as usual."""
-    some = sizes[:: 1 + len(sizes) // _MOST_SIZES]
-    some = some[np.isfinite(some) & (some > 0)]
-    # Most rows may lie outside the regular hours, so the usual size is above the median.
-    usual = np.partition(some, 3 * len(some) // 4)[3 * len(some) // 4] if len(some) else 1.0
-    relative = (sizes / usual).clip(0, _CAP)
-    relative[np.isnan(relative)] = 1.0
-    return np.asarray(relative)
+def _relative(sizes: FloatArray, plus: float, out: FloatArray) -> FloatArray:
+    """Divide by a usual size, cap, and add a constant. A size that is not known counts as usual."""
+    some = sizes[:: 1 + len(sizes) // _MOST_SIZES].copy()
+    some = some[(some > 0) & (some < np.inf)]
+    # Most rows may lie outside the regular hours, so the usual size is the upper quartile.
+    quartile = 3 * len(some) // 4
+    usual = np.partition(some, quartile)[quartile] if len(some) else 1.0
+    _tallies.scale(sizes, usual=usual, cap=_CAP, plus=plus, out=out)
+    return out

@@ -16,10 +16,13 @@ _FEWEST_DAYS = 3
 _ROUND_THE_CLOCK = 20 * 60
 _LONGEST_REGULAR_DAY = 9 * 60  # no stock exchange's is longer
 _BUSIEST = 4 * 60  # the minutes that set the level of regular trading
-_SPARSE, _LIGHT = 0.4, 0.25  # of the regular hours' rows, and of their volume
+_SPARSE = 0.4  # of the regular hours' rows
+_LIGHT = 0.25  # of their volume
 _STEP = 1.8  # by which the movement changes at a bell
 _LATEST_AUCTION = 15
 _NEAR = 15  # the minutes just inside a bell
+_BEYOND = 30  # those just outside it
+_LIVELY = 0.35  # of the regular level of activity, above which a minute adds to the core of the day
 
 
 class Busy(NamedTuple):
@@ -39,9 +42,9 @@ class _Profile(NamedTuple):
 
 
 def busy_spans(activity: Activity) -> Busy:
-    rows = activity.rows_by_minute
+    rows = activity.by_minute.rows
     usual = _usual(rows)
-    auctions = _auctions(rows, activity.by_minute(activity.has_one_price), activity.minutes)
+    auctions = _auctions(rows, activity.by_minute.of_one_price, activity.minutes)
     is_open = (rows > _EMPTY * usual) & ~auctions
     night = _night(is_open, usual / activity.minutes, activity.asset_days)
     if night is None:
@@ -51,8 +54,8 @@ def busy_spans(activity: Activity) -> Busy:
     def turned(values: FloatArray) -> FloatArray:
         return np.roll(values * ~auctions, -night)
 
-    volume = None if activity.volume is None else turned(activity.weight_by_minute)
-    profile = _Profile(turned(rows), turned(activity.movement_by_minute), volume, activity.minutes)
+    volume = None if activity.volume is None else turned(activity.by_minute.weight)
+    profile = _Profile(turned(rows), turned(activity.by_minute.movement), volume, activity.minutes)
     is_open = np.roll(is_open, -night)
     first, stop = np.flatnonzero(is_open)[[0, -1]] + [0, 1]
     for start, end in runs_of(~is_open[first:stop]) + first:
@@ -77,7 +80,7 @@ def within_known_bells(activity: Activity, busy: Busy, known: Collection[tuple[i
     origin = busy.spans[0][0]
     length = busy.spans[-1][1] - origin
     bar = activity.minutes
-    weight = np.roll(activity.weight_by_minute, -origin)[:length]
+    weight = np.roll(activity.by_minute.weight, -origin)[:length]
     quiet = 1 / _STEP if activity.volume is None else _LIGHT
     held = {}
     for opens, closes in sorted(known):
@@ -132,10 +135,11 @@ def _regular(profile: _Profile, is_open: BoolArray, asset_days: int) -> tuple[Bo
     minutes = np.flatnonzero(is_open)
     first, stop = _core(profile, minutes, asset_days)
     core = minutes[first:stop]
-    kept, reasons = is_open.copy(), []
+    kept = is_open.copy()
+    reasons = []
     for outside, near, beyond in (
-        (minutes[:first], core[:15], minutes[:first][-30:]),
-        (minutes[stop:], core[-15:], minutes[stop:][:30]),
+        (minutes[:first], core[:_NEAR], minutes[:first][-_BEYOND:]),
+        (minutes[stop:], core[-_NEAR:], minutes[stop:][:_BEYOND]),
     ):
         reason = _why_quiet(profile, core, outside) if len(outside) else ""
         is_long = len(minutes) > _LONGEST_REGULAR_DAY and asset_days >= _FEWEST_DAYS
@@ -151,25 +155,30 @@ def _regular(profile: _Profile, is_open: BoolArray, asset_days: int) -> tuple[Bo
 
 def _core(profile: _Profile, minutes: IntArray, asset_days: int) -> tuple[int, int]:
     """Return the stretch of these minutes in which activity most exceeds a share of its regular level."""
-    by_volume = profile.volume is not None and profile.volume.any()
-    activity = (profile.volume if profile.volume is not None and by_volume else profile.movement)[minutes]
+    activity = profile.movement[minutes]
+    if profile.volume is not None and profile.volume.any():
+        activity = profile.volume[minutes]
     level = np.sort(activity)[-min(_BUSIEST, (len(minutes) + 1) // 2)] or activity.mean()
-    gains = np.append(0, (np.minimum(activity / level, 1) - 0.35).cumsum())
+    # The stretch with the largest sum ends where the running sum has gained most over its least so far.
+    gains = np.append(0, (np.minimum(activity / level, 1) - _LIVELY).cumsum())
     stop = int((gains - np.minimum.accumulate(gains)).argmax())
     first = int(gains[: stop + 1].argmin())
     if stop - first <= _LONGEST_REGULAR_DAY or asset_days < _FEWEST_DAYS:
         return first, stop
     # Extended hours can be lively. The bells still show, as the sharpest steps up and down.
-    width = max(15, profile.rows_a_bar)
+    width = max(_NEAR, profile.rows_a_bar)
     places = np.arange(first + width, stop - width + 1)
     sums = np.append(0, activity.cumsum()) + level * np.arange(len(activity) + 1) / 100
     rises = (sums[places + width] - sums[places]) / (sums[places] - sums[places - width])
     sharpness = rises * activity[places].clip(level / 100) / activity[places - 1].clip(level / 100)
-    if rises[sharpness.argmax()] >= _STEP and places[sharpness.argmax()] < stop - _BUSIEST:
-        first = int(places[sharpness.argmax()])
-    later = places >= first + _BUSIEST
-    if later.any() and rises[later][sharpness[later].argmin()] <= 1 / _STEP:
-        stop = int(places[later][sharpness[later].argmin()])
+    up = sharpness.argmax()
+    if rises[up] >= _STEP and places[up] < stop - _BUSIEST:
+        first = int(places[up])
+    later = np.flatnonzero(places >= first + _BUSIEST)
+    if len(later):
+        down = later[sharpness[later].argmin()]
+        if rises[down] <= 1 / _STEP:
+            stop = int(places[down])
     return first, stop
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfboot._base.durations import DAY, MINUTE
+from hfboot._base.durations import MINUTE
 from hfboot._base.types import IntArray
 from hfboot.data.bars.container import Bars
 from hfboot.data.sessions.activity import MINUTES_A_DAY, Activity
@@ -15,7 +15,7 @@ from hfboot.data.sessions.bells import Bells, Side, Spans, bells_of, roundness
 from hfboot.data.sessions.busy import Busy, busy_spans, within_known_bells
 from hfboot.data.sessions.exchanges import EXCHANGES, Exchange
 from hfboot.data.sessions.slips import find_slips
-from hfboot.data.sessions.timetable import clock_text
+from hfboot.data.sessions.timetable import spans_text
 from hfboot.data.zones import clock_of, leads_of
 
 Zone = datetime.tzinfo | None
@@ -30,7 +30,7 @@ class Finding(NamedTuple):
 
     @property
     def hours(self) -> str | None:
-        return hours_text(self.bells.spans)
+        return spans_text(self.bells.spans) or None
 
     def moved(self, minutes: int, zone: Zone) -> "Finding":
         """Return the same on a clock that is always so many minutes ahead."""
@@ -39,7 +39,7 @@ class Finding(NamedTuple):
         auction = None if self.busy.auction is None else self.busy.auction + minutes
         return self._replace(
             zone=zone,
-            activity=self.activity.at(self.activity.stamps + minutes * MINUTE),
+            activity=self.activity.later(minutes * MINUTE),
             busy=self.busy._replace(spans=_later(self.busy.spans, minutes), auction=auction),
             bells=self.bells._replace(spans=_later(self.bells.spans, minutes)),
         )
@@ -64,31 +64,30 @@ class Finding(NamedTuple):
 
     def middles(self) -> Activity:
         """Return the rows, each stamped in the middle of its bar."""
-        half = self.activity.minutes * MINUTE // 2
-        is_end = self.bells.side == "end" and self.activity.length >= MINUTE
-        return self.activity.at(self.activity.stamps + (-half if is_end else half))
+        return self.activity.in_the_middles(self.bells.side)
 
 
 def _later(spans: Spans, minutes: int) -> Spans:
     return [(start + minutes, end + minutes) for start, end in spans]
 
 
-def hours_text(spans: Spans) -> str | None:
-    return ",".join(f"{clock_text(start)}-{clock_text(end)}" for start, end in spans) or None
-
-
 def on_clock(parts: Sequence[Activity], first: Bars, zone: Zone, known: Collection[tuple[int, int]]) -> Finding:
     """Find the hours on one clock. ``first`` is one of the assets whose activities these are."""
-    aligned, shifts = [], set[int]()
+    aligned = []
+    shifts: set[int] = set()
     for part in parts:
         local = part.on_clock(zone)
         slips = find_slips(local)
-        moved = local.stamps + slips.of_rows(local.stamps) if slips.shifts.any() else local.stamps
-        aligned.append(local.at(moved))
-        shifts |= set((slips.shifts // MINUTE).tolist())
+        if slips.shifts.any():
+            local = local.at(local.stamps + slips.of_rows(local.stamps))
+            shifts |= set((slips.shifts // MINUTE).tolist())
+        aligned.append(local)
     activity = Activity.joined(aligned)
     busy = within_known_bells(activity, busy_spans(activity), known)
-    stamps = clock_of(first.stamps[first.traded], zone)
+
+    def stamps() -> IntArray:
+        return clock_of(first.stamps[first.traded] if first.traded.any() else first.stamps, zone)
+
     bells = bells_of(activity, busy, stamps, known, has_opens=first.open is not None)
     return Finding(zone, activity, busy, bells, sorted(shifts - {0}))
 
@@ -109,27 +108,22 @@ def exchanges_for(finding: Finding, clock: Zone, *, open_only: bool = False) -> 
     """Return the exchanges that ring these bells, each with the minutes by which its clock leads the finding's."""
     if not finding.bells.spans:
         return []
-    days = days_of(finding.activity)
-    bells = np.array([finding.bells.spans[0][0], finding.bells.spans[-1][1]])
+    first = finding.bells.spans[0][0]
+    last = finding.bells.spans[-1][1]
     found = []
     for exchange in EXCHANGES:
-        if not open_only and (np.diff(bells) - np.diff(exchange.bells)) % MINUTES_A_DAY:  # on any clock
+        opens, closes = exchange.bells
+        is_as_long = (last - first) % MINUTES_A_DAY == (closes - opens) % MINUTES_A_DAY
+        if not (is_as_long or open_only):
             continue
-        lead = 0 if clock is None else lead_of(exchange.zone, days, clock)
-        if lead is not None and not ((bells + lead - exchange.bells) % MINUTES_A_DAY)[: 1 if open_only else 2].any():
+        lead = 0 if clock is None else lead_of(exchange.zone, finding.activity.weekdays, clock)
+        if lead is not None and (first + lead - opens) % MINUTES_A_DAY == 0:
             found.append((exchange, lead))
     return found
 
 
-def days_of(activity: Activity) -> IntArray:
-    """Return the weekdays from the first row to the last, counted from 1970."""
-    days = np.arange(activity.stamps.min() // DAY, activity.stamps.max() // DAY + 1)
-    is_weekday = np.is_busday(days.astype("datetime64[D]"))
-    return days[is_weekday] if is_weekday.any() else days
-
-
 def lead_of(zone: str, days: IntArray, clock: datetime.tzinfo) -> int | None:
     """Return the minutes by which a zone is ahead of a clock on all these days, if that never changes."""
-    days = days[:: 1 + 5 * (len(days) // 500)]
+    days = days[:: 1 + 5 * (len(days) // 500)]  # a stride that runs through the days of the week
     leads = (leads_of(days, zoneinfo.ZoneInfo(zone)) - leads_of(days, clock)) // MINUTE
     return None if np.ptp(leads) else int(leads[0])

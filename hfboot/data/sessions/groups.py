@@ -1,8 +1,8 @@
 """A session for each asset of a file. Those that trade at the same times pool their evidence."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from hfboot._base.durations import HOUR
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot.data.bars.container import Bars
 from hfboot.data.bars.runs import spans_of
+from hfboot.data.sessions.bells import Side
 from hfboot.data.sessions.inference import Plan
 from hfboot.data.sessions.timetable import daily_sessions, parse_hours
 
@@ -18,7 +19,9 @@ _ALIKE = 0.75  # the cosine between two assets' activity by the hour
 _LULL = 0.2  # of the busiest hour's rows; a quieter hour is a pause
 _FEW_ROWS = 50  # show too little to set an asset apart
 _MOST_GROUPS = 8
-_MOST_ASSETS, _MOST_ROWS = 32, 150_000  # of a group, whose evidence is weighed
+_MOST_ASSETS = 32  # of a group, whose evidence is weighed
+_MOST_ROWS = 150_000  # likewise, where that leaves enough assets
+_FEWEST_ASSETS = 8
 _FEWEST_DAYS = 3
 
 
@@ -30,16 +33,19 @@ def plans_of(
     homes = np.arange(len(markets)).repeat(sizes)
     places = places_within(sizes)
     counts = np.concatenate([bars.counts for bars in markets])
-    spans = np.concatenate([bars.stamps[bars.offsets[1:] - 1] - bars.stamps[bars.offsets[:-1]] for bars in markets])
+    spans = np.concatenate([bars.spans for bars in markets])
     parts = []
     for group in _groups(markets, homes, counts):
         plan = plan_of([markets[homes[each]].asset(places[each]) for each in _sample(group, counts, spans)])
         is_member = np.zeros(len(homes), bool)
         is_member[group] = True
         for bars, members in zip(markets, np.split(is_member, offsets_of(sizes)[1:-1]), strict=True):
-            is_odd = members & _on_the_other_side(bars, plan) if may_differ and len(group) > 1 else members & False
-            if (members & ~is_odd).any():
-                parts.append((bars.of_assets(members & ~is_odd), plan))
+            is_odd = np.zeros_like(members)
+            if may_differ and len(group) > 1 and members.any():
+                is_odd = members & _on_the_other_side(bars, plan)
+            is_usual = members & ~is_odd
+            if is_usual.any():
+                parts.append((bars.of_assets(is_usual), plan))
             if is_odd.any():
                 parts.append((bars.of_assets(is_odd), _with_other_side(plan)))
     return parts
@@ -51,14 +57,16 @@ def _groups(markets: Sequence[Bars], homes: IntArray, counts: IntArray) -> list[
     zones = np.unique([str(bars.zone) for bars in markets], return_inverse=True)[1][homes]
     are_bars = np.concatenate([bars.length[bars.offsets[:-1]] > 0 for bars in markets])
     never_stops = profiles.min(axis=1) > _LULL * profiles.max(axis=1)
-    kinds = 4 * zones + 2 * are_bars + never_stops
+    kinds = np.ravel_multi_index((zones, are_bars, never_stops), (len(markets), 2, 2))
     groups: list[IntArray] = []
     for kind in dict.fromkeys(kinds.tolist()):
         left = np.flatnonzero(kinds == kind)
         while len(left):
             leader = left[counts[left].argsort(kind="stable")[len(left) // 2]]
             is_alike = (profiles[left] * profiles[leader]).sum(axis=1) >= _ALIKE
-            is_alike |= (counts[left] < _FEW_ROWS) | (counts[leader] < _FEW_ROWS) | (len(groups) >= _MOST_GROUPS - 1)
+            is_alike |= counts[left] < _FEW_ROWS
+            if counts[leader] < _FEW_ROWS or len(groups) >= _MOST_GROUPS - 1:
+                is_alike[:] = True
             groups.append(left[is_alike])
             left = left[~is_alike]
     return groups
@@ -76,7 +84,9 @@ def _by_hour(bars: Bars) -> FloatArray:
 
 def _sample(group: IntArray, counts: IntArray, spans: IntArray) -> list[int]:
     """Take assets from all over a group, with the longest history first."""
-    step = max(-(-len(group) // _MOST_ASSETS), min(counts[group].sum() // _MOST_ROWS, len(group) // 8), 1)
+    for_assets = math.ceil(len(group) / _MOST_ASSETS)
+    for_rows = min(counts[group].sum() // _MOST_ROWS, len(group) // _FEWEST_ASSETS)
+    step = max(for_assets, for_rows)
     longest = int(group[spans[group].argmax()])
     return [longest, *(asset for asset in group[::step].tolist() if asset != longest)]
 
@@ -94,15 +104,15 @@ def _on_the_other_side(bars: Bars, plan: Plan) -> BoolArray:
         found = spans_of(bars.stamps, bars.offsets, bells, bells)
         return np.bincount(found.assets, bars.traded[found.starts], bars.n_assets).astype(np.float64)
 
-    expected, other = map(
-        trades_at, (days.opens, days.closes) if session.stamp == "start" else (days.closes, days.opens)
-    )
+    # Stamps that start their bars fall on the open, and those that end them on the close.
+    expected = trades_at(days.opens if session.stamp == "start" else days.closes)
+    other = trades_at(days.closes if session.stamp == "start" else days.opens)
     shows_it = (bars.length[bars.offsets[:-1]] > 0) & (bars.counts >= _FEW_ROWS * _FEWEST_DAYS)
     return np.asarray(shows_it & (other >= _FEWEST_DAYS + 4 * expected))
 
 
 def _with_other_side(plan: Plan) -> Plan:
     session = plan.session
-    side: Any = "end" if session.stamp == "start" else "start"
+    side: Side = "end" if session.stamp == "start" else "start"
     why = f"Unlike the other assets' days, its own have a bar stamped at the {'close' if side == 'end' else 'open'}."
     return plan._replace(session=replace(session, stamp=side, evidence={**session.evidence, "stamp": why}))

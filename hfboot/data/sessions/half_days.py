@@ -2,48 +2,40 @@
 
 import numpy as np
 
-from hfboot._base.durations import HOUR
-from hfboot._base.types import BoolArray, FloatArray
-from hfboot.data.bars.runs import edges_of
-from hfboot.data.sessions.activity import Activity
+from hfboot._base.durations import DAY, HOUR
+from hfboot._base.types import BoolArray, FloatArray, IntArray
+from hfboot.data.sessions.activity import Activity, Periods
 from hfboot.data.sessions.timetable import Hours
-from hfboot.data.zones import days_and_times
 
 _HALF_HOUR = HOUR // 2
-_SHORTEST_DAY, _LEAST_SAVED = 4, 3  # in half hours
+_SHORTEST_DAY = 4  # half hours
+_LEAST_SAVED = 3  # half hours
 _FEWEST_DAYS = 5
 _FULL = 0.75  # of the usual rows, in the last half hour of a half day
-_TRICKLE_OF_ROWS, _TRICKLE_OF_VOLUME = 0.4, 0.15
+_TRICKLE_OF_ROWS = 0.4
+_TRICKLE_OF_VOLUME = 0.15
 _ROWS_TO_MISS = 12
 _CLOSING_SURGE = 1.3
 
 
 def early_closes(activity: Activity, hours: Hours) -> dict[int, int]:
     """Take rows stamped in the middle of their bars. Map each half day, counted from 1970, to its closing time."""
-    inside = hours.hold(activity.stamps)
-    start = hours.opens[0] // _HALF_HOUR * _HALF_HOUR
-    days, times = days_and_times(activity.stamps[inside] - start)
-    edges = edges_of(days)
-    dates, day = np.unique(days[edges[:-1]], return_inverse=True) if len(days) else (days, days)
-    width = -((start - hours.closes[-1]) // _HALF_HOUR)
-    if len(dates) < _FEWEST_DAYS or activity.length > _HALF_HOUR:
+    if activity.length > _HALF_HOUR:
         return {}
-
-    places = (day * width).repeat(np.diff(edges)) + (times // _HALF_HOUR).clip(max=width - 1)
-
-    def table(weights: FloatArray | None) -> FloatArray:
-        return np.bincount(places, weights, len(dates) * width).reshape(-1, width).astype(np.float64)
-
-    rows = table(None)
-    volume = None if activity.volume is None else table(activity.volume[inside])
+    start = hours.opens[0] // _HALF_HOUR * _HALF_HOUR
+    dates, rows, volume = _by_half_hour(activity, hours, start)
+    if len(dates) < _FEWEST_DAYS:
+        return {}
+    last_hour = rows[:, -2:]
+    if volume is None and last_hour.sum(axis=1).min() >= np.median(last_hour, axis=0).sum():  # no day lacks it
+        return {}
+    width = rows.shape[1]
     usual_rows = np.median(rows, axis=0)
     usual_volume = None if volume is None else np.median(volume, axis=0)
     # A feed that died also stops early, but not before a holiday, nor with a closing surge or after-hours trades.
     neighbours = np.busday_offset(dates.astype("datetime64[D]")[:, None], [-1, 1], roll="forward").astype(np.int64)
     by_a_holiday = (~np.isin(neighbours, dates) & (neighbours > dates[0]) & (neighbours < dates[-1])).any(axis=1)
     found: dict[int, int] = {}
-    if volume is None and (rows[:, -2:].sum(axis=1) >= usual_rows[-2:].sum()).all():  # no day lacks its last hour
-        return found
     for close in range(_SHORTEST_DAY, width - _LEAST_SAVED + 1):
         if not usual_rows[close - 1]:
             continue
@@ -59,6 +51,29 @@ def early_closes(activity: Activity, hours: Hours) -> dict[int, int]:
         for date in dates[ran_to_it & stops & is_meant & (level > 0)]:
             found.setdefault(int(date), start + close * _HALF_HOUR)
     return found
+
+
+def _by_half_hour(activity: Activity, hours: Hours, start: int) -> tuple[IntArray, FloatArray, FloatArray | None]:
+    """Return the dates with rows within the hours, and those rows and their volume as dates x half hours."""
+    width = -((start - hours.closes[-1]) // _HALF_HOUR)
+    bells = np.append(hours.opens, np.add(hours.closes, 1))  # a close is within the hours
+    cuts = np.union1d(np.arange(width) * _HALF_HOUR, bells - start) % DAY
+    periods = Periods.of(activity.stamps, start, np.unique(cuts))
+    half_hours = np.minimum(periods.cuts // _HALF_HOUR, width - 1)
+    inside = np.flatnonzero(hours.hold(start + periods.cuts))
+    dates, groups = np.unique(periods.runs.days, return_inverse=True)
+
+    def table(weights: FloatArray | None) -> FloatArray:
+        by_period = periods.sums(weights, groups)
+        sums = np.zeros((len(dates), width), order="F")
+        for period in inside:
+            sums[:, half_hours[period]] += by_period[:, period]
+        return sums
+
+    rows = table(None)
+    has_rows = rows.any(axis=1)
+    kept = slice(None) if has_rows.all() else has_rows
+    return dates[kept], rows[kept], None if activity.volume is None else table(activity.volume)[kept]
 
 
 def _falls(table: FloatArray, usual: FloatArray, close: int, share: float) -> BoolArray:

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 from hfboot._base.durations import MINUTE
 from hfboot._base.errors import warn
 from hfboot._base.warning_kinds import SessionWarning
+from hfboot._base.words import counted
 from hfboot._days.session import Session
 from hfboot.data.bars.container import Bars
 from hfboot.data.sessions.activity import MINUTES_A_DAY, Activity
 from hfboot.data.sessions.bells import Side
 from hfboot.data.sessions.calendars import Fit
-from hfboot.data.sessions.finding import Finding, Zone, days_of, known_bells, on_clock
+from hfboot.data.sessions.finding import Finding, Zone, known_bells, on_clock
 from hfboot.data.sessions.half_days import early_closes
 from hfboot.data.sessions.objections import object_to_hours, object_to_stamp
 from hfboot.data.sessions.placing import Place, Placer
@@ -34,9 +35,14 @@ class Plan(NamedTuple):
     half_days: dict[int, int]  # those that no calendar tells
 
 
+class SteadyPlan(Plan):
+    """That of one asset, all of whose days were seen to keep the same clock. Sampling need not look for slips again."""
+
+
 def infer_plan(assets: Sequence[Bars], given: Given) -> Plan:
     first = assets[0]
-    hours, zone = given.hours, as_zone(given.tz)
+    hours = given.hours
+    zone = as_zone(given.tz)
     if given.calendar is not None:
         sessions, own_zone = calendar_sessions(given.calendar, first.stamps[0], first.stamps[-1])
         zone = zone or own_zone
@@ -72,7 +78,7 @@ def infer_plan(assets: Sequence[Bars], given: Given) -> Plan:
         auction=has_last_print and not finding.busy.trades_later,
         evidence=evidence,
     )
-    return Plan(session, finding.zone, _half_days(finding, session))
+    return _plan(session, finding.zone, finding, assets)
 
 
 def pinned_plan(assets: Sequence[Bars], session: Session) -> Plan:
@@ -82,11 +88,16 @@ def pinned_plan(assets: Sequence[Bars], session: Session) -> Plan:
     if zone is None and first.zone is not None:
         zone = calendar_sessions(session.calendar, *first.stamps[[0, -1]])[1] if session.calendar else first.zone
     parts = [Activity.of(bars) for bars in assets]
-    finding = on_clock(parts, first, first.zone and zone, known_bells(days_of(parts[0]), None))
+    finding = on_clock(parts, first, first.zone and zone, known_bells(parts[0].weekdays, None))
     finding = _with_stamp(finding, session.stamp)
     if session.hours is not None:
         object_to_hours(finding, session.hours)
-    return Plan(session, zone, _half_days(finding, session))
+    return _plan(session, zone, finding, assets)
+
+
+def _plan(session: Session, zone: Zone, finding: Finding, assets: Sequence[Bars]) -> Plan:
+    kind = SteadyPlan if len(assets) == 1 and not finding.shifts else Plan
+    return kind(session, zone, _half_days(finding, session))
 
 
 def _outer_bells(hours: str | None) -> tuple[int, int] | None:
@@ -128,7 +139,7 @@ def _why_hours(finding: Finding, place: Place) -> str:
         return why
     if not finding.shows_hours:
         return "One day does not show the hours, so all of it is used. For others, set the option hours."
-    days = f"{finding.activity.asset_days:,} day(s) of prices"
+    days = f"{counted(finding.activity.asset_days, 'day')} of prices"
     if finding.busy.extended:
         return f"In {days}, {finding.busy.extended} outside these hours. For others, set the option hours."
     return f"In {days}, trading keeps to these hours."
@@ -136,7 +147,7 @@ def _why_hours(finding: Finding, place: Place) -> str:
 
 def _why_calendar(fit: Fit) -> str:
     why = f"The hours are those of {fit.exchange.calendar}, and nothing trades while it is shut."
-    return f"{why} Its holidays explain {fit.holidays:,} weekday(s) with no prices." if fit.holidays else why
+    return f"{why} Its holidays explain {counted(fit.holidays, 'weekday')} with no prices." if fit.holidays else why
 
 
 def _why_auction(finding: Finding) -> str:

@@ -8,7 +8,7 @@ from hfboot._base.warning_kinds import SessionWarning
 from hfboot._days.session import Session
 from hfboot.data.bars.container import Bars
 from hfboot.data.sessions.activity import MINUTES_A_DAY, Activity
-from hfboot.data.sessions.finding import Finding, Zone, days_of, known_bells, on_clock
+from hfboot.data.sessions.finding import Finding, Zone, known_bells, on_clock
 from hfboot.data.sessions.timetable import parse_hours
 
 FEWEST_DAYS = 5
@@ -30,10 +30,11 @@ def object_to_stamp(finding: Finding, stamp: str) -> None:
 
 def object_to_hours(finding: Finding, hours: str) -> None:
     """Hours within the regular ones, or around them, may be meant. Hours beside them are a mistake."""
-    if finding.hours is None or finding.activity.asset_days < FEWEST_DAYS:
+    if finding.hours in (None, hours) or finding.activity.asset_days < FEWEST_DAYS:
         return
     minutes = np.arange(MINUTES_A_DAY) * MINUTE + MINUTE // 2
-    given, found = parse_hours(hours).hold(minutes), parse_hours(finding.hours).hold(minutes)
+    given = parse_hours(hours).hold(minutes)
+    found = parse_hours(finding.hours).hold(minutes)
     if min(np.sum(given & ~found), np.sum(found & ~given)) >= _DISPLACED:
         warn(
             f"The session is {hours}, but on that clock the regular trading runs {finding.hours}. Check the time "
@@ -44,7 +45,7 @@ def object_to_hours(finding: Finding, hours: str) -> None:
 
 def object_to_defaults(bars: Bars, session: Session, zone: Zone) -> None:
     """Weigh some assets' latest bars against a session of which nothing was inferred."""
-    is_long = bars.stamps[bars.offsets[1:] - 1] - bars.stamps[bars.offsets[:-1]] >= (FEWEST_DAYS - 1) * DAY
+    is_long = bars.spans >= (FEWEST_DAYS - 1) * DAY
     is_weighed = is_long & (is_long.cumsum() <= _MOST_ASSETS)
     bars.each(is_weighed, lambda asset: _object_to_defaults(bars.asset(asset), session, zone))
 
@@ -54,7 +55,7 @@ def _object_to_defaults(bars: Bars, session: Session, zone: Zone) -> None:
     if not bars.length.any() or not bars.traded.any() or np.ptp(bars.stamps) < (FEWEST_DAYS - 1) * DAY:
         return
     part = Activity.of(bars)
-    finding = on_clock([part], bars, bars.zone and zone, known_bells(days_of(part), None))
+    finding = on_clock([part], bars, bars.zone and zone, known_bells(part.weekdays, None))
     if finding.bells.side != session.stamp:
         object_to_stamp(finding, session.stamp)
     if not (session.hours or session.calendar) and _days_with_extended_hours(finding) >= FEWEST_DAYS:

@@ -9,7 +9,7 @@ from hfboot.data.bars.container import Bars
 from hfboot.data.sessions.activity import Activity
 from hfboot.data.sessions.calendars import Fit, best_calendar, idle_weekdays
 from hfboot.data.sessions.exchanges import Exchange
-from hfboot.data.sessions.finding import Finding, Zone, days_of, exchanges_for, known_bells, lead_of, on_clock
+from hfboot.data.sessions.finding import Finding, Zone, exchanges_for, known_bells, lead_of, on_clock
 from hfboot.data.sessions.timetable import parse_hours
 from hfboot.data.sessions.zones import seasonal_zone
 from hfboot.data.zones import zone_name
@@ -54,7 +54,7 @@ class Placer(NamedTuple):
 
     def _known(self, clock: Zone = None) -> set[tuple[int, int]]:
         given = {self.bells} if self.bells and clock is None else set()
-        return known_bells(days_of(self.parts[0]), clock) | given
+        return known_bells(self.parts[0].weekdays, clock) | given
 
     def _on(self, zone: Zone) -> Finding:
         return on_clock(self.parts, self.first, zone, self._known())
@@ -62,7 +62,7 @@ class Placer(NamedTuple):
     def _moves_with_the_seasons(self, finding: Finding) -> bool:
         seasonal = seasonal_zone(Activity.joined(self.parts)) if finding.shifts else None
         clock = finding.zone or datetime.UTC
-        return seasonal is not None and lead_of(seasonal, days_of(finding.activity), clock) is None
+        return seasonal is not None and lead_of(seasonal, finding.activity.weekdays, clock) is None
 
     def _of_readings(self) -> Place:
         """Take naive stamps for the exchange's clock, unless they fit an exchange only as UTC."""
@@ -77,7 +77,8 @@ class Placer(NamedTuple):
                 return place._replace(is_utc=True, why=f"The stamps state no zone, but fit UTC. {place.why}")
         exchanges = [exchange for exchange, lead in exchanges_for(finding, self.zone) if not lead]
         # With no zone, the hours alone do not name an exchange. Its holidays must show too.
-        fit = self._fit(finding, exchanges) if self.zone or len(idle_weekdays(finding.activity.stamps)) else None
+        may_show = self.zone or len(idle_weekdays(finding.activity.dates.days))
+        fit = self._fit(finding, exchanges) if may_show else None
         is_shown = fit is not None and (fit.holidays > 0 or self.zone is not None)
         return Place(finding._replace(zone=self.zone), fit if is_shown else None)
 

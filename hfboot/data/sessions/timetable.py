@@ -5,19 +5,20 @@ from __future__ import annotations
 import difflib
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.durations import DAY, MINUTE
+from hfboot._base.durations import DAY, HOUR, MINUTE, SECOND
 from hfboot._base.errors import InputError
 from hfboot._base.optional import require
 from hfboot._base.types import IntArray
+from hfboot.data import _stamps
 from hfboot.data.bars.runs import rows_within
-from hfboot.data.zones import days_and_times
+from hfboot.data.zones import exact_clock_of, instants_of
 
 if TYPE_CHECKING:
     from datetime import tzinfo
@@ -48,8 +49,11 @@ class Hours(NamedTuple):
         return max(close - start for start, close in zip(*self, strict=True))
 
     def hold(self, clock: IntArray) -> NDArray[np.bool_]:
-        held = [days_and_times(clock - start)[1] <= close - start for start, close in zip(*self, strict=True)]
-        return np.asarray(np.any(held, axis=0))
+        """Tell which readings lie within the hours, their ends included."""
+        is_held = np.zeros(len(clock), bool)
+        for start, close in zip(self.opens, self.closes, strict=True):
+            _stamps.mark_hours(np.ascontiguousarray(clock), start=start, end=close, out=is_held.view(np.uint8))
+        return is_held
 
     def day_of(self, clock: IntArray) -> IntArray:
         return (clock - self.opens[0]) // DAY
@@ -71,40 +75,48 @@ class Sessions(NamedTuple):
         return rows_within(starts, instants.searchsorted(self.closes, side="right"), len(instants))
 
     def on_clock(self, zone: tzinfo | None) -> Sessions:
-        pandas = require("pandas", "data")
-        ends = (
-            pandas.to_datetime(end, unit="ns", utc=True).tz_convert(zone).tz_localize(None).asi8 for end in self[1:]
-        )
-        return Sessions(self.dates, *ends)
+        return Sessions(self.dates, exact_clock_of(self.opens, zone), exact_clock_of(self.closes, zone))
 
 
 def parse_hours(hours: str | None) -> Hours:
-    if hours is None:
-        return Hours((0,), (DAY,))
-    spans = [re.fullmatch(f" *{_CLOCK} *- *{_CLOCK} *", span) for span in str(hours).strip().split(",")]
-    if all(spans):
-        parts = np.array([int(part or 0) for span in spans if span for part in span.groups()]).reshape(-1, 3)
-        readings = parts @ [3600, 60, 1] * 10**9
-        steps = np.diff(readings) % DAY  # each reading is the next time that the clock shows it
-        steps[::2][steps[::2] == 0] = DAY
-        if readings[::2].max() < DAY and readings.max() <= DAY and steps.sum() <= DAY:
-            ends = (readings[-1] or DAY) - steps.sum() + np.append(0, steps.cumsum())
-            return Hours(tuple(ends[::2].tolist()), tuple(ends[1::2].tolist()))
-    raise InputError(
-        "hours must be like '09:30-16:00', '17:00-16:00' across midnight, or '09:30-11:30,13:00-15:00' with a break, "
-        f"not {hours!r}."
-    )
+    found = Hours((0,), (DAY,)) if hours is None else _parsed_hours(str(hours))
+    if found is None:
+        raise InputError(
+            "hours must be like '09:30-16:00', '17:00-16:00' across midnight, or '09:30-11:30,13:00-15:00' with a "
+            f"break, not {hours!r}."
+        )
+    return found
+
+
+@lru_cache(maxsize=64)
+def _parsed_hours(hours: str) -> Hours | None:
+    spans = [re.fullmatch(f" *{_CLOCK} *- *{_CLOCK} *", span) for span in hours.strip().split(",")]
+    if not all(spans):
+        return None
+    parts = np.array([int(part or 0) for span in spans if span for part in span.groups()]).reshape(-1, 3)
+    readings = parts @ [HOUR, MINUTE, SECOND]
+    steps = np.diff(readings) % DAY  # each reading is the next time that the clock shows it
+    steps[::2][steps[::2] == 0] = DAY  # a span that ends as it starts runs round the clock
+    if readings[::2].max() >= DAY or readings.max() > DAY or steps.sum() > DAY:
+        return None
+    last_close = readings[-1] or DAY
+    ends = last_close - steps.sum() + np.append(0, steps.cumsum())
+    return Hours(tuple(ends[::2].tolist()), tuple(ends[1::2].tolist()))
 
 
 def daily_sessions(first: int, last: int, hours: Hours, zone: tzinfo | None, half_days: Mapping[int, int]) -> Sessions:
     """Return the sessions of every date that stamps from first to last could belong to."""
     days = np.arange(first // DAY - 2, last // DAY + 3)
-    opens, closes = (np.add.outer(days * DAY, ends) for ends in hours)
+    opens = np.add.outer(days * DAY, hours.opens)
+    closes = np.add.outer(days * DAY, hours.closes)
     for day, close in half_days.items():
         closes[days == day] = np.minimum(closes[days == day], day * DAY + close)
-    is_open = opens < closes
-    dates = np.broadcast_to(days.astype("datetime64[D]")[:, None], opens.shape)
-    return Sessions(dates[is_open], _instants(opens[is_open], zone), _instants(closes[is_open], zone))
+    is_open = (opens < closes).ravel()
+    dates = days.repeat(len(hours.opens)).view("datetime64[D]")[is_open]
+    bells = np.stack([opens.ravel()[is_open], closes.ravel()[is_open]])
+    if zone is not None:
+        bells = instants_of(bells.ravel(), zone, is_strict=False).reshape(2, -1)
+    return Sessions(dates, *bells)
 
 
 def calendar_name(name: str) -> str:
@@ -144,10 +156,16 @@ def calendar_sessions(name: str, first: int, last: int) -> tuple[Sessions, tzinf
 
 def calendar_hours(sessions: Sessions) -> str:
     """Spell the commonest hours among a calendar's sessions, which are on its own clock."""
-    days: dict[object, list[str]] = {}
-    for date, start, close in zip(*(column.tolist() for column in sessions), strict=True):
-        days.setdefault(date, []).append(f"{clock_text(start // MINUTE)}-{clock_text(close // MINUTE)}")
-    return Counter(map(",".join, days.values())).most_common(1)[0][0]
+    days: dict[int, tuple[tuple[int, int], ...]] = {}
+    minutes = (np.array(sessions[1:]) % DAY // MINUTE).tolist()
+    for day, start, close in zip(sessions.dates.view(np.int64).tolist(), *minutes, strict=True):
+        days[day] = (*days.get(day, ()), (start, close))
+    return spans_text(Counter(days.values()).most_common(1)[0][0])
+
+
+def spans_text(spans: Iterable[tuple[int, int]]) -> str:
+    """Spell spans of minutes from midnight as hours."""
+    return ",".join(f"{clock_text(start)}-{clock_text(end)}" for start, end in spans)
 
 
 def clock_text(minute: int) -> str:
@@ -167,12 +185,3 @@ def _calendar(name: str, start: str, end: str) -> tuple[Sessions, tzinfo] | str:
     dates = np.broadcast_to(times.index.to_numpy("datetime64[D]")[:, None], ends.shape)[~np.isnat(ends)]
     opens, closes = ends[~np.isnat(ends)].view(np.int64).reshape(-1, 2).T
     return Sessions(dates[::2], opens.copy(), closes.copy()), calendar.tz
-
-
-def _instants(clock: IntArray, zone: tzinfo | None) -> IntArray:
-    """Return the first instant at which the zone's clock reaches each reading."""
-    if zone is None:
-        return clock
-    stamps = require("pandas", "data").DatetimeIndex(clock.view("datetime64[ns]"))
-    instants: IntArray = stamps.tz_localize(zone, ambiguous=np.ones(len(clock), bool), nonexistent="shift_forward").asi8
-    return instants

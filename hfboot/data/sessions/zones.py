@@ -5,27 +5,31 @@ import zoneinfo
 import numpy as np
 
 from hfboot._base.durations import DAY, MINUTE
-from hfboot.data.sessions.activity import MINUTES_A_DAY, Activity
+from hfboot._base.types import IntArray
+from hfboot.data.sessions.activity import MINUTES_A_DAY, Activity, Periods
 from hfboot.data.zones import leads_of
 
-# A zone for each rule of daylight saving under which a large exchange trades.
+# A zone for each rule of daylight saving under which a large exchange trades. The first wins a tie.
 _SEASONAL_ZONES = ("America/New_York", "Europe/London", "Australia/Sydney", "Pacific/Auckland", "Asia/Jerusalem")
 _SHARPER = 1.002
-_MOST_ROWS = 2**17
+_TIE = 1e-9  # scores as close as this differ only by rounding
 
 
 def seasonal_zone(activity: Activity) -> str | None:
     """Return the zone on whose clock these stamps in UTC crowd into the fewest minutes, if any beats UTC itself."""
-    some = slice(None, None, 1 + 6 * (len(activity.stamps) // (6 * _MOST_ROWS)))
-    days, times = np.divmod(activity.stamps[some], DAY)
-    first = days.min()
-    every_day = np.arange(first, days.max() + 1)
+    minutes = Periods(activity.stamps, activity.dates, origin=0, cuts=np.arange(0, DAY, MINUTE))
+    leads = np.array([leads_of(activity.dates.days, zoneinfo.ZoneInfo(zone)) for zone in _SEASONAL_ZONES])
+    leads = leads // MINUTE % MINUTES_A_DAY
+    # Within a season no zone changes its lead, so one profile of the day serves them all.
+    codes = np.ravel_multi_index(tuple(leads), (MINUTES_A_DAY,) * len(leads))
+    _, examples, seasons = np.unique(codes, return_index=True, return_inverse=True)
+    profiles = minutes.sums(activity.weight, seasons)
 
-    def sharpness(zone: str) -> float:
-        ahead = leads_of(every_day, zoneinfo.ZoneInfo(zone))[days - first]
-        profile = np.bincount((times + ahead) // MINUTE % MINUTES_A_DAY, activity.weight[some])
+    def sharpness(ahead: IntArray) -> float:
+        profile = np.sum([np.roll(own, lead) for own, lead in zip(profiles, ahead, strict=True)], axis=0)
         return float((profile**2).sum())
 
-    scores = {zone: sharpness(zone) for zone in _SEASONAL_ZONES}
-    best = max(scores, key=scores.__getitem__)
-    return best if scores[best] > _SHARPER * sharpness("UTC") else None
+    scores = np.array([sharpness(own[examples]) for own in leads])
+    if scores.max() <= _SHARPER * sharpness(np.zeros_like(examples)):
+        return None
+    return _SEASONAL_ZONES[np.argmax(scores >= (1 - _TIE) * scores.max())]

@@ -44,6 +44,10 @@ def numbers(column: Any, decimal: str, strict: bool = True) -> FloatArray:
     return _floats(pc.if_else(readable, text, "nan"))
 
 
+def has_numbers(values: FloatArray) -> bool:
+    return not (np.isnan(values[:1]).all() and np.isnan(values).all())  # the first mostly tells
+
+
 def _floats(column: Any) -> FloatArray:
     return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
 

@@ -17,7 +17,7 @@ from hfboot.data.sources import cells
 from hfboot.data.sources.dates import parse_dates, shown_order
 from hfboot.data.sources.numbers import numbers
 from hfboot.data.sources.offsets import Stated, offset_of
-from hfboot.data.sources.table import BadCellError, as_cells, distinct, labels, require, tidied
+from hfboot.data.sources.table import BadCellError, as_cells, distinct, is_missing, labels, require, tidied
 
 SPREADSHEET_1970 = 25_569
 COUNTS = {"minutes": 60 * SECOND, "seconds": SECOND, "milliseconds": 10**6, "microseconds": 1000, "nanoseconds": 1}
@@ -51,7 +51,7 @@ def respelt(column: Any) -> Any:
 
 def parse_stamps(column: Any, dayfirst: bool | None) -> Readings:
     if pa.types.is_timestamp(column.type):
-        require(column.is_valid(), column, "is not a time. Drop such rows")
+        require(~is_missing(column), column, "is not a time. Drop such rows")
         try:
             instants = column.cast(pa.timestamp("ns", column.type.tz)).cast(pa.int64())
         except pa.ArrowInvalid:

@@ -152,6 +152,8 @@ def tidied(column: Any) -> Any:
 
 
 def is_missing(column: Any) -> Any:
+    if not column.null_count and (pa.types.is_timestamp(column.type) or pa.types.is_integer(column.type)):
+        return np.zeros(len(column), bool)
     if not pa.types.is_string(column.type):
         return np.asarray(pc.is_null(column, nan_is_null=True))
     return np.asarray(pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(pc.fill_null(column, ""))), pa.array(MISSING)))

@@ -16,6 +16,7 @@ from hfboot.data.sources.streams import LARGEST_FILE, MOST_COLUMNS
 from hfboot.data.sources.table import NoRowsError, Table, as_cells
 
 _BATCH_ROWS = 2**18
+_UNFILTERED_BATCH_ROWS = 2**20  # one asset's history mostly fits, and its columns then need not be joined
 _HEAD_ROWS = 30
 
 
@@ -84,10 +85,11 @@ def read_parquet(source: Any, request: Request) -> Table:
     for each in narrowing.filters if file.metadata.num_columns == len(names) else ():
         # If no group seems to hold what is wanted, it may be spelt otherwise, or an error must list what there is.
         chosen = [at for at in chosen if _may_hold(groups[at], each)] or chosen
+    size = _BATCH_ROWS if narrowing.filters else _UNFILTERED_BATCH_ROWS
 
     def batches() -> Iterator[Batch]:
         for run in np.split(chosen, np.flatnonzero(np.diff(chosen) > 1) + 1):
-            read = file.iter_batches(_BATCH_ROWS, run.tolist(), used, use_threads=False)
+            read = file.iter_batches(size, run.tolist(), used, use_threads=False)
             yield from _numbered((batch.select(used) for batch in read), narrowing.columns, starts[run[0]])
 
     return gather(header, batches(), "Parquet", narrowing)
