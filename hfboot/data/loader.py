@@ -28,11 +28,12 @@ from hfboot.data.layout.wanted import Wanted
 from hfboot.data.reading.market import Market
 from hfboot.data.reading.panels import pick, read_assets, read_market
 from hfboot.data.reading.prices import closes, read_rows, tidy_closes
-from hfboot.data.sampling.cutting import USUAL_STEP, Sampling, cut_days
+from hfboot.data.sampling.cutting import USUAL_STEP, Sampling, days_and_path
 from hfboot.data.sampling.grids import coarse_steps
 from hfboot.data.sampling.irregular import tell_of_days
 from hfboot.data.sampling.mending import on_session
 from hfboot.data.sampling.panels import sampled_assets
+from hfboot.data.sampling.paths import Path
 from hfboot.data.sampling.returns import as_series, check_sampling
 from hfboot.data.sessions.groups import plans_of
 from hfboot.data.sessions.inference import Given, Plan, infer_plan, pinned_plan
@@ -52,6 +53,7 @@ _REPLACED = "not the last at their stamp"
 class Loaded(NamedTuple):
     days: Days
     bars: Bars  # as they were sampled
+    path: Path  # their prices within the sessions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -210,11 +212,10 @@ class Loader:
         bars = on_session(bars, plan)
         if (self.ticks or self.count) and plan.session.stamp == "end":
             bars = _with_uneven_bars_whole(bars)
-        days = cut_days(
-            bars, plan.session, plan.zone, Sampling(self.every, step, self.ticks, self.count), plan.half_days
-        )
+        sampling = Sampling(self.every, step, self.ticks, self.count)
+        days, path = days_and_path(bars, plan.session, plan.zone, sampling, plan.half_days)
         tell_of_days(days)
-        return Loaded(days, bars)
+        return Loaded(days, bars, path)
 
     def wanted(self, of_quotes: bool = False, **more: Any) -> Wanted:
         """Return the options for the file of prices, or for that of the quotes, to which bid and ask then belong."""

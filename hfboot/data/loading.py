@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 from hfboot._base.errors import InputError
@@ -13,9 +13,11 @@ from hfboot._days.container import Days
 from hfboot._days.intraday import IntradayReturns, view
 from hfboot._days.panel import Panel
 from hfboot._days.session import Session
+from hfboot.data.bars.container import Bars
 from hfboot.data.layout.record import Layout
-from hfboot.data.loader import Loader
+from hfboot.data.loader import Loaded, Loader
 from hfboot.data.sampling.panels import as_panel, in_refresh_time, sampled_markets
+from hfboot.data.sessions.inference import Plan
 from hfboot.data.ticks.rules import TickRules
 
 
@@ -169,12 +171,25 @@ def load_panel(
     return in_refresh_time(panel) if by_ticks and every == "refresh" else panel
 
 
-def panel_from(loader: Loader, source: Any, symbols: Sequence[str] | None, notes: list[str] | None = None) -> Panel:
+def panel_from(
+    loader: Loader,
+    source: Any,
+    symbols: Sequence[str] | None,
+    notes: list[str] | None = None,
+    on_sampled: Callable[[Loaded], None] | None = None,
+) -> Panel:
+    """``on_sampled`` sees each part of the market while its rows are at hand."""
     markets, order = loader.markets_of(source, symbols, notes)
     markets = [loader.checked(bars) for bars in markets]
     on_one_grid = loader.on_one_grid(markets)
-    parts = sampled_markets(lambda part: on_one_grid.days_of(*part).days, loader.plans_of(markets))
-    return as_panel(_on_one_clock(parts), order)
+
+    def days_of(part: tuple[Bars, Plan]) -> Days:
+        loaded = on_one_grid.days_of(*part)
+        if on_sampled is not None:
+            on_sampled(loaded)
+        return loaded.days
+
+    return as_panel(_on_one_clock(sampled_markets(days_of, loader.plans_of(markets))), order)
 
 
 def _on_one_clock(parts: list[Days]) -> list[Days]:

@@ -22,6 +22,7 @@ from hfboot._days.intraday import IntradayReturns, days_in, view
 from hfboot._days.panel import Panel
 from hfboot._days.periodicity import time_slots
 from hfboot._days.session import Session
+from hfboot._profile.steps import Trial
 from hfboot.data.bars.container import Bars
 from hfboot.data.bars.runs import runs_of
 from hfboot.data.layout.record import Layout
@@ -32,6 +33,7 @@ from hfboot.data.sampling.cutting import USUAL_STEP
 from hfboot.data.sessions.inference import Plan
 from hfboot.data.sources.streams import STANDARD_INPUT
 from hfboot.data.ticks.rules import TickRules
+from hfboot.report._estimator import try_finer_steps
 from hfboot.report._settings import Flags
 from hfboot.report._terminal import escaped
 
@@ -49,6 +51,7 @@ class Asset:
     problems: list[str] = field(default_factory=list)
     signature: Callable[..., Any] | None = None
     identity: dict[str, Any] = field(default_factory=dict)  # what tells it from another asset
+    finer: Sequence[Trial] = ()  # what its rows show at shorter steps
 
 
 class Account(NamedTuple):
@@ -61,6 +64,15 @@ class Account(NamedTuple):
 
     def lines(self) -> list[str]:
         return self.notes + self.problems
+
+
+class Sampled(NamedTuple):
+    """One asset's share of what was loaded."""
+
+    days: Days
+    bars: Bars
+    finer: Sequence[Trial]
+    warnings: Sequence[Warning]
 
 
 class Assets(NamedTuple):
@@ -104,9 +116,15 @@ class Source(Loader, Flags):
     def load_each(self, given: Any, symbols: Sequence[str] | None) -> Assets:
         """Read all of a source's assets in one pass."""
         notes: list[str] = []
+        finer: dict[Any, Sequence[Trial]] = {}
+
+        def try_steps(loaded: Loaded) -> None:
+            finer.update(zip(loaded.days.symbols, try_finer_steps(loaded.path, loaded.days), strict=True))
+
         with collecting_warnings() as warnings, noting(lambda: map(str, warnings)):
-            panel = panel_from(self, given, symbols, notes)
+            panel = panel_from(self, given, symbols, notes, try_steps)
         assets = assets_of(panel, None, self)
+        assets.each.update({symbol: replace(asset, finer=finer[symbol]) for symbol, asset in assets.each.items()})
         assets.notes[:0] = notes
         return assets._replace(title=escaped(_title_of(given)), problems=[str(warning) for warning in warnings])
 
@@ -131,24 +149,24 @@ class Source(Loader, Flags):
         """Make an asset's days from its checked bars."""
         known = [*account.notes, *session_lines(plan.session), *account.problems]
         with collecting_warnings() as warnings, noting(lambda: [*known, *map(str, warnings)]):
-            loaded = self.days_of(bars, plan)
-        return self.as_asset(title, account, bars, plan, loaded, warnings)
+            days, sampled, path = self.days_of(bars, plan)
+        finer = try_finer_steps(path, days)[0]
+        return self.as_asset(title, account, bars, plan, Sampled(days, sampled, finer, warnings))
 
-    def as_asset(
-        self, title: str, account: Account, bars: Bars, plan: Plan, loaded: Loaded, warnings: Sequence[Warning]
-    ) -> Asset:
-        """Take what sampling made of an asset's checked bars, and its warnings."""
-        days = view(loaded.days)
+    def as_asset(self, title: str, account: Account, bars: Bars, plan: Plan, sampled: Sampled) -> Asset:
+        """Take an asset's checked bars, and what sampling made of them."""
+        days = view(sampled.days)
         notes = account.notes + session_lines(plan.session)
-        if loaded.bars.zone is None and (self.tz or self.calendar):
+        if sampled.bars.zone is None and (self.tz or self.calendar):
             notes.append("The stamps state no zone, and are taken as the exchange's time. If not, pass --file-tz.")
         flags = self.flags(days)
         every = flags["every"]
         if not self.every and every != _USUAL_STEP:
             notes.append(f"The bars are coarser than {_USUAL_STEP}, and are used at their own step of {every}.")
         identity = {"symbol": account.symbol, "column": account.column, "first_price": float(bars.close[0])}
-        problems = [*account.problems, *map(str, warnings), *_breaks(days)]
-        return Asset(escaped(title), days, flags, notes, problems, partial(_signature, loaded.bars, plan), identity)
+        problems = [*account.problems, *map(str, sampled.warnings), *_breaks(days)]
+        signature = partial(_signature, sampled.bars, plan)
+        return Asset(escaped(title), days, flags, notes, problems, signature, identity, sampled.finer)
 
 
 def asset_of(days: IntradayReturns, source: Source | None = None) -> Asset:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +20,12 @@ from hfboot.data.bars.container import OPTIONAL, Bars, markets_of
 from hfboot.data.bars.telling import telling_apart
 from hfboot.data.layout.paths import asset_names, shortest_names
 from hfboot.data.layout.wanted import KeptFiles
-from hfboot.data.loader import Loaded, account_of, with_prices
+from hfboot.data.loader import account_of, with_prices
 from hfboot.data.reading.market import Market
 from hfboot.data.reading.ticks import Ticks
 from hfboot.data.sessions.inference import Plan
-from hfboot.report._source import Account, Asset, Source
+from hfboot.report._estimator import try_finer_steps
+from hfboot.report._source import Account, Asset, Sampled, Source
 
 
 class Symbol(NamedTuple):
@@ -45,6 +47,10 @@ class Symbol(NamedTuple):
     @property
     def rows(self) -> int:
         return 0 if isinstance(self.found, InputError) else len(self.found[0].stamps)
+
+    @property
+    def ticks(self) -> SimpleNamespace:
+        return SimpleNamespace(table=range(self.rows))
 
     def digest(self) -> str:
         """Hash its own bars alone, so that its part stays when only other symbols change."""
@@ -153,14 +159,16 @@ def load_symbols(source: Source, symbols: Sequence[Symbol]) -> list[Asset | Inpu
 
 def _sampled_together(source: Source, market: Bars, plan: Plan, symbols: Mapping[str, Symbol]) -> dict[str, Asset]:
     with telling_apart() as warnings:
-        days, sampled = source.days_of(market, plan)
-    places = {name: number for number, name in enumerate(sampled.symbols or ())}
+        days, bars, path = source.days_of(market, plan)
+    finer = try_finer_steps(path, days)
+    places = {name: number for number, name in enumerate(bars.symbols or ())}
     assets = {}
     for number, name in enumerate(days.symbols):
+        own = days.asset(number)._replace(symbol=None)
+        sampled = Sampled(own, bars.alone(places[name]), finer[number], warnings[name])
         symbol = symbols[name]
         assert not isinstance(symbol.found, InputError)
-        loaded = Loaded(days.asset(number)._replace(symbol=None), sampled.alone(places[name]))
-        assets[name] = source.as_asset(symbol.title, symbol.account, *symbol.found, loaded, warnings[name])
+        assets[name] = source.as_asset(symbol.title, symbol.account, *symbol.found, sampled)
     return assets
 
 

@@ -30,16 +30,11 @@ def test_spans_match_their_twin(assets, bells):
 
 
 @given(gaps=st.lists(st.sampled_from([2, 4, 6, 7]), min_size=1, max_size=9), start=st.integers(-(10**15), 10**15))
-def test_gaps_and_minutes_match_their_twins(gaps, start):
+def test_gaps_match_their_twin(gaps, start):
     stamps = start + 10**13 * np.cumsum([0, *gaps])
-    shortest, counts = np.empty((2, 1), np.int64)
-    _rows.shortest_gaps(stamps, edges=np.array([0, len(stamps)]), shortest=shortest, counts=counts)
-    assert (shortest[0], counts[0]) == twin.shortest_gap(stamps)
-    times = pd.to_datetime(stamps)
-    weights = np.arange(len(stamps), dtype=float)
-    sums = np.zeros(1440)
-    _rows.add_by_minute(stamps, weights=weights, out=sums)
-    assert_array_equal(sums, np.bincount(60 * times.hour + times.minute, weights, 1440))
+    common, counts = np.empty((2, 1), np.int64)
+    _rows.common_gaps(stamps, edges=np.array([0, len(stamps)]), common=common, counts=counts)
+    assert (common[0], counts[0]) == twin.common_gap(stamps)
 
 
 def test_bad_prices_match_their_twin():

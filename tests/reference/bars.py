@@ -42,9 +42,9 @@ def spans(stamps, offsets, opens, closes):
     return found
 
 
-def shortest_gap(stamps):
+def common_gap(stamps):
     gaps = np.diff(stamps)
-    return gaps.min(), np.sum(gaps == gaps.min()) if np.gcd.reduce(gaps) == gaps.min() else 0
+    return np.gcd.reduce(gaps), np.sum(gaps == np.gcd.reduce(gaps))
 
 
 def apart(one, other):

@@ -87,7 +87,7 @@ def within_known_bells(activity: Activity, busy: Busy, known: Collection[tuple[i
         for shift in (0, bar):  # stamps may start or end their bars
             first = (opens + shift - origin) % MINUTES_A_DAY
             stop = first + (closes - opens) % MINUTES_A_DAY
-            if stop > length:
+            if not first < stop <= length:  # hours that run round the clock cut nothing off
                 continue
             if first <= bar and stop >= length - bar:
                 return busy
