@@ -19,8 +19,8 @@ from hfboot.data.sessions.timetable import parse_hours
 from hfboot.data.ticks.conditions import Verdict, verdicts_of
 from hfboot.data.zones import as_zone
 
-_NEIGHBOURHOOD = 51
-_CODES = 3
+_NEIGHBOURHOOD = 51  # rows, with the one that is judged in their middle
+_CODES = 3  # the most values that a vendor may use for no price
 
 
 @public
@@ -39,9 +39,12 @@ class Cleaned:
 class _Rows:
     def __init__(self, table: pd.DataFrame, hours: str | None, tz: Any) -> None:
         self.removed: dict[str, int] = {}
-        trading, zone = parse_hours(hours), as_zone(tz)
+        trading = parse_hours(hours)
+        zone = as_zone(tz)
         stamps: Any = table.index
-        clock = (stamps if stamps.tz is None or zone is None else stamps.tz_convert(zone)).tz_localize(None).asi8
+        if stamps.tz is not None and zone is not None:
+            stamps = stamps.tz_convert(zone)
+        clock = stamps.tz_localize(None).asi8
         self.table: Any = table.assign(day=trading.day_of(clock))
         self.drop("outside the hours", ~trading.hold(clock))
         self.drop("missing", ~np.isfinite(self.table).all(axis=1))
@@ -157,34 +160,40 @@ def clean_trades(
     >>> hf.clean_trades(trades).removed["5 times the day's median"]
     1
     """
-    table, details = _table(trades, ["price"], reading | ({} if quotes is None else {"bid": None, "ask": None}))
+    of_trades = reading if quotes is None else reading | {"bid": None, "ask": None}
+    table, details = _table(trades, ["price"], of_trades)
     rows = _Rows(table, hours, tz)
     if quotes is None:
         rows.drop("5 times the day's median", rows.table["price"] >= 5 * rows.daily(rows.table["price"], "median"))
         centre = rows.local_median(rows.table["price"])
     else:
         book = _quotes(_table(quotes, ["bid", "ask"], _of_quotes(reading))[0], hours, tz)
-        if (book.table.index.tz is None) != (rows.table.index.tz is None):
-            raise InputError("Of the trades and the quotes, only one has a time zone. Give both one, or neither.")
-        mid = mid_quotes(book.table)
-        facts = book.table.assign(local=book.local_median(mid), usual=book.daily(mid, "median"))
-        prevailing = facts.iloc[(facts.index.asi8.searchsorted(rows.table.index.asi8, side="right") - 1).clip(0)]
-        known = (prevailing["day"].to_numpy() == rows.table["day"].to_numpy()) & (prevailing.index <= rows.table.index)
-        if not known.any():
-            raise InputError("No trade has an earlier quote on its day. Pass quotes of the same days.")
-        rows.table = rows.table.assign(
-            **{name: np.where(known, prevailing[name], np.nan) for name in facts if name != "day"}
-        )
+        _add_prevailing_quotes(rows, book)
         price, bid, ask = (rows.table[name] for name in ("price", "bid", "ask"))
-        rows.drop(
-            "2 spreads outside the quotes", (price - mid_quotes(rows.table)).abs() > 2.5 * (ask - bid) + 1e-12 * price
-        )
+        farthest = 2.5 * (ask - bid) + 1e-12 * price  # from the mid-quote, which is half a spread inside
+        rows.drop("2 spreads outside the quotes", (price - mid_quotes(rows.table)).abs() > farthest)
         rows.drop("5 times the day's median", rows.table["price"] >= 5 * rows.table["usual"])
         centre = rows.table["local"]
     rows.drop("10 deviations from the local median", rows.is_outlier(rows.table["price"], centre))
     cleaned = rows.cleaned(rows.table["price"])
     point_to_conditions(table, details, cleaned.prices)
     return cleaned
+
+
+def _add_prevailing_quotes(trades: _Rows, book: _Rows) -> None:
+    """Give each trade the latest quote of its day, with the local and the daily median of the mid-quotes."""
+    stamps = trades.table.index
+    if (book.table.index.tz is None) != (stamps.tz is None):
+        raise InputError("Of the trades and the quotes, only one has a time zone. Give both one, or neither.")
+    mid = mid_quotes(book.table)
+    facts = book.table.assign(local=book.local_median(mid), usual=book.daily(mid, "median"))
+    latest = facts.index.asi8.searchsorted(stamps.asi8, side="right") - 1
+    prevailing = facts.iloc[latest.clip(0)]
+    is_known = (latest >= 0) & (prevailing["day"].to_numpy() == trades.table["day"].to_numpy())
+    if not is_known.any():
+        raise InputError("No trade has an earlier quote on its day. Pass quotes of the same days.")
+    columns = {name: np.where(is_known, prevailing[name], np.nan) for name in facts if name != "day"}
+    trades.table = trades.table.assign(**columns)
 
 
 def point_to_conditions(table: pd.DataFrame, details: pd.DataFrame | None, prices: pd.Series) -> None:

@@ -219,9 +219,11 @@ class Loader:
 
     def wanted(self, of_quotes: bool = False, **more: Any) -> Wanted:
         """Return the options for the file of prices, or for that of the quotes, to which bid and ask then belong."""
-        own = ["bid", "ask"] if of_quotes or self.quotes is None else []
-        own += [] if of_quotes else ["time", "price", "layout"]
-        names = (*own, "symbol", "start", "end", "date", "dayfirst", "decimal", "repeated_hour")
+        names = ["symbol", "start", "end", "date", "dayfirst", "decimal", "repeated_hour"]
+        if of_quotes or self.quotes is None:
+            names += ["bid", "ask"]
+        if not of_quotes:
+            names += ["time", "price", "layout"]
         file_tz = self.file_tz or (self.session and self.session.file_tz)
         if not of_quotes and self._cleans_by_prices:
             more["details"] = ("condition",)

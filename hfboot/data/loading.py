@@ -16,7 +16,8 @@ from hfboot._days.session import Session
 from hfboot.data.bars.container import Bars
 from hfboot.data.layout.record import Layout
 from hfboot.data.loader import Loaded, Loader
-from hfboot.data.sampling.panels import as_panel, in_refresh_time, sampled_markets
+from hfboot.data.sampling.panels import as_panel, sampled_markets
+from hfboot.data.sampling.refresh import in_refresh_time
 from hfboot.data.sessions.inference import Plan
 from hfboot.data.ticks.rules import TickRules
 

@@ -95,10 +95,12 @@ def check_outputs(outputs: Sequence[Output], inputs: Sequence[Path | None] = ())
     """Refuse, before any work is done, a path that cannot or must not be written."""
     flags: dict[Path, str] = {}
     for output in outputs:
-        if (path := output.path) is not None:
-            _check_output(output, path, [each for each in inputs if each and each.exists()])
-            if (other := flags.setdefault(path.resolve(), output.flag)) != output.flag:
-                raise InputError(f"{other} and {output.flag} name the same file. Change one.")
+        if output.path is None:
+            continue
+        _check_output(output, output.path, [each for each in inputs if each and each.exists()])
+        other = flags.setdefault(output.path.resolve(), output.flag)
+        if other != output.flag:
+            raise InputError(f"{other} and {output.flag} name the same file. Change one.")
 
 
 def _check_output(output: Output, path: Path, inputs: list[Path]) -> None:

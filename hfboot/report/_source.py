@@ -91,8 +91,13 @@ class Source(Loader, Flags):
     def second(self, options: argparse.Namespace, prefix: str) -> "Source":
         """Return these settings for a second file, whose own flags begin with the prefix."""
         own: dict[str, Any] = {each.name: getattr(options, f"{prefix}_{each.name}", None) for each in fields(self)}
-        reset = {"symbol", "quotes", "layout"} | ({"hours", "calendar", "tz"} if own["calendar"] else set())
-        reset |= ({"calendar"} if own["hours"] else set()) | ({"bid", "ask"} if own["price"] else set())
+        reset = {"symbol", "quotes", "layout"}
+        if own["calendar"]:
+            reset |= {"hours", "calendar", "tz"}
+        if own["hours"]:
+            reset.add("calendar")
+        if own["price"]:
+            reset |= {"bid", "ask"}
         try:
             return replace(self, **{name: value for name, value in own.items() if value is not None or name in reset})
         except InputError as error:  # the shared flags have passed already

@@ -258,7 +258,7 @@ def test_titles_footers_and_repeated_headers_are_counted(read):
     halves = "\ufeff".join(half.to_csv(index=False) for half in (FRAME[:500], FRAME[500:]))
     found = read(f'Prices of AAA\n\n{halves}\nTotal,117300\n"Exported on 07-18-2024, at noon"')
     assert_right(found)
-    assert "1 title line(s) and 2 footer line(s) and 1 repeated header" in found.attrs["detected"]
+    assert "1 title line and 2 footer lines and 1 repeated header" in found.attrs["detected"]
     with pytest.raises(hf.InputError, match="row 901"):
         read(FRAME[:900].to_csv(index=False) + FRAME[["close", "time"]][900:].to_csv(index=False))
 

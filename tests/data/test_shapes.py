@@ -188,7 +188,7 @@ def test_messages_with_no_time_and_no_price_are_counted(saved):
     lines = long(CLOSES).astype({"timestamp": str}).to_json(orient="records", lines=True)
     path = saved(f'{{"status": "connected"}}\n{lines}{{"status": "closed"}}\n', "log.jsonl")
     assert_read(path, CLOSES)
-    assert "2 row(s) with no time" in hf.read_panel(path)["AAPL"].attrs["detected"]
+    assert "2 rows with no time" in hf.read_panel(path)["AAPL"].attrs["detected"]
 
 
 @pytest.mark.parametrize("name", ["{}.csv", "{}_2024.csv", "2024/{}.csv", "{}/2024-07.csv"])

@@ -68,3 +68,18 @@ def bad_prices(bars):
     bad_open = apart(bars["open"], bars["open"].clip(bars["low"], bars["high"])) > far
     bad_close = disowned(bars["open"])
     return bad_open, bad_close, disowned(bars["close"].shift()) & ~bad_close
+
+
+def spiked_days(days, nights):
+    """Take one asset's days, and the return before each. List those with a leap that the next return undoes."""
+    joined = np.concatenate([[night, *day] for night, day in zip(nights, days, strict=True)])
+    places = [(number, place) for number, day in enumerate(days) for place in range(-1, len(day))]
+    found = set()
+    for (number, place), leap, then in zip(places, joined, joined[1:], strict=False):
+        size = min(abs(leap), abs(then))
+        others = np.abs([value for at, value in enumerate(days[number]) if at not in (place, place + 1)])
+        if size > 5 * np.abs(joined).mean() and abs(leap + then) < size / 5 and others.any():
+            usual = max(others[others > 0].mean(), others[max(0, place - 5) : place + 5].mean() / 2)
+            if size > (20 if place <= 0 else 10) * usual:
+                found.add(number)
+    return sorted(found)

@@ -7,9 +7,14 @@ from hfboot._days.record import Flag
 from hfboot.data.bars import _rows
 from hfboot.data.bars.container import Bars
 
-_BAD_OPEN, _BAD_CLOSE, _BAD_BAR = 1, 2, 4  # as the kernel marks them
+# As the kernel marks them.
+_BAD_OPEN = 1
+_BAD_CLOSE = 2
+_BAD_BAR = 4
+
 _ROUNDING = 2e-5
 _FEWEST_BARS = 5
+_SHORT_DAY = 20  # bars; a shorter day needs as much evidence as one of these
 
 
 def with_prices_mended(bars: Bars) -> Bars:
@@ -32,11 +37,12 @@ def _on_the_closes_basis(bars: Bars, has_next: BoolArray, edges: IntArray) -> Ba
             return bars
         is_suspect = (bars.close > bars.high * (1 + _ROUNDING)) | (bars.close < bars.low * (1 - _ROUNDING))
     slips = np.where(has_next, np.log(bars.close / np.roll(bars.open, -1)), np.nan)
-    # With no highs and lows, the sign is a close that is always on one side of the next open.
-    one_sided = np.abs(np.add.reduceat(np.nan_to_num(np.sign(slips)), edges[:-1])) >= 0.9 * np.diff(edges).clip(20)
-    suspects = np.add.reduceat(is_suspect, edges[:-1])
+    sizes = np.diff(edges).clip(_SHORT_DAY)
+    is_mixed = np.add.reduceat(is_suspect, edges[:-1]) >= sizes / 10
+    if bars.high is None:  # the sign is then a close that is always on one side of the next open
+        is_mixed |= np.abs(np.add.reduceat(np.nan_to_num(np.sign(slips)), edges[:-1])) >= 0.9 * sizes
     factors = np.ones(len(slips))
-    for day in np.flatnonzero((suspects >= np.diff(edges).clip(20) / 10) | (one_sided & (bars.high is None))):
+    for day in np.flatnonzero(is_mixed):
         rows = slice(edges[day], edges[day + 1])
         known = slips[rows][np.isfinite(slips[rows])]
         if len(known) >= _FEWEST_BARS and abs(np.sign(known).mean()) > 0.5:

@@ -33,9 +33,15 @@ def stretches(table: Table) -> list[range]:
         if not is_one_kind or any(key_of(name) in usual.KNOWN - {"low", "open"} or name.islower() for name in others):
             return whole
     found = [range(start, stop) for start, stop in itertools.pairwise([0, *starts[1:], len(header.names)])]
-    has_text = table.holding(lambda cell: not cell[-1].isdigit(), (at for at in table.columns if at not in stamps))
-    is_varied = any(len(set(table.cells(at))) > 1 and not any(":" in c for c in table.cells(at)) for at in has_text)
-    return found if min(map(len, found)) > 1 and not is_varied else whole
+    if min(map(len, found)) < 2 or _has_varied_text(table, [at for at in table.columns if at not in stamps]):
+        return whole
+    return found
+
+
+def _has_varied_text(table: Table, places: list[int]) -> bool:
+    """Whether a column holds words that differ from row to row, as a long table's symbols do. Times do not count."""
+    texts = map(table.cells, table.holding(lambda cell: not cell[-1].isdigit(), places))
+    return any(len(set(cells)) > 1 and not any(":" in cell for cell in cells) for cells in texts)
 
 
 def find_blocks(table: Table, spans: list[range], times: Collection[str]) -> Blocks:
@@ -68,12 +74,14 @@ def find_blocks(table: Table, spans: list[range], times: Collection[str]) -> Blo
 
 
 def _likeness_to_fields(level: Sequence[str], places: list[int]) -> tuple[float, ...]:
+    """Score a row of the header, with the weightiest signs first."""
     names = {level[at] for at in places}
     known = {name for name in names if key_of(name) in _FIELDS | {*usual.SHORT_BAR}}
     small = {name for name in names if name != name.upper()}
     has_price = any(key_of(name) in usual.PRICE + usual.BID for name in known)
     shares = (len(each) / len(names) for each in (known & small, known, small))
-    return 0 in places or key_of(level[0]) not in usual.SYMBOL, has_price, known == names, *shares, len(known)
+    names_no_owners = 0 in places or key_of(level[0]) not in usual.SYMBOL
+    return names_no_owners, has_price, known == names, *shares, len(known)
 
 
 def _by_compound_names(names: Names) -> Blocks:

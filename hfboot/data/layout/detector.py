@@ -40,9 +40,10 @@ def _time_within(found: Findings, span: range) -> Time | None:
     if len(found.spans) > 1 and not table.holding(is_stamp, places):
         return None
     given = given if given in span else None
-    places += [] if given is None or given in places else [given]
+    if given is not None and given not in places:
+        places.append(given)
     # Of two rows of names, the lower is the time's. The first column may have a row to itself.
-    names = Names({at: (at and table.header.title(at)) or found.header[at] for at in places})
+    names = Names({at: found.header[at] if at == 0 else table.header.title(at) or found.header[at] for at in places})
     found.evidence["time"] = "Its cells read as times." if given is None else "An option names it."
     return find_time(table, names, given, found.wanted)
 

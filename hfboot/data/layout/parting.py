@@ -44,15 +44,18 @@ class Moves:
         leaps = across > _LEAP * within and (within or across > 0.01)
         if leaps and _comes_back(self.logs[1:][codes[1:] != codes[:-1]]):
             return True
+
+        # With no leaps, assets show by stamps that repeat across the key's values, but hardly ever within one.
         counts = np.sort(np.bincount(codes))
-        clashes = np.count_nonzero(np.diff(self.instants[order])[same] == 0)
+        clashes = int(np.count_nonzero(np.diff(self.instants[order])[same] == 0))
         shared = int(np.count_nonzero(np.diff(self.instants) == 0))
-        share_stamps = shared >= max(3 * int(np.count_nonzero(counts)), 0.1 * len(codes), 1000 * int(clashes))
+        if shared < max(3 * int(np.count_nonzero(counts)), 0.1 * len(codes), 1000 * clashes):
+            return False
         # Trades that are numbered within their stamp part it too, and so do bars that are sent again, revised.
         is_numbering = set(key.names) <= set(map(str, range(len(key.names) + 1))) and across < 2 * within
         is_second = counts[-2] < 0.7 * counts[-1] or set(map(str.lower, key.names)) <= _FLAG_VALUES
         is_revision = is_second and shared >= 0.99 * counts[:-1].sum() and across < 3 * within
-        return bool(share_stamps and not is_numbering and not is_revision)
+        return not is_numbering and not is_revision
 
 
 def usual_move(sizes: FloatArray) -> float:

@@ -46,10 +46,10 @@ def _undated(paths: Iterable[str]) -> dict[str, str]:
         date = date_of(text) if are_by_day else None
 
         def kept(found: re.Match[str]) -> str:
-            is_name = (
-                date is not None and len(found[0]) == 4 and (found[0] != str(date.year) or found.end() == len(text))
-            )
-            return found[0] if is_name else ""
+            if date is None or len(found[0]) != 4:
+                return ""
+            is_a_name = found[0] != str(date.year) or found.end() == len(text)
+            return found[0] if is_a_name else ""
 
         return _PERIOD.sub(kept, text)
 
@@ -78,11 +78,11 @@ def asset_names(paths: Iterable[str], folder: str = "") -> dict[str, str]:
     parts = {path: [part.strip("_-. ") for part in text.split("/")] for path, text in undated.items()}
     parts = {path: list(dict.fromkeys(filter(None, each))) for path, each in parts.items()}
     shared = set.intersection(*map(set, parts.values()))
-    return {
-        path: "/".join(part for part in each if part not in shared)
-        or (each[-1] if each else PurePosixPath(folder).name)
-        for path, each in parts.items()
-    }
+    names = {}
+    for path, each in parts.items():
+        own = "/".join(part for part in each if part not in shared)
+        names[path] = own or (each[-1] if each else PurePosixPath(folder).name)
+    return names
 
 
 def _with_its_code(path: str, periods: set[str]) -> str:

@@ -104,7 +104,8 @@ class Layout:
             object.__setattr__(self, "assets", assets)
         is_mixed = self.assets and self.columns.keys() - {"date", "time"}
         _require(not is_mixed, "columns", "hold only the date and the time, beside assets", self.columns)
-        for own in [{**self.columns, "price": ""}] if self.assets == "rest" else roles_by_asset(self).values():
+        of_assets = [{**self.columns, "price": ""}] if self.assets == "rest" else list(roles_by_asset(self).values())
+        for own in of_assets:
             is_whole = "time" in own and ("price" in own or {"bid", "ask"} <= own.keys())
             _require(is_whole, "columns", "name a time, and a price or a bid and an ask", own)
 
@@ -197,7 +198,9 @@ def _from_plain(stored: Any) -> Layout:
 
 def _roles(given: Any, allowed: Sequence[str]) -> dict[str, Any]:
     roles = {}
-    for role, value in given.items() if isinstance(given, Mapping) else [("price", given)]:
+    if not isinstance(given, Mapping):
+        given = {"price": given}
+    for role, value in given.items():
         _require(role in allowed, "roles", f"be among {', '.join(allowed)}", role)
         names = value if role in ("date", "time", "symbol") and isinstance(value, list | tuple) else [value]
         _require(names and all(type(name) in (str, int) for name in names), role, "be a column's name", value)

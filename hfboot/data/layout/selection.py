@@ -29,6 +29,8 @@ from hfboot.data.sources.typed import read_frame
 
 # Gives each column's first cells. In a Parquet file that costs a page of every column, so call it only if need be.
 Head = Callable[[], Sequence[Sequence[str]]]
+_OF_A_BAR = usual.FIELDS | {*usual.SHORT_BAR, "v"}
+_KNOWN = usual.KNOWN | _OF_A_BAR
 _ISO_DATE = r"^\d{4}-\d\d-\d\d"
 _SLACK = datetime.timedelta(days=4)  # a date may be another zone's, or the next trading day's
 
@@ -140,21 +142,16 @@ class Selection:
         names = Names(enumerate(header.names))
         given = {key_of(str(name)) for name in self._wanted.columns.values()}
         spare = [at for at in names if not given & {key_of(names[at]), key_of(header.levels[0][at]), str(at + 1)}]
-        bar = {*usual.FIELDS, *usual.SHORT_BAR, "v"}
-        unknown = [at for at in spare if not names.has(at, usual.KNOWN | bar)]
+        unknown = [at for at in spare if not names.has(at, _KNOWN)]
         if any(layout.assets for layout in self._layouts):
-            own = [each for layout in self._layouts for each in roles_by_asset(layout).items()]
-            others = {name for symbol, roles in own if not self.wants(symbol) for name in roles.values()}
-            others -= {name for symbol, roles in own if self.wants(symbol) for name in roles.values()}
+            others = self._of_other_assets()
             return {at for at in spare if names[at] in others}
         mentioned = {at: self.asked & _phrases(names[at]) for at in names}
         if self.asked and self.asked <= set().union(*mentioned.values()) and not (has_key or self._layouts):
-            unasked = [at for at in unknown if not mentioned[at]]
-            if len(header.levels) == 1:
-                return {at for at in unasked if _wanders(head()[at])}
-            is_field = {at: any(key_of(level[at]) in bar for level in header.levels) for at in unasked}
-            return {at for at in unasked if at and is_field[at] and not any(map(is_stamp, head()[at][:1]))}
-        sizes = {at for at in spare if names.has(at, usual.OTHER) and not names.has(at, bar)}
+            return _prices_among([at for at in unknown if not mentioned[at]], header, head)
+
+        # Beside a column that is surely the price, sizes and further prices are of no use.
+        sizes = {at for at in spare if names.has(at, usual.OTHER) and not names.has(at, _OF_A_BAR)}
         if not (unknown or sizes) or len(header.levels) > 1 or (self._wanted.every_asset and not has_key):
             return set()
         prices = [at for at in names.all_named(usual.PRICE + usual.BID) if not names[at].isupper()]
@@ -166,6 +163,12 @@ class Selection:
         unneeded = {at for at in wandering | sizes if names[at] not in self._used}
         self._suits_every_asset &= has_key or not unneeded
         return unneeded
+
+    def _of_other_assets(self) -> set[str]:
+        """Return the columns that the layouts give only to assets that are not wanted."""
+        assets = [each for layout in self._layouts for each in roles_by_asset(layout).items()]
+        wanted = {name for symbol, roles in assets if self.wants(symbol) for name in roles.values()}
+        return {name for _, roles in assets for name in roles.values()} - wanted
 
 
 class _Symbols(NamedTuple):
@@ -197,6 +200,14 @@ class _Dates(NamedTuple):
 
     def may_lie_between(self, least: str, most: str) -> bool:
         return least <= self.last and most >= self.first
+
+
+def _prices_among(places: list[int], header: Header, head: Head) -> set[int]:
+    """Return those of some columns that are plainly an asset's prices or fields."""
+    if len(header.levels) == 1:
+        return {at for at in places if _wanders(head()[at])}
+    fields = [at for at in places if at and any(key_of(level[at]) in _OF_A_BAR for level in header.levels)]
+    return {at for at in fields if not any(map(is_stamp, head()[at][:1]))}
 
 
 def _phrases(name: str) -> set[str]:

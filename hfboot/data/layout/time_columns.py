@@ -27,6 +27,7 @@ _NO_DATE = -1
 _SUFFIX = rf"{cells.HALF}|(?:Africa|America|Asia|Australia|Europe|Pacific|US)/\w+|UTC|GMT|[ECMP][SD]T|CES?T|BST|JST"
 _IDENTIFIER = r"(?i:(?:^|[_ ])(?:id|no|num|number|seq))$|[a-z](?:I[dD]|No)$"
 _NOT_TIMES = {*usual.OTHER, *usual.IDENTIFIER, *usual.SYMBOL, *usual.PRICE, *usual.OPEN}
+_COMPACT_FORMS = ("hhmm", "hhmmss", "hhmmssfff", "hhmmssffffff", "hhmmssfffffffff")
 _MOST_DAYS = 8000
 
 
@@ -49,7 +50,9 @@ def find_time(table: Table, names: Names, given: int | None, wanted: Wanted) -> 
     time = tuple(title[at] for at in columns)
     if date is None:
         return Time(time)
-    return Time(time, (dates or (FILE,)) if date == _NO_DATE else (title[date],), _clock_form(table, last))
+    if date != _NO_DATE:
+        dates = (title[date],)
+    return Time(time, dates or (FILE,), _clock_form(table, last))
 
 
 def _parts(names: Names, *units: str) -> tuple[str, ...]:
@@ -72,8 +75,9 @@ def _clock_form(table: Table, at: int) -> str | None:
     # Compact digits lose their leading zeros when they are saved as a number.
     longest = max(len(re.split("[.,]", cell)[0]) for cell in as_cells(column.take([np.nanargmax(values)])))
     longest = max(longest, *(len(re.split("[.,]", cell)[0]) for cell in table.cells(at)))
-    compact = next(("hhmmss" + "f" * 9)[:width] for width in (4, 6, 9, 12, 15) if min(longest, 15) <= width)
-    if np.average(as_compact(np.nan_to_num(values), compact)[1], weights=np.bincount(codes)[is_filled]) > 0.9:
+    compact = next((form for form in _COMPACT_FORMS if longest <= len(form)), _COMPACT_FORMS[-1])
+    _, are_times = as_compact(np.nan_to_num(values), compact)
+    if np.average(are_times, weights=np.bincount(codes)[is_filled]) > 0.9:
         return compact
     return next((name for name, unit in COUNTS.items() if np.nanmax(values) * unit <= DAY), "nanoseconds")
 
@@ -136,7 +140,9 @@ class _Candidates:
         written = [at for at in self.stamps if at not in self._numeric]
         epochs = [at for at in self.stamps if at in self._numeric]
         ordered = [at for at in self._serials if _is_ordered(self._values(at))]
-        serials = [] if date is not None else ordered if self.stamps else self._serials
+        serials = []
+        if date is None:
+            serials = ordered if self.stamps else self._serials
         named = self._names.among(self.stamps + serials).named(usual.TIME)
         if named is not None:
             yield None, named

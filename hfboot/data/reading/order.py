@@ -10,6 +10,7 @@ from hfboot._base.durations import DAY, HOUR
 from hfboot._base.errors import InputError, collecting_warnings, warn
 from hfboot._base.types import IntArray
 from hfboot._base.warning_kinds import LeftOutWarning, ReadingWarning
+from hfboot.data.bars.runs import edges_of
 from hfboot.data.layout.wanted import Wanted
 from hfboot.data.sources.offsets import on_stated_clock
 from hfboot.data.sources.stamps import Readings
@@ -43,7 +44,8 @@ def in_time_order(readings: Readings, files: IntArray, wanted: Wanted) -> tuple[
     if wanted.start or wanted.end:
         dates = index.tz_localize(None).to_numpy("datetime64[D]")
         is_early = dates < np.datetime64(wanted.start or "NaT", "D")
-        keep(np.flatnonzero(~is_early & ~(dates > np.datetime64(wanted.end or "NaT", "D"))))
+        is_late = dates > np.datetime64(wanted.end or "NaT", "D")
+        keep(np.flatnonzero(~is_early & ~is_late))
     return order, index
 
 
@@ -79,32 +81,40 @@ def _as_index(readings: Readings, given: Any) -> tuple[Any, Any]:
 
 def _unwrapped(clock: IntArray) -> IntArray:
     """Return what to add to stamps that are in order, but for a clock that wraps round under one date."""
-    shifts, (dates, times) = np.zeros_like(clock), np.divmod(clock, DAY)
-    steps, same_date = np.diff(clock), np.diff(dates) == 0
-    wraps = np.flatnonzero(same_date & (steps < -4 * HOUR)) + 1
-    if not len(wraps) or 5 * np.count_nonzero(steps < 0) > np.count_nonzero(steps):
+    shifts = np.zeros_like(clock)
+    dates, times = np.divmod(clock, DAY)
+    steps = np.diff(clock)
+    wraps = np.flatnonzero((np.diff(dates) == 0) & (steps < -4 * HOUR)) + 1
+    is_shuffled = 5 * np.count_nonzero(steps < 0) > np.count_nonzero(steps)
+    if not len(wraps) or is_shuffled:
         return shifts
-    edges = np.concatenate([[0], np.flatnonzero(~same_date) + 1, [len(clock)]])
+    edges = edges_of(dates)
     day = edges.searchsorted(wraps, side="right")
-    starts, ends = edges[day - 1], edges[day]
+    starts = edges[day - 1]
+    ends = edges[day]
     is_clean = times[ends - 1] <= times[starts]  # the rows after the wrap end before those before it began
-    first, before = pd.Timestamp(clock[wraps[0]]), times[wraps - 1]
-    if times.min() >= HOUR and times.max() < 13 * HOUR and (times[wraps] < 3 * HOUR).all():
+    is_at_night = is_clean & (times[wraps - 1] >= 18 * HOUR)
+    has_12_hours = times.min() >= HOUR and times.max() < 13 * HOUR and (times[wraps] < 3 * HOUR).all()
+    first = pd.Timestamp(clock[wraps[0]])
+    if has_12_hours:
         if not is_clean.all() or len(np.unique(day)) < len(day):
             raise InputError(
                 f"At {first} the rows step back in time, as on a 12-hour clock with no AM or PM. Export the times on "
                 "a 24-hour clock."
             )
-        shifts[times < max(times[starts].min(), times[ends - 1].max() + 1)] = 12 * HOUR
+        morning = max(times[starts].min(), times[ends - 1].max() + 1)  # the earliest time that is before noon
+        shifts[times < morning] = 12 * HOUR
         warn(
             f"At {first} the rows step back in time, as on a 12-hour clock, so such rows were taken for the afternoon.",
             ReadingWarning,
         )
-    elif (nights := is_clean & (before >= 18 * HOUR)).any():
+    elif is_at_night.any():
         # The hours on one side of midnight have the other side's date.
-        for start, wrap, end in zip(starts[nights], wraps[nights], ends[nights], strict=True):
-            rows, shift = (slice(start, wrap), -DAY) if times[start] >= 15 * HOUR else (slice(wrap, end), DAY)
-            shifts[rows] = shift
+        for start, wrap, end in zip(starts[is_at_night], wraps[is_at_night], ends[is_at_night], strict=True):
+            if times[start] >= 15 * HOUR:
+                shifts[start:wrap] = -DAY
+            else:
+                shifts[wrap:end] = DAY
         warn(
             f"The rows step back in time within a date, first at {first}, so they seem dated by trading day. "
             f"{np.count_nonzero(shifts):,} rows of the night were moved by a day, to keep them in their order.",

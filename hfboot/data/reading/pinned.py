@@ -6,11 +6,13 @@ from typing import Any
 
 from hfboot._base.errors import InputError, warn
 from hfboot._base.warning_kinds import ReadingWarning
+from hfboot._base.words import counted
 from hfboot.data.layout.findings import place_of
 from hfboot.data.layout.record import VALUES, Layout, used_columns
 from hfboot.data.layout.wanted import Wanted
 from hfboot.data.sources.cells import listed
 from hfboot.data.sources.table import Table
+from hfboot.data.wording import left_out
 
 
 def misfit(table: Table, cause: str) -> InputError:
@@ -38,9 +40,10 @@ def fitted(pinned: Layout, table: Table, wanted: Wanted) -> Layout:
     if not any(table.header.levels[0]) and (new or layout.unused.keys() - set(names)):
         raise misfit(table, f"it has {len(names)} columns, and the layout another number")
     if new and layout.assets:
-        raise misfit(table, f"it has the further column(s) {listed(new)}, which may be assets")
+        raise misfit(table, f"it has {counted(len(new), 'further column')}, which may hold assets: {listed(new)}")
     if new:
-        warn(f"{len(new):,} column(s) are not in the layout, and were left out: {listed(new)}.", ReadingWarning)
+        unknown = left_out(len(new), "column", "is not in the layout", "are not in the layout")
+        warn(f"{unknown}: {listed(new)}.", ReadingWarning)
     return layout
 
 

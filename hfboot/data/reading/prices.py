@@ -99,9 +99,10 @@ def read_rows(source: Any, wanted: Wanted) -> Ticks:
 def closes(ticks: Ticks) -> pd.Series:
     table = ticks.table
     prices = table["price"] if "price" in table else mid_quotes(table).where((table["bid"] > 0) & (table["ask"] > 0))
-    tidy, missing = tidy_closes(prices).rename(ticks.name), int(prices.isna().sum())
-    tidy.attrs = {"detected": ticks.detected, "rows": len(table), "without_price": missing}
-    tidy.attrs["repeated"] = len(table) - missing - len(tidy)
+    tidy = tidy_closes(prices).rename(ticks.name)
+    missing = int(prices.isna().sum())
+    repeated = len(table) - missing - len(tidy)
+    tidy.attrs = {"detected": ticks.detected, "rows": len(table), "without_price": missing, "repeated": repeated}
     return tidy
 
 
@@ -114,7 +115,8 @@ def tidy_closes(prices: pd.Series) -> pd.Series:
 
 
 def _warn_of_mixed_assets(prices: Any) -> None:
-    values, instants = prices.to_numpy(), prices.index.asi8
+    values = prices.to_numpy()
+    instants = prices.index.asi8
     repeats = np.flatnonzero(instants[1:] == instants[:-1])
     with np.errstate(all="ignore"):
         apart = repeats[np.abs(values[repeats + 1] - values[repeats]) > 0.01 * values[repeats]]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from hfboot._base.errors import InputError
 from hfboot._base.types import FloatArray, IntArray
+from hfboot._base.words import counted
 from hfboot._days.panel import for_each
 from hfboot.data.layout.fields import carried
 from hfboot.data.layout.keys import having, is_identifier, key_labels, label_columns, split, split_further, takes_turns
@@ -23,6 +24,7 @@ from hfboot.data.sources.numbers import has_numbers, numbers, numbers_in
 from hfboot.data.sources.table import BadCellError, Labels, Table, take
 
 _PRICES = ("price", "bid", "ask")
+_OF_A_BAR = ("price", "open", "high", "low", "volume")
 _NOTATIONS = {".": "", ",": ", decimal commas", "32nds": ", prices in 32nds"}
 
 
@@ -117,7 +119,7 @@ class Reader:
 
     def ticks(self, part: Part) -> Ticks:
         takes_quotes = "bid" in part.roles and (self.wanted.quotes or not self._has(part, "price"))
-        roles = ("bid", "ask") if takes_quotes else [role for role in VALUES[:5] if role in part.roles]
+        roles = ("bid", "ask") if takes_quotes else [role for role in _OF_A_BAR if role in part.roles]
         places = {role: self._places[part.roles[role]] for role in roles}
         rows = self._rows(part)
         # The rest of a bar may never be used, so what cannot be read there is missing.
@@ -127,7 +129,8 @@ class Reader:
         warn_of_a_cut_price(self.table, main, rows, numbers_in(self.table, main, self.layout.decimal))
         order, index = self._order(part)
         values = {role: own[order] for role, own in values.items()}
-        if self.wanted.layout is not None and (cause := disorder(values)):
+        cause = None if self.wanted.layout is None else disorder(values)
+        if cause:
             raise misfit(self.table, cause)
         if takes_quotes and self.layout.carry_quotes and self.wanted.may_carry:
             values = {side: carried(own) for side, own in values.items()}
@@ -154,15 +157,15 @@ class Reader:
 
     def flat(self, parts: list[Part]) -> tuple[IntArray, Any, dict[str, FloatArray]] | None:
         """Return these assets' offsets, stamps and values at once, unless some asset's rows need work of their own."""
+        roles = self.layout.columns
+        if "price" not in roles or "bid" in roles or self.table.is_unended or self.wanted.start or self.wanted.end:
+            return None
         own = [self._rows(part) for part in parts]
         rows = np.concatenate(own)
         offsets = np.cumsum([0, *map(len, own)])
-        roles = self.layout.columns
         is_whole = len(rows) == len(self.table) and not (rows[1:] < rows[:-1]).any()
         taken = slice(None) if is_whole else rows
         readings = self._stamps(roles).readings.of_rows(taken)
-        if "price" not in roles or "bid" in roles or self.table.is_unended or self.wanted.start or self.wanted.end:
-            return None
         is_within = np.ones(len(rows) - 1, dtype=bool)  # a step between two rows of one asset
         is_within[offsets[1:-1] - 1] = False
         index = plain_index(readings, is_within, self.wanted.tz)
@@ -172,17 +175,16 @@ class Reader:
         values = {role: numbers_in(self.table, at, self.layout.decimal)[taken] for role, at in places.items()}
         if self.wanted.layout is not None and (len(self.table.origins) > 1 or disorder(values)):
             return None
-        changing = {
-            int(at)
-            for labels in self._labels.values()
-            for at in np.unique(offsets.searchsorted(np.flatnonzero(np.diff(labels.codes[taken]) * is_within), "right"))
-        }
+        changing: set[int] = set()  # the assets within which some label changes
+        for labels in self._labels.values():
+            changes = np.flatnonzero((np.diff(labels.codes[taken]) != 0) & is_within)
+            changing.update(np.unique(offsets.searchsorted(changes, "right") - 1).tolist())
 
-        def check(at: int) -> None:
-            span = slice(offsets[at - 1], offsets[at])
+        def check(asset: int) -> None:
+            span = slice(offsets[asset], offsets[asset + 1])
             self._check_labels(rows[span], index[span], values["price"][span])
 
-        for_each(check, {parts[at - 1].symbol or at: at for at in sorted(changing)})
+        for_each(check, {parts[asset].symbol or asset + 1: asset for asset in sorted(changing)})
         return offsets, index, values
 
     def _stamps(self, roles: Mapping[str, Any]) -> Stamps:
@@ -234,10 +236,11 @@ class Reader:
         """The columns with few values that the layout does not use, and the files."""
         used = set(used_columns(self.layout))
         spare = Names({at: name for name, at in self._places.items() if at in self.table.columns and name not in used})
-        found = {
-            spare[at]: self.table.labels(at) for at in ([] if self.layout.assets else label_columns(self.table, spare))
-        }
-        return found | ({"file": key_labels(self.table, DATED_FILE)} if len(self.table.origins) > 1 else {})
+        places = [] if self.layout.assets else label_columns(self.table, spare)
+        found = {spare[at]: self.table.labels(at) for at in places}
+        if len(self.table.origins) > 1:
+            found["file"] = key_labels(self.table, DATED_FILE)
+        return found
 
     def _check_labels(self, rows: IntArray, index: Any, prices: FloatArray) -> None:
         for name, labels in self._labels.items():
@@ -265,7 +268,7 @@ class Reader:
             said.append(f"date from the {'option' if self.wanted.date else 'name'}")
         unstamped = len(self.table) - len(self._stamps(part.roles).rows)
         if unstamped:
-            said.append(f"less {unstamped:,} row(s) with no time and no price")
+            said.append(f"less {counted(unstamped, 'row')} with no time and no price")
         text = f"{self.table.form}{_NOTATIONS[self.layout.decimal]}{self.table.details}; {', '.join(said)}"
         return text if zone in (None, self.wanted.tz) else f"{text}; clock {zone}"
 

@@ -26,6 +26,7 @@ from hfboot.data.reading.strict import Part, Reader, SeveralAssetsError, Ticks
 from hfboot.data.sources.cells import is_stamp, listed
 from hfboot.data.sources.offsets import zone_with
 from hfboot.data.sources.table import Labels
+from hfboot.data.wording import left_out
 
 __all__ = ["Reading", "SeveralAssetsError", "Ticks"]
 
@@ -155,7 +156,8 @@ class Reading:
             nameless = [each for each in self._readers if not (each.keys or each.layout.assets)]
             paths = [origin.path for each in nameless for origin in each.table.origins]
             if paths:
-                warn(f"{len(paths):,} file(s) name no symbol, and were left out: {listed(paths)}.", ReadingWarning)
+                files = left_out(len(paths), "file", "names no symbol", "name no symbol")
+                warn(f"{files}: {listed(paths)}.", ReadingWarning)
 
     def _warn_of_what_is_left(self, empty: list[str], count: int) -> None:
         wide = [each for each in self._readers if each.layout.shape == "wide" and set(each.layout.assets) <= each.names]
@@ -163,7 +165,8 @@ class Reading:
             others = [name for reader in wide if self._wanted.layout is None for name in _odd_columns(reader)]
             names = list(dict.fromkeys(others + empty))
             if names:
-                warn(f"{len(names):,} column(s) hold no prices, and were left out: {listed(names)}.", ReadingWarning)
+                columns = left_out(len(names), "column", "holds no prices", "hold no prices")
+                warn(f"{columns}: {listed(names)}.", ReadingWarning)
         elif empty:
             warn(
                 f"{len(empty):,} of {count:,} assets have no price, and were left out: {listed(empty)}.", ReadingWarning
@@ -222,8 +225,9 @@ def _lone_name(name: str, piece: Piece) -> str:
     column: str = roles.get("price", "mid")
     if piece.part.symbol or "open" in roles or "price" not in roles or not header.title(header.names.index(column)):
         return name or column
-    is_known = usual.key_of(column) in (usual.KNOWN if header.names[0].isupper() else usual.PRICE)
-    return column if column == column.upper() and column.isascii() and not is_known else name or column
+    fields = usual.KNOWN if header.names[0].isupper() else usual.PRICE
+    is_a_ticker = column == column.upper() and column.isascii() and usual.key_of(column) not in fields
+    return column if is_a_ticker else name or column
 
 
 def _odd_columns(reader: Reader) -> list[str]:

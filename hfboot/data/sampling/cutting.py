@@ -30,12 +30,6 @@ class Sampling:
     count: int | None
 
 
-def cut_days(
-    bars: Bars, session: Session, zone: datetime.tzinfo | None, sampling: Sampling, half_days: Mapping[int, int]
-) -> Days:
-    return days_and_path(bars, session, zone, sampling, half_days)[0]
-
-
 def days_and_path(
     bars: Bars, session: Session, zone: datetime.tzinfo | None, sampling: Sampling, half_days: Mapping[int, int]
 ) -> tuple[Days, Path]:

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.container import Days
 from hfboot._days.record import Flag
+from hfboot.data.bars.runs import edges_of
 from hfboot.data.sessions.timetable import Sessions
 
 _SPLITS = np.log([5 / 4, 4 / 3, 3 / 2, 5 / 2, *range(2, 1001)])
@@ -13,7 +14,8 @@ _SURE_SPLIT = 0.6  # news seldom moves a price so far, and then seldom by a roun
 _DAYS_BEFORE = 10  # which show the usual variance
 _BEYOND_A_NIGHT = 5  # daily volatilities
 _WILD = 3  # times the usual variance, on the day after news
-_SMALL_GAP, _LIVELY = 0.35, 2  # smaller gaps are far more often news, and need a calmer day to pass for a split
+_SMALL_GAP = 0.35  # smaller gaps are far more often news, and need a calmer day to pass for a split
+_LIVELY = 2  # times the usual variance, which that day must stay below
 _THURSDAY = 3  # the weekday of 1970-01-01
 
 
@@ -22,7 +24,8 @@ def follows_at_once(days: Days, calendar: Sessions | None) -> BoolArray:
     assert days.dates is not None
     follows = np.zeros(len(days), bool)
     if calendar is not None:
-        follows[1:] = np.diff(np.unique(calendar.dates).searchsorted(days.dates)) == 1
+        sessions = calendar.dates[edges_of(calendar.dates)[:-1]]  # a day with a break has its date twice
+        follows[1:] = np.diff(sessions.searchsorted(days.dates)) == 1
     else:
         weeks = _trading_weeks(days)[1:]
         for week in np.unique(weeks).tolist():

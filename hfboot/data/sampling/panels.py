@@ -1,30 +1,28 @@
+"""From many assets' prices to a panel, with nothing inferred."""
+
 from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, TypeVar
 
-import numpy as np
-
 from hfboot._base.errors import InputError, warn
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.warning_kinds import PartialDataWarning
 from hfboot._days.container import Days
-from hfboot._days.intraday import Clock, IntradayReturns, days_in, view
 from hfboot._days.joining import joined
-from hfboot._days.panel import Panel, for_each, panel_of, refreshed_panel, some_of
+from hfboot._days.panel import Panel, for_each, panel_of, some_of
 from hfboot._days.session import Session
-from hfboot._days.ticks import TickDays
 from hfboot.data.bars.container import Bars, markets_of
 from hfboot.data.bars.telling import tell_of_left_out
 from hfboot.data.layout.detection import is_frame
+from hfboot.data.layout.names import names_assets
 from hfboot.data.reading.panels import read_panel
 from hfboot.data.sampling.cutting import Sampling
+from hfboot.data.sampling.refresh import in_refresh_time
 from hfboot.data.sampling.returns import as_bars, check_sampling, sampled
 
-# One asset rules refresh time if the others' median has so many times its ticks, or if this share of the time is lost.
-_ILLIQUID, _LOST_TIME = 5, 0.1
 _Given = TypeVar("_Given")
 _Found = TypeVar("_Found")
 
@@ -71,7 +69,8 @@ def intraday_panel(
     IntradayReturns(1 day from 2024-07-03 to 2024-07-03, 12 returns a day)
     """
     by_ticks = isinstance(every, str) and every in ("refresh", "tick")
-    step, ticks = (None, 1) if by_ticks else (every, None)
+    step = None if by_ticks else every
+    ticks = 1 if by_ticks else None
     length, _, zone = check_sampling(step, hours, tz, calendar, stamp, ticks, None)
     assets = _as_mapping(prices)
     zones = {str(getattr(each.index, "tz", None)) for each in assets.values() if isinstance(each, pd.Series)}
@@ -133,11 +132,7 @@ def as_panel(parts: Sequence[Days], order: Sequence[Any]) -> Panel:
 
 def _as_mapping(prices: Any) -> Mapping[Any, Any]:
     if is_frame(prices):
-        from hfboot.data.layout.names import names_assets
-
-        is_plain = isinstance(prices, pd.DataFrame) and isinstance(prices.index, pd.DatetimeIndex)
-        is_plain = is_plain and prices.columns.nlevels == 1 and all(kind.kind in "fiu" for kind in prices.dtypes)
-        if not (is_plain and prices.columns.is_unique and names_assets([str(name) for name in prices.columns])):
+        if not _is_a_column_an_asset(prices):
             return read_panel(prices)
         prices = dict(prices.items())
     if not isinstance(prices, Mapping):
@@ -150,39 +145,10 @@ def _as_mapping(prices: Any) -> Mapping[Any, Any]:
     return prices
 
 
-def in_refresh_time(panel: Panel) -> Panel:
-    ticks, symbols = TickDays(panel), panel.symbols
-    pieces: list[list[tuple[Any, Any, Any]]] = [[] for _ in symbols]
-    blamed = []
-    for date, day in zip(ticks.dates, ticks.days(range(len(ticks.dates))), strict=True):
-        if not len(day.assets):
-            continue
-        times, returns = day.refreshed()
-        for asset, own in zip(day.assets, returns, strict=True):
-            pieces[asset].append((date, times.view("datetime64[ns]"), own))
-        counts, spans = day.last - day.first, day.times[day.last] - day.times[day.first]
-        if times[-1] - times[0] < (1 - _LOST_TIME) * spans.max():
-            blamed.append(symbols[day.assets[spans.argmin()]])
-        elif len(counts) > 1 and _ILLIQUID * counts.min() < np.median(np.sort(counts)[1:]):
-            blamed.append(symbols[day.assets[counts.argmin()]])
-
-    zone = next(clock.zone for days in panel.values() if (clock := days_in(days).clock))
-    assets = {symbol: _joined(own, zone) for symbol, own in zip(symbols, pieces, strict=True)}
-    kept = {symbol: float(days.lengths.sum() / max(1, panel[symbol].lengths.sum())) for symbol, days in assets.items()}
-    if blamed:
-        warn(
-            f"On {len(blamed):,} of {len(ticks.dates):,} days, one asset trades so seldom or so briefly that "
-            f"refresh time discards much of the others: {some_of(dict.fromkeys(blamed))}. It keeps "
-            f"{np.median(list(kept.values())):.0%} of the median asset's ticks. Leave those assets out, or sample with "
-            "every='tick' for pairwise=True or hayashi_yoshida.",
-            PartialDataWarning,
-        )
-    return refreshed_panel(assets, kept)
-
-
-def _joined(days: list[tuple[Any, Any, Any]], zone: Any) -> IntradayReturns:
-    never = np.empty(0, "datetime64[ns]")
-    starts, ends = (np.concatenate([never, *(day[1][side] for day in days)]) for side in (np.s_[:-1], np.s_[1:]))
-    values, lengths = np.concatenate([[], *(day[2] for day in days)]), np.array([len(day[2]) for day in days], np.int64)
-    dates = np.array([day[0] for day in days], "datetime64[D]")
-    return view(Days.from_lengths(values, lengths, dates, Clock(starts, ends, zone)))
+def _is_a_column_an_asset(frame: Any) -> bool:
+    """Whether a frame is plainly so, and needs no detection."""
+    if not isinstance(frame, pd.DataFrame) or not isinstance(frame.index, pd.DatetimeIndex):
+        return False
+    if frame.columns.nlevels > 1 or not frame.columns.is_unique:
+        return False
+    return all(kind.kind in "fiu" for kind in frame.dtypes) and names_assets([str(name) for name in frame.columns])

@@ -1,3 +1,5 @@
+"""From one asset's prices to days, with nothing inferred."""
+
 from __future__ import annotations
 
 import datetime
@@ -21,7 +23,7 @@ from hfboot.data.bars.fills import with_fills_marked
 from hfboot.data.bars.lengths import with_lengths
 from hfboot.data.layout.detection import is_frame
 from hfboot.data.reading.prices import read_prices, tidy_prices
-from hfboot.data.sampling.cutting import USUAL_STEP, Sampling, cut_days
+from hfboot.data.sampling.cutting import USUAL_STEP, Sampling, days_and_path
 from hfboot.data.sampling.irregular import tell_of_days
 from hfboot.data.sessions.objections import object_to_defaults
 from hfboot.data.sessions.timetable import Hours, calendar_name, calendar_sessions, parse_hours
@@ -105,7 +107,7 @@ def sampled(bars: Bars, session: Session, zone: datetime.tzinfo | None, sampling
         zone = zone or calendar_sessions(session.calendar, *bars.first_and_last())[1]
     zone = zone or bars.zone
     session = replace(session, tz=zone_name(zone))
-    days = cut_days(bars, session, zone, sampling, half_days={})
+    days, _ = days_and_path(bars, session, zone, sampling, half_days={})
     object_to_defaults(bars, session, zone)
     tell_of_days(days, (Flag.OTHER_BAR_LENGTH, Flag.FILLS_DROPPED, Flag.SPLIT))
     return days
@@ -115,9 +117,10 @@ def _beside(closes: pd.Series, opens: Any, zone: datetime.tzinfo | None) -> pd.D
     """Return each close's open. At a repeated stamp the last one wins, as the last close does."""
     known: Any = as_series(opens, "opens").dropna()
     stamps: Any = closes.index
-    if (known.index.tz is None) != (stamps.tz is None):
-        known = known.tz_convert(zone or known.index.tz).tz_localize(None) if stamps.tz is None else known
-        stamps = stamps.tz_convert(zone or stamps.tz).tz_localize(None) if stamps.tz is not None else stamps
+    if known.index.tz is not None and stamps.tz is None:
+        known = known.tz_convert(zone or known.index.tz).tz_localize(None)
+    elif known.index.tz is None and stamps.tz is not None:
+        stamps = stamps.tz_convert(zone or stamps.tz).tz_localize(None)
     if not known.index.equals(stamps):
         known = known[~known.index.duplicated(keep="last")].reindex(stamps)
     table: pd.DataFrame = known.to_frame("open")
@@ -128,13 +131,17 @@ def check_sampling(
     every: Any, hours: Any, tz: Any, calendar: Any, stamp: Any, ticks: Any, count: Any
 ) -> tuple[int, Hours, datetime.tzinfo | None]:
     """Check the options of `intraday_returns`, which takes no prices, and return the step, the hours and the zone."""
-    step, trading, zone = USUAL_STEP if every is None else _parse_step(every), parse_hours(hours), as_zone(tz)
+    step = USUAL_STEP if every is None else _parse_step(every)
+    trading = parse_hours(hours)
+    zone = as_zone(tz)
     check_choice("stamp", stamp, ("end", "start"))
     for name, value in (("ticks", ticks), ("count", count)):
         if value is not None:
             check_integer(name, value, 1)
-    if (hours and calendar) or (ticks and count):
-        raise InputError(f"Pass {'ticks or count' if ticks and count else 'hours or calendar'}, and not both.")
+    if ticks and count:
+        raise InputError("Pass ticks or count, and not both.")
+    if hours and calendar:
+        raise InputError("Pass hours or calendar, and not both.")
     if step > trading.longest and not (ticks or count):
         raise InputError(f"every is {every or '5min'}, which is longer than the trading day. Choose a finer grid.")
     if calendar is not None:

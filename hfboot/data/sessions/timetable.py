@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -35,6 +35,7 @@ _KEPT_BY = {
     "XSES": "SGX",
     "XMOS": "MOEX MISX",
 }
+_MARGIN = np.timedelta64(15, "D")  # which makes sure of some sessions on each side
 _CLOCK = r"(\d\d?):([0-5]\d)(?::([0-5]\d))?"
 
 
@@ -137,21 +138,25 @@ def calendar_name(name: str) -> str:
 def calendar_sessions(name: str, first: int, last: int) -> tuple[Sessions, tzinfo]:
     """Return the sessions from a little before the first instant to a little after the last, and their zone."""
     name = calendar_name(name)
-    start, end = (np.datetime64(int(instant // DAY), "D") for instant in (first, last))
-    margin = np.timedelta64(15, "D")
-    # A calendar is slow to build, so whole years are built, which a market's other assets can share.
-    first_year = (start - margin).astype("datetime64[Y]").astype(np.int64) // 5 * 5
-    spans = [(np.datetime64(int(first_year), "Y"), (end + margin).astype("datetime64[Y]") + np.timedelta64(1, "Y"))]
-    # A margin makes sure of some sessions, on whichever sides the calendar's own range allows it.
-    for before, after in ((15, 15), (15, 1), (1, 15), (15, 0), (0, 15), (0, 0)):
-        spans.append((start - np.timedelta64(before, "D"), end + np.timedelta64(after, "D")))
-    for span in spans:
+    start = np.datetime64(int(first // DAY), "D")
+    end = np.datetime64(int(last // DAY), "D")
+    for span in _spans_to_build(start, end):
         found = _calendar(name, *(str(date.astype("datetime64[D]")) for date in span))
         if not isinstance(found, str):
             sessions, zone = found
-            is_near = (sessions.dates >= start - margin) & (sessions.dates <= end + margin)
+            is_near = (sessions.dates >= start - _MARGIN) & (sessions.dates <= end + _MARGIN)
             return Sessions._make(column[is_near] for column in sessions), zone
     raise InputError(f"The calendar {name} does not cover these dates, so pass hours. {found}")
+
+
+def _spans_to_build(start: np.datetime64, end: np.datetime64) -> Iterator[tuple[np.datetime64, np.datetime64]]:
+    """Yield ever tighter spans around two dates, since a calendar's own range may not allow the wider ones."""
+    # A calendar is slow to build, so whole years come first, which a market's other assets can share.
+    first_year = (start - _MARGIN).astype("datetime64[Y]").astype(np.int64) // 5 * 5
+    year_after = (end + _MARGIN).astype("datetime64[Y]") + np.timedelta64(1, "Y")
+    yield np.datetime64(int(first_year), "Y"), year_after
+    for before, after in ((15, 15), (15, 1), (1, 15), (15, 0), (0, 15), (0, 0)):
+        yield start - np.timedelta64(before, "D"), end + np.timedelta64(after, "D")
 
 
 def calendar_hours(sessions: Sessions) -> str:

@@ -16,6 +16,7 @@ from hfboot.data.sources.batches import BYTES_A_ROW, Request
 from hfboot.data.sources.cells import listed
 from hfboot.data.sources.formats import read_file
 from hfboot.data.sources.table import Dialect, NoRowsError, Table
+from hfboot.data.wording import left_out
 
 _MARKER = (
     r"(?i)\..*|_(?:SUCCESS|(?:common_)?metadata|temporary|delta_log|(?:committed|started)_\d+)|.*\.(?:crc|checksum)"
@@ -68,7 +69,7 @@ def read_files(paths: Sequence[Path], request: Request) -> list[Table]:
             size += sum(column.nbytes for column in table.columns.values()) + BYTES_A_ROW * len(table)
         check_memory(size, "Read fewer files at a time.")
     if empty:
-        warn(f"{len(empty):,} file(s) have no rows, and were left out: {listed(empty)}.", ReadingWarning)
+        warn(f"{left_out(len(empty), 'file', 'has no rows', 'have no rows')}: {listed(empty)}.", ReadingWarning)
     return [_joined(tables) for tables in kinds.values()]
 
 

@@ -18,6 +18,7 @@ from hfboot.data.sources.table import NoRowsError, Table
 from hfboot.data.sources.text import read_text
 from hfboot.data.sources.typed import read_feather, read_parquet
 from hfboot.data.sources.workbooks import read_workbook
+from hfboot.data.wording import left_out
 
 _JSON = rb'(?:\xef\xbb\xbf)?\s*(?:\[\s*)?\{\s*"|\s*\[\s*\['
 
@@ -55,7 +56,8 @@ def _read_members(archive: Any, path: Path, name: str, request: Request) -> dict
     if not tables:
         raise NoRowsError(f"{path.name} holds not one table with rows. Check the export.")
     if empty:
-        warn(f"{len(empty):,} file(s) in {path.name} have no rows, and were left out: {listed(empty)}.", ReadingWarning)
+        files = left_out(len(empty), "file", f"in {path.name} has no rows", f"in {path.name} have no rows")
+        warn(f"{files}: {listed(empty)}.", ReadingWarning)
     return tables
 
 

@@ -33,9 +33,15 @@ class Header(NamedTuple):
 def find_header(rows: Sequence[Row], width: int, words: Words) -> Header:
     """Take the names from the full row that has the most usual ones, and from a second that says whose they are."""
     filled = [sum(map(bool, row)) for row in rows]
-    full = [row for row, count in zip(rows, filled, strict=True) if count > (width > 2) and 2 * count > max(filled)]
+    fewest = fewest_names(width)
+    full = [row for row, count in zip(rows, filled, strict=True) if count >= fewest and 2 * count > max(filled)]
     main = max(reversed(full), key=lambda row: sum(map(words.is_usual, row)), default=[""] * width)
     return _header(rows, main, _pairs(main) or _two_rows(rows, main, words))
+
+
+def fewest_names(width: int) -> int:
+    """Return how many cells of a row must be filled, for it to be a header and not a title."""
+    return 2 if width > 2 else 1
 
 
 def header_of(names: Row) -> Header:
@@ -44,7 +50,8 @@ def header_of(names: Row) -> Header:
 
 def _header(rows: Sequence[Row], main: Row, levels: list[Row] | None) -> Header:
     if levels is None:
-        return Header(_distinct(main), (("",) * len(main) if _only_counts(main) else tuple(main),))
+        titles = ("",) * len(main) if _only_counts(main) else tuple(main)
+        return Header(_distinct(main), (titles,))
     names = [" ".join(filter(None, pair)) for pair in zip(unmerged(*levels), levels[1], strict=True)]
     if rows[-1][0] and not any(rows[-1][1:]):  # pandas names the index in a row of its own
         names[0] = rows[-1][0]
@@ -69,7 +76,8 @@ def _two_rows(rows: Sequence[Row], main: Row, words: Words) -> list[Row] | None:
         if (main is not upper and main is not lower) or not any(lower[1:]) or upper == lower:
             continue
         pairs = [pair for pair in zip(unmerged(upper, lower)[1:], lower[1:], strict=True) if pair[1]]
-        tells_apart = len(set(pairs)) > len({pair[main is lower] for pair in pairs})
+        names = {below if main is lower else above for above, below in pairs}
+        tells_apart = len(set(pairs)) > len(names)
         has_owners = any(words.is_owner(row[0]) and any(row[1:]) for row in (upper, lower) if row is not main)
         if tells_apart or has_owners:
             return [upper, lower]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hfboot._base.durations import DAY, MINUTE
+from hfboot._base.durations import DAY, MINUTE, SECOND
 from hfboot._base.errors import InputError, warn
 from hfboot._base.types import IntArray
 from hfboot._base.warning_kinds import ReadingWarning
@@ -63,11 +63,13 @@ def on_stated_clock(
         offsets = np.array([offset_of(offset) for offset, _ in stated.zones])[stated.codes]
         hints = [given, *(_zone(name) for name in sorted(names) if "/" in name)]
         return readings - offsets, zone_with(readings - offsets, offsets, hints), True
-    if len(names) == 1 and (zone := _zone(min(names))) and "/" in min(names):
+    zone = _zone(min(names)) if len(names) == 1 and "/" in min(names) else None
+    if zone:
         return readings, zone, False
     home = next((home for home, short in _SHORT_NAMES.items() if names <= short.keys()), None)
     if home is not None and names not in _AMBIGUOUS:
-        zone, minutes = zoneinfo.ZoneInfo(home), [_SHORT_NAMES[home][name] for _, name in stated.zones]
+        zone = zoneinfo.ZoneInfo(home)
+        minutes = [_SHORT_NAMES[home][name] for _, name in stated.zones]
         if None in minutes:
             return readings, zone, False
         offsets = np.array(minutes)[stated.codes] * MINUTE
@@ -99,13 +101,15 @@ def zone_with(instants: IntArray, offsets: IntArray, hints: list[datetime.tzinfo
     """Return a zone that has every stated offset at its instant. Any such zone reads these stamps alike."""
     edges = np.flatnonzero((np.diff(offsets) != 0) | (np.diff(instants // DAY) != 0))
     rows = np.concatenate([[0, -1], edges, edges + 1])
-    instants, offsets = instants[rows], offsets[rows]
-    if zone := next((hint for hint in hints if hint and _keeps(hint, instants, offsets)), None):
-        return zone
-    if not np.ptp(offsets):
-        return datetime.timezone(datetime.timedelta(minutes=int(offsets[0] // MINUTE)))
-    first = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC) + datetime.timedelta(seconds=int(instants[0] // 10**9))
+    instants = instants[rows]
+    offsets = offsets[rows]
+    for hint in hints:
+        if hint and _keeps(hint, instants, offsets):
+            return hint
     ahead = datetime.timedelta(minutes=int(offsets[0] // MINUTE))
+    if not np.ptp(offsets):
+        return datetime.timezone(ahead)
+    first = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC) + datetime.timedelta(seconds=int(instants[0] // SECOND))
     for zone in filter(None, map(_zone, _zone_names())):
         if first.astimezone(zone).utcoffset() == ahead and _keeps(zone, instants, offsets):
             return zone

@@ -73,7 +73,8 @@ class _Unwrapper:
 
     def _within(self, node: dict[str, Any]) -> list[Record]:
         keys = [self._chosen] if self._chosen in node else node
-        found = {key: records for key in keys if _has_time(records := self.records(node[key]))}
+        found = {key: self.records(node[key]) for key in keys}
+        found = {key: records for key, records in found.items() if _has_time(records)}
         if not found:
             return []
         largest = max(found.values(), key=len)

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from hfboot._base.errors import InputError
+from hfboot._base.words import counted
 from hfboot.data.sources.cells import MISSING, ROUNDED, SERIAL, is_clock, is_fraction, is_number, is_stamp, plain
-from hfboot.data.sources.header import Words
+from hfboot.data.sources.header import Words, fewest_names
 from hfboot.data.sources.streams import MOST_COLUMNS
 from hfboot.data.sources.table import Dialect, NoRowsError
 
@@ -58,7 +59,8 @@ def find_grid(start: bytes, name: str, dialect: Dialect, words: Words) -> Grid:
     for find_time in (_stamp_with_price, _stamp_alone, _undated_time):
         for marks in dialect.separator or ("\t;|,", " "):
             present = [mark for mark in marks if any(mark in line for line in lines)]
-            found = [grid for mark in present if (grid := _with_separator(raw, lines, mark, find_time, words))]
+            grids = (_with_separator(raw, lines, mark, find_time, words) for mark in present)
+            found = [grid for grid in grids if grid]
             if found:
                 return max(found, key=lambda grid: (_readable(grid), len(grid.rows)))
         if "\0" in "".join(lines[:20]):
@@ -75,7 +77,9 @@ def _as_told(raw: list[bytes], lines: list[str], name: str, dialect: Dialect) ->
     first = skipped + (dialect.header_lines or 0)
     body = [line for line in lines[first:] if line.strip()][:_ENOUGH_ROWS]
     if not body:
-        raise NoRowsError(f"{name} has no rows after its first {first} line(s). Check the export and the layout.")
+        raise NoRowsError(
+            f"{name} has no rows after its first {counted(first, 'line')}. Check the export and the layout."
+        )
     mark = dialect.separator or next((mark for mark in SEPARATORS if mark in body[0]), ",")
     rows = [_split(line, mark) for line in lines[:first] + body]
     width = Counter(map(len, rows[first:])).most_common(1)[0][0]
@@ -139,13 +143,15 @@ def _with_separator(
     shapes: dict[int, tuple[int, int]] = {}
     for at, line in enumerate(lines):
         rows.append(_split(line, mark) if mark in line else [])
-        if (place := find_time(rows[at])) is not None:
+        place = find_time(rows[at])
+        if place is not None:
             shapes[at] = len(rows[at]), place
         if len(shapes) == _ENOUGH_ROWS:
             break
     if len(shapes) < (_ENOUGH_ROWS if find_time is _stamp_alone else 1):  # a title may have a date too
         return None
-    width, place = shape = Counter(shapes.values()).most_common(1)[0][0]
+    shape = Counter(shapes.values()).most_common(1)[0][0]
+    width, place = shape
     first = next(at for at in shapes if shapes[at] == shape)
     good = [rows[at] for at in shapes if shapes[at] == shape]
     # Rows with a missing or unreadable cell are data too, and are reported as such.
@@ -165,10 +171,9 @@ def _grid(raw: list[bytes], rows: list[list[str]], mark: str, width: int, place:
     headers = [[*rows[at], ""][:width] for at in fitting]
     if fitting and len(rows[fitting[-1]]) == width - 1 and any(row[-1] for row in rows[first:] if row):
         headers[-1] = ["", *headers[-1][:-1]]  # R names every column but that of the row labels
-    titles = next((at for at in fitting if sum(map(bool, rows[at])) > (width > 2)), first)
-    return Grid(
-        mark, raw[:first], headers, [row for row in rows[first:] if len(row) == width and any(row)], place, titles
-    )
+    titles = next((at for at in fitting if sum(map(bool, rows[at])) >= fewest_names(width)), first)
+    body = [row for row in rows[first:] if len(row) == width and any(row)]
+    return Grid(mark, raw[:first], headers, body, place, titles)
 
 
 def _is_damaged_row(row: list[str], good: list[list[str]], place: int, has_header: bool, words: Words) -> bool:

@@ -140,10 +140,14 @@ def _floats(column: Any) -> FloatArray:
 def _from_days(days: FloatArray, column: Any) -> IntArray:
     """Undo the rounding of fractions of a day, where every one lies within its last digit of a round time."""
     decimals = next((at for at in range(9) if np.abs(days - days.round(at)).max() < 2e-11), 9)
-    seconds, last_digit = days * 86_400, 86_400 / 10**decimals
+    seconds = days * 86_400
+    last_digit = 86_400 / 10**decimals  # in seconds
     for grid in [300, *(grid for grid in (60, 1) if grid > last_digit)]:
-        slack = last_digit if grid > 2 * last_digit else last_digit / 2 if grid > last_digit else 0
-        if np.abs(seconds - (snapped := np.round(seconds / grid) * grid)).max() <= slack + 1e-5:
+        slack = last_digit / 2 if grid > last_digit else 0
+        if grid > 2 * last_digit:  # which leaves room for digits that were cut off, and not rounded
+            slack = last_digit
+        snapped = np.round(seconds / grid) * grid
+        if np.abs(seconds - snapped).max() <= slack + 1e-5:
             return np.asarray(snapped.astype(np.int64) * SECOND)
     require([last_digit < 1], column, f"has only {decimals} decimals, too few to tell the time. Export it as text")
     return np.round(seconds * 1000).astype(np.int64) * 10**6
@@ -157,7 +161,8 @@ def _epochs(column: Any) -> IntArray:
             fraction = np.round(np.nan_to_num(np.asarray(column)) % 1 * 10**6).astype(np.int64) * 1000
     except pa.ArrowInvalid:
         parts = _fields(tidied(column), r"^(?P<whole>\d{9,18}|[1-7]\d{18})(?:\.(?P<fraction>\d{0,9})\d*)?$")
-        whole, fraction = _integers(parts["whole"]), _fraction(parts["fraction"])
+        whole = _integers(parts["whole"])
+        fraction = _fraction(parts["fraction"])
     # The size tells the unit, row by row, because vendors have changed it within a series.
     unit = np.array([SECOND, 10**6, 1000, 1])[np.searchsorted([10**11, 10**14, 10**17], whole)]
     in_range = (whole >= 10**17 // unit) & (whole < 7 * 10**18 // unit)

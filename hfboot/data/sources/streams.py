@@ -25,7 +25,8 @@ LONGEST_LINE = 2**20
 MOST_COLUMNS = 10_000
 LARGEST_FILE = 64 * 2**30
 # Price files shrink about tenfold. Past the first stretch, far more than that is a damaged or hostile file.
-MOST_EXPANSION, FREE_EXPANSION = 200, 2**26
+MOST_EXPANSION = 200
+FREE_EXPANSION = 2**26
 
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeError, OSError, NotImplementedError)
 _MARKS = {
@@ -130,8 +131,12 @@ def chunks(stream: Any, path: Path) -> Iterator[bytes]:
 def encoding_of(start: bytes, words: Words, code_page: str | None) -> str:
     """Numbers and times are ASCII in every code page, so take the one that spells the most known or expected names."""
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
-    if marked is None and max(start[:400:2].count(0), start[1:400:2].count(0)) > len(start[:400]) // 4:
-        return "utf-16-le" if start[1:400:2].count(0) > start[:400:2].count(0) else "utf-16-be"
+    # With no mark, UTF-16 shows by the zero that is half of each ASCII character.
+    sample = start[:400]
+    even_zeros = sample[::2].count(0)
+    odd_zeros = sample[1::2].count(0)
+    if marked is None and max(even_zeros, odd_zeros) > len(sample) // 4:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     if code_page and not marked:
         return code_page
     try:
@@ -163,7 +168,8 @@ def whole_lines(parts: Iterator[bytes], encoding: str, path: Path) -> Iterator[b
         rest = text[end:]
         if end:
             yield text[:end]
-    if rest := rest + decoder.decode(b"", final=True).encode():
+    rest += decoder.decode(b"", final=True).encode()
+    if rest:
         yield rest
 
 

@@ -16,6 +16,7 @@ from pyarrow import csv
 
 from hfboot._base.errors import InputError, noting, warn
 from hfboot._base.warning_kinds import ReadingWarning
+from hfboot._base.words import counted
 from hfboot.data.sources.batches import Batch, Request, gather
 from hfboot.data.sources.cells import is_clock, is_stamp, listed
 from hfboot.data.sources.header import find_header
@@ -48,7 +49,7 @@ def read_text(pieces: Iterator[bytes], name: str, kind: str, request: Request) -
             ReadingWarning,
         )
     titles = sum(bool(line.strip(_BLANK)) for line in grid.above[: grid.skip_lines])
-    passed = [f"{count:,} {what} line(s)" for what, count in {"title": titles, **body.passed}.items() if count]
+    passed = [counted(count, f"{what} line") for what, count in {"title": titles, **body.passed}.items() if count]
     if passed:
         details += f", less {' and '.join(passed)}"
     named = [at + 1 for at, line in enumerate(grid.above) if line.strip(_BLANK)]
@@ -86,7 +87,9 @@ class _Body:
             yield self._parsed(held)
 
     def _without_footer(self, piece: bytes) -> bytes:
-        lines = piece[-_TAIL:].splitlines(keepends=True)[len(piece) > _TAIL :]
+        lines = piece[-_TAIL:].splitlines(keepends=True)
+        if len(piece) > _TAIL:
+            del lines[0]  # which may be only the end of one
         end = len(piece)
         for line in map(b"".join, reversed(list(records(lines)))):
             text = line.decode(errors="replace").rstrip("\r\n")
