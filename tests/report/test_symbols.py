@@ -40,8 +40,9 @@ def test_each_symbol_gets_the_days_notes_and_faults_that_it_gets_alone(tmp_path,
     assert sorted(name for name, asset in together.items() if asset.problems) == list("BCDEG")
     for name, asset in together.items():
         alone = Source(calendar="XNYS", stamp="start", symbol=name).load(path)
-        assert (asset.title, asset.notes, asset.problems) == (alone.title, alone.notes, alone.problems)
-        assert asset.identity == alone.identity
+        assert (asset.title, asset.identity, asset.problems) == (alone.title, alone.identity, alone.problems)
+        assert asset.notes[1:] == alone.notes[1:]
+        assert (asset.notes[0] == alone.notes[0]) == (name != "E")  # alone, its empty columns are not detected
         found, expected = days_in(asset.days), days_in(alone.days)
         assert_array_equal(found.values, expected.values)
         for field in ("overnight", "flags", "highs"):
