@@ -10,7 +10,7 @@
 #define HF_VECTOR_BYTES 64
 #define HF_MOST_INPUTS 24
 /* Days in one call, whose weights then stay in the processor's cache. */
-#define HF_MOST_SHARERS 288
+#define HF_MOST_SHARERS 384
 
 /* Replicates first .. first + count - 1 of one day. For a kernel of observed/, `count` days and no key. */
 typedef struct {

@@ -44,6 +44,14 @@ class Clock(NamedTuple):
         index = pd.DatetimeIndex(stamps)
         return index if self.zone is None else index.tz_localize("UTC").tz_convert(self.zone)
 
+    def shifts(self, positions: IntArray) -> IntArray:
+        """Return the nanoseconds by which the exchange's clock is ahead of the stamps, where these returns end."""
+        ends = self.ends[positions].astype("M8[ns]", copy=False)
+        if self.zone is None:
+            return np.zeros(len(ends), np.int64)
+        local = np.asarray(self.local(ends).tz_localize(None), "M8[ns]")
+        return local.view(np.int64) - ends.view(np.int64)
+
 
 class Origin(NamedTuple):
     """What one of many assets came with. Where it lacks what others have, the buffers hold blanks."""
@@ -57,6 +65,17 @@ class Slots(NamedTuple):
     times: IntArray  # the distinct times of day at which returns end, in nanoseconds
     of_returns: NDArray[np.int32]  # each return's place among them
     step: int  # zero if the assets' grids differ
+
+    @classmethod
+    def of_runs(cls, firsts: IntArray, lengths: IntArray, step: int) -> Slots:
+        """Take days that skip no point of one grid, with the time of day of each one's first return."""
+        starts = (firsts - firsts.min()) // step
+        points = int((starts + lengths).max()) + 1
+        is_used = np.cumsum(np.bincount(starts, minlength=points) - np.bincount(starts + lengths)) > 0
+        first_places = (is_used.cumsum() - 1)[starts]
+        places = (first_places - offsets_of(lengths)[:-1]).astype(np.int32).repeat(lengths)
+        places += np.arange(len(places), dtype=np.int32)
+        return cls(firsts.min() + step * np.flatnonzero(is_used), places, step)
 
 
 def runs_at(values: NDArray[Any], starts: IntArray, n: int) -> NDArray[Any]:
@@ -180,7 +199,8 @@ class Days:
         distinct = np.unique(lengths).tolist() if self.width is None else [self.width]
         for n in distinct:
             alike = np.flatnonzero(lengths == n)
-            step = max(1, rows_for_length(n))
+            count = math.ceil(len(alike) / max(1, rows_for_length(n)))
+            step = math.ceil(len(alike) / count) if count else 1  # so that the last chunk is no sliver
             for start in range(0, len(alike), step):
                 rows = alike[start : start + step]
                 are_neighbours = rows[-1] - rows[0] < len(rows)
@@ -254,31 +274,32 @@ class Days:
         """The time of day of each return, if any asset has an even grid. The others' returns all get the first."""
         if self.clock is None or self.dates is None or not self.steps.any():
             return None
-        times = self._times_of_day(self.clock, self.dates)
+        lengths = self.lengths()
+        rows = np.flatnonzero(lengths)
+        midnights = self.dates[rows].astype("M8[ns]").view(np.int64)
+        first_places = self.offsets[rows]
+        last_places = self.offsets[rows + 1] - 1
+        # The zone is slow to look up. So that is done at each day's two ends, and between them only if they differ.
+        ends = self.clock.ends.astype("M8[ns]", copy=False).view(np.int64)
+        shifts = self.clock.shifts(first_places)
+        is_changed = shifts != self.clock.shifts(last_places)
+        to_time_of_day = shifts - midnights
+
+        step = self.step()
+        firsts = ends[first_places] + to_time_of_day
+        have_no_gap = np.array_equal(ends[last_places] - ends[first_places], (lengths[rows] - 1) * step)
+        if step and have_no_gap and not is_changed.any() and not np.ptp(firsts % step):
+            return Slots.of_runs(firsts, lengths[rows], step)
+
+        times = ends + to_time_of_day.repeat(lengths[rows])
+        if is_changed.any():
+            positions = self.positions(rows[is_changed])
+            times[positions] += self.clock.shifts(positions) - shifts[is_changed].repeat(lengths[rows[is_changed]])
         if not self.steps.all():
             is_even = (self.steps > 0).repeat(np.diff(self.offsets[self.asset_offsets]))
             times[~is_even] = times[is_even].min()
         places, distinct = pd.factorize(times, sort=True)
-        return Slots(distinct, places.astype(np.int32), self.step())
-
-    def _times_of_day(self, clock: Clock, dates: NDArray[np.datetime64]) -> IntArray:
-        """Look up the zone, which is slow, at each day's two ends, and between them only if they differ."""
-        ends = clock.ends.astype("M8[ns]", copy=False)
-
-        def shifts(positions: IntArray) -> IntArray:
-            local = np.asarray(clock.local(ends[positions]).tz_localize(None), "M8[ns]")
-            return local.view(np.int64) - ends[positions].view(np.int64)
-
-        lengths = self.lengths()
-        rows = np.flatnonzero(lengths)
-        first = shifts(self.offsets[rows])
-        midnights = dates[rows].astype("M8[ns]").view(np.int64)
-        times = ends.view(np.int64) + (first - midnights).repeat(lengths[rows])
-        changed = first != shifts(self.offsets[rows + 1] - 1)
-        if changed.any():
-            positions = self.positions(rows[changed])
-            times[positions] += shifts(positions) - first[changed].repeat(lengths[rows[changed]])
-        return times
+        return Slots(distinct, places.astype(np.int32), step)
 
     def slots_of(self, number: int) -> Slots | None:
         """Return the `slots` of one of many assets, from those of them all."""

@@ -7,6 +7,7 @@ def tally(
     replicates: NDArray[np.float32],
     *,
     days: IntArray | None,
+    rows: IntArray | None,
     statistic: FloatArray,
     tail: int,
     tie_share: float,

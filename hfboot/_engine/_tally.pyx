@@ -28,22 +28,23 @@ cdef int64_t how_many_milder(const float *replicates, Py_ssize_t count, float bo
 
 
 def tally(
-    const float[:, ::1] replicates, *, const int64_t[::1] days, const double[::1] statistic, int tail,
-    double tie_share, double tie_floor, int64_t stop_after, int64_t[::1] used_so_far, int64_t[::1] extreme_so_far,
-    double[::1] pvalue,
+    const float[:, ::1] replicates, *, const int64_t[::1] days, const int64_t[::1] rows, const double[::1] statistic,
+    int tail, double tie_share, double tie_floor, int64_t stop_after, int64_t[::1] used_so_far,
+    int64_t[::1] extreme_so_far, double[::1] pvalue,
 ):
-    """Add a row of replicates to each of `days`, or to every day.
+    """Add a row of replicates to each of `days`, or to every day. They take the `rows`, or else each the next one.
 
     Ties and undefined replicates are extreme. The p-value is (1 + extreme) / (1 + used), or Besag and Clifford's
     extreme / used once `stop_after` are extreme; zero never stops.
     """
-    cdef Py_ssize_t row, day, i, count = replicates.shape[1]
+    cdef Py_ssize_t place, row, day, i, count = replicates.shape[1]
     cdef int64_t used, extreme
     cdef double observed, slack
     cdef float bound
     with nogil:
-        for row in range(replicates.shape[0]):
-            day = row if days is None else days[row]
+        for place in range(replicates.shape[0] if rows is None else rows.shape[0]):
+            day = place if days is None else days[place]
+            row = place if rows is None else rows[place]
             observed = fabs(statistic[day]) if tail == BOTH else statistic[day]
             slack = tie_share * fabs(observed) + tie_floor
             bound = <float> (observed + slack if tail == LOWER else observed - slack)

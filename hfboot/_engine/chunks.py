@@ -14,7 +14,7 @@ from hfboot._base.types import BoolArray, Columns, FloatArray
 from hfboot._days.batch import Batch, Extras, Screened, screen_days
 from hfboot._days.container import CHUNK_VALUES, Days, Rows
 from hfboot._days.status import Status
-from hfboot._engine.draws import CALL_BUDGET, SMALL_JOB, Draws
+from hfboot._engine.draws import CALL_BUDGET, SMALL_JOB, USUAL_REPLICATES, Draws, more_banks_for
 from hfboot._engine.protocol import Drawing, Listed, Needs
 from hfboot._engine.zeros import mark_flat_runs
 from hfboot._profile.matching import Learnt
@@ -23,15 +23,11 @@ from hfboot._profile.matching import Learnt
 _DRAWS_A_STOP = 16
 # Under early stopping, about one day in this many runs to the end.
 _DAYS_A_FULL_RUN = 32
-# A day that stops after h extreme replicates has drawn this many times h if its p-value is 5%.
-_DRAWS_TO_DECIDE = 20
 # Returns in a chunk, so that the arrays made from them stay in the processor's cache.
 _CACHED_RETURNS = 2**16
 # A chunk whose days share draws is longer, since each bank is drawn once a chunk.
-_SHARING_RETURNS = 2**18
+_SHARING_RETURNS = 2**19
 _FEWEST_SHARERS = 256
-# The replicates a day for which the numbers of banks were chosen.
-_USUAL_HELD = 1024
 
 
 class Job(NamedTuple):
@@ -47,11 +43,9 @@ class Job(NamedTuple):
     shares_draws: bool
 
     def draws(self, keys: NDArray[np.uint32], pool: Pool) -> Draws:
-        stop_after = self.drawing.stop_after
-        # Banks of few replicates are more numerous, so that their errors average out as well.
-        deciding = min(self.n_resamples, _DRAWS_TO_DECIDE * (stop_after or self.n_resamples))
-        more_banks = max(1, round(_USUAL_HELD / max(1, deciding)))
         shared_key = self.key if self.shares_draws else None
+        stop_after = self.drawing.stop_after
+        more_banks = more_banks_for(self.n_resamples, stop_after)
         return Draws(keys, self.n_resamples, self.keep, pool, None, stop_after, shared_key, more_banks, self.seed)
 
 
@@ -109,7 +103,7 @@ def computed_chunks(job: Job, series: list[Days], learnt: list[Learnt], pool: Po
 
     def rows_for_length(n: int) -> int:
         if job.shares_draws and job.drawing.is_light and job.n_resamples:
-            by_memory = 16 * CHUNK_VALUES // (4 * n + max(held, _USUAL_HELD))
+            by_memory = 32 * CHUNK_VALUES // (4 * n + max(held, USUAL_REPLICATES))
             wanted = max(_SHARING_RETURNS // (n + 1), _FEWEST_SHARERS)
             return min(wanted, by_memory, even_share)
         by_time = 2 * CALL_BUDGET // ((n + 1) * drawn * job.drawing.step_cost)

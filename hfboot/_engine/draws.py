@@ -22,6 +22,10 @@ CALL_BUDGET = 2**24
 SMALL_JOB = 2**21
 # Steps of a day that reads shared draws, in the time of one draw.
 _SUMS_A_DRAW = 12
+# A day that stops after h extreme replicates has drawn this many times h if its p-value is 5%.
+_DRAWS_TO_DECIDE = 20
+# The replicates a day for which the numbers of banks were chosen.
+USUAL_REPLICATES = 1024
 # A float32 replicate this close to the statistic is a tie.
 _ROUNDING = (1e-5, 0.0)
 
@@ -57,6 +61,9 @@ class Draws(NamedTuple):
 
     def take(self, days: NDArray[Any]) -> Self:
         return self._replace(keys=self.keys[days])
+
+    def stopping_after(self, stop_after: int | None) -> Self:
+        return self._replace(stop_after=stop_after, more_banks=more_banks_for(self.n_resamples, stop_after))
 
     def outputs(self, plan: Plan, start: int = 0) -> NDArray[Any]:
         """Return every output of every replicate, in slices that are short enough to interrupt and to share."""
@@ -103,6 +110,14 @@ class Draws(NamedTuple):
     def replicates(self, plan: Plan) -> NDArray[np.float32]:
         return self.outputs(plan)[:, 0]
 
+    def _distinct_replicates(self, plan: Plan) -> tuple[_Replicates, _Rows]:
+        """Return a row for each bank and each day's row, where the days differ only in their banks."""
+        banks = plan.banks * self.more_banks
+        if self.keep or not self.are_shared or not 0 < banks < len(self.keys) or plan.differs_by_day():
+            return self.replicates(plan), None
+        _, firsts, rows = np.unique(self.keys[:, 3] % banks, return_index=True, return_inverse=True)
+        return self.take(firsts).replicates(plan), rows
+
     def kept(self, replicates: NDArray[Any]) -> Columns:
         return {"replicates": replicates} if self.keep else {}
 
@@ -117,15 +132,15 @@ class Draws(NamedTuple):
         pvalue = np.empty(days)
         share, floor = ties
 
-        def count_in(replicates: _Replicates, rows: _Rows, stop_after: int) -> None:
+        def count_in(replicates: _Replicates, days: _Rows = None, rows: _Rows = None, stop_after: int = 0) -> None:
             tally(
-                replicates, days=rows, statistic=statistic, tail=tail, tie_share=share, tie_floor=floor,
+                replicates, days=days, rows=rows, statistic=statistic, tail=tail, tie_share=share, tie_floor=floor,
                 stop_after=stop_after, used_so_far=used, extreme_so_far=extreme, pvalue=pvalue,
             )  # fmt: skip
 
         if self.stop_after is None:
-            replicates = self.replicates(plan)
-            count_in(replicates, None, 0)
+            replicates, rows = self._distinct_replicates(plan)
+            count_in(replicates, rows=rows)
             return {"pvalue": pvalue, "resamples_used": used, **self.kept(replicates)}
 
         # Draw in rounds, for the days that have not yet stopped. Each round adds half as many as came before.
@@ -136,7 +151,7 @@ class Draws(NamedTuple):
         while len(active) and done < total:
             count = min(total - done, _rounded_up(max(stop, done // 2), WIDEST_VECTOR))
             drawn = self.take(active)._replace(n_resamples=count).outputs(plan.take(active), done)[:, 0]
-            count_in(drawn, active, stop)
+            count_in(drawn, days=active, stop_after=stop)
             if self.keep:
                 was_used = done + np.arange(count) < used[active, None]
                 kept[active, done : done + count] = np.where(was_used, drawn, np.nan)
@@ -155,6 +170,12 @@ class Draws(NamedTuple):
         size = np.empty(len(replicates))
         observe("ranked_sizes", *replicates.shape, replicates=replicates, rank=rank, size=size)
         return size
+
+
+def more_banks_for(n_resamples: int, stop_after: int | None) -> int:
+    """Return the factor on the banks. Those of few replicates are more numerous, so that their errors average out."""
+    deciding = min(n_resamples, _DRAWS_TO_DECIDE * (stop_after or n_resamples))
+    return max(1, round(USUAL_REPLICATES / max(1, deciding)))
 
 
 def _rounded_up(count: int, multiple: int) -> int:

@@ -38,6 +38,10 @@ class Plan(NamedTuple):
     banks: int = 0
     laws: IntArray | None = None
 
+    def differs_by_day(self) -> bool:
+        rows = [len(each) for each in self.inputs.values() if isinstance(each, np.ndarray)]
+        return self.laws is not None or max(rows, default=1) > 1
+
     def take(self, days: NDArray[Any]) -> "Plan":
         own = {name: each[days] for name, each in self.inputs.items() if isinstance(each, np.ndarray) and len(each) > 1}
         return self._replace(inputs=self.inputs | own, laws=None if self.laws is None else self.laws[days])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hfboot._activity.procedures import ActivityInterval, ActivityTest
+from hfboot._activity.together import ActivityIntervalAndTest
 from hfboot._base.types import Columns, FloatArray, IntArray
 from hfboot._covariance.beta import BetaInterval
 from hfboot._covariance.covariation import CorrelationInterval
@@ -121,15 +121,16 @@ class Inquiry:
         self.columns["scan_pvalue_learnt"] = whole_of(self.results[LEARNT_SCAN]).pvalue
 
     def _activity(self, periodicity: Any) -> None:
-        level = self.settings.confidence
-        index = self._run("Activity index", ActivityInterval(confidence_level=level, periodicity=periodicity))
-        test = self._run("Activity test", ActivityTest(periodicity=periodicity, stop_after=self.settings.stop_after))
+        procedure = ActivityIntervalAndTest(
+            confidence_level=self.settings.confidence, periodicity=periodicity, stop_after=self.settings.stop_after
+        )
+        found = self._run("Activity", procedure)
         self.columns.update(
-            activity_index=index.estimate,
-            activity_low=index.low,
-            activity_high=index.high,
-            activity_pvalue=test.pvalue,
-            activity_status=_first_reason(index.status, test.status),
+            activity_index=found.estimate,
+            activity_low=found.low,
+            activity_high=found.high,
+            activity_pvalue=found.pvalue,
+            activity_status=found.status,
         )
 
     def _gaussianity(self, periodicity: Any) -> None:

@@ -20,8 +20,8 @@ REPLICATES = st.lists(VALUES, min_size=19, max_size=50).map(np.float32)
 def test_tally_equals_its_twin(replicates, statistic, tail, tie, stop_after):
     (used, extreme), pvalue = np.zeros((2, 2), dtype=np.int64), np.zeros(2)
     tally(
-        replicates[None], days=np.array([1]), statistic=np.array([9, statistic]), tail=tail, tie_share=tie,
-        tie_floor=tie, stop_after=stop_after, used_so_far=used, extreme_so_far=extreme, pvalue=pvalue,
+        replicates[None], days=np.array([1]), rows=None, statistic=np.array([9, statistic]), tail=tail,
+        tie_share=tie, tie_floor=tie, stop_after=stop_after, used_so_far=used, extreme_so_far=extreme, pvalue=pvalue,
     )  # fmt: skip
     assert (pvalue[1], used[1]) == twin.pvalue(replicates, statistic, tail, tie * (1 + abs(statistic)), stop_after)
     assert used[0] == extreme[0] == 0
