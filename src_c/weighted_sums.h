@@ -8,7 +8,7 @@
 #define PANEL 2        /* vectors of replicates that are summed at once */
 #define DAYS_AT_ONCE 6 /* so that one sum of each fills twelve registers, and the multipliers never wait for a load */
 
-typedef floats tile_of_terms[MOST_SUMS][TILE];
+typedef floats tile_of_terms[MOST_SUMS][TILE + MOST_SUMS]; /* by_changes.h reads a few zeros after the last */
 
 /* The random source of one vector of replicates, and what a term needs from the steps before it. */
 typedef struct {
@@ -23,35 +23,20 @@ typedef struct {
     void (*weigh)(const hf_job *job, float *weights);
     void (*draw)(const void *law, term_source *source, size_t start, size_t count, tile_of_terms terms);
     floats (*statistic)(const hf_job *job, const void *law, const floats *sums);
-    /* If given, and not zero for a day: its weights are constant from the third step of each block of this size. */
-    size_t (*block_size)(const hf_job *job);
+    bool in_blocks; /* whether the weights seldom change, so that by_changes.h is quicker */
 } sums_kernel;
 
 /* A job's scratch space. hfboot/_engine/plans.py reserves it. */
 typedef struct {
     floats sums[PANEL][MOST_SUMS];
-    float weights[];
+    const struct change *next_change;
+    float weights[]; /* and after them any changes */
 } day_sums;
 
-/* Add up the terms of steps that have equal weights, list each run's first step, and return the number of runs. */
-INLINE size_t merge_steps(const size_t sums, size_t size, tile_of_terms terms[PANEL], size_t start, size_t count,
-                          size_t *steps) {
-    size_t runs = 0;
-    for (size_t i = 0, end, place = start % size; i < count; i = end, runs++) {
-        end = place < 2 ? i + 1 : at_most(i + size - place, count);
-        place = place + end - i < size ? place + end - i : 0;
-        steps[runs] = start + i;
-        floats sum[PANEL][MOST_SUMS];
-        UNROLLED for (size_t v = 0; v < PANEL; v++)
-            UNROLLED for (size_t k = 0; k < sums; k++) sum[v][k] = terms[v][k][i];
-        for (size_t j = i + 1; j < end; j++)
-            UNROLLED for (size_t v = 0; v < PANEL; v++)
-                UNROLLED for (size_t k = 0; k < sums; k++) sum[v][k] += terms[v][k][j];
-        UNROLLED for (size_t v = 0; v < PANEL; v++)
-            UNROLLED for (size_t k = 0; k < sums; k++) terms[v][k][runs] = sum[v][k];
-    }
-    return runs;
-}
+/* Summing a tile at a time keeps long days accurate. */
+INLINE void add_to_sum(floats *sum, floats of_tile, size_t start) { *sum = start ? *sum + of_tile : of_tile; }
+
+#include "by_changes.h"
 
 /* One sum of one day. */
 typedef struct {
@@ -60,42 +45,32 @@ typedef struct {
 } sum_place;
 
 INLINE void add_tile(const sum_place *places, const size_t how_many, const size_t sums, tile_of_terms terms[PANEL],
-                     size_t start, size_t count, const size_t *steps) {
+                     size_t start, size_t count) {
     floats tile[DAYS_AT_ONCE][PANEL];
     UNROLLED for (size_t p = 0; p < how_many; p++)
         UNROLLED for (size_t v = 0; v < PANEL; v++) tile[p][v] = broadcast(0);
     _Pragma("GCC unroll 4") for (size_t i = 0; i < count; i++)
         UNROLLED for (size_t p = 0; p < how_many; p++) {
-            const size_t step = steps ? steps[i] : start + i;
-            const floats weight = broadcast(places[p].day->weights[step * sums + places[p].k]);
+            const floats weight = broadcast(places[p].day->weights[(start + i) * sums + places[p].k]);
             UNROLLED for (size_t v = 0; v < PANEL; v++)
                 tile[p][v] = multiply_add(weight, terms[v][places[p].k][i], tile[p][v]);
         }
-    /* Summing a tile at a time keeps long days accurate. */
     UNROLLED for (size_t p = 0; p < how_many; p++)
-        UNROLLED for (size_t v = 0; v < PANEL; v++) {
-            floats *sum = &places[p].day->sums[v][places[p].k];
-            *sum = start ? *sum + tile[p][v] : tile[p][v];
-        }
+        UNROLLED for (size_t v = 0; v < PANEL; v++) add_to_sum(&places[p].day->sums[v][places[p].k], tile[p][v], start);
 }
 
-typedef struct {
-    size_t count;
-    day_sums *of[HF_MOST_SHARERS];
-} day_list;
-
-INLINE void add_for_all(const day_list *days, const size_t sums, tile_of_terms terms[PANEL], size_t start, size_t count,
-                        const size_t *steps) {
+INLINE void add_by_steps(day_sums *const *days, size_t how_many, const size_t sums, tile_of_terms terms[PANEL],
+                         size_t start, size_t count) {
     sum_place places[DAYS_AT_ONCE];
     size_t day = 0;
-    for (; day + DAYS_AT_ONCE <= days->count; day += DAYS_AT_ONCE)
+    for (; day + DAYS_AT_ONCE <= how_many; day += DAYS_AT_ONCE)
         for (size_t k = 0; k < sums; k++) {
-            UNROLLED for (size_t p = 0; p < DAYS_AT_ONCE; p++) places[p] = (sum_place){k, days->of[day + p]};
-            add_tile(places, DAYS_AT_ONCE, sums, terms, start, count, steps);
+            UNROLLED for (size_t p = 0; p < DAYS_AT_ONCE; p++) places[p] = (sum_place){k, days[day + p]};
+            add_tile(places, DAYS_AT_ONCE, sums, terms, start, count);
         }
-    for (; day < days->count; day++) { /* a day alone fills the registers with its several sums */
-        UNROLLED for (size_t k = 0; k < sums; k++) places[k] = (sum_place){k, days->of[day]};
-        add_tile(places, sums, sums, terms, start, count, steps);
+    for (; day < how_many; day++) { /* a day alone fills the registers with its several sums */
+        UNROLLED for (size_t k = 0; k < sums; k++) places[k] = (sum_place){k, days[day]};
+        add_tile(places, sums, sums, terms, start, count);
     }
 }
 
@@ -106,14 +81,11 @@ INLINE void prefetch_output(const hf_job *job, size_t at) {
 
 INLINE void weighted_sums(const hf_job *jobs, const sums_kernel kernel) {
     const size_t days = jobs->sharers;
-    day_list by_steps, by_blocks;
-    size_t block_size = by_steps.count = by_blocks.count = 0;
-    for (const hf_job *job = jobs; job < jobs + days; job++) {
-        const size_t own_size = kernel.block_size ? kernel.block_size(job) : 0;
-        day_list *list = own_size ? &by_blocks : &by_steps;
-        list->of[list->count++] = job->scratch;
-        if (own_size) block_size = own_size; /* which is the same for all */
-        kernel.weigh(job, ((day_sums *)job->scratch)->weights);
+    day_sums *of_day[HF_MOST_SHARERS];
+    for (size_t day = 0; day < days; day++) {
+        of_day[day] = jobs[day].scratch;
+        kernel.weigh(jobs + day, of_day[day]->weights);
+        if (kernel.in_blocks) list_changes(of_day[day], kernel.steps);
     }
 
     tile_of_terms terms[PANEL];
@@ -123,11 +95,10 @@ INLINE void weighted_sums(const hf_job *jobs, const sums_kernel kernel) {
             source[v] = (term_source){.g = seeded(jobs->key, jobs->first + at + v * LANES)};
         FOR_TILES(kernel.steps, start, count) {
             for (size_t v = 0; v < PANEL; v++) kernel.draw(kernel.law, source + v, start, count, terms[v]);
-            add_for_all(&by_steps, kernel.sums, terms, start, count, NULL);
-            if (!block_size) continue;
-            size_t steps[TILE];
-            const size_t runs = merge_steps(kernel.sums, block_size, terms, start, count, steps);
-            add_for_all(&by_blocks, kernel.sums, terms, start, runs, steps);
+            if (kernel.in_blocks)
+                add_by_changes(of_day, days, kernel.steps, terms, start, count);
+            else
+                add_by_steps(of_day, days, kernel.sums, terms, start, count);
         }
         for (const hf_job *job = jobs; job < jobs + days; job++) {
             prefetch_output(job, at + 2 * PANEL * LANES);

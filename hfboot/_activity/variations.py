@@ -62,12 +62,16 @@ class PowerVariations(IndexEstimate):
         estimate: FloatArray = self.power * math.log(2) / np.log(self.lag_2 / self.lag_1)
         return estimate
 
+    @cached_property
+    def squares(self) -> FloatArray:
+        """V(2p, 1)."""
+        return np.asarray((self.terms * self.terms).sum(axis=1))
+
     def contrast_error(self, index: FloatArray, a: float, b: float) -> FloatArray:
         """Return the standard error of a ln V(p, 1) + b ln V(p, 2), with the constants of this index."""
         moments = stable_moments(self.power, index)
         relative_variance = sum(moments.contrast_terms(a, b, lagged_weight=1.0))
-        squares = (self.terms * self.terms).sum(axis=1)  # V(2p, 1)
-        error: FloatArray = np.sqrt(relative_variance * squares) / self.lag_1
+        error: FloatArray = np.sqrt(relative_variance * self.squares) / self.lag_1
         return error
 
     def index_error(self) -> FloatArray:

@@ -37,9 +37,7 @@ def shrunk_factors(scaled: FloatArray, worth: float = 1.0) -> FloatArray:
     seen = len(size) - np.isnan(size).sum(axis=0)
     if np.count_nonzero(size > 0) < _FEWEST_MOVES * seen.sum():
         size = _over_the_usual_move(size)
-    by_time = np.fmax(size.T, 0, order="C")
-    by_time.sort()
-    quartile = by_time[np.arange(len(seen)), len(size) - 1 - seen // 4]
+    quartile = _of_rank(np.fmax(size.T, 0, order="C"), len(size) - 1 - seen // 4)
 
     # Zeros count: what a stale price or a tick hides in one return shows in another.
     kept = np.zeros(len(seen), np.int64)
@@ -64,6 +62,16 @@ def shrunk_factors(scaled: FloatArray, worth: float = 1.0) -> FloatArray:
         gap = credible_part(log_factor - curve)
     factors = np.exp(np.interp(np.arange(scaled.shape[1]), live, curve + gap))
     return np.asarray(factors / np.sqrt(np.mean(factors**2)))
+
+
+def _of_rank(rows: FloatArray, ranks: IntArray) -> FloatArray:
+    """Return each row's value of its own rank, counted from zero."""
+    found = np.empty(len(rows))
+    for rank in np.unique(ranks).tolist():
+        alike = rows[ranks == rank]
+        alike.partition(rank)
+        found[ranks == rank] = alike[:, rank]
+    return found
 
 
 def _over_the_usual_move(size: FloatArray) -> FloatArray:

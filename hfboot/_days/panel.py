@@ -17,6 +17,7 @@ from hfboot._base.types import FloatArray, IntArray
 from hfboot._base.words import counted
 from hfboot._days.assets import Assets, for_each, some_of
 from hfboot._days.container import Days
+from hfboot._days.dates import by_position
 from hfboot._days.days import as_days, dates_of_days
 from hfboot._days.intraday import IntradayReturns, Returns, days_in, view
 from hfboot._days.joining import joined
@@ -33,7 +34,7 @@ class Panel(Mapping[Any, IntradayReturns]):
     """The log returns of many assets on one clock. `load_panel` makes one from files or frames.
 
     ``panel[symbol]`` is an `IntradayReturns` with the days which that asset has. A list of symbols gives a panel of
-    those assets, and a slice gives one of those positions in ``dates``.
+    those assets, and a slice of positions or of dates gives one of those days.
 
     Parameters
     ----------
@@ -142,7 +143,7 @@ class Panel(Mapping[Any, IntradayReturns]):
         if isinstance(key, list):
             return Panel({symbol: self[symbol] for symbol in key})
         if isinstance(key, slice):
-            return self._on_days(key)
+            return self._on_days(by_position(key, self.dates))
         if key not in self._views:
             self._views.setdefault(key, view(self._days.asset(self._number(key))))
         return self._views[key]
@@ -152,7 +153,7 @@ class Panel(Mapping[Any, IntradayReturns]):
             raise KeyError(f"There is no symbol {symbol!r} among {some_of(self.symbols)}.")
         return self._assets.numbers[symbol]
 
-    def _on_days(self, positions: slice) -> Panel:
+    def _on_days(self, positions: slice | IntArray) -> Panel:
         is_wanted = np.zeros(self.n_days, bool)
         is_wanted[positions] = True
         days = self._days.take(np.flatnonzero(is_wanted[self._assets.places]))

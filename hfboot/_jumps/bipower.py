@@ -8,7 +8,7 @@ import numpy as np
 from hfboot._base.checks import check_choice, check_method, check_stop
 from hfboot._base.public import public
 from hfboot._base.spans import Counts, Floats, ManyDays, OneDay, Span, result_class
-from hfboot._base.types import Columns, FloatArray
+from hfboot._base.types import Columns, FloatArray, IntArray
 from hfboot._days.batch import Batch
 from hfboot._days.periodicity import Periodicities
 from hfboot._engine.draws import Draws
@@ -166,7 +166,7 @@ def _despite_zeros(method: FrictionBootstrap, days: Batch, form: int, statistic:
     clean = (days.zero_share == 0).nonzero()[0]
     if len(clean):  # these go as published, but read the same draws
         as_published = threshold_plan(_PAPERS, days.take(clean), form).inputs
-        for name in ("unit", "bipower_mean", "end_effect", "block_size"):
+        for name in ("unit", "bipower_mean", "end_effect"):
             plan.inputs[name][clean] = as_published[name]
         without_zeros[clean] = statistic[clean]
     return plan, without_zeros
@@ -189,16 +189,16 @@ def _observe(days: Batch, form: int) -> Columns:
 
 def threshold_plan(method: ThresholdBootstrap, days: Batch, form: int) -> Plan:
     """Plan the paper's replicates: equations 7 to 9."""
-    if method.local_variance == "threshold":
+    in_blocks = method.local_variance == "threshold"
+    if in_blocks:
         factor, block_size = threshold_and_block(method, days.n)
         null_days = _room_for_null_days(*days.returns.shape)
         _bipower.null_days(days.adjusted, factor=factor, block_size=block_size, **null_days)
     else:
         null_days = _null_days_with(null_variance(method, days))
-        block_size = 0  # the variances need not come in blocks
     if not method.bias_correction:
         null_days["end_effect"] = 0.0
-    return sums_plan("jump", days.n, null_days | NO_TICK | {"form": form, "block_size": block_size})
+    return _plan(days.n, null_days | NO_TICK | {"form": form, "in_blocks": in_blocks})
 
 
 def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
@@ -213,8 +213,12 @@ def friction_plan(frictions: Frictions, form: int) -> tuple[Plan, FloatArray]:
         statistic=statistic, **null_days,
     )  # fmt: skip
     grade, law = graded_law(coarseness)
-    inputs = null_days | law | {"form": form, "block_size": np.zeros(count, np.int64)}
-    return sums_plan("jump", n, inputs, laws=grade), statistic
+    return _plan(n, null_days | law | {"form": form, "in_blocks": True}, laws=grade), statistic
+
+
+def _plan(n: int, inputs: dict[str, Any], laws: IntArray | None = None) -> Plan:
+    plan = sums_plan("jump", n, inputs, laws=laws)
+    return plan._replace(scratch_vectors=plan.scratch_vectors + n // 2)  # for the list of src_c/by_changes.h
 
 
 def _null_days_with(variance: FloatArray) -> dict[str, Any]:

@@ -1,8 +1,11 @@
 """Where a market run's files are done: on this machine, or on a Dask cluster that may be empty or get lost."""
 
+import ctypes
+import gc
 import logging
 import multiprocessing
 import os
+import platform
 import queue
 import signal
 import sys
@@ -25,6 +28,10 @@ SECONDS_WITHOUT_WORKERS = 120
 _SECONDS_A_LOOK = 2
 _TRIES = 2
 _FILES_A_PROCESS = 8  # fewer do not repay its start
+_OBJECTS_A_COLLECTION = 50_000
+_LARGEST_KEPT_ARRAY = 2**25  # in bytes
+_M_TRIM_THRESHOLD = -1  # these two are from malloc.h
+_M_MMAP_THRESHOLD = -3
 
 
 class Workers(NamedTuple):
@@ -107,6 +114,7 @@ def _processes(size: int) -> Iterator[Workers]:
 def _follow_the_command() -> None:
     """Leave Ctrl-C to the command, and end when it does, however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _spare_the_upkeep()
 
     def wait() -> None:
         if command := multiprocessing.parent_process():
@@ -114,6 +122,15 @@ def _follow_the_command() -> None:
             os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()
+
+
+def _spare_the_upkeep() -> None:
+    """Tune the memory of a process that is the command's own. Each task needs much the same arrays as the last."""
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    if platform.libc_ver()[0] == "glibc":  # which would hand them back to the system, and fault them in again
+        libc = ctypes.CDLL(None)
+        libc.mallopt(_M_MMAP_THRESHOLD, _LARGEST_KEPT_ARRAY)
+        libc.mallopt(_M_TRIM_THRESHOLD, 4 * _LARGEST_KEPT_ARRAY)
 
 
 @contextmanager

@@ -43,7 +43,7 @@ static inline floats block_statistic(const hf_job *job, const void *law, const f
 }
 
 static void block_multipliers(const hf_job *jobs) {
-    weighted_sums(jobs, (sums_kernel){BLOCK_SUMS, jobs->length, NULL, block_weights, block_terms, block_statistic, 0});
+    weighted_sums(jobs, (sums_kernel){BLOCK_SUMS, jobs->length, NULL, block_weights, block_terms, block_statistic, false});
 }
 
 SHARING_KERNEL(block_multipliers, INPUT(block_multipliers, deviation), INPUT(block_multipliers, blocks),

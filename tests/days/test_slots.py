@@ -34,3 +34,12 @@ def test_an_asset_gets_its_own_slots_from_the_markets():
     for number, days in enumerate(assets):
         for found, expected in zip(market.slots_of(number), days.slots, strict=True):
             assert_array_equal(found, expected)
+
+
+def test_days_that_skip_no_time_get_only_the_times_that_some_day_has():
+    assets = {"early": days_from(30, 30, [3, 0, 2]), "late": days_from(36, 30, [2, 4])}
+    days = as_market(hf.Panel({name: view(own) for name, own in assets.items()}))
+    local = days.clock.local(days.clock.ends).tz_localize(None).to_numpy("M8[ns]")
+    times, places = np.unique((local - days.dates.repeat(days.lengths())).view(np.int64), return_inverse=True)
+    assert_array_equal(days.slots.times, times)
+    assert_array_equal(days.slots.of_returns, places)

@@ -125,3 +125,10 @@ def test_one_warning_tells_of_all_assets_and_an_error_names_its_own(panel):
     with pytest.raises(TypeError, match=r"Pick one with \[symbol\]"):
         hf.BetaInterval().run(panel["SPY"], panel)
     assert hf.JumpScan().run(panel[:3]).status[1].tolist() == ["no prices"] * 3
+
+
+def test_a_slice_of_dates_picks_the_days_between_them():
+    old = hf.IntradayReturns(np.arange(8.0).reshape(4, 2), dates=np.datetime64("2024-07-01") + np.arange(4))
+    picked = hf.Panel({"OLD": old, "NEW": old[2:]})["2024-07-02":"2024-07-03"]
+    assert picked.dates.astype(str).tolist() == ["2024-07-02", "2024-07-03"]
+    assert [day.tolist() for day in picked["NEW"]] == [[4, 5]]

@@ -89,7 +89,7 @@ static void activity(const hf_job *jobs) {
     const activity_inputs in = INPUTS_OF(activity, jobs);
     const activity_law law = {stable_law(in.index, 0), (float)in.power, (float)(in.power / in.index)};
     weighted_sums(jobs, (sums_kernel){ACTIVITY_SUMS, jobs->length + 1, &law, activity_weights, activity_terms,
-                                      activity_statistic, 0});
+                                      activity_statistic, false});
 }
 
 SHARING_KERNEL(activity, INPUT(activity, weights), INPUT(activity, form), INPUT(activity, index),

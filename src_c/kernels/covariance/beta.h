@@ -61,7 +61,7 @@ static void beta(const hf_job *jobs) {
     const beta_law law = {jobs->length,
                           {chi_square_law(usual), chi_square_law(last)},
                           {chi_square_law(usual - 1), chi_square_law(last - 1)}};
-    weighted_sums(jobs, (sums_kernel){BETA_SUMS, law.blocks, &law, beta_weights, beta_terms, beta_statistic, 0});
+    weighted_sums(jobs, (sums_kernel){BETA_SUMS, law.blocks, &law, beta_weights, beta_terms, beta_statistic, false});
 }
 
 SHARING_KERNEL(beta, INPUT(beta, shares), INPUT(beta, block_size), INPUT(beta, last_block_size),

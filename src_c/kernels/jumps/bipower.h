@@ -6,7 +6,7 @@ enum { JUMP_LINEAR, JUMP_LOG, JUMP_RATIO };
    tick max(1, round(slope |Z| + offset)). */
 typedef struct {
     const float *unit; /* for `length` returns, with mean square one */
-    size_t block_size; /* over which that is constant, or zero */
+    bool in_blocks;    /* whether that is constant over blocks of returns */
     double tick, slope, offset, mean_size;
     size_t form;
     double bipower_mean; /* of BV*, which is scaled so that a tick does not move it */
@@ -67,13 +67,13 @@ static inline floats jump_statistic(const hf_job *job, const void *law, const fl
     return excess * square_root(n / (JUMP_TAU * larger(broadcast(1), n * sums[QUARTICITY] / (unscaled * unscaled))));
 }
 
-static size_t jump_block_size(const hf_job *job) { return INPUTS_OF(jump, job).block_size; }
+_Static_assert(JUMP_SUMS == CHANGING_SUMS, "by_changes.h is written for these sums.");
 
 static void jump(const hf_job *jobs) {
     weighted_sums(jobs, (sums_kernel){JUMP_SUMS, jobs->length, jobs->inputs, jump_weights, jump_terms, jump_statistic,
-                                      jump_block_size});
+                                      INPUTS_OF(jump, jobs).in_blocks});
 }
 
 SHARING_KERNEL(jump, INPUT(jump, unit), INPUT(jump, tick), INPUT(jump, slope), INPUT(jump, offset),
                INPUT(jump, mean_size), INPUT(jump, form), INPUT(jump, bipower_mean), INPUT(jump, end_effect),
-               INPUT(jump, block_size));
+               INPUT(jump, in_blocks));

@@ -52,7 +52,7 @@ static inline floats swap_statistic(const hf_job *job, const void *law, const fl
 
 static void jiang_oomen(const hf_job *jobs) {
     weighted_sums(jobs,
-                  (sums_kernel){SWAP_SUMS, jobs->length, jobs->inputs, swap_weights, swap_terms, swap_statistic, 0});
+                  (sums_kernel){SWAP_SUMS, jobs->length, jobs->inputs, swap_weights, swap_terms, swap_statistic, false});
 }
 
 SHARING_KERNEL(jiang_oomen, INPUT(jiang_oomen, unit), INPUT(jiang_oomen, slope), INPUT(jiang_oomen, offset),

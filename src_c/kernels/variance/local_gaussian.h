@@ -55,7 +55,7 @@ static void variance(const hf_job *jobs) {
     const variance_law law = {jobs->length, {chi_square_law(in.block_size), chi_square_law(in.last_block_size)}};
     weighted_sums(jobs,
                   (sums_kernel){VARIANCE_SUMS, law.blocks, &law, variance_weights, variance_terms,
-                                variance_replicate, 0});
+                                variance_replicate, false});
 }
 
 SHARING_KERNEL(variance, INPUT(variance, shares), INPUT(variance, block_size), INPUT(variance, last_block_size),
