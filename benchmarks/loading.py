@@ -2,6 +2,7 @@
 
 import datetime
 import tempfile
+import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -15,6 +16,7 @@ import polars as pl
 import pyarrow.parquet as pq
 
 import hfboot as hf
+from benchmarks.prices import TEN_YEARS, write_market
 from benchmarks.timing import duration, peak_memory, race
 from studies.common import table
 
@@ -42,6 +44,58 @@ def write_bars(path: Path, stocks: int, days: int, minutes: int) -> None:
         "volume": random.integers(1000, 9000, len(first)),
     }
     pq.write_table(pl.DataFrame(columns).to_arrow(), path)
+
+
+def write_history(path: Path) -> None:
+    """Write ten years of a stock's five-minute OHLCV bars in UTC. Out of hours, half of the bars have a trade."""
+    schedule = exchange_calendars.get_calendar("XNYS", start="2014-01-02").schedule[:TEN_YEARS]
+    opens, closes = (schedule[bell].to_numpy("M8[us]")[:, None] for bell in ("open", "close"))
+    times = opens + np.arange(-330, 630, 5).astype("m8[m]")
+    is_regular = (times >= opens) & (times < closes)
+    random = np.random.default_rng(1)
+    has_traded = is_regular | (random.random(times.shape) < 0.5)
+    liveliness = np.where(is_regular[has_traded], 1, 0.2)
+    prices = 100 * np.exp(np.append(0, random.normal(0, 1e-3 * liveliness).cumsum()))
+    first = prices[:-1].round(2)
+    last = prices[1:].round(2)
+    columns = {
+        "timestamp": pd.DatetimeIndex(times[has_traded], tz="UTC"),
+        "open": first,
+        "high": (np.maximum(first, last) + 0.01).round(2),
+        "low": (np.minimum(first, last) - 0.01).round(2),
+        "close": last,
+        "volume": (random.lognormal(9, 0.7, len(first)) * liveliness**2).astype(int) + 1,
+    }
+    pd.DataFrame(columns).to_parquet(path, index=False)
+
+
+def history_row(name: str, path: Path) -> list[str]:
+    jobs = {
+        "inferred": partial(hf.load_days, path),
+        "hours": partial(hf.load_days, path, hours="09:30-16:00"),
+        "calendar": partial(hf.load_days, path, calendar="XNYS"),
+        "decoding": partial(pq.read_table, path, use_threads=False),
+    }
+    with warnings.catch_warnings(action="ignore", category=hf.HfbootWarning):
+        times = race(jobs, clock=time.process_time)
+    a_day = [duration(taken / TEN_YEARS) for taken in times.values()]
+    return [name, *a_day, f"{times['hours'] / times['decoding']:.1f}x"]
+
+
+def histories() -> Iterator[str]:
+    yield "## Ten years of one stock"
+    yield (
+        "`load_days` reads a Parquet file of five-minute prices, infers what it is not told, and checks every bar and "
+        "day, as the command does for each file of a folder. The times are those of one core, for each day."
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        write_market(Path(folder) / "closes", 1)
+        write_history(Path(folder) / "bars.parquet")
+        rows = [
+            history_row("Closes, on the exchange's clock", next((Path(folder) / "closes").iterdir())),
+            history_row("OHLCV bars in UTC, with extended hours", Path(folder) / "bars.parquet"),
+        ]
+    yield table(["File", "No options", "With hours", "With a calendar", "Decoding", "With hours, over decoding"], rows)
 
 
 def with_polars(path: Path) -> pl.DataFrame:
@@ -103,3 +157,4 @@ def page(prices: list[Path]) -> Iterator[str]:
             rows.append(row(f"{stocks:,} x {days} x {390 // minutes}", path, 1 if stocks * days > 10_000 else 3))
     times = ["With a calendar", "No options", "Polars", "DuckDB", "Decoding"]
     yield table(["Stocks x days x bars", *times, "Over Polars", "Over decoding", "Peak memory"], rows)
+    yield from histories()

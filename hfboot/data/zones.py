@@ -16,7 +16,7 @@ from hfboot._base.optional import pd
 from hfboot._base.types import IntArray
 from hfboot.data import _stamps
 
-_DAYS_A_BLOCK = 512  # of a zone's leads, which are looked up together and kept
+_DAYS_A_BLOCK = 1024  # a zone's leads are looked up for whole blocks and kept, so that a market's files share them
 _LAST_DAY = np.iinfo(np.int64).max // DAY - 2  # that pandas can read on any clock
 
 
@@ -74,13 +74,12 @@ def leads_of(days: IntArray, zone: datetime.tzinfo | None) -> IntArray:
         return _leads_at(days * DAY + DAY // 2, zone)
     first = int(days.min()) // _DAYS_A_BLOCK
     last = int(days.max()) // _DAYS_A_BLOCK
-    leads = np.concatenate([_leads_of_block(block, zone) for block in range(first, last + 1)])
-    return leads[days - first * _DAYS_A_BLOCK]
+    return _leads_of_blocks(first, last, zone)[days - first * _DAYS_A_BLOCK]
 
 
-@lru_cache(maxsize=1024)
-def _leads_of_block(block: int, zone: datetime.tzinfo) -> IntArray:
-    days = block * _DAYS_A_BLOCK + np.arange(_DAYS_A_BLOCK)
+@lru_cache(maxsize=256)
+def _leads_of_blocks(first: int, last: int, zone: datetime.tzinfo) -> IntArray:
+    days = np.arange(first * _DAYS_A_BLOCK, (last + 1) * _DAYS_A_BLOCK)
     return _leads_at(days.clip(-_LAST_DAY, _LAST_DAY) * DAY + DAY // 2, zone)
 
 

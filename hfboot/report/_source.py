@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hfboot import plots
 from hfboot._base.durations import MINUTE, SECOND
 from hfboot._base.errors import InputError, collecting_warnings, noting, with_flags
 from hfboot._base.types import BoolArray
@@ -218,6 +217,8 @@ def session_lines(session: Session) -> list[str]:
 
 
 def _signature(bars: Bars, plan: Plan, **drawing: Any) -> Any:
+    from hfboot import plots  # which a worker never needs
+
     session = plan.session
     index = bars.times()
     sampling: dict[str, Any] = {"calendar": session.calendar} if session.calendar else {"hours": session.hours}

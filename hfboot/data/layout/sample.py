@@ -134,7 +134,7 @@ def notation(prices: Sequence[str], others: Iterable[str]) -> str:
 
 def _are_32nds(prices: Sequence[str]) -> bool:
     """With a third digit they may be Swiss thousands, which would soon show a digit that no part of a 32nd has."""
-    parts = [cell for cell in prices if re.match(cells.NUMBER["32nds"], cell)]
+    parts = list(filter(re.compile(cells.NUMBER["32nds"]).match, prices))
     if 2 * len(parts) <= len(prices):
         return False
     if not all(re.match(cells.NUMBER["."], cell) for cell in parts):

@@ -22,6 +22,8 @@ def as_wide(sample: Sample, names: Names, header: Names) -> Wide | None:
     """Return that reading, if enough columns could be prices. ``header`` has all the table's names."""
     table = sample.table
     titled = [at for at in names if table.header.title(at)]
+    if len(titled) < 2:
+        return None
     numeric = table.holding(is_number, titled)
     prices = [at for at in numeric if sample.may_be_prices(at) and not _is_size(sample, header, at)]
     empty = [at for at in titled if not table.cells(at)]

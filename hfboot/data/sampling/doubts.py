@@ -9,7 +9,6 @@ from hfboot._base.durations import DAY, MINUTE
 from hfboot._base.errors import warn
 from hfboot._base.types import FloatArray, IntArray
 from hfboot._base.warning_kinds import MissingSessionWarning, SuspectPriceWarning, TimeZoneWarning, ZeroReturnsWarning
-from hfboot._base.words import counted
 from hfboot.data.bars.container import Bars
 from hfboot.data.bars.runs import Spans, counts_of, rows_within, totals_of
 from hfboot.data.sampling.grids import Grid, commonest_gap
@@ -17,7 +16,6 @@ from hfboot.data.sampling.irregular import some_dates
 from hfboot.data.sampling.paths import Path
 from hfboot.data.sampling.records import Steps
 from hfboot.data.sessions.timetable import Sessions
-from hfboot.data.wording import left_out
 from hfboot.data.zones import DayRuns, clock_of
 
 _STRAY_ROWS = 2  # on a date with no session
@@ -85,10 +83,9 @@ def warn_of_missing_sessions(
 
     def message(asset: int) -> str:
         missing = days[assets == asset].astype("datetime64[D]")
-        what = f"prices but no session in the calendar {calendar}"
         return (
-            f"{left_out(len(missing), 'date', f'has {what}', f'have {what}')}: {some_dates(missing)}. "
-            "To keep them, give the hours in place of the calendar."
+            f"Some dates have prices but no session in the calendar {calendar}, and were left out: {len(missing):,} "
+            f"({some_dates(missing)}). To keep them, give the hours in place of the calendar."
         )
 
     bars.warn(np.bincount(assets, minlength=bars.n_assets) > 0, MissingSessionWarning, message)
@@ -111,8 +108,8 @@ def warn_of_false_returns(path: Path, grid: Grid, steps: Steps) -> None:
             old, new = _prices_around(path, grid, steps, at)
             is_last = grid.after[at] == path.last[path.sessions_of(asset)][-1]
             warn(
-                f"{counted(len(false), 'return')} {'is' if len(false) == 1 else 'are'} larger than markets make, the "
-                f"first from {old:.10g} to {new:.10g} at {path.bars.times(grid.after[[at]])[0]}. "
+                f"Some returns are larger than markets make: {len(false):,} in all, the first from {old:.10g} to "
+                f"{new:.10g} at {path.bars.times(grid.after[[at]])[0]}. "
                 f"{_likely_cause(returns, false, is_last)}",
                 SuspectPriceWarning,
             )

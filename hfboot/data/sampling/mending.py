@@ -17,7 +17,6 @@ from hfboot.data.sessions.activity import Activity, Periods
 from hfboot.data.sessions.inference import Plan, SteadyPlan
 from hfboot.data.sessions.slips import FEWEST_DAYS_FOR_SLIPS, find_slips
 from hfboot.data.sessions.timetable import calendar_sessions, daily_sessions, parse_hours
-from hfboot.data.wording import left_out
 from hfboot.data.zones import clock_of
 
 _FRINGE = HOUR // 2
@@ -98,8 +97,8 @@ def _without_fills(bars: Bars, plan: Plan) -> Bars:
 
     def message(asset: int) -> str:
         dates = days[idle[assets[idle] == asset]].astype("datetime64[D]")
-        what = "only prices that were filled forward"
-        return f"{left_out(len(dates), 'date', f'has {what}', f'have {what}')}: {some_dates(dates)}."
+        which = f"{len(dates):,} ({some_dates(dates)})"
+        return f"Some dates have only prices that were filled forward, and were left out: {which}."
 
     bars.warn(np.bincount(assets[idle], minlength=bars.n_assets) > 0, NoTradeWarning, message)
     # A day's first trade tells of the fills before it.
@@ -139,7 +138,7 @@ def _with_fringes_flagged(bars: Bars, clock: IntArray, activity: Activity, plan:
     bells = np.array([hours.opens[0], hours.closes[-1]]) - origin
     fringes = np.add.outer(bells, [-_FRINGE, 0]).ravel()  # where the half hours on both sides of each bell start
     cuts = np.unique(np.concatenate([[0], fringes, fringes + _FRINGE]) % DAY)
-    periods = Periods.of(activity.in_the_middles(plan.session.stamp).stamps, origin, cuts)
+    periods = Periods.of(activity.stamps, origin - activity.to_the_middle(plan.session.stamp), cuts)
     dates, groups = np.unique(periods.runs.days, return_inverse=True)
     sums = periods.sums(activity.weight, groups)
     before, first, last, after = (sums[:, (cuts - start) % DAY < _FRINGE].sum(axis=1) for start in fringes)

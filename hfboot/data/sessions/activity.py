@@ -95,10 +95,10 @@ class Activity:
     def later(self, shift: int) -> "Activity":
         return self.at(self.stamps + shift) if shift else self
 
-    def in_the_middles(self, side: str) -> "Activity":
-        """Return the rows, each stamped in the middle of its bar, where its stamp marked this side."""
+    def to_the_middle(self, side: str) -> int:
+        """Return the time from a stamp that marks this side of its bar to the bar's middle."""
         half = self.minutes * MINUTE // 2
-        return self.later(-half if side == "end" and self.length >= MINUTE else half)
+        return -half if side == "end" and self.length >= MINUTE else half
 
     @cached_property
     def dates(self) -> DayRuns:
@@ -106,7 +106,9 @@ class Activity:
 
     @cached_property
     def asset_days(self) -> int:
-        return len(np.union1d(self.dates.edges, self.offsets)) - 1
+        edges = self.dates.edges
+        starts_within_a_run = edges[edges.searchsorted(self.offsets)] != self.offsets
+        return len(edges) - 1 + int(np.count_nonzero(starts_within_a_run))
 
     @cached_property
     def weekdays(self) -> IntArray:

@@ -19,6 +19,7 @@ from hfboot.data.sessions.timetable import spans_text
 from hfboot.data.zones import clock_of, leads_of
 
 Zone = datetime.tzinfo | None
+_OWN_BELLS = frozenset(exchange.bells for exchange in EXCHANGES)
 
 
 class Finding(NamedTuple):
@@ -64,7 +65,7 @@ class Finding(NamedTuple):
 
     def middles(self) -> Activity:
         """Return the rows, each stamped in the middle of its bar."""
-        return self.activity.in_the_middles(self.bells.side)
+        return self.activity.later(self.activity.to_the_middle(self.bells.side))
 
 
 def _later(spans: Spans, minutes: int) -> Spans:
@@ -95,7 +96,7 @@ def on_clock(parts: Sequence[Activity], first: Bars, zone: Zone, known: Collecti
 def known_bells(days: IntArray, clock: Zone) -> set[tuple[int, int]]:
     """Return the exchanges' opens and closes on their own clocks, or where it is known on this one."""
     if clock is None:
-        return {exchange.bells for exchange in EXCHANGES}
+        return set(_OWN_BELLS)
     leads = {exchange: lead_of(exchange.zone, days, clock) for exchange in EXCHANGES}
     return {
         ((exchange.bells[0] - lead) % MINUTES_A_DAY, (exchange.bells[1] - lead) % MINUTES_A_DAY)

@@ -18,20 +18,22 @@ _ROWS_TO_MISS = 12
 _CLOSING_SURGE = 1.3
 
 
-def early_closes(activity: Activity, hours: Hours) -> dict[int, int]:
-    """Take rows stamped in the middle of their bars. Map each half day, counted from 1970, to its closing time."""
+def early_closes(activity: Activity, side: str, hours: Hours) -> dict[int, int]:
+    """Take rows stamped on this side of their bars. Map each half day, counted from 1970, to its closing time."""
     if activity.length > _HALF_HOUR:
         return {}
     start = hours.opens[0] // _HALF_HOUR * _HALF_HOUR
-    dates, rows, volume = _by_half_hour(activity, hours, start)
+    dates, rows, volume = _by_half_hour(activity, side, hours, start)
     if len(dates) < _FEWEST_DAYS:
         return {}
     last_hour = rows[:, -2:]
-    if volume is None and last_hour.sum(axis=1).min() >= np.median(last_hour, axis=0).sum():  # no day lacks it
+    if volume is None and (last_hour == last_hour[0]).all():
         return {}
     width = rows.shape[1]
     usual_rows = np.median(rows, axis=0)
     usual_volume = None if volume is None else np.median(volume, axis=0)
+    if volume is None and last_hour.sum(axis=1).min() >= usual_rows[-2:].sum():  # no day lacks it
+        return {}
     # A feed that died also stops early, but not before a holiday, nor with a closing surge or after-hours trades.
     neighbours = np.busday_offset(dates.astype("datetime64[D]")[:, None], [-1, 1], roll="forward").astype(np.int64)
     by_a_holiday = (~np.isin(neighbours, dates) & (neighbours > dates[0]) & (neighbours < dates[-1])).any(axis=1)
@@ -53,12 +55,14 @@ def early_closes(activity: Activity, hours: Hours) -> dict[int, int]:
     return found
 
 
-def _by_half_hour(activity: Activity, hours: Hours, start: int) -> tuple[IntArray, FloatArray, FloatArray | None]:
+def _by_half_hour(
+    activity: Activity, side: str, hours: Hours, start: int
+) -> tuple[IntArray, FloatArray, FloatArray | None]:
     """Return the dates with rows within the hours, and those rows and their volume as dates x half hours."""
     width = -((start - hours.closes[-1]) // _HALF_HOUR)
     bells = np.append(hours.opens, np.add(hours.closes, 1))  # a close is within the hours
     cuts = np.union1d(np.arange(width) * _HALF_HOUR, bells - start) % DAY
-    periods = Periods.of(activity.stamps, start, np.unique(cuts))
+    periods = Periods.of(activity.stamps, start - activity.to_the_middle(side), np.unique(cuts))
     half_hours = np.minimum(periods.cuts // _HALF_HOUR, width - 1)
     inside = np.flatnonzero(hours.hold(start + periods.cuts))
     dates, groups = np.unique(periods.runs.days, return_inverse=True)

@@ -118,7 +118,7 @@ def _half_days(finding: Finding, session: Session) -> dict[int, int]:
     """Hours that are not the regular ones were chosen for another purpose, and are kept on every day."""
     if session.calendar is not None or session.hours is None or _outer_bells(session.hours) != finding.outer_bells:
         return {}
-    return early_closes(finding.middles(), parse_hours(session.hours))
+    return early_closes(finding.activity, finding.bells.side, parse_hours(session.hours))
 
 
 def _why_stamp(finding: Finding, has_opens: bool) -> str:

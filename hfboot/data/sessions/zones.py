@@ -23,10 +23,12 @@ def seasonal_zone(activity: Activity) -> str | None:
     # Within a season no zone changes its lead, so one profile of the day serves them all.
     codes = np.ravel_multi_index(tuple(leads), (MINUTES_A_DAY,) * len(leads))
     _, examples, seasons = np.unique(codes, return_index=True, return_inverse=True)
-    profiles = minutes.sums(activity.weight, seasons)
+    two_days = np.tile(minutes.sums(activity.weight, seasons), 2)
 
     def sharpness(ahead: IntArray) -> float:
-        profile = np.sum([np.roll(own, lead) for own, lead in zip(profiles, ahead, strict=True)], axis=0)
+        profile = np.zeros(MINUTES_A_DAY)
+        for own, lead in zip(two_days, ahead.tolist(), strict=True):
+            profile += own[MINUTES_A_DAY - lead :][:MINUTES_A_DAY]
         return float((profile**2).sum())
 
     scores = np.array([sharpness(own[examples]) for own in leads])

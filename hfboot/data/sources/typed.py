@@ -88,11 +88,21 @@ def read_parquet(source: Any, request: Request) -> Table:
     size = _BATCH_ROWS if narrowing.filters else _UNFILTERED_BATCH_ROWS
 
     def batches() -> Iterator[Batch]:
-        for run in np.split(chosen, np.flatnonzero(np.diff(chosen) > 1) + 1):
-            read = file.iter_batches(size, run.tolist(), used, use_threads=False)
+        for run in _neighbours(chosen):
+            read = file.iter_batches(size, run, used, use_threads=False)
             yield from _numbered((batch.select(used) for batch in read), narrowing.columns, starts[run[0]])
 
     return gather(header, batches(), "Parquet", narrowing)
+
+
+def _neighbours(numbers: list[int]) -> list[list[int]]:
+    """Cut rising numbers into runs with no gap."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if not runs or number > runs[-1][-1] + 1:
+            runs.append([])
+        runs[-1].append(number)
+    return runs
 
 
 def _may_hold(group: Any, wanted: Filter) -> bool:
