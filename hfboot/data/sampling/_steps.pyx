@@ -30,7 +30,7 @@ def locate(
     const int64_t[::1] steps, const int64_t[::1] lengths, int64_t[::1] starts, int64_t[::1] ends, int64_t[::1] before,
     int64_t[::1] after,
 ):
-    """Write when each step starts and ends, and the position of the latest price before each grid and after each step."""
+    """Write when each step starts and ends, and where the latest price is before each grid and after each step."""
     cdef Py_ssize_t session, _, at = 0
     cdef int64_t position, final, now, step
     with nogil:
