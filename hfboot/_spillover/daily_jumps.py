@@ -55,25 +55,34 @@ class DailyJumps(NamedTuple):
 def daily_jumps(
     given: Returns, name: str, window: int, order: int, *, allow_for_zeros: bool, by_scan: bool = False
 ) -> DailyJumps:
-    days, fewest = as_days(given, name), max(order * window, by_scan * FEWEST_TO_SCORE)
+    days = as_days(given, name)
     if days.single:
         return _as_given(given, np.asarray(days.day(0), dtype=np.float64), name)
-    found, status = np.zeros((3, len(days))), np.empty(len(days), dtype=np.int8)
+    fewest = max(order * window, FEWEST_TO_SCORE if by_scan else 0)
+    jumps, continuous, zero_share = np.zeros((3, len(days)))
+    status = np.empty(len(days), dtype=np.int8)
     for rows, matrix in days.chunks(lambda n: CHUNK_VALUES // (n + 1)):
-        (batch,), _, status[rows] = screen_days([matrix], fewest, bytes(16))
-        if (usable := status[rows] == Status.OK).any():
-            batch = batch if usable.all() else batch.take(usable)
-            places = np.arange(len(status))[rows][usable]
-            both = np.array(variations(batch.returns, window, None, 1, order))
-            if allow_for_zeros and (has_zeros := batch.zero_share > 0).any():
-                both[:, has_zeros], status[places[has_zeros]] = _despite_zeros(batch.take(has_zeros), order)
-            total, continuous = both * batch.scale**2
-            jumps = _scanned_variation(batch) if by_scan else total - continuous
-            found[:, places] = jumps, continuous, batch.zero_share
+        (batch,), _, screened = screen_days([matrix], fewest, bytes(16))
+        status[rows] = screened
+        usable = screened == Status.OK
+        if not usable.any():
+            continue
+        if not usable.all():
+            batch = batch.take(usable)
+        places = np.arange(len(days))[rows][usable]
+
+        both = np.array(variations(batch.returns, window, None, 1, order))  # the total, and the continuous part
+        has_zeros = batch.zero_share > 0
+        if allow_for_zeros and has_zeros.any():
+            both[:, has_zeros], status[places[has_zeros]] = _despite_zeros(batch.take(has_zeros), order)
+        total, own_continuous = both * batch.scale**2
+        jumps[places] = _scanned_variation(batch) if by_scan else total - own_continuous
+        continuous[places] = own_continuous
+        zero_share[places] = batch.zero_share
     if status.all():
         reason = explain(Status(status[0]), days.day(0), fewest, _DEGENERATE)
         raise InputError(f"No day of {name} is usable. On the first: {reason}")
-    return DailyJumps(found[0], found[1], days.lengths(), found[2], status, days.dates)
+    return DailyJumps(jumps, continuous, days.lengths(), zero_share, status, days.dates)
 
 
 def _scanned_variation(days: Batch) -> FloatArray:
@@ -92,21 +101,31 @@ def _despite_zeros(days: Batch, order: int) -> tuple[FloatArray, NDArray[Any]]:
 
 def _updated_variations(frictions: Frictions, order: int) -> list[FloatArray]:
     """Return realized and multipower variation without the missed updates, and with what rounding hides put back."""
-    n, (returns, tick, count) = frictions.moved.shape[1], frictions.updates()
+    n = frictions.moved.shape[1]
+    returns, tick, count = frictions.updates()
     mean_product = np.empty(len(count))
     _smoothing.mean_products(absolute_powers(returns, 2 / order, tick), order=order, gap=1, out=mean_product)
     # That mean runs over the whole row, of which only the front holds returns.
     mean_product *= np.where(count >= order, (n - order + 1) / (count - order + 1), np.nan)
-    return [n * (returns**2).sum(axis=1) / count, n * mean_product / absolute_moment(2 / order) ** order]
+    realized = n * (returns**2).sum(axis=1) / count
+    multipower = n * mean_product / absolute_moment(2 / order) ** order
+    return [realized, multipower]
 
 
 def _as_given(given: Any, values: FloatArray, name: str) -> DailyJumps:
-    if len(bad := np.flatnonzero(~np.isfinite(values))):
+    bad = np.flatnonzero(~np.isfinite(values))
+    if len(bad):
         raise InputError(
             f"{name} has {len(bad)} values that are not finite, first at {bad[0]}. Drop those days from both."
         )
-    dates = dates_of(given, name)
-    return DailyJumps(values, None, None, 1.0 * (values == 0), np.zeros(len(values), dtype=np.int8), dates)
+    return DailyJumps(
+        jumps=values,
+        continuous=None,
+        lengths=None,
+        zero_share=(values == 0).astype(np.float64),
+        status=np.zeros(len(values), dtype=np.int8),
+        dates=dates_of(given, name),
+    )
 
 
 def warn_of_short_windows(assets: list[DailyJumps], window: int) -> None:
@@ -124,7 +143,8 @@ def warn_of_short_windows(assets: list[DailyJumps], window: int) -> None:
 
 def matched(assets: list[DailyJumps]) -> tuple[list[DailyJumps], int]:
     """Return the days that all can use, in time order, and the number of the others."""
-    total, dates = len(assets[0].jumps), [asset.dates for asset in assets if asset.dates is not None]
+    total = len(assets[0].jumps)
+    dates = [asset.dates for asset in assets if asset.dates is not None]
     if len(dates) == len(assets):
         total = len(np.unique(np.concatenate(dates)))
         rows = common_rows(dates, "target and source")
@@ -139,7 +159,8 @@ def matched(assets: list[DailyJumps]) -> tuple[list[DailyJumps], int]:
     for asset in assets[1:]:
         status = np.where(status != Status.OK, status, asset.status)
     usable = status == Status.OK
-    if left_out := total - int(usable.sum()):
+    left_out = total - int(usable.sum())
+    if left_out:
         counts = {"in one asset only" if len(assets) == 2 else "not in every asset": total - len(status)}
         counts |= {LABELS[code]: count for code, count in enumerate(np.bincount(status)) if code}
         reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items() if count)

@@ -12,9 +12,9 @@ from hfboot._base.checks import check_choice, check_integer
 from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot._base.public import public
-from hfboot._base.types import Seed
+from hfboot._base.types import IntArray, Seed
+from hfboot._engine.derived import raw_plan
 from hfboot._engine.draws import Draws
-from hfboot._engine.plans import Plan
 from hfboot._engine.seeds import as_seed, stream_key
 
 
@@ -93,10 +93,15 @@ class MoonBootstrap:
         blocks, length = moon_blocks(self, len(values))
         check_memory(int(n_resamples) * blocks * length * (8 + values[:1].nbytes), "Draw fewer resamples.")
         keys = np.frombuffer(stream_key("moon", as_seed(rng)), "<u4")[None]
-        words = Draws(keys, int(n_resamples)).outputs(Plan("raw_words", blocks, {}, outputs=blocks))[0].view(np.uint32)
-        starts = words.T.astype(np.int64) * (len(values) - length + 1) >> 32
-        drawn: NDArray[Any] = values[(starts[:, :, None] + np.arange(length)).reshape(n_resamples, -1)]
-        return drawn
+        words = Draws(keys, int(n_resamples)).outputs(raw_plan("raw_words", blocks))[0].T
+        return np.asarray(values[moon_rows(words, len(values), length)])
+
+
+def moon_rows(words: NDArray[Any], days: int, length: int) -> IntArray:
+    """Turn a raw word for each replicate and block into the days of each replicate."""
+    possible_starts = days - length + 1
+    starts = (words.view(np.uint32).astype(np.int64) * possible_starts) >> 32  # a word over 2^32 is uniform
+    return np.asarray((starts[:, :, None] + np.arange(length)).reshape(len(starts), -1))
 
 
 def moon_blocks(method: MoonBootstrap, days: int) -> tuple[int, int]:

@@ -1,3 +1,5 @@
+"""The test of jump spillover: Corradi, Distaso and Fernandes (2012)."""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -20,7 +22,7 @@ from hfboot._engine.draws import Draws, Tail
 from hfboot._engine.plans import Plan
 from hfboot._engine.progress import as_reporter
 from hfboot._engine.seeds import as_seed, stream_key
-from hfboot._spillover.daily_jumps import daily_jumps, matched, warn_of_short_windows
+from hfboot._spillover.daily_jumps import DailyJumps, daily_jumps, matched, warn_of_short_windows
 from hfboot._spillover.general import GeneralFit
 from hfboot._spillover.methods import MoonBootstrap, Permutation
 from hfboot._spillover.statistic import (
@@ -34,7 +36,8 @@ from hfboot._spillover.statistic import (
 )
 from hfboot.results import Described, TestResult, own_fields
 
-_FEWEST_DAYS, _FEWEST_AFTER_JUMPS = 100, 20
+_FEWEST_DAYS = 100
+_FEWEST_AFTER_JUMPS = 20
 _MOST_SOURCES = 4
 # Exact ties are common, and the ridge lets float32 magnify a replicate's rounding.
 _TIES = (1e-3, 1e-9)
@@ -186,44 +189,37 @@ class SpilloverTest(Smoothing, Described):
         check_integer("n_resamples", n_resamples, 1)
         check_flag("keep_replicates", keep_replicates)
         check_memory(32 * int(n_resamples), "Use fewer resamples.")
-        report, seed, pool = as_reporter(progress), as_seed(rng), Pool(workers)
-        allow_for_zeros = self.after_jumps or (self.noise_floor is not None and self.window == 1)
-        assets, left_out = matched(
-            [
-                daily_jumps(
-                    each, name, self.window, self.order, allow_for_zeros=allow_for_zeros, by_scan=self.after_jumps
-                )
-                for name, each in {"target": target, **_named_sources(source)}.items()
-            ]
-        )
-        first, used, start = assets[0], len(assets[0].jumps), max(1, self.lag)
-        if used - start < _FEWEST_DAYS:
-            raise InputError(
-                f"There are {used} usable days, and at least {_FEWEST_DAYS + start} are needed. Pass more."
-            )
-        if not allow_for_zeros:
-            warn_of_short_windows(assets, self.window)
+        report = as_reporter(progress)
+        seed = as_seed(rng)
+        pool = Pool(workers)
+        assets, left_out = self._matched_jumps(target, source)
         jumps = np.array([asset.above(None if self.after_jumps else self.noise_floor) for asset in assets])
+
+        # The paper's A and B. The first has one day more, at its start, which serves only as a past.
+        used = jumps.shape[1]
+        start = max(1, self.lag)
         delayed = slice(start - self.lag, used - self.lag)
-        a, b = jumps[0, start - 1 :], jumps[1:, delayed]
+        a = jumps[0, start - 1 :]
+        b = jumps[1:, delayed]
         chosen = a[:-1] > 0 if self.after_jumps else np.ones(len(a) - 1, bool)
 
-        status, outcome = _status(a[1:][chosen], b[:, chosen]), _Outcome(1.0, 0.0, np.zeros(n_resamples), 0)
+        status = _status(a[1:][chosen], b[:, chosen])
+        outcome = _Outcome(pvalue=1.0, statistic=0.0, replicates=np.zeros(n_resamples), used=0)
         if status == "ok":
             keys = screen_days([np.diff(each)[None] for each in (a, *b)], 1, stream_key("spillover", seed)).keys
             ranks = [mid_ranks(each.continuous[delayed][chosen]) for each in assets[1:] if each.continuous is not None]
+            volatility = np.mean(ranks, axis=0) if ranks else None
+            draws = Draws(keys, int(n_resamples), keep=True, pool=pool, report=report, stop_after=self.stop_after)
             with pool:
-                draws = Draws(keys, int(n_resamples), True, pool, report, self.stop_after)
-                days = self._triples(a, b, chosen, keys)
-                outcome = self._calibrate(days, np.mean(ranks, axis=0) if ranks else None, draws)
+                outcome = self._calibrate(self._triples(a, b, chosen, keys), volatility, draws)
         return SpilloverResult(
             procedure=self,
             seed=seed,
             n_resamples=len(outcome.replicates),
-            dates=first.dates,
+            dates=assets[0].dates,
             replicates=read_only(outcome.replicates.astype(np.float64)) if keep_replicates else None,
             n=int(chosen.sum()),
-            zero_share=float(first.zero_share.mean()),
+            zero_share=float(assets[0].zero_share.mean()),
             status=status,
             statistic=outcome.statistic,
             pvalue=outcome.pvalue,
@@ -238,6 +234,22 @@ class SpilloverTest(Smoothing, Described):
         given = "on the days after its own" if self.after_jumps else "given its own of the day before"
         return f"Null: the target's jumps are independent of the source's, {given}."
 
+    def _matched_jumps(self, target: Returns, source: Any) -> tuple[list[DailyJumps], int]:
+        """Return the target's days and then each source's, and the number of days that were left out."""
+        allow_for_zeros = self.after_jumps or (self.noise_floor is not None and self.window == 1)
+        assets = [
+            daily_jumps(each, name, self.window, self.order, allow_for_zeros=allow_for_zeros, by_scan=self.after_jumps)
+            for name, each in {"target": target, **_named_sources(source)}.items()
+        ]
+        assets, left_out = matched(assets)
+        used = len(assets[0].jumps)
+        needed = _FEWEST_DAYS + max(1, self.lag)
+        if used < needed:
+            raise InputError(f"There are {used} usable days, and at least {needed} are needed. Pass more.")
+        if not allow_for_zeros:
+            warn_of_short_windows(assets, self.window)
+        return assets, left_out
+
     def _triples(self, a: FloatArray, b: FloatArray, chosen: BoolArray, keys: NDArray[np.uint32]) -> Triples:
         """Put the chosen days on the statistic's scale, with a row for each source."""
 
@@ -248,10 +260,12 @@ class SpilloverTest(Smoothing, Described):
             return untied_ranks(values, keys, stream) if isinstance(self.method, MoonBootstrap) else mid_ranks(values)
 
         if self.after_jumps:
-            y, past = scaled(a[1:][chosen], 0), scaled(a[:-1][chosen], 1 + len(b))
+            y = scaled(a[1:][chosen], 0)
+            past = scaled(a[:-1][chosen], 1 + len(b))
         else:
             target = scaled(a, 0)
-            y, past = target[1:], target[:-1]
+            y = target[1:]
+            past = target[:-1]
         sources = np.array([scaled(each[chosen], stream) for stream, each in enumerate(b, 1)])
         return Triples(y if self.ranks else mid_ranks(y), past, sources)  # only the order of y matters
 
@@ -261,14 +275,15 @@ class SpilloverTest(Smoothing, Described):
             general = GeneralFit(self, days)
             if isinstance(method, MoonBootstrap):
                 return _outcome(general.centred(np.arange(len(days.y))), *general.moon(method, draws))
-            distance, schemes = general.distance(days.source), general.permutations(method, volatility, draws)
+            distance = general.distance(days.source)
+            schemes = general.permutations(method, volatility, draws)
         else:
             days = days._replace(source=days.source[0])
             fit = fit_triples(self, days, draws.pool)
             if isinstance(method, MoonBootstrap):
                 return _outcome(fit.distance - fit.bias, draws, moon_plan(method, self, days))
-            plans = permutation_plans(method, self, days, fit, volatility, draws)
-            distance, schemes = fit.distance, [(draws._replace(n_resamples=count), plan) for plan, count in plans]
+            distance = fit.distance
+            schemes = permutation_plans(method, self, days, fit, volatility, draws)
         return max((_outcome(distance, *scheme) for scheme in schemes), key=lambda outcome: outcome.pvalue)
 
 

@@ -13,15 +13,16 @@ from hfboot._base.errors import InputError
 from hfboot._base.pool import Pool
 from hfboot._base.types import FloatArray, IntArray
 from hfboot._engine.draws import Draws
-from hfboot._engine.plans import Plan, run_kernel, shared_rows
+from hfboot._engine.plans import WIDEST_VECTOR, Plan, run_kernel, shared_rows
 from hfboot._spillover.methods import MoonBootstrap, Permutation, moon_blocks
 
 # Streams of their own, far beyond those of the replicates.
-_TIES, _SHIFTS = 2**62, 2**63
+_TIES = 2**62
+_SHIFTS = 2**63
 _DAYS_A_CELL = 10
 # Epanechnikov's kernel is 3/4 (1 - u^2), and its square integrates to 0.6.
-_KERNEL_FACTOR, _SQUARED_KERNEL = 0.75, 0.6
-_PADDING = 16  # the widest vector
+_KERNEL_FACTOR = 0.75
+_SQUARED_KERNEL = 0.6
 # Each kernel's shape, up to a factor, on [0, 1].
 KERNELS: dict[str, Callable[[FloatArray], Any]] = {
     "epanechnikov": lambda u: 1 - u * u,
@@ -48,8 +49,8 @@ class Triples(NamedTuple):
 class Fit(NamedTuple):
     distance: float  # D
     bias: float  # D less this is S
-    marginal: FloatArray
-    distinct: int
+    marginal: FloatArray  # each day's fit without the source
+    distinct: int  # the number of distinct triples
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +87,8 @@ def fit_triples(options: Smoothing, days: Triples, pool: Pool) -> Fit:
     is_new = np.diff(columns, prepend=-1).any(axis=0)
     triple_of = is_new.cumsum() - 1
     distinct = int(triple_of[-1]) + 1
-    y, past, source, copies = np.pad([*columns[:, is_new], np.bincount(triple_of)], [(0, 0), (0, _PADDING)])
+    copies = np.bincount(triple_of)
+    y, past, source, copies = np.pad([*columns[:, is_new], copies], [(0, 0), (0, WIDEST_VECTOR)])
     rows = shared_rows(np.float64, y=y, past=past, source=source, copies=copies)
     inputs = {**rows, "ridge": options.ridge, "marginal_reach": b / h}
     plan = Plan("spillover_fits", distinct, inputs, outputs=4, dtype=np.float64)
@@ -103,9 +105,10 @@ def fit_triples(options: Smoothing, days: Triples, pool: Pool) -> Fit:
 
 def permutation_plans(
     method: Permutation, options: Smoothing, days: Triples, fit: Fit, volatility: FloatArray | None, draws: Draws
-) -> list[tuple[Plan, int]]:
-    """Return each scheme's plan, and its number of replicates."""
-    n, (h, _) = len(days.y), bandwidths(options, len(days.y))
+) -> list[tuple[Draws, Plan]]:
+    """Return each scheme's draws and plan."""
+    n = len(days.y)
+    h, _ = bandwidths(options, n)
     order = np.lexsort([days.y, days.past])
     _, day_with_level, level = np.unique(days.source, return_index=True, return_inverse=True)
     past_weight, source_weight = _weight_factors(options, days)
@@ -120,21 +123,24 @@ def permutation_plans(
         "bandwidth": h,
         "ridge": options.ridge,
     }
-    schemes: dict[str, tuple[dict[str, Any], int]] = {
-        "shift": (shared_rows(np.int32, shift=shifts(draws.keys, n)), min(draws.n_resamples, n - 1)),
-        "local": ({"shift": None}, draws.n_resamples),
-    }
-    return [
-        (_plan("spillover_permuted", n, {**inputs, **own}, pairs=fit.distinct**2), count)
-        for scheme, (own, count) in schemes.items()
-        if method.scheme in (scheme, "both")
-    ]
+
+    def plan(shift: dict[str, Any]) -> Plan:
+        return _plan("spillover_permuted", n, inputs | shift, pairs=fit.distinct**2)
+
+    schemes = []
+    if method.scheme in ("shift", "both"):
+        one_an_offset = draws._replace(n_resamples=min(draws.n_resamples, n - 1))
+        schemes.append((one_an_offset, plan(shared_rows(np.int32, shift=shifts(draws.keys, n)))))
+    if method.scheme in ("local", "both"):
+        schemes.append((draws, plan({"shift": None})))
+    return schemes
 
 
 def moon_plan(method: MoonBootstrap, options: Smoothing, days: Triples) -> Plan:
     blocks, length = moon_blocks(method, len(days.y))
     h, b = bandwidths(options, blocks * length)
-    order, weights = days.y.argsort(kind="stable"), day_weights(options, days.past, days.source)
+    order = days.y.argsort(kind="stable")
+    weights = day_weights(options, days.past, days.source)
     inputs = {
         **shared_rows(np.float32, y=days.y[order], past=days.past[order] / h, source=days.source[order] / h),
         **shared_rows(np.float32, weight=weights[order]),
@@ -150,7 +156,8 @@ def moon_plan(method: MoonBootstrap, options: Smoothing, days: Triples) -> Plan:
 
 def untied_ranks(values: FloatArray, keys: NDArray[np.uint32], asset: int) -> FloatArray:
     """Break ties at random, because the bias terms that the moon bootstrap uses assume that there are none."""
-    order = np.lexsort((_random_words(keys, _TIES + (asset << 32), len(values)).astype(np.float64), values))
+    words = _random_words(keys, _TIES + (asset << 32), len(values))
+    order = np.lexsort((words.astype(np.float64), values))
     return (order.argsort() + 0.5) / len(values)
 
 
@@ -160,6 +167,7 @@ def shifts(keys: NDArray[np.uint32], days: int) -> IntArray:
 
 
 def bandwidths(options: Smoothing, days: int) -> tuple[float, float]:
+    """Return h, of the fit with the source, and b, of the fit without it."""
     return (
         options.bandwidth * days**-options.bandwidth_exponent,
         options.marginal_bandwidth * days**-options.marginal_bandwidth_exponent,
