@@ -12,7 +12,7 @@ from hfboot._base.arrays import read_only
 from hfboot._base.errors import InputError
 from hfboot._base.types import FloatArray
 from hfboot._days.batch import Batch
-from hfboot._own.samplers import Sampler, numbered
+from hfboot._own.samplers import Sampler, numbered, repeated
 
 # Days drawn from each replicate, for its standard error. All replicates use the same random numbers for them, so their
 # errors are too large or too small together, which cancels.
@@ -51,6 +51,7 @@ def on_rows(name: str, function: Callable[..., Any]) -> OfDays:
 
 def nested_errors(statistic: OfDays, sampler: Sampler, key: NDArray[np.uint32], first: int) -> OfDays:
     """Return a standard error that needs no formula: the statistic's spread over days drawn from each day."""
+    inner_draws = repeated(key, first, INNER_DAYS)
 
     def errors(days: FloatArray) -> FloatArray:
         scale = np.abs(days).max(axis=1)
@@ -58,7 +59,7 @@ def nested_errors(statistic: OfDays, sampler: Sampler, key: NDArray[np.uint32], 
         rows = np.flatnonzero(np.isfinite(scale) & (scale > 0))
         spread = np.full(len(days), np.nan)
         if len(rows):
-            inner = sampler(numbered(key, len(rows), first, INNER_DAYS), batch.take(rows))
+            inner = sampler(inner_draws(len(rows)), batch.take(rows))
             spread[rows] = statistic(inner.reshape(-1, batch.n)).reshape(-1, INNER_DAYS).std(axis=1, ddof=1)
         return spread
 
@@ -79,10 +80,11 @@ def pivots(
     values = np.empty(count)
     errors = np.ones(count)
     step = max(1, _RETURNS_AT_ONCE // (day.n * INNER_DAYS))
-    step = step if error is not None else step * INNER_DAYS
+    if error is None:  # so no further days are drawn
+        step *= INNER_DAYS
     for first in range(0, count, step):
         rows = slice(first, min(count, first + step))
-        drawn = np.ascontiguousarray(sampler(numbered(key, 1, first, rows.stop - first), day)[0])
+        drawn = np.ascontiguousarray(sampler(numbered(key, first, rows.stop - first), day)[0])
         values[rows] = statistic(drawn)
         if error is not None:
             errors[rows] = error(drawn) / (values[rows] if log else 1)

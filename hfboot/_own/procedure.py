@@ -33,6 +33,11 @@ _TAILS = {"greater": Tail.UPPER, "less": Tail.LOWER, "two-sided": Tail.BOTH}
 _NUMPY_COST = 10  # of a return that NumPy draws and sums, in a kernel's draws
 
 
+def _check_function(name: str, function: object) -> None:
+    if not callable(function):
+        raise TypeError(f"{name} must be a function of returns, not a {type(function).__name__}.")
+
+
 class _Drawn(Draws):
     """Hands the engine replicates that are computed already."""
 
@@ -72,9 +77,9 @@ class OwnStatistic(OneAssetProcedure[Any, Any, Any]):
     _stream = "own statistic"
 
     def __post_init__(self) -> None:
-        for name, function in (("statistic", self.statistic), ("standard_error", self.standard_error or abs)):
-            if not callable(function):
-                raise TypeError(f"{name} must be a function of returns, not a {type(function).__name__}.")
+        _check_function("statistic", self.statistic)
+        if self.standard_error is not None:
+            _check_function("standard_error", self.standard_error)
         kinds = (LocalGaussianBootstrap, WildBootstrap, FrictionBootstrap, ThresholdBootstrap, LocalStableBootstrap)
         check_method(self.method, *kinds)
         check_number("confidence_level", self.confidence_level, 0, 1)

@@ -49,8 +49,36 @@ class _LaterDraws(Draws):
         return super().outputs(plan, self.first + start)
 
 
-def numbered(key: NDArray[np.uint32], days: int, first: int, count: int) -> Draws:
-    """Return ``count`` of a stream's replicates from the number ``first`` on, the same for each of some days."""
-    draws = _LaterDraws(np.tile(key, (days, 1)), count)
+def numbered(key: NDArray[np.uint32], first: int, count: int) -> Draws:
+    """Return ``count`` of a stream's replicates from the number ``first`` on, for one day."""
+    draws = _LaterDraws(key[None], count)
     draws.first = first
     return draws
+
+
+class _RepeatedDraws(Draws):
+    """Gives each of its days the same random numbers. A sampler asks for one plan alone, so they are drawn once."""
+
+    source: Draws
+    drawn: list[NDArray[Any]]
+
+    def outputs(self, plan: Plan, start: int = 0) -> NDArray[Any]:
+        if not self.drawn:
+            self.drawn.append(np.asfortranarray(self.source.outputs(plan.take(np.array([0])), start)[0]))
+        return np.broadcast_to(self.drawn[0], (len(self.keys), *self.drawn[0].shape))
+
+
+def repeated(key: NDArray[np.uint32], first: int, count: int) -> Callable[[int], Draws]:
+    """Return what gives any number of days the same `numbered` replicates."""
+    source = numbered(key, first, count)
+    drawn: list[NDArray[Any]] = []
+
+    def for_days(days: int) -> Draws:
+        if days == 1:
+            return source
+        draws = _RepeatedDraws(np.tile(key, (days, 1)), count)
+        draws.source = source
+        draws.drawn = drawn
+        return draws
+
+    return for_days
