@@ -6,13 +6,62 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.arrays import offsets_of
+from hfboot._base.arrays import places_within
 from hfboot._base.errors import InputError
 from hfboot._base.types import BoolArray, FloatArray, IntArray
+from hfboot._days.assets import Assets
 from hfboot._days.container import Clock, Days
 from hfboot._days.record import Flag
 
-_SYNCHRONISE = "Sample them on one grid or with every='refresh', or pass pairwise=True."
+_SYNCHRONISE = (
+    "The assets' returns do not span the same times. "
+    "Sample them on one grid or with every='refresh', or pass pairwise=True."
+)
+
+
+class Grid(NamedTuple):
+    """Where the returns of one date go in a matrix with a row for each day, and a column for each stretch of time."""
+
+    positions: IntArray  # of the returns, in the market's buffer
+    lengths: IntArray  # of the days
+    columns: IntArray  # of the returns
+    clock: Clock | None  # of the columns
+
+    @classmethod
+    def of(cls, days: Days, rows: IntArray, lengths: IntArray, clock: Clock | None, refusal: str) -> "Grid":
+        """Line the days up by the clock, or with none by position. ``refusal`` is the error if their steps overlap."""
+        columns = places_within(lengths)
+        positions = days.offsets[rows].repeat(lengths) + columns
+        if clock is None:
+            return cls(positions, lengths, columns, None)
+        own = clock.take(positions)
+        if not len(rows):
+            return cls(positions, lengths, columns, own)
+        # Mostly all days start together, and the longest has every step.
+        steps = own.take(lengths[: lengths.argmax()].sum() + np.arange(lengths.max()))
+        if not np.array_equal(steps.ends[columns], own.ends):
+            _, firsts, columns = np.unique(own.ends.view(np.int64), return_index=True, return_inverse=True)
+            steps = own.take(firsts)
+        if not np.array_equal(steps.starts[columns], own.starts) or (steps.starts[1:] < steps.ends[:-1]).any():
+            raise InputError(refusal)
+        return cls(positions, lengths, columns, steps)
+
+    def matrix(self, values: FloatArray, blank: float) -> FloatArray:
+        """Lay out a buffer that has a value for each of the market's returns."""
+        count = len(self.lengths)
+        width = self.columns.max(initial=-1) + 1
+        if len(self.positions) == count * width:
+            return values[self.positions].reshape(count, width)
+        matrix = np.full((count, width), blank)
+        matrix[np.arange(count).repeat(self.lengths), self.columns] = values[self.positions]
+        return matrix
+
+
+def rows_by_date(assets: Assets, is_wanted: BoolArray) -> list[IntArray]:
+    """Return the rows of the wanted days, for each position on the market's axis."""
+    rows = np.flatnonzero(is_wanted)
+    rows = rows[assets.places[rows].argsort(kind="stable")]
+    return np.split(rows, assets.places[rows].searchsorted(np.arange(1, assets.n_days)))
 
 
 class CrossSection(NamedTuple):
@@ -32,12 +81,10 @@ def cross_sections(days: Days, wanted: Sequence[int]) -> Iterator[CrossSection]:
     assets = days.assets
     assert assets is not None
     lengths = days.lengths()
-    in_order = assets.places.argsort(kind="stable")
-    edges = offsets_of(np.bincount(assets.places, minlength=assets.n_days))
+    by_date = rows_by_date(assets, lengths > 0)
     has_clocks = days.clock is not None and all(origin.has_clock for origin in days.origins)
     for place in wanted:
-        rows = in_order[edges[place] : edges[place + 1]]
-        rows = rows[lengths[rows] > 0]
+        rows = by_date[place]
         owners = assets.owners[rows]
         counts = np.zeros(len(assets.symbols), np.int64)
         counts[owners] = lengths[rows]
@@ -62,16 +109,7 @@ def _side_by_side(days: Days, rows: IntArray, lengths: IntArray, clock: Clock | 
             return np.asarray(days.matrix(rows), np.float64)
     if clock is None:
         raise InputError("The assets differ in a day's number of returns, and have no times. Use intraday_panel.")
-
-    positions = days.positions(rows)
-    starts = clock.starts[positions]
-    steps, firsts, columns = np.unique(clock.ends[positions].view(np.int64), return_index=True, return_inverse=True)
-    begins = starts[firsts]
-    if (begins[1:].view(np.int64) < steps[:-1]).any() or (begins[columns] != starts).any():
-        raise InputError(f"The assets' returns do not span the same times. {_SYNCHRONISE}")
-    returns = np.zeros((len(rows), len(steps)))
-    returns[np.arange(len(rows)).repeat(lengths), columns] = days.values[positions]
-    return returns
+    return Grid.of(days, rows, lengths, clock, _SYNCHRONISE).matrix(days.values, 0.0)
 
 
 def _halted_alone(returns: FloatArray, has_halt: BoolArray) -> BoolArray:

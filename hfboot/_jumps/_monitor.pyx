@@ -29,7 +29,8 @@ cdef struct State:
 
 
 cdef inline State opening(Rules rules) noexcept nogil:
-    return State(rules.opening_variance * rules.opening_weight, rules.opening_weight, rules.opening_weight, 0, 0, 0)
+    cdef double weight = rules.opening_weight
+    return State(squares=rules.opening_variance * weight, steps=weight, noise=weight, zeros=0, still=0, unseen=0)
 
 
 cdef inline bint has_opened(State *state, Rules rules) noexcept nogil:
@@ -54,13 +55,15 @@ cdef inline Surprise take_in(State *state, Rules rules, double log_return, doubl
     if state.zeros > rules.longest_run:
         state.unseen += state.still
         state.zeros = 0
-    cdef double steps = 1 + state.zeros, span = 1 + rules.stale_share * state.zeros
+    cdef double steps = 1 + state.zeros
+    cdef double span = 1 + rules.stale_share * state.zeros  # the steps whose variance this move holds, on average
     if state.unseen > 0:
         # The move holds those steps too. Scaled down, it counts as one return and does not rule the mean.
         factor = sqrt(factor * factor + state.unseen / span)
     cdef double adjusted_return = log_return / factor
-    cdef double square = adjusted_return * adjusted_return, expected = span * state.squares / state.steps
-    cdef double degrees = state.steps * state.steps / state.noise
+    cdef double square = adjusted_return * adjusted_return
+    cdef double expected = span * state.squares / state.steps
+    cdef double degrees = state.steps * state.steps / state.noise  # Satterthwaite's
     state.squares = rules.decay * state.squares + min(square, CAP * expected)
     state.steps = rules.decay * state.steps + steps
     state.noise = rules.decay * rules.decay * state.noise + span * span + (steps - span)
@@ -134,7 +137,9 @@ cdef class Tracker:
     cdef readonly Py_ssize_t position
 
     def __init__(self, *, Rules rules, factors, Py_ssize_t position, state=None):
-        self.rules, self.factors, self.position = rules, np.array(factors, dtype=np.float64), position
+        self.rules = rules
+        self.factors = np.array(factors, dtype=np.float64)
+        self.position = position
         if state is None:
             self.state = opening(rules)
         else:

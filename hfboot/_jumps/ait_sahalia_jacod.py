@@ -1,3 +1,5 @@
+"""The jump test of Ait-Sahalia and Jacod (2009), from power variations at two steps."""
+
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -71,8 +73,10 @@ class AitSahaliaJacodTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], 
         """Return the paper's M(p, k), times the moments that turn power variations into integrals of the volatility."""
         from scipy.special import hyp2f1
 
-        p, k = self.power, self.step
-        moment, double_moment = absolute_moment(p), absolute_moment(2 * p)
+        p = self.power
+        k = self.step
+        moment = absolute_moment(p)
+        double_moment = absolute_moment(2 * p)
         # E |U|^p |U + sqrt(k - 1) V|^p, for two normals whose squared correlation is 1 / k.
         cross_moment = k ** (p / 2) * moment**2 * hyp2f1(-p / 2, -p / 2, 0.5, 1 / k)
         m = k ** (p - 2) * ((1 + k) * double_moment + (k - 1) * moment**2) - 2 * k ** (p / 2 - 1) * cross_moment
@@ -82,11 +86,14 @@ class AitSahaliaJacodTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], 
         return float(self.threshold * n**-self.threshold_exponent)
 
     def _statistic(self, days: Batch) -> FloatArray:
-        returns, p, k = days.adjusted, self.power, self.step
+        returns = days.adjusted
+        p = self.power
+        k = self.step
         terms = np.abs(returns) ** p
         moves = returns[:, : days.n // k * k].reshape(len(returns), -1, k).sum(axis=2)
         ratio = (np.abs(moves) ** p).sum(axis=1) / terms.sum(axis=1)
-        kept = terms * (np.abs(returns) <= self._threshold(days.n) * np.sqrt(jump_measures(returns).bipower)[:, None])
+        threshold = self._threshold(days.n) * np.sqrt(jump_measures(returns).bipower)
+        kept = terms * (np.abs(returns) <= threshold[:, None])
         error = np.sqrt(self._variance_constant() * (kept * kept).sum(axis=1)) / kept.sum(axis=1)
         return np.asarray((ratio - k ** (p / 2 - 1)) / error)
 
@@ -95,7 +102,12 @@ class AitSahaliaJacodTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], 
         return {"statistic": statistic, **normal_test(statistic)}
 
     def _bootstrapped(self, draws: Draws, days: Batch, null_days: dict[str, Any]) -> Columns:
-        statistic, constants = self._statistic(days), {"power": self.power, "step": self.step}
-        constants |= {"threshold": self._threshold(days.n), "variance_constant": self._variance_constant()}
-        plan = Plan("ait_sahalia_jacod", days.n, null_days | constants, days.n + 3, step_cost=2)
+        statistic = self._statistic(days)
+        constants = {
+            "power": self.power,
+            "step": self.step,
+            "threshold": self._threshold(days.n),
+            "variance_constant": self._variance_constant(),
+        }
+        plan = Plan("ait_sahalia_jacod", days.n, null_days | constants, scratch_vectors=days.n + 3, step_cost=2)
         return {"statistic": statistic, **draws.test(plan, statistic, Tail.LOWER)}

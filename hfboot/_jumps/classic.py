@@ -91,7 +91,8 @@ class ClassicTest(Periodic, OneAssetProcedure[_OfOne, _OfMany, _OfEither]):
 
         def with_zeros(draws: Draws, days: Batch) -> Columns:
             frictions = fit_frictions(days, method.tick)
-            law, typical = whole_day_law(frictions), np.sqrt((frictions.size**2).mean(axis=1, keepdims=True))
+            law = whole_day_law(frictions)
+            typical = np.sqrt((frictions.size**2).mean(axis=1, keepdims=True))
             law = law._replace(unit=(law.unit / typical).astype(np.float32))  # high powers must fit in float32
             return self._bootstrapped(draws, days, law._asdict() | {"on_ticks": frictions.tick[:, 0] > 0})
 

@@ -1,3 +1,5 @@
+"""The scan's result for many assets, and the jumps that they had in common."""
+
 from typing import Any
 
 import numpy as np
@@ -7,6 +9,7 @@ from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.types import BoolArray, FloatArray
 from hfboot._engine.panels import PanelResult
+from hfboot._jumps.scan_result import found_rows
 
 
 @public
@@ -62,14 +65,14 @@ class PanelScanResult(PanelResult):
         check_integer("min_assets", min_assets, 1)
         jumps = self.jumps(level, fdr)
         # An asset that opens late counts its returns from its own start, so times are matched wherever there are any.
-        when = (
-            ["date", "time", "day"] if "time" in jumps else [name for name in ("date", "day", "index") if name in jumps]
-        )
-        groups = jumps[jumps.groupby(when)["return"].transform("size") >= min_assets].groupby(when)
+        labels = ("date", "time", "day") if "time" in jumps else ("date", "day", "index")
+        when = [name for name in labels if name in jumps]
+        counts = jumps.groupby(when)["return"].transform("size")
+        groups = jumps[counts >= min_assets].groupby(when)
         table = groups.agg(count=("return", "size"), symbols=("symbol", tuple), returns=("return", tuple))
         return table.astype({"count": np.int64, "symbols": object, "returns": object}).reset_index()
 
 
 def _pass_the_rate(scan: Any, level: float) -> BoolArray:
     """Tell which of one asset's jumps at this level also pass it as a false discovery rate."""
-    return np.isin(scan._found(level, False), scan._found(level, True))  # noqa: SLF001
+    return np.isin(found_rows(scan, level, False), found_rows(scan, level, True))

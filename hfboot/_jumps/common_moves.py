@@ -17,13 +17,16 @@ FEWEST_ASSETS = 3  # so that the middle of a cross-section is not one asset's ow
 _LEAST_SHARE = 0.25  # of the fullest cross-section: a thinner one is noisier than its neighbours
 _SURE_OF_A_SIGN = 3  # in standard errors
 # The memories of the exponential weights, in roots of the day's number of times.
-_MEMORY, _NEAR_MEMORY = 0.7, 0.1
+_MEMORY = 0.7
+_NEAR_MEMORY = 0.1
 # Betas differ, so a jump spreads the assets too. Beyond this multiple of the times next to it, that is no volatility.
 _LARGEST_SPIKE = 2
 # A time's own dispersion has at least this share, times k / (k + 4) for k independent assets.
-_LEAST_OWN_SHARE, _BORROWED_ASSETS = 0.8, 4
+_LEAST_OWN_SHARE = 0.8
+_BORROWED_ASSETS = 4
 _NOISE = 2 * (math.pi - 2)  # the relative variance of a squared mean size, times k
 _LARGEST_RESIDUAL = 3  # in mean sizes, where the residuals' likeness is measured
+_ROUNDING = 1e-9  # in mean sizes: a smaller residual is no dispersion
 _OUTLIER_MARGIN = 1.0  # a move is kept out of the others' scales if it passes sqrt(2 ln n) by this
 
 
@@ -71,6 +74,7 @@ def _dispersions(sizes: FloatArray, independent_assets: float) -> tuple[FloatArr
     adjacent = np.maximum(np.append(np.inf, sizes[:-1]), np.append(sizes[1:], 0))
     squares = np.minimum(sizes, _LARGEST_SPIKE * adjacent) ** 2
     around = _neighbours_mean(squares, _NEAR_MEMORY)
+    # The share of the squares' scatter around their neighbours that so few assets would not give by chance.
     beyond_noise = 1 - _NOISE / independent_assets / np.mean((squares / around - 1) ** 2)
     share = max(beyond_noise, _LEAST_OWN_SHARE * independent_assets / (independent_assets + _BORROWED_ASSETS))
     own = share * squares + (1 - share) * around
@@ -113,7 +117,8 @@ def _residuals(scaled: FloatArray, moved: BoolArray, common: FloatArray) -> Floa
     slopes = np.einsum("at,t->a", scaled, common)[:, None] / total
     leverage = squares / total
     residuals = (scaled - slopes * common) / np.sqrt(1 - leverage)
-    residuals[~(moved & np.isfinite(residuals) & (np.abs(residuals) > 1e-9))] = 0  # rounding is no dispersion
+    is_real = moved & np.isfinite(residuals) & (np.abs(residuals) > _ROUNDING)
+    residuals[~is_real] = 0
     return _over_mean_size(residuals, moved)
 
 
@@ -139,7 +144,8 @@ def _neighbours_mean(values: FloatArray, memory: float, weights: FloatArray | No
 def _ordinary(moves: FloatArray) -> FloatArray:
     """Return zero for a move that would hide other jumps in a mean of squares, and one for the others."""
     pilot = math.sqrt(math.pi / 2) * _neighbours_mean(np.abs(moves), _MEMORY)
-    return (np.abs(moves) <= (math.sqrt(2 * math.log(len(moves))) + _OUTLIER_MARGIN) * pilot).astype(np.float64)
+    limit = math.sqrt(2 * math.log(len(moves))) + _OUTLIER_MARGIN
+    return (np.abs(moves) <= limit * pilot).astype(np.float64)
 
 
 def scores(moves: FloatArray) -> FloatArray:
@@ -152,7 +158,9 @@ def null_plan(found: CommonMoves) -> Plan:
     weights = _ordinary(found.steadied)
     squares = weights * found.steadied**2 / found.surge
     decay = decay_for(_MEMORY, n)
-    variance = found.surge * (squares + decay * _sums(squares, _MEMORY)) / (weights + decay * _sums(weights, _MEMORY))
+    nearby_squares = squares + decay * _sums(squares, _MEMORY)
+    nearby_weights = weights + decay * _sums(weights, _MEMORY)
+    variance = found.surge * nearby_squares / nearby_weights
     rows = shared_rows(
         np.float32, variance=variance / variance.mean(), weight=np.ones(n), mass=_sums(np.ones(n), _MEMORY)
     )

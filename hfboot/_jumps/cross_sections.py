@@ -1,21 +1,23 @@
-"""A market's days as matrices of assets x times, in which a column is one stretch of time."""
+"""The usable days of a market, date by date, as the tests of common jumps need them."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfboot._base.arrays import places_within
 from hfboot._base.errors import InputError, warn
 from hfboot._base.memory import check_memory
-from hfboot._base.types import BoolArray, FloatArray, IntArray
+from hfboot._base.types import BoolArray, FloatArray
 from hfboot._base.warning_kinds import PartialDataWarning
 from hfboot._days.batch import screen_days
 from hfboot._days.container import Clock, Days
 from hfboot._days.days import CHUNK_VALUES
 from hfboot._days.panel import as_market
+from hfboot._days.stacking import Grid, rows_by_date
 from hfboot._days.status import LABELS, Status, explain
 from hfboot._engine.protocol import Periodic, periodic_factors
+
+_ONE_GRID = "The assets are on different grids. Sample them all with the same step, or in refresh time."
 
 
 class CrossSections(NamedTuple):
@@ -41,51 +43,23 @@ def many_assets(returns: Any, fewest: int) -> Days:
 def each_day(market: Days, procedure: Periodic) -> Iterator[CrossSections]:
     """Yield each of the market's days. One warning counts the assets' days that cannot be used."""
     assert market.assets is not None
-    places = market.assets.places
-    has_factors = procedure.periodicity is not None or procedure.profile is not None
-    copies = (market.values.dtype != np.float64 or market.values.ndim > 1) + has_factors
+    copies = 0
+    if market.values.dtype != np.float64 or market.values.ndim > 1:
+        copies += 1  # to lay the returns end to end
+    if procedure.periodicity is not None or procedure.profile is not None:
+        copies += 1
     check_memory(8 * market.values.size * copies, "Pass fewer days at a time.")
     values = market.end_to_end()
     known = periodic_factors(procedure, market)
     factors = None if known is None else known.end_to_end()
-    usable = np.flatnonzero(_is_usable(market))
-    usable = usable[places[usable].argsort(kind="stable")]
     all_lengths = market.lengths()
-    for rows in np.split(usable, places[usable].searchsorted(np.arange(1, market.assets.n_days))):
-        lengths = all_lengths[rows]
-        columns = places_within(lengths)
-        positions = market.offsets[rows].repeat(lengths) + columns
-        clock = None
-        if market.clock is not None:
-            clock, columns = _on_one_clock(market.clock.take(positions), columns, lengths)
-        cells = np.arange(len(rows)).repeat(lengths), columns
-        shape = len(rows), columns.max(initial=-1) + 1
+    for rows in rows_by_date(market.assets, _is_usable(market)):
+        grid = Grid.of(market, rows, all_lengths[rows], market.clock, _ONE_GRID)
         yield CrossSections(
-            _laid_out(values[positions], cells, shape),
-            None if factors is None else _laid_out(factors[positions], cells, shape),
-            clock,
+            returns=grid.matrix(values, np.nan),
+            factors=None if factors is None else grid.matrix(factors, np.nan),
+            clock=grid.clock,
         )
-
-
-def _laid_out(values: FloatArray, cells: tuple[IntArray, IntArray], shape: tuple[int, int]) -> FloatArray:
-    if len(values) == shape[0] * shape[1]:
-        return values.reshape(shape)
-    matrix = np.full(shape, np.nan)
-    matrix[cells] = values
-    return matrix
-
-
-def _on_one_clock(clock: Clock, columns: IntArray, lengths: IntArray) -> tuple[Clock, IntArray]:
-    """Return the day's distinct stretches of time, and each return's place among them."""
-    if not len(lengths):
-        return clock, columns
-    longest = clock.take(lengths[: lengths.argmax()].sum() + np.arange(lengths.max()))
-    if not np.array_equal(longest.ends[columns], clock.ends):
-        _, firsts, columns = np.unique(clock.ends, return_index=True, return_inverse=True)
-        longest = clock.take(firsts)
-    if not np.array_equal(longest.starts[columns], clock.starts) or (longest.starts[1:] < longest.ends[:-1]).any():
-        raise InputError("The assets are on different grids. Sample them all with the same step, or in refresh time.")
-    return longest, columns
 
 
 def _is_usable(market: Days) -> BoolArray:
@@ -98,7 +72,8 @@ def _is_usable(market: Days) -> BoolArray:
     reasons = LABELS[codes]
     if market.clock is None:
         reasons[(codes == Status.OK) & _differs_in_length(market)] = "of another length, with no times to match"
-    if len(unusable := np.flatnonzero(reasons != "ok")):
+    unusable = np.flatnonzero(reasons != "ok")
+    if len(unusable):
         words, counts = np.unique(reasons[unusable], return_counts=True)
         listed = ", ".join(f"{count:,} {word}" for word, count in zip(words, counts, strict=True))
         first = market.assets.symbols[market.assets.owners[unusable[0]]]

@@ -1,3 +1,5 @@
+"""The jump test of Jiang and Oomen (2008), from the gain of a hedged variance swap."""
+
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -70,7 +72,9 @@ class JiangOomenTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], TestR
         return _SIXTH_MOMENT / 9 * n**3 / absolute_moment(6 / self.order) ** self.order / (n - self.order - 1)
 
     def _statistic(self, returns: FloatArray, relative_gap: FloatArray) -> FloatArray:
-        n, products = returns.shape[1], np.ones((len(returns), returns.shape[1] - self.order + 1))
+        """Take ``relative_gap`` as 1 - RV / SwV."""
+        n = returns.shape[1]
+        products = np.ones((len(returns), n - self.order + 1))
         powers = np.abs(returns) ** (6 / self.order)
         for shift in range(self.order):
             products *= powers[:, shift : n - self.order + 1 + shift]
@@ -90,6 +94,8 @@ class JiangOomenTest(ClassicTest[TestResult[OneDay], TestResult[ManyDays], TestR
         r = days.adjusted
         statistic = self._statistic(r, (r * r * r).sum(axis=1) / (3 * (r * r).sum(axis=1)))
         inputs = null_days | {"order": self.order, "omega_constant": self._omega_constant(days.n)}
-        own_law = np.broadcast_to(null_days["on_ticks"], len(r))
-        plan = sums_plan("jiang_oomen", days.n, inputs, step_cost=2, laws=-own_law.astype(np.int64))
+        # Rounding to a tick makes a day's terms its own, so such a day shares no draws.
+        laws = np.zeros(len(r), np.int64)
+        laws[null_days["on_ticks"]] = -1
+        plan = sums_plan("jiang_oomen", days.n, inputs, step_cost=2, laws=laws)
         return {"statistic": statistic, **draws.test(plan, statistic, Tail.BOTH)}

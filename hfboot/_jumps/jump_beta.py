@@ -1,5 +1,6 @@
 """How an asset moves when the market jumps, beside how it moves at other times."""
 
+import math
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -9,11 +10,11 @@ from hfboot._base.arrays import read_only
 from hfboot._base.checks import check_flag, check_integer, check_number
 from hfboot._base.display import Shown
 from hfboot._base.errors import InputError, collecting_warnings, warn
-from hfboot._base.memory import check_memory
 from hfboot._base.optional import pd
 from hfboot._base.public import public
-from hfboot._base.types import BoolArray, FloatArray, PerDay, Seed
+from hfboot._base.types import PerDay, Seed
 from hfboot._base.warning_kinds import PartialDataWarning, PeriodicityWarning
+from hfboot._base.words import counted
 from hfboot._days.days import Days, as_days
 from hfboot._days.intraday import Returns
 from hfboot._days.matching import matched_days
@@ -23,14 +24,12 @@ from hfboot._engine.protocol import Periodic
 from hfboot._engine.seeds import as_seed
 from hfboot._jumps.jump_times import JumpTimes, as_jump_times
 from hfboot._jumps.scan import JumpScan, found_events
+from hfboot._jumps.slopes import Jumps, Slope, continuous_slope, given_jumps, jump_slope, scored
 from hfboot._profile.matching import profiles_for
 from hfboot._profile.profile import Profiles
 
 _FEWEST_JUMPS = 5
-_BLOCKS = 100  # of consecutive returns, which the continuous beta's bootstrap keeps whole
 _CONTINUOUS_LEVEL = 0.1  # as in the intervals without jumps: a missed jump harms more than a false one
-_HIGHEST_CUT = 5.0  # in standard deviations: about where the scan begins to find jumps
-_RISE = 3.0  # the standard deviations beyond that cut over which a jump's weight grows
 
 
 @public
@@ -78,18 +77,11 @@ class JumpBetaResult(Shown):
     def __repr__(self) -> str:
         title = f"JumpBetaResult ({self.n_resamples:,} resamples, seed {self.seed})\n  "
         if self.symbols is not None:
-            return f"{title}{len(self.symbols):,} asset(s); to_pandas() lists them"
+            return f"{title}{counted(len(self.symbols), 'asset')}; to_pandas() lists them"
         return (
             f"{title}jump beta {self.estimate:.3g}, from {self.low:.3g} to {self.high:.3g}, on {self.n_jumps:,} jumps\n"
             f"  continuous beta {self.continuous:.3g}, from {self.continuous_low:.3g} to {self.continuous_high:.3g}"
         )
-
-
-class _Slope(NamedTuple):
-    estimate: float = np.nan
-    standard_error: float = np.nan
-    low: float = np.nan
-    high: float = np.nan
 
 
 class _Series(NamedTuple):
@@ -97,15 +89,9 @@ class _Series(NamedTuple):
     scan: JumpScan  # with its own periodicity or profile
 
 
-class _Jumps(NamedTuple):
-    at: Any  # among the returns, end to end
-    move: FloatArray  # the return in which each was found, in the market's units
-    score: FloatArray
-
-
 class _Betas(NamedTuple):
-    jump: _Slope = _Slope()
-    continuous: _Slope = _Slope()
+    jump: Slope = Slope()
+    continuous: Slope = Slope()
     n_jumps: int = 0
     status: str = "ok"
     reason: str = ""
@@ -184,9 +170,10 @@ class JumpBeta(Periodic):
         JumpBetaResult
             One asset with under five jumps of the market raises. In a panel it gets NaN, and one warning counts those.
         """
-        check_integer("n_resamples", n_resamples, int(np.ceil(1 / (1 - self.confidence_level) - 1e-9)) - 1 or 1)
+        fewest_resamples = math.ceil(1 / (1 - self.confidence_level) - 1e-9) - 1
+        check_integer("n_resamples", n_resamples, max(1, fewest_resamples))
         seed = as_seed(rng)
-        jumps = None if times is None else _scored(as_jump_times(times))
+        jumps = None if times is None else scored(as_jump_times(times))
         shared: dict[str, Any] = {"procedure": self, "seed": seed, "n_resamples": n_resamples}
         assets = as_assets(y)
         if assets is None:
@@ -204,7 +191,8 @@ class JumpBeta(Periodic):
             market = self._series(x, "x")
         series = {symbol: _Series(days, self._scan_for(symbol)) for symbol, days in assets.items()}
         found = for_each(lambda own: self._betas(own, market, jumps, n_resamples, seed), series)
-        if failed := [symbol for symbol, betas in found.items() if betas.reason]:
+        failed = [symbol for symbol, betas in found.items() if betas.reason]
+        if failed:
             warn(
                 f"{len(failed):,} of {len(found):,} assets got NaN: {some_of(failed)}. {found[failed[0]].reason}",
                 PartialDataWarning,
@@ -228,8 +216,9 @@ class JumpBeta(Periodic):
         own, days = matched_days({"y": asset.returns, "x": market.returns}).values()
         y = own.end_to_end()
         x = days.end_to_end()
-        scans = _scan(own, asset.scan, False), _scan(days, market.scan, times is None)
-        is_usable = np.atleast_1d((scans[0].status == "ok") & (scans[1].status == "ok"))
+        own_scan = _scan(own, asset.scan, gives_the_times=False)
+        market_scan = _scan(days, market.scan, gives_the_times=times is None)
+        is_usable = np.atleast_1d((own_scan.status == "ok") & (market_scan.status == "ok"))
         if not is_usable.all():
             warn(
                 f"{np.sum(~is_usable):,} of {len(days):,} days cannot be scanned for jumps, and were left out.",
@@ -237,100 +226,41 @@ class JumpBeta(Periodic):
             )
         is_calm = is_usable.repeat(days.lengths())
         if times is None:
-            events = found_events(scans[1], self.level, self.fdr)
+            events = found_events(market_scan, self.level, self.fdr)
             events = events[is_usable[events["day"]] & ~events["reverted"]]
             at = days.offsets[events["day"]] + events["index"]
-            jumps = _Jumps(at, x[at], events["score"])
+            jumps = Jumps(at, x[at], events["score"])
         else:
-            jumps = _given_jumps(times, days, is_calm)
+            jumps = given_jumps(times, days, is_calm)
             is_calm[jumps.at] = False
-        for scan in scans:
+        for scan in (own_scan, market_scan):
             events = found_events(scan, max(self.level, _CONTINUOUS_LEVEL), False)
             is_calm[days.offsets[events["day"]] + events["index"]] = False
 
-        continuous = _Slope()
         rng = np.random.default_rng(seed)
-        if is_calm.any():
-            starts = np.unique(np.arange(_BLOCKS) * is_calm.sum() // _BLOCKS)
-            products, squares = (np.add.reduceat(each[is_calm] * x[is_calm], starts) for each in (y, x))
-            continuous = _slope(products, squares, self.confidence_level, n_resamples, rng)
+        continuous = continuous_slope(y[is_calm], x[is_calm], self.confidence_level, n_resamples, rng)
         count = len(jumps.at)
         if count < _FEWEST_JUMPS:
             mend = "Pass more days, or sample more finely."
             if times is None:
                 mend += " Or take the times from many assets, with times=MarketJumpTest().run(panel)."
-            reason = f"The market has {count} jump(s) while the asset trades, and a jump beta needs {_FEWEST_JUMPS}."
-            return _Betas(_Slope(), continuous, count, "too few jumps", f"{reason} {mend}")
+            reason = (
+                f"The market has {counted(count, 'jump')} while the asset trades, "
+                f"and a jump beta needs {_FEWEST_JUMPS}."
+            )
+            return _Betas(Slope(), continuous, count, "too few jumps", f"{reason} {mend}")
 
-        products, squares = _jump_terms(y[jumps.at], x[jumps.at], jumps, continuous.estimate)
-        jump = _slope(products, squares, self.confidence_level, n_resamples, rng)
+        jump = jump_slope(y, x, jumps, continuous.estimate, self.confidence_level, n_resamples, rng)
         if np.isnan(jump.estimate):
             reason = "The market's jumps are too small, but for one at most, to tell a slope. Pass more days."
             return _Betas(jump, continuous, count, "too few jumps", reason)
         return _Betas(jump, continuous, count)
 
 
-def _scan(days: Days, procedure: JumpScan, gives_the_times: bool) -> Any:
+def _scan(days: Days, procedure: JumpScan, *, gives_the_times: bool) -> Any:
     with collecting_warnings() as warnings:
         scan = procedure.run(days)
     for warning in warnings:
         if gives_the_times and isinstance(warning, PeriodicityWarning):
             warn(str(warning), PeriodicityWarning)
     return scan
-
-
-def _scored(times: JumpTimes) -> JumpTimes:
-    if times.move is None or times.score is None or not np.all((np.abs(times.move) > 0) & (times.score > 0)):
-        raise InputError(
-            "A jump beta weighs each time by its score, so times needs the columns return and score, with no gaps. "
-            "Pass the result of MarketJumpTest, or rows of its jumps()."
-        )
-    return times
-
-
-def _given_jumps(times: JumpTimes, market: Days, is_usable: BoolArray) -> _Jumps:
-    assert times.move is not None
-    assert times.score is not None
-    at, rows = np.unique(times.positions(market), return_index=True)
-    is_kept = (at >= 0) & is_usable[at]
-    at = at[is_kept]
-    move = times.move[rows[is_kept]]
-    score = times.score[rows[is_kept]]
-    # The market's slope on the moves puts those in its own units.
-    slope = np.average(market.end_to_end()[at] / move, weights=score**2) if len(at) else 1
-    return _Jumps(at, slope * move, score)
-
-
-def _jump_terms(y: FloatArray, x: FloatArray, jumps: _Jumps, continuous: float) -> tuple[FloatArray, FloatArray]:
-    """Return g y and g x at each jump, in the market's standard deviations, less what ordinary moves add to them.
-
-    By Stein's lemma an ordinary move adds g'(x) to the mean of g x, and the continuous beta times that to g y. With a g
-    that is zero up to the scan's cut, this holds although x was picked for its size. Then g levels off, so that no one
-    jump rules the slope.
-    """
-    _, move, score = jumps
-    excess = score - min(_HIGHEST_CUT, score.min())
-    weight = np.minimum(excess, _RISE)
-    is_rising = excess < _RISE
-    with np.errstate(all="ignore"):  # a market that stood still at all of the times has no slope
-        return weight * score * y / move - continuous * is_rising, weight * score * (x / move) - is_rising
-
-
-def _slope(products: FloatArray, squares: FloatArray, level: float, n_resamples: int, rng: Any) -> _Slope:
-    """Return the ratio of two sums, with a symmetric percentile-t interval from resampling their terms."""
-    check_memory(48 * n_resamples * len(squares), "Use fewer resamples.")
-    if not squares.sum() > max(0, squares.max()):
-        return _Slope()
-    picks = rng.integers(len(squares), size=(n_resamples, len(squares)))
-    with np.errstate(all="ignore"):
-        (estimate, error), (drawn, drawn_error) = _ratio(products, squares), _ratio(products[picks], squares[picks])
-        sizes = np.nan_to_num(np.abs(drawn - estimate) / drawn_error)  # 0 / 0 in an exact fit
-    reach = error * np.quantile(sizes, level, method="higher")
-    return _Slope(*map(float, (estimate, error, estimate - reach, estimate + reach)))
-
-
-def _ratio(products: FloatArray, squares: FloatArray) -> tuple[Any, Any]:
-    """Return the ratio of the sums over the last axis, and the jackknife's standard error."""
-    total = squares.sum(axis=-1, keepdims=True)
-    ratio = products.sum(axis=-1, keepdims=True) / total
-    return ratio[..., 0], np.sqrt((((products - ratio * squares) / (total - squares)) ** 2).sum(axis=-1))

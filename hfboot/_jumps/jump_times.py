@@ -9,7 +9,7 @@ from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.types import FloatArray, IntArray
 from hfboot._days.container import Clock, Days
-from hfboot._jumps.scan import JumpScanResult, found_events
+from hfboot._jumps.scan_result import JumpScanResult, found_events
 
 _KINDS = "times must be a result of MarketJumpTest or JumpScan, its jumps(), or a list of dates with times of day"
 
@@ -38,9 +38,8 @@ class JumpTimes(NamedTuple):
             )
         if (self.date is None) != (days.dates is None):
             raise InputError("Either the times or the returns have no dates. Find the times in the same days.")
-        day_of = {
-            label: day for day, label in enumerate(range(len(days)) if days.dates is None else days.dates.tolist())
-        }
+        known = range(len(days)) if days.dates is None else days.dates.tolist()
+        day_of = {label: day for day, label in enumerate(known)}
         labels = self.day if self.date is None else self.date
         day = np.array([day_of.get(label, -1) for label in labels.tolist()], np.int64)
         lengths = np.append(days.lengths(), 0)  # so that a day that is not there has no return

@@ -1,3 +1,5 @@
+"""The jump test of Lee and Mykland (2008), from the largest return over the volatility before it."""
+
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -86,7 +88,8 @@ class LeeMyklandTest(ClassicTest[LeeMyklandResult[OneDay], LeeMyklandResult[Many
         return self.window or math.ceil(2 * math.sqrt(n))
 
     def _observe(self, days: Batch) -> Columns:
-        size, window = np.abs(days.adjusted), self._window(days.n)
+        window = self._window(days.n)
+        size = np.abs(days.adjusted)
         so_far = (size[:, 1:] * size[:, :-1]).cumsum(axis=1)
         products = so_far[:, window - 2 : -1] - so_far[:, : days.n - window]
         variance = math.pi / 2 * products / (window - 2)
@@ -96,12 +99,16 @@ class LeeMyklandTest(ClassicTest[LeeMyklandResult[OneDay], LeeMyklandResult[Many
         return {"statistic": score.max(axis=1), "jump_index": position, "jump_return": jump}
 
     def _as_published(self, days: Batch) -> Columns:
-        observed, root = self._observe(days), math.sqrt(2 * math.log(days.n))
+        observed = self._observe(days)
+        # The largest of n normals' sizes tends to centre + G / root, where G has Gumbel's law.
+        root = math.sqrt(2 * math.log(days.n))
         centre = root - (math.log(math.pi) + math.log(math.log(days.n))) / (2 * root)
         gumbel_tail = -np.expm1(-np.exp(-root * (observed["statistic"] - centre)))
         return observed | {"pvalue": gumbel_tail, "resamples_used": np.zeros(len(gumbel_tail), np.int64)}
 
     def _bootstrapped(self, draws: Draws, days: Batch, null_days: dict[str, Any]) -> Columns:
-        observed, window = self._observe(days), self._window(days.n)
-        plan = Plan("lee_mykland", days.n, null_days | {"window": window}, days.n + window + 3, step_cost=2)
+        observed = self._observe(days)
+        window = self._window(days.n)
+        inputs = null_days | {"window": window}
+        plan = Plan("lee_mykland", days.n, inputs, scratch_vectors=days.n + window + 3, step_cost=2)
         return observed | draws.test(plan, observed["statistic"])

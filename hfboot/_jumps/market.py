@@ -35,23 +35,13 @@ from hfboot._jumps.common_moves import (
     testable_times,
 )
 from hfboot._jumps.cross_sections import CrossSections, each_day, many_assets
-from hfboot._jumps.scan import JumpScanResult
+from hfboot._jumps.events import EVENT_FIELDS, LARGEST_KEPT
+from hfboot._jumps.scan_result import JumpScanResult
 from hfboot._profile.profile import Profiles
 from hfboot._realized.scores import FEWEST_TO_SCORE
 from hfboot.results import Described
 
-_LARGEST_KEPT = 0.5  # a larger p-value is given as one, unless it is the day's smallest
-_EVENT = np.dtype(
-    [
-        ("day", np.int64),
-        ("index", np.int64),
-        ("return", np.float64),
-        ("score", np.float64),
-        ("pvalue", np.float64),
-        ("assets", np.int64),
-        ("agreeing", np.int64),
-    ]
-)
+_EVENT = np.dtype([*EVENT_FIELDS, ("assets", np.int64), ("agreeing", np.int64)])
 _NEEDS = f"A day needs {FEWEST_TO_SCORE} times at which at least {FEWEST_ASSETS} assets move."
 
 
@@ -173,9 +163,8 @@ class MarketJumpTest(Periodic, Described):
         market = many_assets(returns, FEWEST_ASSETS)
         assert market.assets is not None
         total = market.assets.n_days
-        check_memory(
-            int(n_resamples) * (16 + 12 * total * keep_replicates), "Use fewer resamples, or do not keep them."
-        )
+        bytes_a_replicate = 16 + (12 * total if keep_replicates else 0)
+        check_memory(int(n_resamples) * bytes_a_replicate, "Use fewer resamples, or do not keep them.")
 
         options = stream_key("market jumps", seed), int(n_resamples), keep_replicates
         tasks = ((day.clock, (day._replace(clock=None), *options)) for day in each_day(market, self))
@@ -190,10 +179,10 @@ class MarketJumpTest(Periodic, Described):
                     report(len(tested), total)
 
         _tell_unusable([found.day.status for found in tested])
-        columns = zip(_Day._fields, zip(*(found.day for found in tested), strict=True), strict=True)
-        fields: dict[str, Any] = {
-            name: read_only(np.array(values, object if name == "status" else None)) for name, values in columns
-        }
+        fields: dict[str, Any] = {}
+        for name in _Day._fields:
+            values = [getattr(found.day, name) for found in tested]
+            fields[name] = read_only(np.array(values, object if name == "status" else None))
         return MarketJumpResult(
             procedure=self,
             seed=seed,
@@ -211,22 +200,26 @@ def _test_day(sections: CrossSections, key: bytes, n_resamples: int, keep: bool)
     assets, n = returns.shape
     zero_share = int(np.sum(returns == 0)) / max(1, int(np.isfinite(returns).sum()))
     day = _Day(n, assets, zero_share, "degenerate")
-    if assets < FEWEST_ASSETS or n < FEWEST_TO_SCORE:
-        return _Tested(day._replace(status="too few assets" if assets < FEWEST_ASSETS else "too short"))
+    if assets < FEWEST_ASSETS:
+        return _Tested(day._replace(status="too few assets"))
+    if n < FEWEST_TO_SCORE:
+        return _Tested(day._replace(status="too short"))
     moves = per_step(returns if factors is None else returns / factors)
     times = testable_times(moves)
     if len(times) < FEWEST_TO_SCORE:
         return _Tested(day)
     with np.errstate(all="ignore"):
-        common = common_moves(moves[:, times], None if factors is None else np.nanmean(factors[:, times], axis=0))
+        pattern = None if factors is None else np.nanmean(factors[:, times], axis=0)
+        common = common_moves(moves[:, times], pattern)
         score = scores(common.steadied)
         if not np.isfinite([score, common.surge]).all():
             return _Tested(day)
         keys = screen_days([common.steadied[None]], 1, key).keys
         replicates = Draws(keys, n_resamples).replicates(null_plan(common))[0]
-    pvalue = (1 + n_resamples - np.sort(replicates).searchsorted(score)) / (1 + n_resamples)
+    extreme = n_resamples - np.sort(replicates).searchsorted(score)
+    pvalue = (1 + extreme) / (1 + n_resamples)
 
-    kept = np.flatnonzero((pvalue <= _LARGEST_KEPT) | (score == score.max()))
+    kept = np.flatnonzero((pvalue <= LARGEST_KEPT) | (score == score.max()))
     turned = common.signs[:, None] * np.nan_to_num(returns[:, times[kept]])
     events = np.zeros(len(kept), _EVENT)
     events["index"] = times[kept]

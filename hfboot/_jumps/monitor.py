@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 
-from hfboot._base.checks import check_integer, check_number
+from hfboot._base.checks import check_number
 from hfboot._base.errors import InputError
 from hfboot._base.public import public
 from hfboot._days.days import CHUNK_VALUES, as_days
@@ -16,6 +16,7 @@ from hfboot._jumps.monitor_hours import fit_pattern, watched, within_usual_hours
 from hfboot._jumps.monitor_rules import (
     FORMAT,
     Rules,
+    check_position,
     check_steps,
     check_stored,
     fit_rules,
@@ -98,7 +99,7 @@ class JumpMonitor:
         assets = as_assets(history)
         if assets is not None:
             profiles = [None] * len(assets) if profile is None else profiles_for(profile, list(assets))
-            pairs = dict(zip(assets, zip(assets.values(), profiles, strict=True), strict=True))
+            pairs = {symbol: (assets[symbol], own) for symbol, own in zip(assets, profiles, strict=True)}
             return PanelMonitor(for_each(lambda pair: cls.fit(pair[0], level, profile=pair[1]), pairs))
         given = as_days(history, "history")
         own = None if profile is None else profiles_of(profile, given)[0]
@@ -141,11 +142,7 @@ class JumpMonitor:
         MonitorDay
             Whose ``update`` takes each return in turn.
         """
-        check_integer("position", position, 0)
-        if position >= len(self._periodicity.factors):
-            raise InputError(
-                f"position must be below the {len(self._periodicity.factors)} returns of a day, not {position}."
-            )
+        check_position(position, len(self._periodicity.factors))
         day = MonitorDay.__new__(MonitorDay)
         rules = {"threshold": self._threshold, "rules": self._rules, "factors": self._periodicity.factors}
         day.__setstate__({"format": FORMAT, **rules, "position": position, "state": None})
@@ -161,7 +158,8 @@ class JumpMonitor:
         """
         given = as_days(days, "days")
         returns = given.end_to_end()
-        if not (is_finite := np.isfinite(returns)).all():
+        is_finite = np.isfinite(returns)
+        if not is_finite.all():
             day = given.offsets.searchsorted(is_finite.argmin(), side="right") - 1
             raise InputError(f"Day {day} has a return that is not finite. Put 0 for a step with no new price.")
         is_watched, within, factors = watched(given, self._periodicity)
@@ -229,11 +227,11 @@ class MonitorDay:
         check_stored(state)
         self._stored: dict[str, Any] = state | {"format": FORMAT, "rules": stored_rules(state["rules"])}
         self._threshold: float = state["threshold"]
+        so_far = state["state"]  # None on a new day
+        if so_far is not None:
+            so_far = {"still": 0.0, "unseen": 0.0} | so_far  # format 1 lacks these two
         self._tracker = _monitor.Tracker(
-            rules=self._stored["rules"],
-            factors=state["factors"],
-            position=state["position"],
-            state=state["state"] and {"still": 0.0, "unseen": 0.0} | state["state"],  # format 1 lacks these two
+            rules=self._stored["rules"], factors=state["factors"], position=state["position"], state=so_far
         )
 
     def __repr__(self) -> str:

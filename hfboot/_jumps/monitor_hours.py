@@ -28,7 +28,7 @@ def within_usual_hours(history: Days) -> Days:
     firsts = np.bincount(slots.of_returns[history.offsets[:-1][has_returns]], minlength=size)
     lasts = np.bincount(slots.of_returns[history.offsets[1:][has_returns] - 1], minlength=size)
     start = int(firsts.argmax())
-    spanning = firsts.cumsum() - lasts.cumsum() + lasts
+    spanning = firsts.cumsum() - lasts.cumsum() + lasts  # the days that have started by each time, and not yet ended
     is_usual = (np.arange(size) >= start) & (2 * np.bincount(slots.of_returns, minlength=size) >= spanning)
     is_usual &= (slots.times - slots.times[start]) % slots.step == 0
 
@@ -85,7 +85,8 @@ def watched(days: Days, pattern: Periodicity) -> Watched:
     slots = days.slots
     is_watched = np.ones(days.offsets[-1], bool)
     if slots is None or pattern.times is None:
-        if (longest := days.lengths().max()) > len(pattern.factors):
+        longest = days.lengths().max()
+        if longest > len(pattern.factors):
             raise InputError(
                 f"A day runs to return {longest}, and the monitor's have {len(pattern.factors)}. Fit it anew."
             )
@@ -116,7 +117,8 @@ def check_one_grid(patterns: Mapping[Any, Periodicity]) -> None:
     steps = _all_steps(times) if times else np.arange(max(lengths.values()))
     if len({int(np.diff(own).min()) for own in (*times, steps)}) > 1:
         raise InputError(f"The assets are on different grids. {_ONE_GRID}")
-    if not (others := {symbol: n for symbol, n in lengths.items() if n != len(steps)}):
+    others = {symbol: n for symbol, n in lengths.items() if n != len(steps)}
+    if not others:
         return
     symbol = min(others, key=others.__getitem__)
     found = f"{symbol!r} has {others[symbol]} returns a day and no times to match, where others have {len(steps)}"

@@ -22,7 +22,7 @@ from hfboot._profile.fine_grids import Trouble, warn_of_fine_grids
 from hfboot._profile.matching import day_profiles
 from hfboot._profile.profile import Profile
 from hfboot._realized.frictions import fit_frictions
-from hfboot._realized.scores import FEWEST_TO_SCORE, decay_for, scan
+from hfboot._realized.scores import FEWEST_TO_SCORE, Scan, decay_for, scan
 from hfboot.results import false_discovery_pvalues
 
 FORMAT = 2  # of every monitor's pickle
@@ -39,7 +39,8 @@ def fit_rules(
 ) -> tuple[Rules, float]:
     batches = list(_full_days(history, periodicity, profile))
     n = len(periodicity.factors)
-    if (count := sum(len(batch.scale) for batch in batches)) < FEWEST_DAYS:
+    count = sum(len(batch.scale) for batch in batches)
+    if count < FEWEST_DAYS:
         raise InputError(
             f"There are {count} full and usable days of at least {FEWEST_TO_SCORE} returns, and a monitor needs "
             f"{FEWEST_DAYS}. Pass more days, or sample more finely."
@@ -56,7 +57,9 @@ def fit_rules(
 def warn_of_a_fine_grid(history: Days, periodicity: Periodicity, profile: Profile | None) -> None:
     zeros = np.diff(offsets_of((history.end_to_end() == 0).astype(np.int64))[history.offsets])
     zero_share = zeros / np.maximum(history.lengths(), 1)
-    feared = Trouble.HEAVY_TAILS | (Trouble.STALE_TICKS if profile is None else Trouble.NONE)
+    feared = Trouble.HEAVY_TAILS
+    if profile is None:
+        feared |= Trouble.STALE_TICKS
     warn_of_fine_grids(history, factors_of(periodicity, history), zero_share, feared)
 
 
@@ -74,6 +77,12 @@ def live_scores(returns: FloatArray, factors: FloatArray, rules: Rules) -> Float
 def check_stored(state: dict[str, Any]) -> None:
     if state["format"] > FORMAT:
         raise InputError("This monitor was stored by a later hfboot. Upgrade hfboot, or fit it anew.")
+
+
+def check_position(position: int, n: int) -> None:
+    check_integer("position", position, 0)
+    if position >= n:
+        raise InputError(f"position must be below the {n} returns of a day, not {position}.")
 
 
 def check_steps(steps: int, left: int) -> None:
@@ -97,7 +106,8 @@ def _full_days(history: Days, periodicity: Periodicity, profile: Profile | None)
         (batch,), _, status = screen_days([matrix], FEWEST_TO_SCORE, bytes(16))
         batch = batch._replace(periodicity=factors, profiles=profiles and profiles[rows])
         batch = batch.take(np.flatnonzero((status == Status.OK) & full[rows]))
-        if halts := flat_run_status(batch):
+        halts = flat_run_status(batch)
+        if halts:
             batch = batch.take(halts["status"] == Status.OK)
         if len(batch.scale):
             yield batch
@@ -105,21 +115,27 @@ def _full_days(history: Days, periodicity: Periodicity, profile: Profile | None)
 
 def _without_jumps(batches: list[Batch]) -> tuple[list[FloatArray], float]:
     """Return the adjusted returns with each jump cut to an ordinary size, and the share of zeros that are stale."""
-    scanned, stale, zeros = [], 0.0, 0
+    scans = []
+    stale = 0.0
+    zeros = 0
     for batch in batches:
         frictions = fit_frictions(batch)
-        found = scan(batch)
-        scanned.append((found, found.pvalue))
-        stale, zeros = stale + frictions.stale[~frictions.moved].sum(), zeros + int(np.sum(~frictions.moved))
-    daily = np.concatenate(
-        [np.minimum.reduceat(pvalue, np.unique(found.day, return_index=True)[1]) for found, pvalue in scanned]
-    )
+        stale += frictions.stale[~frictions.moved].sum()
+        zeros += int(np.sum(~frictions.moved))
+        scans.append(scan(batch))
+
+    daily = np.concatenate([_smallest_of_each_day(found) for found in scans])
     cut = np.max(daily, where=false_discovery_pvalues(daily) <= _FALSE_DISCOVERY_RATE, initial=0)
     adjusted = [batch.adjusted * batch.scale[:, None] for batch in batches]
-    for returns, (found, pvalue) in zip(adjusted, scanned, strict=True):
-        is_jump = pvalue <= cut
+    for returns, found in zip(adjusted, scans, strict=True):
+        is_jump = found.pvalue <= cut
         returns[found.day[is_jump], found.position[is_jump]] /= found.score[is_jump]
     return adjusted, float(stale / max(zeros, 1))
+
+
+def _smallest_of_each_day(found: Scan) -> FloatArray:
+    _, starts = np.unique(found.day, return_index=True)
+    return np.minimum.reduceat(found.pvalue, starts)
 
 
 def _opening(adjusted: list[FloatArray], n: int) -> dict[str, float]:
@@ -136,8 +152,11 @@ def _opening(adjusted: list[FloatArray], n: int) -> dict[str, float]:
 
 def _threshold(largest: FloatArray, level: float) -> float:
     """Return what a new day's largest score exceeds with this chance, if squared scores have an exponential tail."""
-    squares, days = np.sort(largest)[::-1] ** 2, len(largest)
-    count = math.ceil(max(_TAIL_SHARE, 1.5 * level) * (days + 1))
-    base, total_excess = squares[count], np.sum(squares[:count] - squares[count])
-    # This allows for the error in the tail's fitted mean, which makes the excess Pareto and not exponential.
+    days = len(largest)
+    squares = np.sort(largest)[::-1] ** 2
+    count = math.ceil(max(_TAIL_SHARE, 1.5 * level) * (days + 1))  # the days in the tail
+    base = squares[count]
+    total_excess = np.sum(squares[:count] - base)
+    # The error in the tail's fitted mean makes the excess Pareto, and not exponential. So a new day passes base + x
+    # with the chance count / (days + 1) times (1 + x / total_excess)^-count, which is set to the level.
     return math.sqrt(base + total_excess * ((count / (days + 1) / level) ** (1 / count) - 1))

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hfboot._base.arrays import aligned, as_numbers
-from hfboot._base.checks import check_integer
 from hfboot._base.errors import InputError
 from hfboot._base.public import public
 from hfboot._base.types import BoolArray, FloatArray
@@ -15,7 +14,7 @@ from hfboot._days.intraday import Returns
 from hfboot._days.panel import Panel, as_assets, for_each, some_of
 from hfboot._jumps import _monitor
 from hfboot._jumps.monitor_hours import check_one_grid, on_one_grid
-from hfboot._jumps.monitor_rules import FORMAT, check_steps, check_stored
+from hfboot._jumps.monitor_rules import FORMAT, check_position, check_steps, check_stored
 
 # As in the structs of _monitor.pyx.
 _RULES = ("decay", "stale_share", "opening_variance", "opening_weight", "longest_run")
@@ -80,9 +79,7 @@ class PanelMonitor:
         PanelMonitorDay
             Whose ``update`` takes each step's returns in turn.
         """
-        check_integer("position", position, 0)
-        if position >= (n := len(self._fitted["factors"])):
-            raise InputError(f"position must be below the {n} returns of a day, not {position}.")
+        check_position(position, len(self._fitted["factors"]))
         states = np.empty((len(self._monitors), _STATE_FIELDS))
         _monitor.open_all(np.asarray(self._fitted["rules"]), states=states)
         day = PanelMonitorDay.__new__(PanelMonitorDay)
@@ -97,11 +94,13 @@ class PanelMonitor:
         numpy.ndarray or dict
             Booleans shaped like an array of assets x days x returns; for a `Panel`, each symbol's list of days.
         """
-        if (assets := as_assets(days)) is None or not (isinstance(days, Panel) or len(assets) == len(self._monitors)):
+        assets = as_assets(days)
+        if assets is None or not (isinstance(days, Panel) or len(assets) == len(self._monitors)):
             raise InputError(f"days must be a Panel, or an array of {len(self._monitors):,} assets x days x returns.")
         if not isinstance(days, Panel):
             assets = dict(zip(self._monitors, assets.values(), strict=True))
-        if unknown := [symbol for symbol in assets if symbol not in self._monitors]:
+        unknown = [symbol for symbol in assets if symbol not in self._monitors]
+        if unknown:
             raise InputError(f"The monitor was not fitted on {some_of(unknown)}. Leave those out, or fit it anew.")
         pairs = {symbol: (self._monitors[symbol], own) for symbol, own in assets.items()}
         alarms: dict[Any, Any] = for_each(lambda pair: pair[0].replay(pair[1]) if len(pair[1]) else [], pairs)
@@ -145,11 +144,8 @@ class PanelMonitorDay:
         """
         returns = self._in_order(log_returns, "log_returns", np.float64)
         is_trading = self._all_trade if trading is None else self._in_order(trading, "trading", np.bool_)
-        if not (finite := np.isfinite(returns)).all() and len(bad := np.flatnonzero(is_trading & ~finite)):
-            raise InputError(
-                f"The return of {self._symbols[bad[0]]!r} is {returns[bad[0]]}. Pass 0 for a step with no new price, "
-                "or mark the asset in trading. Nothing has changed."
-            )
+        if not np.isfinite(returns).all():
+            self._refuse_gaps(returns, is_trading)
         if self._position >= len(self._factors):
             raise InputError(f"All {len(self._factors)} returns of this day are in. Call start() for the next day.")
         scores = np.empty(len(returns))
@@ -166,9 +162,18 @@ class PanelMonitorDay:
         _monitor.skip_all(self._factors[self._position : self._position + steps], states=self._states)
         self._position += int(steps)
 
+    def _refuse_gaps(self, returns: FloatArray, is_trading: BoolArray) -> None:
+        bad = np.flatnonzero(is_trading & ~np.isfinite(returns))
+        if len(bad):
+            raise InputError(
+                f"The return of {self._symbols[bad[0]]!r} is {returns[bad[0]]}. Pass 0 for a step with no new price, "
+                "or mark the asset in trading. Nothing has changed."
+            )
+
     def _in_order(self, values: Any, name: str, kind: type) -> Any:
         if hasattr(values, "keys"):
-            if lacking := [symbol for symbol in self._symbols if symbol not in values]:
+            lacking = [symbol for symbol in self._symbols if symbol not in values]
+            if lacking:
                 raise InputError(f"{name} lacks {some_of(lacking)}. Pass a value for each symbol.")
             values = [values[symbol] for symbol in self._symbols]
         array: Any = np.ascontiguousarray(values if kind is np.bool_ else as_numbers(values, name), kind)
@@ -184,10 +189,11 @@ class PanelMonitorDay:
         return self._position
 
     def __getstate__(self) -> dict[str, Any]:
-        fitted = {"symbols": self._symbols, "thresholds": self._thresholds, "rules": self._rules}
         return {
             "format": FORMAT,
-            **fitted,
+            "symbols": self._symbols,
+            "thresholds": self._thresholds,
+            "rules": self._rules,
             "factors": self._factors,
             "position": self._position,
             "states": self._states,
@@ -195,7 +201,8 @@ class PanelMonitorDay:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_stored(state)
-        self._symbols, self._thresholds = state["symbols"], state["thresholds"]
+        self._symbols = state["symbols"]
+        self._thresholds = state["thresholds"]
         self._rules = _widened(state["rules"], len(_RULES), np.inf)
         self._factors = aligned(state["factors"])
         self._position: int = state["position"]

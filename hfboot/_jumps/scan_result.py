@@ -136,6 +136,11 @@ class JumpScanResult(TestResult[Span]):
         )
 
 
+def found_rows(scan: JumpScanResult[Any], level: float, fdr: bool) -> IntArray:
+    """Return which of the listed returns are its `jumps`."""
+    return scan._found(level, fdr)  # noqa: SLF001
+
+
 def found_events(scan: JumpScanResult[Any], level: float, fdr: bool) -> NDArray[np.void]:
     """Return the rows of `jumps` with NumPy alone, for the library's own use."""
     return scan._events[scan._found(level, fdr)]  # noqa: SLF001
