@@ -11,6 +11,15 @@ cdef enum:
     TERMS = 6
 
 
+# The columns of the terms, as in pooled_har.py. The first is the constant.
+cdef enum:
+    LOG_DAY = 1
+    LOG_WEEK = 2
+    LOG_MONTH = 3
+    SHOCK = 4
+    WEEKS_SHOCK = 5
+
+
 cdef inline double clip(double value, double low, double high) noexcept nogil:
     return low if value < low else high if value > high else value
 
@@ -37,12 +46,14 @@ cdef class Terms:
         cdef double[:, ::1] rows = self.rows
         cdef double[::1] variances = self.variances
         cdef Py_ssize_t date, day, count = 0
-        cdef double log_level = 0, week = 0, month = 0, shocks = 0, shock, log_limit = log(self.furthest)
+        cdef double log_limit = log(self.furthest)
+        cdef double log_level = 0, shock
+        cdef double week = 0, month = 0, shocks = 0  # moving sums
         for date in range(variance.shape[0]):
             if variance[date] > 0:
                 self.dates[count] = date
-                rows[count, 1] = log(variance[date])
-                log_level += rows[count, 1]
+                rows[count, LOG_DAY] = log(variance[date])
+                log_level += rows[count, LOG_DAY]
                 count += 1
         log_level /= count
         self.count = count
@@ -52,14 +63,14 @@ cdef class Terms:
             date = self.dates[day]
             variances[day] = clip(variance[date] / self.level, 1 / self.furthest, self.furthest)
             shock = 0 if isnan(returns[date]) else returns[date] / sqrt(variance[date])
-            rows[day, 1] = clip(rows[day, 1] - log_level, -log_limit, log_limit)
-            rows[day, 4] = clip(shock, -self.largest_shock, self.largest_shock)
+            rows[day, LOG_DAY] = clip(rows[day, LOG_DAY] - log_level, -log_limit, log_limit)
+            rows[day, SHOCK] = clip(shock, -self.largest_shock, self.largest_shock)
             week += variances[day] - (variances[day - WEEK] if day >= WEEK else 0)
             month += variances[day] - (variances[day - MONTH] if day >= MONTH else 0)
-            shocks += rows[day, 4] - (rows[day - WEEK, 4] if day >= WEEK else 0)
-            rows[day, 2] = log(week / min(day + 1, <Py_ssize_t>WEEK))
-            rows[day, 3] = log(month / min(day + 1, <Py_ssize_t>MONTH))
-            rows[day, 5] = shocks / min(day + 1, <Py_ssize_t>WEEK)
+            shocks += rows[day, SHOCK] - (rows[day - WEEK, SHOCK] if day >= WEEK else 0)
+            rows[day, LOG_WEEK] = log(week / min(day + 1, <Py_ssize_t>WEEK))
+            rows[day, LOG_MONTH] = log(month / min(day + 1, <Py_ssize_t>MONTH))
+            rows[day, WEEKS_SHOCK] = shocks / min(day + 1, <Py_ssize_t>WEEK)
 
 
 def har_products(
@@ -87,7 +98,7 @@ def har_products(
             for day in range(warm_up, terms.count):
                 for i in range(TERMS):
                     row[i] = rows[day - 1, i]
-                row[TERMS] = rows[day, 1]
+                row[TERMS] = rows[day, LOG_DAY]
                 for i in range(TERMS + 1):
                     for j in range(i + 1):
                         sums[i][j] += row[i] * row[j]
@@ -132,7 +143,7 @@ def har_forecasts(
                 date = terms.dates[day] if day < terms.count else variance.shape[1]
                 forecasts[asset, date] = terms.level * exp(fitted)
                 if day < terms.count:
-                    error = weights[asset] * (rows[day, 1] - fitted)
+                    error = weights[asset] * (rows[day, LOG_DAY] - fitted)
                     for i in range(TERMS):
                         scores[date, i] += error * rows[day - 1, i]
             for i in range(TERMS):
@@ -154,7 +165,8 @@ def heavy_equation(
     are given, `forecasts` gets each h and `slopes` the gradient of its log, with tomorrow's after the last day's.
     """
     cdef double omega = params[0], alpha = params[1], beta = params[2]
-    cdef double h, by_omega, by_alpha, by_beta, ratio, pull, total = 0
+    cdef double h, ratio, pull, total = 0
+    cdef double by_omega, by_alpha, by_beta  # the derivatives of h
     cdef Py_ssize_t asset, date, days = measures.shape[1]
     cdef bint keeps = forecasts is not None
     with nogil:
@@ -175,7 +187,7 @@ def heavy_equation(
                 if not isnan(outcomes[asset, date]):
                     ratio = outcomes[asset, date] / h
                     total += log(h) + ratio
-                    pull = (1 - ratio) / h
+                    pull = (1 - ratio) / h  # the derivative of ln h + y / h in h
                     gradient[0] += pull * by_omega
                     gradient[1] += pull * by_alpha
                     gradient[2] += pull * by_beta

@@ -11,6 +11,7 @@ from hfboot._base.errors import InputError, warn
 from hfboot._base.optional import pd
 from hfboot._base.types import FloatArray
 from hfboot._base.warning_kinds import PartialDataWarning
+from hfboot._base.words import counted
 from hfboot._days.panel import for_each, some_of
 from hfboot._forecast.histories import History
 from hfboot._forecast.regressors import is_usable
@@ -67,9 +68,11 @@ def one_of(found: Found | None, symbol: Any) -> Any:
     return found[symbol]
 
 
-def counted(status: NDArray[Any]) -> str:
+def tally_of(status: NDArray[Any]) -> str:
+    """Write "7 assets, 3 with no result"."""
+    assets = counted(len(status), "asset")
     failures = np.count_nonzero(status != "ok")
-    return f"{len(status):,} asset(s)" + (f", {failures:,} with no result" if failures else "")
+    return f"{assets}, {failures:,} with no result" if failures else assets
 
 
 def position_of(symbols: tuple[Any, ...] | None, symbol: Any) -> int:

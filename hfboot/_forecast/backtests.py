@@ -14,7 +14,7 @@ from hfboot._base.types import FloatArray, PerDay, Seed
 from hfboot._base.warning_kinds import PartialDataWarning
 from hfboot._engine.seeds import as_seed
 from hfboot._forecast import scores
-from hfboot._forecast.assets import counted, position_of, symbol_index
+from hfboot._forecast.assets import position_of, symbol_index, tally_of
 from hfboot._forecast.daily import laid_on
 from hfboot._forecast.histories import Measure, as_measure
 from hfboot._forecast.resampling import check_resamples, date_counts, ranks_of
@@ -147,7 +147,8 @@ class RiskEvaluation(Shown):
                 "which were left out of the comparison.",
                 PartialDataWarning,
             )
-        weights = date_counts(int(has_date.sum()), n_resamples, np.random.default_rng(as_seed(rng)), 2 * self.horizon)
+        generator = np.random.default_rng(as_seed(rng))
+        weights = date_counts(int(has_date.sum()), n_resamples, generator, least_block=2 * self.horizon)
         counts = is_shared.sum(axis=0)[has_date]
         own_losses = _losses(returns, 1 - self.level, *own)
         rows = {}
@@ -172,7 +173,7 @@ class RiskEvaluation(Shown):
 
     def __repr__(self) -> str:
         pooled = self.pooled
-        assets = "" if self.symbols is None else f" of {counted(self.status)}"
+        assets = "" if self.symbols is None else f" of {tally_of(self.status)}"
         return (
             f"RiskEvaluation ({pooled['n']:,} forecasts{assets})\n"
             f"  {pooled['breaches']:,} breaches, or {pooled['breach_rate']:.2%} against {1 - self.level:.2%}\n"
@@ -214,6 +215,7 @@ def _difference(gaps: FloatArray, counts: NDArray[Any], weights: FloatArray, con
     """Take each date's sum of differences and their count. The interval is symmetric, so it agrees with the p-value."""
     difference = gaps.sum() / counts.sum()
     errors = np.sort(np.abs((weights @ gaps) / (weights @ counts) - difference))
-    reach = errors[ranks_of(2 * confidence - 1, len(errors))[1]]
+    _, rank = ranks_of(2 * confidence - 1, len(errors))  # the upper end of this interval is the quantile wanted
+    reach = errors[rank]
     pvalue = (1 + np.count_nonzero(errors >= abs(difference))) / (1 + len(errors))
     return {"difference": difference, "low": difference - reach, "high": difference + reach, "pvalue": pvalue}

@@ -21,7 +21,7 @@ from hfboot._base.types import FloatArray, IntArray
 from hfboot._base.warning_kinds import PartialDataWarning
 from hfboot._days.panel import Panel, market_in, some_of
 from hfboot._forecast import covariance_hedges
-from hfboot._forecast.assets import counted, symbol_index
+from hfboot._forecast.assets import symbol_index, tally_of
 from hfboot._forecast.covariance_days import Day, prepared_days, weighted
 from hfboot._forecast.covariance_factors import fit_factors, full_matrix
 from hfboot._forecast.covariance_results import CovarianceEvaluation, CovarianceMatrix
@@ -99,7 +99,8 @@ class CovarianceForecast:
                 f"None of the {len(panel):,} assets can be forecast. Each needs {FEWEST_DAYS} whole days with a return "
                 f"from close to close, and the panel has {count:,} days in all. Pass more days."
             )
-        if left_out := fit.forecast().left_out:
+        left_out = fit.forecast().left_out
+        if left_out:
             reasons = (
                 f"{reason}: {some_of(symbol for symbol, own in left_out.items() if own == reason)}"
                 for reason in dict.fromkeys(left_out.values())
@@ -134,7 +135,8 @@ class CovarianceForecast:
         for place, day in zip(wanted, prepared_days(market_in(panel), wanted), strict=True):
             recent.append(day)
             past = slice(max(place + 1 - longest, 0), place + 1)
-            if past.stop >= first and (row := self._held(daily, past, recent)):
+            row = self._held(daily, past, recent) if past.stop >= first else None
+            if row is not None:
                 rows[past.stop] = row
         if not rows:
             raise InputError(
@@ -192,7 +194,8 @@ class CovarianceForecast:
         zero_shares = np.array([day.zero_share[assets] for day in days])
         raise_to_slow_correlations(sample, np.nanmean(zero_shares, axis=0))
         coarseness = np.nan_to_num(zero_shares, nan=1).mean(axis=0)
-        hedges = covariance_hedges.find_hedges(daily.returns[:, past][assets, -covariance_hedges.DAYS :], coarseness)
+        recent_returns = daily.returns[:, past][assets, -covariance_hedges.DAYS :]
+        hedges = covariance_hedges.find_hedges(recent_returns, coarseness)
         hedges.take_spreads(sample)
         variances = hedges.spread_variances(variances[assets])
         model = fit_factors(sample, self.factors or min(math.isqrt(len(assets)), _MOST_FACTORS))
@@ -290,4 +293,4 @@ class CovarianceFit(Shown):
         return require("hfboot.plots._covariance", "cli").correlations(self._forecast, day, ax)
 
     def __repr__(self) -> str:
-        return f"CovarianceFit({counted(self.status)}, {len(self._leaders):,} that follow another)"
+        return f"CovarianceFit({tally_of(self.status)}, {len(self._leaders):,} that follow another)"

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hfboot._base.arrays import offsets_of
+from hfboot._base.durations import MINUTE
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.container import Days
 from hfboot._days.stacking import CrossSection, cross_sections
 
-_FINEST_STEP = 300 * 10**9  # in nanoseconds: assets do not trade at the same instants, so finer steps lose correlation
+_FINEST_STEP = 5 * MINUTE  # assets do not trade at the same instants, so finer steps lose correlation
 _LEAST_COVER = 0.9  # of a day's steps: an asset with fewer counts as absent on that day
 _WILDEST_DAY = 10  # times an asset's usual variance, beyond what the whole market did
 _LACKING, _STALE, _TRADED = range(3)
@@ -94,9 +95,12 @@ def _bridge(shapes: FloatArray, is_fresh: BoolArray, has_step: BoolArray, thin: 
     timely = shapes * spans_one_step
     others = timely.sum(axis=0) - timely[thin]
     fresh = is_fresh[thin]
+
+    # At each trade, how far the others have moved since the last one. It is zero at the other steps.
     path = np.pad(np.cumsum(others * has_step[thin], axis=1), [(0, 0), (1, 0)])
     last_trade = np.maximum.accumulate(fresh * np.arange(1, fresh.shape[1] + 1), axis=1)
     since_last_trade = np.diff(np.take_along_axis(path, np.pad(last_trade, [(0, 0), (1, 0)]), axis=1), axis=1)
+
     products = np.sum(shapes[thin] * since_last_trade, axis=1)
     squares = np.sum(others**2, axis=1)
     beta = np.divide(products, squares, out=np.zeros(len(thin)), where=squares > 0)

@@ -69,6 +69,7 @@ def full_matrix(sample: Sample, model: Factors, variances: FloatArray) -> FloatA
     matrix[np.ix_(partial, partial)] += stacked @ stacked.T
     matrix[np.diag_indices_from(matrix)] += model.specific * (absent @ sample.weights)
 
+    # This is (1 - shrinkage) sample + shrinkage model, in place, up to a factor that the rescaling removes.
     matrix *= (1 - shrinkage) / shrinkage
     matrix += model.matrix()
     scales = np.sqrt(variances / matrix.diagonal())
@@ -83,13 +84,15 @@ def _principal_components(returns: FloatArray, count: int) -> Factors:
         basis = np.linalg.qr(returns @ mixes).Q
         mixes = (basis.T @ returns).T
     values, vectors = np.linalg.eigh(mixes.T @ mixes)
-    loadings = (basis @ vectors * np.sqrt(values.clip(min=0)))[:, ::-1][:, :count]
+    smallest_first = basis @ vectors * np.sqrt(values.clip(min=0))
+    loadings = smallest_first[:, ::-1][:, :count]
     return Factors(loadings, np.clip(1 - np.sum(loadings**2, axis=1), _LEAST_SPECIFIC, None))
 
 
 def _scores(sample: Sample, model: Factors) -> _Scores:
     scaled = model.loadings / model.specific[:, None]
     precision = np.eye(scaled.shape[1]) + model.loadings.T @ scaled
+    # In each spell, the assets that are absent take their part of the precision away.
     errors = np.linalg.inv([precision - model.loadings[rows].T @ scaled[rows] for rows in ~sample.present.T])
     means = scaled.T @ sample.returns
     for span, error in zip(sample.spans(), errors, strict=True):

@@ -44,7 +44,8 @@ class Hedges(NamedTuple):
         for follower, leader in zip(self.followers[::-1], self.leaders[::-1], strict=True):
             shared = sample.present[follower] & sample.present[leader]
             own, led = sample.returns[[follower, leader]] * shared.repeat(np.diff(sample.edges))
-            spread = own - (own @ led) / (led @ led or 1) * led
+            slope = (own @ led) / (led @ led or 1)
+            spread = own - slope * led
             is_real = spread @ spread > _LEAST_SPREAD * (own @ own)
             sample.returns[follower] = spread * is_real
             sample.present[follower] = shared & is_real
@@ -79,7 +80,8 @@ def find_hedges(returns: FloatArray, coarseness: FloatArray) -> Hedges:
     from scipy.sparse import coo_array, csgraph
 
     first, second, correlation = _close_pairs(returns)
-    distances = coo_array((2 - correlation, (first, second)), shape=(len(returns),) * 2)
+    count = len(returns)
+    distances = coo_array((2 - correlation, (first, second)), shape=(count, count))  # a zero would be no link
     tree = csgraph.minimum_spanning_tree(distances)
     leader_of: dict[int, int] = {}
     linked = np.union1d(first, second)
@@ -115,7 +117,8 @@ def _close_pairs(returns: FloatArray) -> tuple[IntArray, IntArray, FloatArray]:
         scales = (squares[rows] @ known[start:].T) * (known[rows] @ squares[start:].T)
         first, second = np.nonzero(products**2 > _CLOSE**2 * scales)
         correlation = np.abs(products[first, second]) / np.sqrt(scales[first, second])
-        is_kept = (first < second) & ((known[rows] @ known[start:].T)[first, second] >= _FEWEST_DAYS)
+        common_days = (known[rows] @ known[start:].T)[first, second]
+        is_kept = (first < second) & (common_days >= _FEWEST_DAYS)
         found.append((start + first[is_kept], start + second[is_kept], correlation[is_kept]))
     firsts, seconds, correlations = map(np.concatenate, zip(*found, strict=True))
     return firsts, seconds, correlations

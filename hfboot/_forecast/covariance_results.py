@@ -15,6 +15,7 @@ from hfboot._base.memory import check_memory
 from hfboot._base.optional import pd, require
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, IntArray
+from hfboot._base.words import counted
 from hfboot._days.panel import some_of
 from hfboot._forecast.assets import symbol_index
 from hfboot._forecast.covariance_factors import Factors
@@ -129,12 +130,14 @@ class CovarianceMatrix:
 
     def _rows(self, symbols: Sequence[Any]) -> list[int]:
         row_of = {symbol: row for row, symbol in enumerate(self.symbols)}
-        if unknown := [symbol for symbol in symbols if symbol not in row_of]:
+        unknown = [symbol for symbol in symbols if symbol not in row_of]
+        if unknown:
             reason = self.left_out.get(unknown[0], "not in the panel")
             raise InputError(
                 f"There is no forecast for {some_of(unknown)} ({unknown[0]!r}: {reason}). Leave those out."
             )
-        if repeated := [symbol for symbol, count in Counter(symbols).items() if count > 1]:
+        repeated = [symbol for symbol, count in Counter(symbols).items() if count > 1]
+        if repeated:
             raise InputError(f"Some symbols come more than once: {some_of(repeated)}. Name each once.")
         return [row_of[symbol] for symbol in symbols]
 
@@ -155,9 +158,9 @@ class CovarianceMatrix:
         return vector
 
     def __repr__(self) -> str:
-        text = f"CovarianceMatrix({len(self.symbols):,} asset(s)"
+        text = f"CovarianceMatrix({counted(len(self.symbols), 'asset')}"
         if self.loadings is not None:
-            text += f", {self.loadings.shape[1]:,} factor(s)"
+            text += f", {counted(self.loadings.shape[1], 'factor')}"
         if self.left_out:
             text += f", without {some_of(self.left_out)}"
         return text + ")"

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from hfboot._base.errors import InputError, warn
 from hfboot._base.types import BoolArray, FloatArray
 from hfboot._base.warning_kinds import PartialDataWarning, SplitWarning
+from hfboot._base.words import counted
 from hfboot._days.container import Days
 from hfboot._days.intraday import IntradayReturns
 from hfboot._days.panel import Panel, as_market, some_of
@@ -23,7 +24,8 @@ _WEEK = 5
 _LARGEST = 1e60  # as of a day's returns, so that no ratio of squares overflows
 _DATES_FOR_UNITS = 20
 # The median return lies between these many volatilities, with room for long nights and for noisy prices.
-_USUAL_MOVES = 1 / 15, 8
+_LEAST_USUAL_MOVE = 1 / 15
+_LARGEST_USUAL_MOVE = 8
 
 
 class Daily(NamedTuple):
@@ -45,8 +47,8 @@ def daily_of(source: Any, returns: Any = None, profile: Profiles | None = None) 
     """Read days, a panel, or a daily variance with its returns. With a profile, days give their range variance."""
     if isinstance(source, IntradayReturns | Panel):
         days = as_market(source)
-        first = _as_measure(days, usable_variance(days, profile))
-        second = _as_measure(days, _close_to_close(days)) if returns is None else as_measure(returns, "returns")
+        variances = _as_measure(days, usable_variance(days, profile))
+        changes = _as_measure(days, _close_to_close(days)) if returns is None else as_measure(returns, "returns")
     elif profile is not None:
         raise InputError("The range estimator needs the bars themselves. Pass days or a panel, as from load_panel.")
     elif returns is None:
@@ -55,9 +57,9 @@ def daily_of(source: Any, returns: Any = None, profile: Profiles | None = None) 
             "returns=, the log returns from close to close."
         )
     else:
-        first = as_measure(source, "variance")
-        second = as_measure(returns, "returns")
-    return without_splits(_joined(first, second))
+        variances = as_measure(source, "variance")
+        changes = as_measure(returns, "returns")
+    return without_splits(_joined(variances, changes))
 
 
 def usable_variance(days: Days, profile: Profiles | None = None) -> FloatArray:
@@ -85,9 +87,10 @@ def is_partial(days: Days) -> BoolArray:
     lengths = _in_time_order(days, days.lengths().astype(np.float64))
     padded = np.pad(np.nan_to_num(lengths), ((0, 0), (_WEEK, 0)))
     weeks = np.lib.stride_tricks.sliding_window_view(padded, _WEEK, axis=1)[:, :-1]
+    # A median is slow, so it is taken only for the days that are short beside the longest so far.
     is_short = lengths < _WHOLE_DAY * np.maximum.accumulate(padded, axis=1)[:, _WEEK:]
     is_short[is_short] = lengths[is_short] < _WHOLE_DAY * np.median(weeks[is_short], axis=1)
-    is_flagged = False if days.record is None else days.record.flags & _PARTIAL != 0
+    is_flagged = False if days.record is None else (days.record.flags & _PARTIAL) != 0
     return np.asarray(_in_own_order(days, is_short) | is_flagged)
 
 
@@ -191,8 +194,8 @@ def without_splits(daily: Daily) -> Daily:
         return daily
     asset, day = np.argwhere(is_split)[0]
     warn(
-        f"{daily.whose(is_split.any(axis=1))}{is_split.sum():,} return(s) are far beyond the volatility of their day "
-        "and of the month before, as at an unadjusted split, and were left out. The first is "
+        f"{daily.whose(is_split.any(axis=1))}{counted(is_split.sum(), 'return')} lay far beyond the volatility of the "
+        "day and of the month before, as at an unadjusted split, and had to be left out. The first is "
         f"{daily.returns[asset, day]:.3g}, on {day_name(daily.labels[day])}. Adjust the prices for splits.",
         SplitWarning,
     )
@@ -207,7 +210,7 @@ def _check_units(daily: Daily) -> None:
         return
     known = is_known[:, dates]
     usual = np.median(np.abs(daily.returns[:, dates][known]) / np.sqrt(daily.variance[:, dates][known]))
-    if not _USUAL_MOVES[0] < usual < _USUAL_MOVES[1]:
+    if not _LEAST_USUAL_MOVE < usual < _LARGEST_USUAL_MOVE:
         raise InputError(
             f"The usual return is {usual:.3g} times the root of its day's variance, where it should be near 1. Pass "
             "log returns, and a daily variance in the square of their unit."

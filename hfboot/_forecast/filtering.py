@@ -22,7 +22,8 @@ _LARGEST_MOVE = 15
 # Factors further apart than this are of different kinds of asset, and say little about each other.
 _ALIKE = 3
 # Beyond these factors an asset's returns and variance cannot be of the same prices.
-_PLAUSIBLE = 1e-2, 30
+_LEAST_FACTOR = 1e-2
+_LARGEST_FACTOR = 30
 # A date on which fewer than this share of the most assets trade does not make the others late.
 _QUORUM = 0.1
 
@@ -69,7 +70,8 @@ def screen(variance: FloatArray, returns: FloatArray) -> tuple[NDArray[np.int8],
     is_known = is_usable & ~np.isnan(returns)
     n = is_known.sum(axis=1)
     status = np.zeros(len(variance), np.int8)
-    status[~is_usable[:, max(_last_date(is_usable) - LONGEST_ABSENCE, 0) :].any(axis=1)] = Status.NO_RECENT_DAYS
+    recent = slice(max(_last_date(is_usable) - LONGEST_ABSENCE, 0), None)
+    status[~is_usable[:, recent].any(axis=1)] = Status.NO_RECENT_DAYS
     status[(is_known & (returns != 0)).sum(axis=1) <= 2 * WARM_UP] = Status.CANNOT_BE_FITTED
     status[n < FEWEST_DAYS] = Status.TOO_FEW_DAYS
     status[(variance < 0).any(axis=1)] = Status.CANNOT_BE_FITTED
@@ -99,16 +101,27 @@ def fit_window(
             returns, assets=fitted, largest=_LARGEST_MOVE, forecasts=found.forecasts, counts=counts, squares=squares
         )
         own = squares / counts
-        is_odd = (own < _PLAUSIBLE[0]) | (own > _PLAUSIBLE[1])
+        is_odd = (own < _LEAST_FACTOR) | (own > _LARGEST_FACTOR)
         if len(status) > 1 and is_odd.any():
             status[fitted[is_odd]] = Status.CANNOT_BE_FITTED
             continue
         factors = _drawn_to_the_market(own, counts)
         residuals = found.forecasts[:, :-1]
         spread = _standardize(residuals, factors, counts)
-        variances = factors * found.forecasts[:, -1]
         return status, Window(
-            status, n, fitted, found.params, variances, factors, residuals, spread, counts, *found[2:]
+            status=status,
+            n=n,
+            fitted=fitted,
+            params=found.params,
+            variances=factors * found.forecasts[:, -1],
+            factors=factors,
+            residuals=residuals,
+            spread=spread,
+            counts=counts,
+            influence=found.influence,
+            sensitivity=found.sensitivity,
+            surprises=found.surprises,
+            states=found.states,
         )
     return status, None
 
@@ -120,6 +133,7 @@ def tomorrows_variance(variance: FloatArray, returns: FloatArray) -> tuple[Float
 
 
 def _drawn_to_the_market(own: FloatArray, counts: NDArray[np.intp]) -> FloatArray:
+    """Return each asset's factor for the night: the mean of its own and the market's, weighted by their days."""
     usual = middle(own)
     market = (counts * own.clip(usual / _ALIKE, usual * _ALIKE)).sum() / counts.sum()
     prior = np.minimum(np.maximum(market, own / _ALIKE), own * _ALIKE)

@@ -1,3 +1,5 @@
+"""The heterogeneous autoregression of realized variance (Corsi 2009), and its usual variants."""
+
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -15,10 +17,10 @@ from hfboot._days.intraday import Returns
 from hfboot._engine.seeds import as_seed
 from hfboot._forecast.assets import each_asset, stacked
 from hfboot._forecast.histories import History, histories
-from hfboot._forecast.joining import joined, labelled, warn_of_old_histories
+from hfboot._forecast.joining import evaluate_each, rolling_window, scored_forecasts, warn_of_old_histories
 from hfboot._forecast.regression import Regression, interval_draws, predict, r_squared, regress
 from hfboot._forecast.regressors import HISTORY, NEEDS, SPANS, regressors, running_mean, second_measure, usable_days
-from hfboot._forecast.results import Forecast, HAREvaluation, HARFit, qlike
+from hfboot._forecast.results import Forecast, HAREvaluation, HARFit
 
 __all__ = ["HAR", "Forecast", "HAREvaluation", "HARFit"]
 
@@ -168,16 +170,11 @@ class HAR:
         given = histories(variance, name, other)
         seed = as_seed(rng)
         draws = interval_draws(confidence_level, n_resamples, seed)
-        if window is not None:
-            check_integer("window", window, self._fewest_days)
 
         def of_asset(history: History) -> HAREvaluation:
             return self._evaluate(self._design(history, name), window, confidence_level, draws, seed)
 
-        if given.is_one:
-            return labelled(of_asset(given.assets[0]), given.labels)
-        fewest = (window or self._fewest_days) + self.horizon
-        return joined(each_asset(of_asset, given.assets, fewest), given.labels, seed)
+        return evaluate_each(of_asset, given, window, self._fewest_days, self.horizon)
 
     def _fit(self, history: History, name: str | None) -> HARFit:
         design = self._design(history, name)
@@ -202,31 +199,24 @@ class HAR:
         self, design: _Design, window: int | None, level: float, draws: FloatArray, seed: int
     ) -> HAREvaluation:
         """Score the forecasts, with places for their days."""
-        days = len(design.places)
-        window = window or max(self._fewest_days, min(1000, days // 2))
-        if window + self.horizon > days:
-            raise InputError(f"A window of {window:,} days leaves none of the {days:,} to forecast. Pass more days.")
+        window = rolling_window(window, len(design.places), self._fewest_days, self.horizon)
         first = window - HISTORY
         found = []
         for row in range(first, len(design.outcomes)):
             fit = self._regress(design, slice(row - first, row - self.horizon + 1))
             found.append(predict(fit, design.terms[row].copy(), self.log, level, draws))
-        _, forecast, low, high, floored = (read_only(column) for column in np.array(found).T)
-        if floored.any():
+        floored = sum(prediction.is_floored for prediction in found)
+        if floored:
             warn(
-                f"{floored.sum():,.0f} forecasts were below every past variance, so the mean stood in. Try log=True.",
+                f"{floored:,} forecasts were below every past variance, so the mean stood in. Try log=True.",
                 ForecastWarning,
             )
-        actual = read_only(design.outcomes[first:])
-        return HAREvaluation(
-            days=design.places[window:][: len(actual)],
-            actual=actual,
-            forecast=forecast,
-            low=low,
-            high=high,
-            qlike=float(qlike(actual, forecast).mean()),
-            naive_qlike=float(qlike(actual, design.period_means[window - self.horizon :][: len(actual)]).mean()),
-            coverage=float(np.mean((low <= actual) & (actual <= high))),
+        count = len(found)
+        return scored_forecasts(
+            places=design.places[window:][:count],
+            actual=design.outcomes[first:],
+            naive=design.period_means[window - self.horizon :][:count],
+            forecasts=np.array([(prediction.mean, prediction.low, prediction.high) for prediction in found]).T,
             seed=seed,
         )
 
@@ -247,7 +237,8 @@ class HAR:
         return _Design(tuple(terms), np.array(list(terms.values())).T, means, daily.places)
 
     def _regress(self, design: _Design, rows: slice) -> Regression:
-        outcomes, lags = design.outcomes[rows], max(HISTORY, 2 * self.horizon) if self.lags is None else self.lags
+        outcomes = design.outcomes[rows]
+        lags = max(HISTORY, 2 * self.horizon) if self.lags is None else self.lags
         if self.lags is not None and lags >= len(outcomes):
             raise InputError(f"lags must be fewer than the {len(outcomes):,} days in the regression, not {lags:,}.")
         return regress(design.terms[rows], np.log(outcomes) if self.log else outcomes, lags, self.horizon)

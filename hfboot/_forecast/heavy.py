@@ -1,3 +1,5 @@
+"""The HEAVY model of Shephard and Sheppard (2010), fitted to each asset alone."""
+
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -15,10 +17,10 @@ from hfboot._forecast.daily import daily_of
 from hfboot._forecast.heavy_equation import Equation, fit_equation
 from hfboot._forecast.heavy_results import HEAVYFit
 from hfboot._forecast.histories import MEND, Histories, History
-from hfboot._forecast.joining import joined, labelled, warn_of_old_histories
+from hfboot._forecast.joining import evaluate_each, rolling_window, scored_forecasts, warn_of_old_histories
 from hfboot._forecast.regression import interval, interval_draws, widening_for
 from hfboot._forecast.regressors import running_mean, usable_days
-from hfboot._forecast.results import HAREvaluation, qlike
+from hfboot._forecast.results import HAREvaluation
 
 __all__ = ["HEAVY", "HEAVYFit"]
 
@@ -113,16 +115,11 @@ class HEAVY:
         given = _histories(variance, returns)
         seed = as_seed(rng)
         draws = interval_draws(confidence_level, n_resamples, seed)
-        if window is not None:
-            check_integer("window", window, self._fewest_days)
 
         def of_asset(history: History) -> HAREvaluation:
             return self._evaluate(self._usable(history), window, confidence_level, draws, seed)
 
-        if given.is_one:
-            return labelled(of_asset(given.assets[0]), given.labels)
-        fewest = (window or self._fewest_days) + self.horizon
-        return joined(each_asset(of_asset, given.assets, fewest), given.labels, seed)
+        return evaluate_each(of_asset, given, window, self._fewest_days, self.horizon)
 
     @property
     def _fewest_days(self) -> int:
@@ -146,66 +143,67 @@ class HEAVY:
         known = np.count_nonzero(~np.isnan(squares))
         if not np.nansum(squares) or not np.ptp(variance):
             raise InputError(f"The returns are all zero, or the variance is constant. {MEND}, and log returns.")
-        levels = np.array([np.nanmean(squares), variance.mean()])
-        measures = variance[None] / levels[1]
-        first = fit_equation(measures, squares[None] / levels[0], is_stationary=False)
-        second = fit_equation(measures, measures, is_stationary=True)
+        # Each equation is fitted in units of its own outcomes' mean.
+        mean_square = np.nanmean(squares)
+        mean_variance = variance.mean()
+        whole_day = mean_square / mean_variance
+        measures = variance[None] / mean_variance
+        of_returns = fit_equation(measures, squares[None] / mean_square, is_stationary=False)
+        of_measure = fit_equation(measures, measures, is_stationary=True)
 
-        forecasts = _mean_forecasts(first, second, self.horizon)
+        forecasts = _mean_forecasts(of_returns, of_measure, self.horizon)
         outcomes = running_mean(measures[0], self.horizon)
-        units = np.array([levels[0], levels[0] / levels[1], 1, levels[1], 1, 1])
-        losses = np.array([first.loss, second.loss]) + np.array([known, len(variance)]) * np.log(2 * np.pi * levels)
+        units = np.array([mean_square, whole_day, 1, mean_variance, 1, 1])  # of the six parameters
+        influence = np.hstack([of_returns.influence, of_measure.influence])
+        # A normal log likelihood is minus half the sum of ln(2 pi h) + y / h, with h in the data's own units.
+        constants = np.array([known, len(variance)]) * np.log(2 * np.pi * np.array([mean_square, mean_variance]))
+        losses = np.array([of_returns.loss, of_measure.loss]) + constants
         fit = HEAVYFit(
             model=self,
-            params=read_only(units * np.append(first.params, second.params)),
-            standard_errors=read_only(units * np.linalg.norm(np.hstack([first.influence, second.influence]), axis=0)),
+            params=read_only(units * np.append(of_returns.params, of_measure.params)),
+            standard_errors=read_only(units * np.linalg.norm(influence, axis=0)),
             log_likelihoods=read_only(-losses / 2),
             n=len(variance),
             _forecast=(
-                float(levels[0] * forecasts[-1]),
+                float(mean_square * forecasts[-1]),
                 np.log(outcomes / forecasts[: len(outcomes)]),
                 widening_for(self.horizon, len(outcomes)),
-                float(np.linalg.norm(first.influence @ first.slopes[0, -1])),
+                float(np.linalg.norm(of_returns.influence @ of_returns.slopes[0, -1])),
             ),
         )
-        return _Estimate(fit, levels[0] / levels[1])
+        return _Estimate(fit, whole_day)
 
     def _evaluate(self, days: History, window: int | None, level: float, draws: FloatArray, seed: int) -> HAREvaluation:
-        count = len(days.variance)
-        window = window or max(self._fewest_days, min(1000, count // 2))
-        if window + self.horizon > count:
-            raise InputError(f"A window of {window:,} days leaves none of the {count:,} to forecast. Pass more days.")
+        window = rolling_window(window, len(days.variance), self._fewest_days, self.horizon)
         means = running_mean(days.variance, self.horizon)
-        found = []
+        whole_days = []
+        forecasts = []
         for day in range(window, len(means)):
             fit, whole_day = self._fit(days.variance[day - window : day], days.other[day - window : day])
             estimate, errors, widening, error = fit._forecast  # noqa: SLF001
-            outcomes = whole_day * means[[day, day - self.horizon]]
-            found.append((*outcomes, estimate, *interval(estimate, errors, widening, error, level, draws)))
-        actual, naive, forecast, low, high = (read_only(column) for column in np.array(found).T)
-        return HAREvaluation(
-            days=days.places[window : len(means)],
-            actual=actual,
-            forecast=forecast,
-            low=low,
-            high=high,
-            qlike=float(qlike(actual, forecast).mean()),
-            naive_qlike=float(qlike(actual, naive).mean()),
-            coverage=float(np.mean((low <= actual) & (actual <= high))),
+            low, high = interval(estimate, errors, widening, error, level, draws)
+            whole_days.append(whole_day)
+            forecasts.append((estimate, low, high))
+        return scored_forecasts(
+            places=days.places[window : len(means)],
+            actual=whole_days * means[window:],
+            naive=whole_days * means[window - self.horizon : -self.horizon],
+            forecasts=np.array(forecasts).T,
             seed=seed,
         )
 
 
-def _mean_forecasts(first: Equation, second: Equation, horizon: int) -> FloatArray:
+def _mean_forecasts(of_returns: Equation, of_measure: Equation, horizon: int) -> FloatArray:
     """Return the mean of h over the period that starts on each day, and tomorrow. Later RM are as expected."""
-    omega, alpha, beta = first.params
-    variance = first.forecasts[0]
-    expected = second.forecasts[0]
+    omega, alpha, beta = of_returns.params
+    measure_omega, measure_alpha, measure_beta = of_measure.params
+    variance = of_returns.forecasts[0]
+    expected = of_measure.forecasts[0]
     total = np.zeros(len(variance))
     for _ in range(horizon):
         total += variance
         variance = omega + alpha * expected + beta * variance
-        expected = second.params[0] + second.params[1:].sum() * expected
+        expected = measure_omega + (measure_alpha + measure_beta) * expected
     return total / horizon
 
 

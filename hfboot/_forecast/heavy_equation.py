@@ -51,6 +51,7 @@ def fit_equation(measures: FloatArray, outcomes: FloatArray, *, is_stationary: b
     loss = _filters.heavy_equation(
         measures, outcomes, params=params, gradient=np.empty(3), forecasts=forecasts, slopes=slopes
     )
+    # A day's score is (y / h - 1) times the gradient of ln h, and the information is that gradient's outer product.
     errors = np.where(has_outcome, outcomes / forecasts[:, :-1] - 1, 0)
     scores = np.einsum("ad,adi->di", errors, slopes[:, :-1])
     used = slopes[:, :-1][has_outcome]

@@ -11,7 +11,7 @@ from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, PerDay, Seed
 from hfboot._engine.seeds import as_seed
-from hfboot._forecast.assets import Found, counted, one_of, table_of_terms
+from hfboot._forecast.assets import Found, one_of, table_of_terms, tally_of
 from hfboot._forecast.heavy_equation import TERMS
 from hfboot._forecast.regression import interval, interval_draws
 from hfboot._forecast.results import Forecast
@@ -94,7 +94,7 @@ class HEAVYFit(Shown):
 
     def __repr__(self) -> str:
         if self.symbols is not None:
-            return f"HEAVYFit ({counted(self.status)})"
+            return f"HEAVYFit ({tally_of(self.status)})"
         rows = zip(self.terms, self.params, self.standard_errors, strict=True)
         lines = (f"  {term:<15}{value:>11.4g} ({error:.2g})" for term, value, error in rows)
         return "\n".join([f"HEAVYFit ({self.n:,} days)", *lines])

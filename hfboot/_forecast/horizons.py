@@ -12,15 +12,17 @@ from hfboot._forecast.tails import count_dates, own_share, student_draws
 
 # Of the paths, this many are expected to end in the tail, within these bounds on their number.
 _IN_THE_TAIL = 200
-_PATHS = 10_000, 400_000
+_FEWEST_PATHS = 10_000
+_MOST_PATHS = 400_000
 
 
 class Draws:
     """The random numbers of days x paths. All assets and windows share them, so that their errors are alike."""
 
     def __init__(self, horizon: int, tail: float, seed: int) -> None:
-        shape = horizon, round(np.clip(_IN_THE_TAIL / tail, *_PATHS))
-        check_memory(120 * shape[0] * shape[1], "Choose a shorter horizon.")
+        paths = round(np.clip(_IN_THE_TAIL / tail, _FEWEST_PATHS, _MOST_PATHS))
+        check_memory(120 * horizon * paths, "Choose a shorter horizon.")
+        shape = horizon, paths
         rng = np.random.default_rng([seed, 1])
         self.picks = rng.random(shape)
         self.choices = rng.random(shape)

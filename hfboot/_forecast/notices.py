@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from hfboot._base.errors import InputError, warn
 from hfboot._base.types import BoolArray
 from hfboot._base.warning_kinds import PartialDataWarning, ShortHistoryWarning
+from hfboot._base.words import counted
 from hfboot._days.panel import some_of
 from hfboot._forecast.daily import Daily, day_name
 from hfboot._forecast.filtering import FEWEST_DAYS, LONGEST_ABSENCE, STATUSES, Status, Window
@@ -45,8 +46,8 @@ def tell_of_unforecast(daily: Daily, is_missed: BoolArray) -> None:
     """Warn of the returns that a backtest leaves out, among assets x days."""
     if is_missed.any():
         warn(
-            f"{daily.whose(is_missed.any(axis=1))}{is_missed.sum():,} return(s) had no forecast, as in the first "
-            f"{FEWEST_DAYS} days after a listing, and were not scored.",
+            f"{daily.whose(is_missed.any(axis=1))}{counted(is_missed.sum(), 'return')} had no forecast, as in the "
+            f"first {FEWEST_DAYS} days after a listing, and went unscored.",
             PartialDataWarning,
         )
 
@@ -64,12 +65,13 @@ def tell_of_history(daily: Daily, window: Window) -> None:
     is_usable = daily.variance > 0
     first = is_usable.argmax(axis=1)
     last = is_usable.shape[1] - 1 - is_usable[:, ::-1].argmax(axis=1)
-    # The first day's return is seldom known.
-    left_out = np.where(is_ok, last - first - window.n + ~np.isnan(daily.returns[np.arange(len(first)), first]), 0)
+    # The first day's return is seldom known, so that day counts only if it is.
+    has_first_return = ~np.isnan(daily.returns[np.arange(len(first)), first])
+    left_out = np.where(is_ok, last - first + has_first_return - window.n, 0)
     if left_out.any():
         warn(
-            f"{daily.whose(left_out > 0)}{left_out.sum():,} day(s) are missing, are only part of a session or have no "
-            "return, and were left out of the fit.",
+            f"{daily.whose(left_out > 0)}The fit left out {counted(left_out.sum(), 'day')} with no prices, with only "
+            "part of a session or with no return.",
             PartialDataWarning,
         )
     is_behind = is_ok & (last < is_usable.shape[1] - 1)

@@ -37,9 +37,10 @@ def filter_days(variance: FloatArray, returns: FloatArray, assets: NDArray[np.in
         largest_shock=_LARGEST_SHOCK,
         products=products,
     )
-    counts = products[:, 0, 0]
+    counts = products[:, 0, 0]  # the constant's products with itself
     weights = _weights(products, counts)
     pooled = np.einsum("a,aij->ij", weights, products)
+    # Least squares with a pull towards the usual coefficients: (X'X + P)^-1 (X'y + P usual).
     inverse = np.linalg.inv(pooled[:-1, :-1] + _PENALTY)
     params = inverse @ (pooled[:-1, -1] + _PENALTY @ _USUAL)
 
@@ -61,7 +62,8 @@ def filter_days(variance: FloatArray, returns: FloatArray, assets: NDArray[np.in
         latest=latest,
         scores=scores,
     )
-    filtered = Filtered(params, forecasts, scores @ inverse, latest - products[:, 0, :-1] / counts[:, None])
+    mean_terms = products[:, 0, :-1] / counts[:, None]
+    filtered = Filtered(params, forecasts, influence=scores @ inverse, sensitivity=latest - mean_terms)
     if not for_paths:
         return filtered
     states = np.array([_state(variance[row], returns[row], level) for row, level in zip(assets, levels, strict=True)])

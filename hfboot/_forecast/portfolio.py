@@ -6,7 +6,7 @@ import numpy as np
 
 from hfboot._base.arrays import as_numbers, offsets_of, places_within
 from hfboot._base.errors import InputError, warn
-from hfboot._base.types import BoolArray, FloatArray
+from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._base.warning_kinds import PartialDataWarning
 from hfboot._days.container import Days
 from hfboot._days.panel import some_of
@@ -50,7 +50,7 @@ def portfolio_of(daily: Daily, weights: FloatArray, days: Days | None) -> Daily:
     has_return = ~np.isnan(returns)
     has_variance = daily.variance[held] > 0
     total = np.einsum("a,ad->d", weights[held], np.nan_to_num(returns)) * _scale_up(sizes, has_return)
-    if days is not None and len(held) > 1 and len({days.origins[asset].session for asset in held if days.origins}) < 2:
+    if days is not None and len(held) > 1 and _share_a_session(days, held):
         variance, has_variance = _realized_variance(days, weights, daily.variance > 0)
         has_variance = has_variance[held]
     else:
@@ -70,6 +70,10 @@ def portfolio_of(daily: Daily, weights: FloatArray, days: Days | None) -> Daily:
             PartialDataWarning,
         )
     return Daily(variance[None], total[None], None, daily.labels)
+
+
+def _share_a_session(days: Days, assets: IntArray) -> bool:
+    return not days.origins or len({days.origins[asset].session for asset in assets}) == 1
 
 
 def _scale_up(sizes: FloatArray, is_known: BoolArray) -> FloatArray:

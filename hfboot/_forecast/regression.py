@@ -47,9 +47,14 @@ def regress(terms: FloatArray, target: FloatArray, lags: int, horizon: int) -> R
     _regression.newey_west(basis, errors, lags=lags, windows=np.empty((count, rows + lags)), out=covariance)
     held_out = np.empty(rows)
     _regression.held_out_errors(basis, errors, reach=min(horizon - 1, rows // 4), out=held_out)
-    widening = widening_for(horizon, rows)
     return Regression(
-        weights @ mixing, mixing.T @ covariance @ mixing, fitted, target, rank == count, target - held_out, widening
+        params=weights @ mixing,
+        covariance=mixing.T @ covariance @ mixing,
+        fitted=fitted,
+        target=target,
+        is_identified=rank == count,
+        held_out=target - held_out,
+        widening=widening_for(horizon, rows),
     )
 
 
@@ -99,10 +104,11 @@ def interval(
     estimate: float, past_errors: FloatArray, widening: float, own_error: float, level: float, draws: FloatArray
 ) -> tuple[float, float]:
     """Take the logs of past outcomes over their forecasts, and the standard error of the estimate's log."""
+    uniforms, normals = draws
     errors = np.sort(past_errors)
     middle = errors[len(errors) // 2]
-    drawn = errors[(draws[0] * len(errors)).astype(np.intp)]
-    replicates = estimate * np.exp(middle + widening * (drawn - middle) + own_error * draws[1])
+    drawn = errors[(uniforms * len(errors)).astype(np.intp)]
+    replicates = estimate * np.exp(middle + widening * (drawn - middle) + own_error * normals)
     replicates.sort()
     return _quantile(replicates, (1 - level) / 2), _quantile(replicates, (1 + level) / 2)
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from hfboot._base.errors import InputError, warn
 from hfboot._base.types import BoolArray, FloatArray
 from hfboot._base.warning_kinds import PartialDataWarning
+from hfboot._base.words import counted
 from hfboot._forecast import _regression
 from hfboot._forecast.histories import MEND, History
 
@@ -22,13 +23,15 @@ NEEDS = {
 SPANS = {"day": 1, "week": 5, "month": 22}
 HISTORY = max(SPANS.values())
 # No exchange's holiday lasts longer. Days that are usually further apart have a gap at this many of their own steps.
-_LONGEST_BREAK, _STEPS_IN_A_GAP = np.timedelta64(14, "D"), 3
+_LONGEST_BREAK = np.timedelta64(14, "D")
+_STEPS_IN_A_GAP = 3
 
 
 def second_measure(model: str, **others: Any) -> tuple[str | None, Any]:
     """Return the name and values of what the model takes besides the variance."""
     given = {name: values for name, values in others.items() if values is not None}
-    if len(given) != bool(NEEDS[model]) or not given.keys() <= set(NEEDS[model]):
+    count = 1 if NEEDS[model] else 0
+    if len(given) != count or not given.keys() <= set(NEEDS[model]):
         wanted = " or ".join(NEEDS[model]) or "nothing"
         raise InputError(
             f"The model {model!r} takes {wanted} besides the variance, but got {' and '.join(given) or 'nothing'}."
@@ -44,7 +47,8 @@ def usable_days(history: History, name: str | None) -> History:
     """Check the days, and leave out those that are missing. A bipower variation becomes the jumps above it."""
     variance, other, places, stamps = history
     for each, values in {"variance": variance, name or "variance": other}.items():
-        if negative := np.count_nonzero(values < 0):
+        negative = np.count_nonzero(values < 0)
+        if negative:
             raise InputError(f"{each} is negative on {negative:,} days. {MEND}, and not returns or logs.")
     if name in ("jumps", "downside") and (other > variance * (1 + 1e-9)).any():
         raise InputError(f"{name} exceeds the variance on some days. Pass a part of it, in the same units.")
@@ -73,16 +77,17 @@ def gaps(stamps: NDArray[np.datetime64]) -> NDArray[np.intp]:
 
 
 def _warn_of_gaps(stamps: NDArray[np.datetime64]) -> None:
-    if not len(found := gaps(stamps)):
+    found = gaps(stamps)
+    if not len(found):
         return
     before, after = stamps[found[-1] - 1 : found[-1] + 1].astype("M8[D]")
     since = len(stamps) - found[-1]
     effect = "The days on both sides of a gap were taken for neighbours."
     if since < HISTORY:
-        effect = f"Only {since} day(s) follow it, so the forecast's last month comes partly from before it."
+        effect = f"Only {counted(since, 'day')} followed it, so the forecast's last month comes partly from before it."
     warn(
-        f"The dates have {len(found):,} gap(s), the last from {before} to {after}. {effect} If the symbol then passed "
-        "to another asset, pass only the days since.",
+        f"The dates have {counted(len(found), 'gap')}, the last from {before} to {after}. {effect} If the symbol then "
+        "passed to another asset, pass only the days since.",
         PartialDataWarning,
     )
 
@@ -101,7 +106,8 @@ def running_mean(values: FloatArray, span: int) -> FloatArray:
 
 def regressors(model: str, daily: History, log: bool, jump_spans: tuple[str, ...]) -> dict[str, FloatArray]:
     """Return each term by name. In logs the extra terms are ratios, so that the units do not matter."""
-    variance, other = daily.variance, daily.other
+    variance = daily.variance
+    other = daily.other
     base = np.maximum(variance - other, 0) if model == "har-cj" else variance
     means = {name: trailing_mean(base, span) for name, span in SPANS.items()}
     today = trailing_mean(other, 1)

@@ -30,7 +30,9 @@ _CHUNK = 128  # assets at a time, so that memory does not grow with assets x rep
 def check_resamples(confidence_level: float, n_resamples: int, *, may_be_zero: bool = False) -> None:
     check_number("confidence_level", confidence_level, 0, 1)
     if n_resamples != 0 or not may_be_zero:
-        check_integer("n_resamples", n_resamples, max(1, math.ceil(2 / (1 - confidence_level) - 1e-9) - 1))
+        # With fewer, the interval's ends would lie beyond the most extreme replicates.
+        fewest = math.ceil(2 / (1 - confidence_level) - 1e-9) - 1
+        check_integer("n_resamples", n_resamples, max(1, fewest))
 
 
 def date_counts(dates: int, n_resamples: int, rng: "np.random.Generator", least_block: int = 1) -> FloatArray:
@@ -39,7 +41,7 @@ def date_counts(dates: int, n_resamples: int, rng: "np.random.Generator", least_
     block = min(max(round(dates ** (1 / 3)), least_block), dates)
     starts = rng.integers(dates, size=(n_resamples, math.ceil(dates / block), 1))
     drawn = (starts + np.arange(block)).reshape(n_resamples, -1)[:, :dates] % dates
-    drawn += dates * np.arange(n_resamples)[:, None]
+    drawn += dates * np.arange(n_resamples)[:, None]  # so that one count serves all replicates
     return np.bincount(drawn.ravel(), minlength=n_resamples * dates).reshape(n_resamples, dates).astype(np.float64)
 
 
@@ -81,10 +83,11 @@ def error_bounds(window: Window, tail: float, confidence_level: float, n_resampl
         days = single(window.counts[rows, None])
         own = _changes_of_squares(single(window.residuals[rows]).compress(drawn.is_used, 1), days, weights)
         factor = (days * own + MARKET_DAYS * market) / (days + MARKET_DAYS)
+        # All of these are changes of logs, and the volatility's is half of the variance's.
         volatility = (factor + single(window.sensitivity[rows]) @ params.T) / 2
         for measure, shift in enumerate(shifts):
             bounds[:, measure, rows] = np.sort(volatility + shift)[:, ranks_of(confidence_level, n_resamples)].T
-    return np.exp([bounds[0].clip(max=0), bounds[1].clip(min=0)])
+    return np.exp([bounds[0].clip(max=0), bounds[1].clip(min=0)])  # so that each interval holds its estimate
 
 
 def _chunks(assets: int) -> list[slice]:

@@ -15,7 +15,7 @@ from hfboot._base.types import FloatArray, PerDay, Seed
 from hfboot._base.warning_kinds import ForecastWarning
 from hfboot._days.panel import some_of
 from hfboot._engine.seeds import as_seed
-from hfboot._forecast.assets import Found, counted, one_of, symbol_index, table_of_terms
+from hfboot._forecast.assets import Found, one_of, symbol_index, table_of_terms, tally_of
 from hfboot._forecast.regression import Regression, interval_draws, predict
 
 _FORECAST = ("estimate", "mean", "low", "high")
@@ -108,7 +108,8 @@ class HARFit(Shown):
             for symbol, fit in (self._assets or {None: self}).items()
             if isinstance(fit, HARFit)
         }
-        if floored := [symbol for symbol, own in found.items() if own.is_floored]:
+        floored = [symbol for symbol, own in found.items() if own.is_floored]
+        if floored:
             whose = "" if self.symbols is None else f"In {some_of(floored)}: "
             warn(
                 f"{whose}The linear forecast is below every past variance, so their mean stands in for it. "
@@ -136,7 +137,7 @@ class HARFit(Shown):
     def __repr__(self) -> str:
         model = f"{self.model.model} in logs" if self.model.log else self.model.model
         if self.symbols is not None:
-            return f"HARFit ({model}, {counted(self.status)}, median R2 {np.nanmedian(self.r_squared):.3f})"
+            return f"HARFit ({model}, {tally_of(self.status)}, median R2 {np.nanmedian(self.r_squared):.3f})"
         title = f"HARFit ({model}, {self.n:,} days, R2 {self.r_squared:.3f})"
         rows = zip(self.terms, self.params, self.standard_errors, strict=True)
         return "\n".join([title, *(f"  {term:<15}{value:>11.4g} ({error:.2g})" for term, value, error in rows)])
@@ -196,7 +197,7 @@ class HAREvaluation(Shown):
         return pd.DataFrame(columns | {"qlike": qlike(columns["actual"], columns["forecast"])}, index)
 
     def __repr__(self) -> str:
-        assets = "" if self.symbols is None else f" of {counted(self.status)}"
+        assets = "" if self.symbols is None else f" of {tally_of(self.status)}"
         return (
             f"HAREvaluation({np.count_nonzero(~np.isnan(self.actual)):,} forecasts{assets}, QLIKE "
             f"{np.nanmean(self.qlike):.3f} against a naive {np.nanmean(self.naive_qlike):.3f}, coverage "

@@ -11,8 +11,9 @@ from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, PerDay, Seed
+from hfboot._base.words import counted
 from hfboot._engine.seeds import as_seed
-from hfboot._forecast.assets import counted, position_of, symbol_index
+from hfboot._forecast.assets import position_of, symbol_index, tally_of
 from hfboot._forecast.filtering import MODELS, Window
 from hfboot._forecast.horizons import Draws, path_multiples
 from hfboot._forecast.resampling import check_resamples, error_bounds
@@ -81,9 +82,9 @@ class RiskForecast(Shown):
         return pd.DataFrame(columns | {"status": self.status}, symbol_index(self.symbols))
 
     def __repr__(self) -> str:
-        title = f"RiskForecast ({100 * self.level:g}%, {self.horizon} day{'s' * (self.horizon > 1)}"
+        title = f"RiskForecast ({100 * self.level:g}%, {counted(self.horizon, 'day')}"
         if self.symbols is not None:
-            return f"{title}, {counted(self.status)}, median value at risk {np.nanmedian(self.value_at_risk):.4g})"
+            return f"{title}, {tally_of(self.status)}, median value at risk {np.nanmedian(self.value_at_risk):.4g})"
         lines = [f"{title})"]
         for name in MEASURES:
             value, low, high = (getattr(self, name + end) for end in ("", "_low", "_high"))
@@ -167,7 +168,7 @@ class ValueAtRiskFit(Shown):
         return pd.DataFrame({"estimate": self.params}, pd.Index(self.terms, name="term"))
 
     def __repr__(self) -> str:
-        size = f"{self.n:,} days" if self.symbols is None else counted(self.status)
+        size = f"{self.n:,} days" if self.symbols is None else tally_of(self.status)
         rows = (f"  {term:<15}{value:>8.3f}" for term, value in zip(self.terms, self.params, strict=True))
         return "\n".join([f"ValueAtRiskFit ({self.model.model}, {size})", *rows])
 
@@ -176,7 +177,8 @@ def measures_of(window: Window, model: str, tail: float, draws: Draws | None) ->
     """Return the three measures as rows, with a column for each of all assets. ``draws`` are those of the paths."""
     if draws is None:
         law = law_of(window.residuals, window.counts.sum(), window.spread)
-        multiples = np.array([*quantile_and_shortfall(law, tail), [1]])
+        quantile, shortfall = quantile_and_shortfall(law, tail)
+        multiples = np.array([quantile, shortfall, [1]])
     else:
         multiples = path_multiples(window, MODELS[model], draws, tail)
     return window.of_all(multiples * np.sqrt(window.variances))

@@ -56,8 +56,8 @@ def christoffersen(breaches: FloatArray, axis: int | None) -> Any:
         return np.sum(where & (after == 1), axis=axis), np.sum(where & (after == 0), axis=axis)
 
     either = counts(~np.isnan(before))
-    ratio = 2 * (_best_likelihood(*counts(before == 1)) + _best_likelihood(*counts(before == 0)))
-    ratio = ratio - 2 * _best_likelihood(*either)
+    with_two_rates = _best_likelihood(*counts(before == 1)) + _best_likelihood(*counts(before == 0))
+    ratio = 2 * (with_two_rates - _best_likelihood(*either))
     if axis is None:
         rate = mean(breaches, None)
         ratio = ratio / max(_clustering((before - rate) * (after - rate)), _clustering(breaches - rate))

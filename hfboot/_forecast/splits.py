@@ -28,7 +28,8 @@ def splits(variance: FloatArray, returns: FloatArray) -> BoolArray:
     change = returns[assets, days]
     size = np.abs(change)
     tolerance = np.where(volatility < _WILDEST, _ROUNDNESS * volatility, 0)
-    is_whole = np.abs(size - np.log(np.exp(size.clip(np.log(2), 10)).round())) < tolerance
+    nearest_whole_ratio = np.exp(size.clip(np.log(2), 10)).round()
+    is_whole = np.abs(size - np.log(nearest_whole_ratio)) < tolerance
     is_small = np.abs(change[:, None] + _SMALL_RATIOS).min(axis=1) < tolerance
     limit = np.select([is_whole, is_small], [_BEYOND_A_WHOLE_RATIO, _BEYOND_A_SMALL_RATIO], _NO_NEWS)
     is_split[assets, days] = size > limit * volatility

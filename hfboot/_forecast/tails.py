@@ -29,14 +29,16 @@ def exceedances(residuals: FloatArray, *, by_date: bool = False) -> FloatArray:
     """Count the losses above each point, in one row or in a row a date."""
     bins = np.zeros((residuals.shape[1] if by_date else 1, len(LOSSES) + 1))
     _filters.bin_losses(residuals, first=LOSSES[0] - _STEP / 2, step=_STEP, bins=bins)
-    return bins[:, :0:-1].cumsum(axis=1)[:, ::-1]
+    from_the_largest = bins[:, :0:-1].cumsum(axis=1)
+    return from_the_largest[:, ::-1]
 
 
 def student(losses: FloatArray) -> FloatArray:
     """Return the chance of a larger loss under Student's t with five degrees of freedom and a variance of one."""
+    # With tan(a) = t / sqrt(5), the chance is 1/2 - (a + sin(a) cos(a) (1 + 2/3 cos(a)^2)) / pi.
     slope = losses / np.sqrt(FREEDOM - 2)
-    near = 1 / (1 + slope**2)
-    return np.asarray(0.5 - (np.arctan(slope) + slope * near * (1 + 2 / 3 * near)) / np.pi)
+    cos_squared = 1 / (1 + slope**2)
+    return np.asarray(0.5 - (np.arctan(slope) + slope * cos_squared * (1 + 2 / 3 * cos_squared)) / np.pi)
 
 
 def student_draws(shape: tuple[int, int], rng: "np.random.Generator") -> FloatArray:

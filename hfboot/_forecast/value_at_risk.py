@@ -1,3 +1,5 @@
+"""The value at risk and expected shortfall of the next days, by filtered historical simulation."""
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
