@@ -1,9 +1,9 @@
 """The warnings of a market's assets, gathered by kind, so that a fault which thousands share takes one line."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from hfboot._base.alike import wording
 from hfboot.data.sources.cells import listed
 
 _MOST_TOLD = 3
@@ -17,7 +17,7 @@ class Problems:
 
     def add(self, name: str, problems: Iterable[str]) -> None:
         for problem in problems:
-            assets = self.kinds.setdefault(_kind_of(problem), {})
+            assets = self.kinds.setdefault(wording(problem), {})
             assets[name] = f"{assets[name]} {problem}" if name in assets else problem
 
     def lines(self) -> Iterator[str]:
@@ -28,8 +28,3 @@ class Problems:
                 yield from (f"{name}: {assets[name]}" for name in sorted(assets))
             else:
                 yield f"{first}: {assets[first]} {len(others):,} more have such a warning: {listed(others)}."
-
-
-def _kind_of(problem: str) -> str:
-    """Keep the words, and drop the counts, dates and lists."""
-    return re.sub(r"\(.*?\)|\d[\d,.:+-]*", "", problem)

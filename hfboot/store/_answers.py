@@ -17,7 +17,7 @@ from hfboot._days.intraday import view
 from hfboot._days.panel import panel_of
 from hfboot._engine.panels import whole_of
 from hfboot._jumps.market import MarketJumpTest
-from hfboot._jumps.scan import found_events
+from hfboot._jumps.scan_result import found_events
 from hfboot._profile.profile import Profile
 from hfboot._realized.tail import under_tail
 from hfboot.report._questions import Inquiry
@@ -110,7 +110,9 @@ def _estimator(settings: Settings, *profiles: Profile | None) -> dict[str, Any]:
 
 def _inquiry(days: Days, market: Days | None, profiles: Mapping[str, Profile], settings: Settings) -> Inquiry:
     first = profiles.get(days.symbols[0])
-    periodicity = first and first.periodicity and {symbol: profiles[symbol].periodicity for symbol in days.symbols}
+    periodicity = None
+    if first is not None and first.periodicity is not None:  # and then all of the group have one
+        periodicity = {symbol: profiles[symbol].periodicity for symbol in days.symbols}
     inquiry = Inquiry(days, settings)
     inquiry.ask(estimator=_estimator(settings, first), periodicity=periodicity)
     if market is not None:

@@ -8,7 +8,10 @@ from numpy.typing import NDArray
 
 from hfboot.store._pinned import Pinned
 
-_REAL, _TEXT, _COUNT, _TRUTH = pa.float64(), pa.string(), pa.int64(), pa.bool_()
+_REAL = pa.float64()
+_TEXT = pa.string()
+_COUNT = pa.int64()
+_TRUTH = pa.bool_()
 
 
 def _reals(*names: str) -> dict[str, pa.DataType]:

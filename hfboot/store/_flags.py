@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from hfboot._base.errors import HfbootWarning
 from hfboot._base.types import Columns
+from hfboot._base.words import counted
 from hfboot._days.assets import Assets, some_of
 from hfboot._days.container import Days
 from hfboot._days.record import Flag
@@ -40,7 +41,8 @@ def with_nights(recent: Past, pinned: Pinned) -> Columns:
     days = days._replace(assets=Assets.of(recent.symbols.tolist(), has_day.sum(axis=1), dates))
     calendar = None
     if pinned.session.calendar is not None:
-        calendar = calendar_sessions(pinned.session.calendar, *recent.dates[[0, -1]].astype("M8[ns]").view(np.int64))[0]
+        first, last = recent.dates[[0, -1]].astype("M8[ns]").view(np.int64)
+        calendar, _ = calendar_sessions(pinned.session.calendar, first, last)
     flags = recent["flags"][has_day].astype(np.uint16)
     opens, closes = (np.log(recent[name][has_day]) for name in ("open", "close"))
     overnight, close_to_close, is_split = nights_of(days, opens, closes, follows_at_once(days, calendar), flags)
@@ -53,7 +55,7 @@ def flag_warnings(columns: Columns) -> list[HfbootWarning]:
     """Tell of a night's flags in the loader's words."""
     warnings = []
     for flag, (kind, what) in _TOLD.items():
-        symbols = columns["symbol"][columns["flags"] & flag != 0].tolist()
+        symbols = columns["symbol"][(columns["flags"] & flag) != 0].tolist()
         if symbols:
             warnings.append(kind(f"The days of {some_of(symbols)} {what}."))
     return warnings
@@ -64,11 +66,13 @@ def other_problems(columns: Columns, before: list[str], market: str | None) -> l
     symbols = columns["symbol"].tolist()
     kinds = {}
     for status in sorted(set(columns["status"]) - {"ok"}):
-        kinds[f'have the status "{status}"'] = columns["symbol"][columns["status"] == status].tolist()
+        kinds[f'with the status "{status}"'] = columns["symbol"][columns["status"] == status].tolist()
     if before:
-        kinds["of the night before are missing"] = sorted(set(before) - set(symbols))
-        kinds["were not there the night before"] = sorted(set(symbols) - set(before))
-    problems = [f"{len(own):,} symbol(s) {what}: {some_of(own)}." for what, own in kinds.items() if own]
+        kinds["missing since the night before"] = sorted(set(before) - set(symbols))
+        kinds["new since the night before"] = sorted(set(symbols) - set(before))
+    problems = [
+        f"The night has {counted(len(own), 'symbol')} {what}: {some_of(own)}." for what, own in kinds.items() if own
+    ]
     if market is not None and market not in symbols:
         problems.append(f"The market {market!r} has no prices, so there are no betas.")
     return problems

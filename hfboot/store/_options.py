@@ -25,8 +25,9 @@ _REFUSED = {
 def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Check the keywords, and return those that say something, under the names of the flags."""
     given = {name: value for name, value in keywords.items() if value is not None}
-    for name in given.keys() & _REFUSED:
-        raise InputError(f"Leave out the option {name}. {_REFUSED[name]}")
+    for name, reason in _REFUSED.items():
+        if name in given:
+            raise InputError(f"Leave out the option {name}. {reason}")
     given |= {name: as_seed(given[name]) for name in given.keys() & {"rng", "seed"}}
     request_of({name: value for name, value in given.items() if name not in _OWN}, "update")
     if isinstance(given.get("clean"), TickRules):  # which the store pins as JSON

@@ -102,8 +102,11 @@ class Pinned:
             return replace(self.settings, **{name: given}) == self.settings
         if name == "clean":
             return as_rules(given) == as_rules(own)
+        if given == own:
+            return True
+        # These can be spelt in several ways.
         spell: Any = {"hours": parse_hours, "calendar": calendar_name, "tz": str, "file_tz": str}.get(name)
-        return bool(given == own or (spell and own and spell(given) == spell(own)))
+        return spell is not None and bool(own) and bool(spell(given) == spell(own))
 
 
 def as_settings(options: Mapping[str, Any]) -> Settings:

@@ -1,6 +1,7 @@
 """When the profiles are fitted, on which nights, and how they are kept."""
 
 import datetime
+import math
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 
@@ -29,7 +30,7 @@ def fitting_nights(date: datetime.date, dates: Sequence[datetime.date]) -> tuple
 
 def in_blocks(symbols: Sequence[str]) -> list[list[str]]:
     """Share a market among fits that each have a bounded memory, and symbols enough to stand for the market."""
-    count = -(-len(symbols) // SYMBOLS_A_GROUP)
+    count = math.ceil(len(symbols) / SYMBOLS_A_GROUP)
     return [block.tolist() for block in np.array_split(np.array(symbols, object), count)]
 
 

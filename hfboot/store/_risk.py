@@ -30,11 +30,12 @@ def forecast_night(history: Past, symbols: list[str]) -> Columns:
     measures = np.full((len(MEASURES), len(variance)), np.nan)
     try:
         daily = without_splits(Daily(variance, history["close_to_close"], tuple(history.symbols), history.dates))
-        status, window = fit_window(daily.variance, daily.returns, _MODEL, False)
+        status, window = fit_window(daily.variance, daily.returns, _MODEL)
     except InputError:
         status = np.full(len(variance), Status.CANNOT_BE_FITTED)
     else:
-        measures = measures if window is None else measures_of(window, _MODEL, 1 - LEVEL, None)
+        if window is not None:
+            measures = measures_of(window, _MODEL, 1 - LEVEL, draws=None)
     rows = pd.Index(history.symbols).get_indexer(pd.Index(symbols))
     forecast = {f"next_{name}": values[rows] for name, values in zip(MEASURES, measures, strict=True)}
     return forecast | {"next_risk_status": STATUSES[status][rows]}
@@ -44,6 +45,7 @@ def judged(before: Columns | None, tonight: Columns) -> Columns:
     """Take the forecasts of the night before. A breach is unknown unless both a forecast and the return are known."""
     before = before or {name: np.empty(0) for name in ("symbol", *FORECAST)}
     rows = pd.Index(before["symbol"], dtype=object).get_indexer(pd.Index(tonight["symbol"], dtype=object))
+    # A new symbol gets the row -1, and so the value that is appended.
     value_at_risk = np.append(before["next_value_at_risk"], np.nan)[rows]
     margin = tonight["close_to_close"] + value_at_risk
     return {

@@ -79,7 +79,7 @@ class Redoing:
             answers = dict(zip(dates, tasks.map(answer_night, asked), strict=True))
             for date in dates:
                 self._add_the_night(date, answers[date].columns)
-                self._record(date, answers[date], *((key, str(fitted_on[-1])) if fitted_on else (None, None)))
+                self._record(date, answers[date], key, fitted_on)
             if self._pinned.settings.asks("risk"):
                 histories = ((self._past.up_to(date, YEAR), answers[date].columns["symbol"]) for date in dates)
                 for date, forecast in zip(dates, tasks.map(forecast_night, histories), strict=True):
@@ -143,7 +143,9 @@ class Redoing:
         columns |= judged(before, columns) | forecast
         self._forecasts = {date: forecast | {"symbol": columns["symbol"]}}
 
-    def _record(self, date: Date, answers: Answers, profiles: int | None, fitted_to: str | None) -> None:
+    def _record(self, date: Date, answers: Answers, profiles_key: int, fitted_on: tuple[Date, ...]) -> None:
+        profiles = profiles_key if fitted_on else None
+        fitted_to = str(fitted_on[-1]) if fitted_on else None
         flagged = flag_warnings(answers.columns)
         others = other_problems(answers.columns, self._past.symbols_before(date, RECENT), self._pinned.market)
         problems = [*map(str, flagged), *others]

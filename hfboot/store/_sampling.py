@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from hfboot._base.arrays import offsets_of, places_within
-from hfboot._base.durations import DAY
+from hfboot._base.durations import DAY, HOUR
 from hfboot._base.errors import HfbootWarning, InputError, collecting_warnings
 from hfboot._base.types import IntArray
 from hfboot._days.record import Flag
@@ -152,10 +152,11 @@ def _half_days(date: datetime.date, bars: Bars, pinned: Pinned) -> dict[int, int
         return {}
     hours = parse_hours(session.hours)
     midnight = int(np.datetime64(date, "ns").astype(np.int64))
-    times = (bars.times().tz_convert(pinned.zone).tz_localize(None).asi8 if bars.zone else bars.stamps) - midnight
+    readings = bars.times().tz_convert(pinned.zone).tz_localize(None).asi8 if bars.zone else bars.stamps
+    times = readings - midnight
     times = times[bars.traded & (times >= hours.opens[0]) & (times < hours.closes[-1])]
-    last_hour = hours.closes[-1] - DAY // 24
-    if 2 * np.sum(times >= last_hour) >= np.sum(times < hours.opens[0] + DAY // 24):
+    last_hour = hours.closes[-1] - HOUR
+    if 2 * np.sum(times >= last_hour) >= np.sum(times < hours.opens[0] + HOUR):
         return {}
     for exchange in EXCHANGES:
         if exchange.hours == hours and session.tz in (None, exchange.zone):

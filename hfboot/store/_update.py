@@ -1,15 +1,16 @@
 """One update, from a source to one commit."""
 
 import datetime
-import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from hfboot._base.alike import grouped_alike
 from hfboot._base.checks import check_flag
 from hfboot._base.errors import HfbootWarning, InputError, collecting_warnings, warn
 from hfboot._base.warning_kinds import PartialDataWarning, StoreWarning
+from hfboot._base.words import counted
 from hfboot._days.assets import some_of
 from hfboot.store._intake import Change, Delivery, changes_in
 from hfboot.store._options import given_options
@@ -126,14 +127,12 @@ def _compact(days: Table) -> None:
 
 def _tell(warnings: Mapping[Date, list[HfbootWarning]], refusals: Mapping[Date, InputError]) -> None:
     """Give one warning of each kind, however many nights have it."""
-    alike: dict[object, tuple[HfbootWarning, list[str]]] = {}
-    for date, own in warnings.items():
-        for warning in own:
-            wording = re.sub(r"'.*?'|[\d,.%]|and [\d,]+ more|\s", "", str(warning))[:24]
-            alike.setdefault((type(warning), wording), (warning, []))[1].append(str(date))
-    for warning, dates in alike.values():
-        others = f" Likewise on {len(dates) - 1:,} later night(s)." if len(dates) > 1 else ""
-        warn(f"{dates[0]}: {warning}{others}", type(warning))
+    dated = ((date, warning) for date, own in warnings.items() for warning in own)
+    for warning, nights in grouped_alike(dated):
+        first, *later = dict.fromkeys(nights)
+        others = f" Likewise on {counted(len(later), 'later night')}." if later else ""
+        warn(f"{first}: {warning}{others}", type(warning))
     if refusals:
         dates = list(map(str, refusals))
-        warn(f"{len(dates):,} night(s) were left out: {some_of(dates)}. {refusals[max(refusals)]}", PartialDataWarning)
+        left_out = f"{counted(len(dates), 'night')} had to be left out: {some_of(dates)}."
+        warn(f"{left_out} {refusals[max(refusals)]}", PartialDataWarning)

@@ -154,8 +154,8 @@ def test_each_night_keeps_its_problems_and_its_market_wide_jumps(whole):
     assert nights[DATES[1]].problems == []
     assert [jump["time"] for jump in nights[JUMP].market["jumps"]] == [f"{JUMP}T12:05:00-04:00"]
     assert "looks like a split" in nights[SPLIT].problems[0]
-    assert nights[JUMP].problems == ["1 symbol(s) were not there the night before: 'NEW'."]
-    assert nights[CRASH].problems == ["1 symbol(s) of the night before are missing: 'DDD'."]
+    assert nights[JUMP].problems == ["The night has 1 symbol new since the night before: 'NEW'."]
+    assert nights[CRASH].problems == ["The night has 1 symbol missing since the night before: 'DDD'."]
 
 
 def test_the_same_prices_again_change_nothing(market, copy, tmp_path):
