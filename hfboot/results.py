@@ -16,6 +16,7 @@ from hfboot._base.optional import pd
 from hfboot._base.spans import Counts, Curves, Floats, Labels, ManyDays, OneDay, Span, Spanning, result_class
 from hfboot._base.types import BoolArray, FloatArray, PerDay
 from hfboot._base.warning_kinds import PrecisionWarning
+from hfboot._base.words import counted
 
 __all__ = ["IntervalResult", "Result", "TestResult"]
 
@@ -45,9 +46,11 @@ def _own_fields(kind: Any) -> dict[str, object]:
 def false_discovery_pvalues(pvalue: FloatArray) -> FloatArray:
     """Return Benjamini and Hochberg's adjustment of the p-values that are not NaN."""
     usable = np.flatnonzero(~np.isnan(pvalue))
-    order = usable[np.argsort(pvalue[usable])][::-1]
+    # Of m, the k-th smallest is multiplied by m / k, and then lowered to any smaller product of a larger one.
+    largest_first = usable[np.argsort(pvalue[usable])][::-1]
+    ranks = np.arange(len(usable), 0, -1)
     adjusted = np.full(len(pvalue), np.nan)
-    adjusted[order] = np.minimum.accumulate(pvalue[order] * len(order) / np.arange(len(order), 0, -1))
+    adjusted[largest_first] = np.minimum.accumulate(pvalue[largest_first] * len(usable) / ranks)
     return adjusted
 
 
@@ -114,8 +117,11 @@ class Result(Shown, Spanning[Span]):
             findings = self._one_day()
         else:
             usable = self.status == "ok"
-            findings = f"{len(usable):,} days" + ("" if usable.all() else f", {np.sum(~usable):,} unusable")
-            findings += f"; {self._many_days(usable)}" if usable.any() else ""
+            findings = counted(len(usable), "day")
+            if not usable.all():
+                findings += f", {np.sum(~usable):,} unusable"
+            if usable.any():
+                findings += f"; {self._many_days(usable)}"
         draws = f"{self.n_resamples:,} resamples, seed {self.seed}" if self.n_resamples else "asymptotic"
         return f"{type(self).__name__} ({draws})\n  {_description(self.procedure)}\n  {findings}"
 
@@ -186,7 +192,9 @@ class TestResult(Result[Span]):
     def _adjusted(self, level: float) -> PerDay:
         if isinstance(self.status, str):
             return self.pvalue
-        adjusted, tested = false_discovery_pvalues(self.pvalue), np.count_nonzero(self.status == "ok")
+        adjusted = false_discovery_pvalues(self.pvalue)
+        tested = np.count_nonzero(self.status == "ok")
+        # A lone day passes if its least p-value, 1 / (1 + resamples), is at most level / tested.
         needed = math.ceil(tested / level - 1e-9) - 1
         if 0 < self.n_resamples < needed and not np.any(adjusted <= level):
             warn(

@@ -26,7 +26,8 @@ def check_number(
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(rule)
     number = float(value)
-    if not (low < number < high or (number == low and brackets[0] == "[") or (number == high and brackets[1] == "]")):
+    is_at_a_closed_end = (number == low and brackets[0] == "[") or (number == high and brackets[1] == "]")
+    if not (low < number < high or is_at_a_closed_end):
         raise InputError(rule)
 
 
@@ -58,7 +59,8 @@ def evaluated(name: str, function: Callable[..., Any], *arguments: FloatArray, s
         raise TypeError(f"{name} must be a function, not {function!r}.")
     values = np.asarray(function(*(argument.copy() for argument in arguments)), dtype=np.float64)
     shape = arguments[0].shape
-    if values.shape not in ((), shape) or not (np.all(np.isfinite(values) & (signed | (values >= 0))) and values.any()):
+    are_allowed = np.all(np.isfinite(values)) and (signed or np.all(values >= 0))
+    if values.shape not in ((), shape) or not are_allowed or not values.any():
         rule = "not all zero" if signed else "none negative and not all zero"
         raise InputError(f"{name} must map arrays to as many finite numbers, {rule}. Mend the function.")
     return np.broadcast_to(values, shape).copy()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from html import escape
 from typing import Any
 
@@ -24,6 +25,13 @@ def as_text(text: str) -> str:
     return _Text(text)
 
 
+def _quantiles(numbers: pd.DataFrame) -> pd.DataFrame:
+    # Nothing lies between a finite value and an infinite one, such as the end of an unbounded interval.
+    is_unbounded = numbers.isin([math.inf, -math.inf]).any(axis=None)
+    quantiles = numbers.quantile([0, 0.05, 0.5, 0.95, 1], interpolation="nearest" if is_unbounded else "linear")
+    return quantiles.set_axis(["least", "5%", "median", "95%", "most"])
+
+
 class Shown:
     """A subclass gives `to_pandas` and its repr."""
 
@@ -38,7 +46,8 @@ class Shown:
         polars.DataFrame
             With null where that has NaN.
         """
-        polars, table = require("polars", "polars"), self.to_pandas()
+        polars = require("polars", "polars")
+        table = self.to_pandas()
         frame = polars.from_pandas(table.reset_index(drop=not any(table.index.names)))
         return frame.cast({"date": polars.Date}) if "date" in frame.columns else frame
 
@@ -51,9 +60,10 @@ class Shown:
             Which shows as it prints.
         """
         table = self.to_pandas()
-        numbers, words = table.select_dtypes("number").astype(float), table.select_dtypes(exclude="number")
+        numbers = table.select_dtypes("number").astype(float)
+        words = table.select_dtypes(exclude="number")
         if len(table) > _ROWS_SHOWN:
-            numbers = numbers.quantile([0, 0.05, 0.5, 0.95, 1]).set_axis(["least", "5%", "median", "95%", "most"])
+            numbers = _quantiles(numbers)
         lines = [repr(self), "", numbers.T.to_string(float_format="{:.4g}".format, header=len(table) > 1)]
         for name, column in words.items():
             lines.append(f"{name}: " + ", ".join(f"{word} ({n:,})" for word, n in column.value_counts().items()))

@@ -1,3 +1,5 @@
+"""The errors and the warning that all others inherit, and how warnings reach the caller."""
+
 import os
 import re
 import sys
@@ -58,7 +60,8 @@ def warn(message: str, kind: type[HfbootWarning]) -> None:
     frame: FrameType | None = sys._getframe()  # noqa: SLF001
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, kind, stacklevel=level)
 
 

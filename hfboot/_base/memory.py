@@ -22,9 +22,11 @@ def total_memory() -> int:
 
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for path in map(Path, _CONTAINER_LIMITS):
-        if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdecimal():
+        text = path.read_text().strip() if os.access(path, os.R_OK) else ""
+        if text.isdecimal():
             limits.append(int(text))
-    if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+    cap, _ = resource.getrlimit(resource.RLIMIT_AS)
+    if cap != resource.RLIM_INFINITY:
         limits.append(cap)
     return min(limits)
 

@@ -1,3 +1,5 @@
+"""The names of the types that every floor uses."""
+
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, ForwardRef, TypeAlias
 

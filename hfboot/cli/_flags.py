@@ -20,7 +20,8 @@ class _Out(argparse.Action):
     """Keeps the closing slash that marks a folder, which a Path drops."""
 
     def __call__(self, parser: object, options: argparse.Namespace, text: Any, flag: str | None = None) -> None:
-        options.out, options.out_is_folder = as_path(text), text.endswith(("/", os.sep))
+        options.out = as_path(text)
+        options.out_is_folder = text.endswith(("/", os.sep))
 
 
 class _Clean(argparse.Action):
@@ -35,15 +36,19 @@ class _TickRule(argparse.Action):
     """Gathers the options of TickRules as the option clean, in a form that JSON can hold."""
 
     def __call__(self, parser: object, options: argparse.Namespace, value: Any, flag: str | None = None) -> None:
-        rules = options.clean if isinstance(options.clean, dict) else {}
+        rules = dict(options.clean) if isinstance(options.clean, dict) else {}
         name, fixed = self.const
-        options.clean = rules | {name: fixed if self.nargs == 0 else value} if name else rules
+        if name:  # --tick-rules itself sets no rule
+            rules[name] = fixed if self.nargs == 0 else value
+        options.clean = rules
 
 
 def _as_conditions(text: str) -> str | int | list[str] | None:
     if re.fullmatch(r"0x[0-9a-fA-F]+", text):
         return int(text, 16)
-    return {"auto": text, "taq": text, "mask": text, "all": None}.get(text, text.split(","))
+    if text in ("auto", "taq", "mask"):
+        return text
+    return None if text == "all" else text.split(",")
 
 
 def _add_tick_flags(parser: argparse.ArgumentParser) -> None:
@@ -114,19 +119,21 @@ def add_inference_flags(parser: argparse.ArgumentParser, seed: int | None) -> No
     add("--workers", type=int, default=-1, metavar="N", help="cores to use (default: -1, all cores)")
 
 
+def add_question_flags(parser: argparse.ArgumentParser, confidence: float | None, chosen_for: str) -> Any:
+    """Add the flags that a report and a store share, and return the function that adds more to their group."""
+    add = parser.add_argument_group("the daily table").add_argument
+    add("--questions", metavar="LIST", help="some of variance,jumps,tail,activity,gaussianity,risk (default: all)")
+    add("--confidence", type=float, default=confidence, metavar="LEVEL", help="of the intervals (default: 0.95)")
+    add("--estimator", choices=["realized", "kernel"], help=f"of the intervals (default: whichever suits {chosen_for})")
+    add("--independent-days", action="store_true", help="give each day random numbers of its own, which is slower")
+    add("--no-periodicity", dest="periodicity", action="store_false", help="do not allow for the intraday pattern")
+    return add
+
+
 def add_table_flags(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(out_is_folder=False)
-    add = parser.add_argument_group("the daily table").add_argument
-    add(
-        "--questions",
-        metavar="LIST",
-        help="some of variance,jumps,tail,activity,gaussianity,risk (default: all)",
-    )
-    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (default: 0.95)")
-    add("--estimator", choices=["realized", "kernel"], help="of the intervals (default: whichever suits the file)")
-    add("--independent-days", action="store_true", help="give each day random numbers of its own, which is slower")
+    add = add_question_flags(parser, confidence=0.95, chosen_for="the file")
     add("--jumps", type=as_path, metavar="FILE", help="a row a jump as .csv or .parquet")
-    add("--no-periodicity", dest="periodicity", action="store_false", help="do not allow for the intraday pattern")
     add(
         "--out",
         action=_Out,

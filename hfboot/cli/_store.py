@@ -6,7 +6,7 @@ import sys
 from typing import Any
 
 from hfboot._base.optional import require
-from hfboot.cli._flags import NewCommand, add_inference_flags, add_price_flags, as_path
+from hfboot.cli._flags import NewCommand, add_inference_flags, add_price_flags, add_question_flags, as_path
 from hfboot.report._terminal import say
 
 _EXAMPLES = """examples:
@@ -27,13 +27,8 @@ def add_commands(command: NewCommand) -> None:
     update.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster, which computes the nights")
     add_price_flags(update)
     add_inference_flags(update, seed=1)
-    add = update.add_argument_group("the daily table").add_argument
+    add = add_question_flags(update, confidence=None, chosen_for="each symbol")
     add("--market", metavar="SYMBOL", help="the symbol that betas are on")
-    add("--questions", metavar="LIST", help="some of variance,jumps,tail,activity,gaussianity,risk (default: all)")
-    add("--confidence", type=float, metavar="LEVEL", help="of the intervals (default: 0.95)")
-    add("--estimator", choices=["realized", "kernel"], help="of the intervals (default: whichever suits each symbol)")
-    add("--independent-days", action="store_true", help="give each day random numbers of its own, which is slower")
-    add("--no-periodicity", dest="periodicity", action="store_false", help="do not allow for the intraday pattern")
     # A flag that is not given means the store's own value, and not the default.
     unsaid = ("seed", "resamples", "level", "clean", "independent_days", "periodicity")
     update.set_defaults(run=_update, **dict.fromkeys(unsaid))

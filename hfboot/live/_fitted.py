@@ -10,6 +10,7 @@ import numpy as np
 from hfboot._base.errors import InputError, collecting_warnings, warn
 from hfboot._base.types import BoolArray, IntArray
 from hfboot._base.warning_kinds import PartialDataWarning
+from hfboot._base.words import counted
 from hfboot._days.intraday import days_in
 from hfboot._days.panel import Panel, for_each, market_in, some_of
 from hfboot._days.session import Session
@@ -49,7 +50,8 @@ class Fitted:
         return np.asarray((self.hours[0] <= time) & (time <= self.hours[1]))
 
     def stored(self) -> dict[str, Any]:
-        if odd := [symbol for symbol in (*self.symbols, *self.left_out) if type(symbol) not in (str, int)]:
+        odd = [symbol for symbol in (*self.symbols, *self.left_out) if type(symbol) not in (str, int)]
+        if odd:
             raise InputError(f"JSON cannot hold the symbols {some_of(odd)}. Name the assets with text or integers.")
         return vars(self) | {"session": asdict(self.session), "left_out": list(self.left_out.items())}
 
@@ -76,7 +78,7 @@ def fit(history: Panel | Store, level: float, market_wide: bool, profile: Any) -
         symbols = sorted(set(snapshot.rows([], start=last - _MONTH)["symbol"].to_pylist()))
         blocks = (snapshot.panel(block, last - _YEAR) for block in _in_blocks(symbols))
         profile = snapshot.profiles() if profile is None else profile
-        return _fit(blocks, level / len(symbols) if market_wide else level, profile, level, market_wide)
+        return _fit(blocks, len(symbols), profile, level, market_wide)
     if not isinstance(history, Panel):
         raise TypeError(
             f"history must be a Store or a Panel, not a {type(history).__name__}. Make one with load_panel, or for one "
@@ -87,17 +89,18 @@ def fit(history: Panel | Store, level: float, market_wide: bool, profile: Any) -
             "A feed is sampled as its history was, so the history needs one session and one grid of times. Make it "
             "from prices, with load_panel or intraday_panel."
         )
-    return _fit([history], level / len(history) if market_wide else level, profile, level, market_wide)
+    return _fit([history], len(history), profile, level, market_wide)
 
 
 def _in_blocks(symbols: list[str]) -> Iterator[list[str]]:
     return (symbols[start : start + _SYMBOLS_A_BLOCK] for start in range(0, len(symbols), _SYMBOLS_A_BLOCK))
 
 
-def _fit(blocks: Iterable[Panel], own_level: float, profile: Any, level: float, market_wide: bool) -> Fitted:
+def _fit(blocks: Iterable[Panel], n_symbols: int, profile: Any, level: float, market_wide: bool) -> Fitted:
+    own_level = level / n_symbols if market_wide else level
     monitors = {}
     left_out = {}
-    silence = 1.0
+    silence = 1.0  # the chance that no symbol trades in a step, if they are independent
     dates: list[Any] = []
     for panel in blocks:
         if profile is None:
@@ -121,7 +124,9 @@ def _fit(blocks: Iterable[Panel], own_level: float, profile: Any, level: float, 
         reason = f"In {first!r}: {left_out[first]}"
         if not monitors:
             raise InputError(f"None of the {len(left_out):,} symbols can be watched. {reason}")
-        warn(f"{len(left_out):,} symbol(s) will not be watched: {some_of(left_out)}. {reason}", PartialDataWarning)
+        warn(
+            f"{counted(len(left_out), 'symbol')} will not be watched: {some_of(left_out)}. {reason}", PartialDataWarning
+        )
     assert panel.session is not None
     times = [np.asarray(monitor.periodicity.times).view(np.int64) for monitor in monitors.values()]
     return Fitted(

@@ -24,10 +24,12 @@ class Lines:
         ticks = []
         for line in (whole + newline).decode("utf-8-sig", "replace").split("\n"):
             try:
-                if tick := self._tick(line):
-                    ticks.append(tick)
+                tick = self._tick(line)
             except (ValueError, LookupError, TypeError, RecursionError, csv.Error):
                 self._refuse(line)
+                continue
+            if tick is not None:
+                ticks.append(tick)
         return ticks
 
     def refuse_the_rest(self) -> None:
@@ -49,10 +51,12 @@ class Lines:
         if line[0] in "{[":
             return _of_json(json.loads(line))
         fields = next(csv.reader([line], skipinitialspace=True)) if '"' in line else line.split(",")
-        if "price" in line.lower() and "price" in (names := [field.strip().lower() for field in fields]):
-            self._columns = [names.index(_one_of(options, names)) for options in _NAMES]
-            self._width = len(names)
-            return None
+        if "price" in line.lower():  # a quick look, before the fields are searched for a header's names
+            names = [field.strip().lower() for field in fields]
+            if "price" in names:
+                self._columns = [names.index(_one_of(options, names)) for options in _NAMES]
+                self._width = len(names)
+                return None
         if self._width is not None and len(fields) != self._width:
             raise ValueError
         time, symbol, price = self._columns

@@ -17,6 +17,7 @@ from hfboot._base.durations import SECOND
 from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.public import public
+from hfboot._base.words import counted
 from hfboot._days.panel import Panel
 from hfboot._days.periodicity import spoken_step
 from hfboot._profile.profile import Profiles, check_profile
@@ -120,21 +121,22 @@ class LiveMonitor:
             The alarms of the steps that these ticks closed, each with the ``time`` at which its step ended, and its
             ``symbol``, log ``return``, ``price``, ``score`` and ``threshold``.
         """
-        session = self._feed.fitted.session
-        if not any(map(_is_many, (time, symbol, price))):
-            instant = as_instant(time, session)
-            self._queue.append((instant, self._places.get(symbol, -1), as_price(price)))
-            can_wait = instant <= self._feed.due and not self._feed.held.size and len(self._queue) < _LONGEST_QUEUE
-            return [] if can_wait else self._drain()
-        lengths = {
-            len(each) if _is_many(each) else None for each in (time, symbol if _is_many(symbol) else time, price)
-        }
-        if len(lengths) > 1 or getattr(price, "ndim", 1) != 1:
+        if any(map(_is_many, (time, symbol, price))):
+            return self._take_batch(time, symbol, price)
+        instant = as_instant(time, self._feed.fitted.session)
+        self._queue.append((instant, self._places.get(symbol, -1), as_price(price)))
+        can_wait = instant <= self._feed.due and not self._feed.held.size and len(self._queue) < _LONGEST_QUEUE
+        return [] if can_wait else self._drain()
+
+    def _take_batch(self, times: Any, symbols: Any, prices: Any) -> list[dict[str, Any]]:
+        columns = (times, symbols, prices) if _is_many(symbols) else (times, prices)
+        if not all(map(_is_many, columns)) or len(set(map(len, columns))) > 1 or getattr(prices, "ndim", 1) != 1:
             raise InputError("A batch needs a time and a price for each tick, and a symbol for each or one for all.")
-        places = (
-            as_places(symbol, self._places) if _is_many(symbol) else np.full(len(time), self._places.get(symbol, -1))
-        )
-        ticks = Ticks(as_instants(time, session), places, as_prices(price))
+        if _is_many(symbols):
+            places = as_places(symbols, self._places)
+        else:
+            places = np.full(len(times), self._places.get(symbols, -1))
+        ticks = Ticks(as_instants(times, self._feed.fitted.session), places, as_prices(prices))
         return self._drain() + self._feed.take(ticks)
 
     def advance(self, time: Any) -> list[dict[str, Any]]:
@@ -232,8 +234,8 @@ class LiveMonitor:
         scope = "the market" if fitted.market_wide else "each"
         when = "no tick yet" if self.time is None else f"at {self.time}"
         return (
-            f"LiveMonitor({len(fitted.symbols):,} symbol(s), every {spoken_step(fitted.step)}, level {fitted.level:g} "
-            f"for {scope}, {when})"
+            f"LiveMonitor({counted(len(fitted.symbols), 'symbol')}, every {spoken_step(fitted.step)}, "
+            f"level {fitted.level:g} for {scope}, {when})"
         )
 
 

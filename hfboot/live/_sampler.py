@@ -76,8 +76,10 @@ class Sampler:
         alarms = []
         while self.end < instant:
             # The next day is looked up first, so that a failure of the calendar changes nothing.
-            after = max(self.end, int(self.pending.times.min(initial=instant)) - 1)
-            tomorrow = steps_after(after, self.fitted.session, self.fitted.step) if self.is_at_the_close else None
+            tomorrow = None
+            if self.is_at_the_close:
+                next_tick = int(self.pending.times.min(initial=instant))
+                tomorrow = steps_after(max(self.end, next_tick - 1), self.fitted.session, self.fitted.step)
             end = self.end
             alarms += self._judge()
             self.closed = end
@@ -121,8 +123,8 @@ class Sampler:
         is_kept = self.last_times == self.steps.starts[self.day.position]
         self.first_times = np.where(is_kept, self.last_times, _NO_FIRST)
         self.last_times = np.where(is_kept, self.last_times, NEVER)
-        self.first_prices = self.last_prices * is_kept
-        self.last_prices = self.last_prices * is_kept
+        self.last_prices = np.where(is_kept, self.last_prices, 0.0)
+        self.first_prices = self.last_prices.copy()
         self.start_prices = np.zeros(len(is_kept))
 
     def stored(self) -> dict[str, Any]:

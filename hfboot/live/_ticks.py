@@ -104,9 +104,11 @@ def _as_column(values: Any) -> Any:
 
 def _reader_of(value: Any) -> Callable[[NDArray[Any], Session], IntArray] | None:
     if isinstance(value, str):
-        if stamp := _STAMP.fullmatch(value):
+        stamp = _STAMP.fullmatch(value)
+        if stamp:
             return _read_aware if stamp[1] else _read_naive
-        if epoch := _EPOCH.fullmatch(value):
+        epoch = _EPOCH.fullmatch(value)
+        if epoch:
             return _read_fractions if epoch[1] else _read_integers
         return None
     if isinstance(value, datetime.datetime | np.datetime64):
@@ -139,8 +141,8 @@ def _read_fractions(values: NDArray[Any], _: Session) -> IntArray:
 
 
 def _of_stamps(stamps: Any, session: Session) -> IntArray:
-    years = np.asarray(stamps.tz_localize(None) if stamps.tz is None else stamps.tz_convert(None))
-    is_sound = (years > np.datetime64("1970")) & (years < np.datetime64("2255"))
+    plain = np.asarray(stamps.tz_localize(None) if stamps.tz is None else stamps.tz_convert(None))
+    is_sound = (plain > np.datetime64("1970")) & (plain < np.datetime64("2255"))  # so that nanoseconds hold it
     stamps = (stamps if is_sound.all() else stamps.where(is_sound)).as_unit("ns")
     if session.tz is None:
         stamps = stamps.tz_localize(None)

@@ -36,7 +36,7 @@ def steps_after(instant: int, session: Session, step: int) -> Steps:
     if not len(ahead):
         raise InputError(f"No session follows {np.datetime64(instant, 'ns')} soon ({session}). Check the stamps.")
     date = sessions.dates[ahead[0]]
-    counts = counts * (sessions.dates == date)
+    counts = np.where(sessions.dates == date, counts, 0)
     opens = sessions.opens.repeat(counts)
     starts = opens + places_within(counts) * step
     has_bells = bool(session.hours or session.calendar)

@@ -124,7 +124,8 @@ class _Watcher:
         sampler = self.feed.sampler
         if sampler is None or not sampler.has_ticked or self.heard_at is None:
             return []
-        if self.feed.clock + (time.monotonic() - self.heard_at) * SECOND <= self.feed.due:
+        silence = (time.monotonic() - self.heard_at) * SECOND
+        if self.feed.clock + silence <= self.feed.due:
             return []
         self.has_news = True
         self.heard_at = time.monotonic()

@@ -109,7 +109,7 @@ def test_bad_assets_get_a_status_and_one_that_stopped_is_named():
     assert "for an earlier day: 'GONE'" in said
     assert fit.status.tolist()[2:] == ["ok", "too few days", "cannot be fitted", "cannot be fitted", "ok"]
     assert np.isnan(fit.params[3:6]).all()
-    assert "7 asset(s), 3 with no result" in fit.summary()
+    assert "7 assets, 3 with no result" in fit.summary()
     with pytest.raises(hf.InputError, match="In 'LOGS': variance is negative"):
         fit["LOGS"]
     with pytest.raises(hf.InputError, match="Pick one first"):
@@ -126,7 +126,7 @@ def test_each_assets_evaluation_is_its_own():
     assert_frame_equal(found["A"].to_pandas(), alone.to_pandas(), check_exact=True)
     assert_frame_equal(found.to_pandas().loc["A"], alone.to_pandas(), check_exact=True)
     assert (found.qlike[1], found.coverage[1]) == (alone.qlike, alone.coverage)
-    assert "12 forecasts of 3 asset(s)" in repr(found)
+    assert "12 forecasts of 3 assets" in repr(found)
 
 
 def test_days_give_their_realized_variance_without_half_days_and_halts():

@@ -120,7 +120,7 @@ def test_listings_and_delistings_get_their_statuses():
 
     with pytest.warns(hf.PartialDataWarning) as caught:
         record = MODEL.evaluate(variance, returns=returns)
-    assert "In 'B': 20 return(s) had no forecast" in str(caught[1].message)
+    assert "In 'B': 20 returns had no forecast" in str(caught[1].message)
     assert record.n.tolist() == [140, 10, 0, 134, 135, 140]
     assert record.status.tolist() == ["ok", "ok", "too few days", "ok", "ok", "ok"]
     assert len(record.to_pandas()) == record.pooled["n"] == 559
