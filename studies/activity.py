@@ -52,7 +52,8 @@ def lengths_of(design: str, seed: int, days: int, lengths: tuple[int, ...]) -> d
 
 
 def rejections(designs: dict[str, dict[int, Array]], published: list[list[float | None]]) -> str:
-    rows, paper = [], chain.from_iterable(published)
+    paper = chain.from_iterable(published)
+    rows = []
     for design, samples in designs.items():
         for n, returns in samples.items():
             tests = (hf.ActivityTest(power=power, method=METHODS[name]) for power, name in COLUMNS)
@@ -61,7 +62,8 @@ def rejections(designs: dict[str, dict[int, Array]], published: list[list[float 
 
 
 def estimates(designs: dict[str, dict[int, Array]]) -> str:
-    rows, paper = [], chain.from_iterable(ESTIMATES)
+    paper = chain.from_iterable(ESTIMATES)
+    rows = []
     for design, samples in designs.items():
         for n, returns in samples.items():
             indices = (run(hf.ActivityTest(power=p, method=hf.Asymptotic()), returns).index for p in (0.7, 0.9))
@@ -73,7 +75,8 @@ def estimates(designs: dict[str, dict[int, Array]]) -> str:
 def variants(days: int) -> str:
     rows = []
     for index in (1.5, 1.8, 2.0):
-        returns, found = hf.simulate.locally_stable(days, 390, index=index, steps=390, rng=2).returns, []
+        returns = hf.simulate.locally_stable(days, 390, index=index, steps=390, rng=2).returns
+        found = []
         for options in ({}, {"lags": (2, 4)}, {"estimator": "characteristic"}):
             result = hf.ActivityInterval(**options).run(returns, n_resamples=199, rng=1)
             found.append(f"{cell(covered(result, index))} / {np.nanmedian(result.high - result.low):.2f}")

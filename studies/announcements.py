@@ -20,7 +20,9 @@ FEDERAL_RESERVE = {
     2019: "01-09 01-30 02-20 03-20 04-10 05-01 05-22 06-19 07-10 07-31 08-21 09-18 10-09 10-30 11-20 12-11",
 }
 N = 390
-TEN, TWO = 30, 270  # the positions of the returns that start at 10:00 and at 14:00
+# The positions of the returns that start at 10:00 and at 14:00.
+TEN = 30
+TWO = 270
 
 
 def full_days(path: Path) -> pd.DataFrame:

@@ -92,7 +92,7 @@ def activity(folder: Path) -> Iterator[str]:
         for minutes in (1, 2):
             results = [run(hf.ActivityTest(method=method), sessions(folder, name, minutes)) for method in methods]
             averages = (f"{average(results[0].index):.2f}" for average in (np.nanmean, np.nanmedian))
-            rows.append([name * (minutes == 1), minutes, *averages, *map(share, results)])
+            rows.append([name if minutes == 1 else "", minutes, *averages, *map(share, results)])
     yield table(["Series", "Minutes", "Mean", "Median", "Asymptotic", "LSB 1", "LSB 2", "Default"], rows)
 
 
@@ -110,13 +110,15 @@ def gaussianity(folder: Path) -> Iterator[str]:
         "for currencies."
     )
     tests = [hf.GaussianityTest(distance="ks", method=each) for each in (hf.Asymptotic(), hf.DependentWildBootstrap())]
-    estimator, rows = hf.ActivityInterval(estimator="characteristic", power=0.51, method=hf.Asymptotic()), []
+    estimator = hf.ActivityInterval(estimator="characteristic", power=0.51, method=hf.Asymptotic())
+    rows = []
     for name in MINUTES:
         for minutes in (1, 2, 5):
             days = sessions(folder, name, minutes)
             rates = (share(run(test, days)) for test in (*tests, hf.GaussianityTest()))
             index = f"{np.nanmedian(run(estimator, days).estimate):.2f}"
-            rows.append([name * (minutes == 1), minutes, cell(np.concatenate(list(days)) == 0), *rates, index])
+            zeros = cell(np.concatenate(list(days)) == 0)
+            rows.append([name if minutes == 1 else "", minutes, zeros, *rates, index])
     yield table(["Series", "Minutes", "Zeros", "KS, asymptotic", "KS, wild", "Default", "Index"], rows)
     vix = run(tests[1], daily_vix(folder))
     yield (

@@ -72,6 +72,7 @@ def legend(days: int, compared: bool = True) -> str:
         f"Figures are percentages of {days:,} simulated days with 999 replicates each, so one near 5 or 95 has a "
         f"standard error of {math.sqrt(5 * 95 / days):.1f}."
     )
-    return text + compared * (
-        " The paper's are in brackets. **Bold** marks a gap of over a point that is also over two standard errors."
-    )
+    if compared:
+        text += " The paper's are in brackets."
+        text += " **Bold** marks a gap of over a point that is also over two standard errors."
+    return text

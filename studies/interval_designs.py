@@ -30,7 +30,8 @@ class Days(NamedTuple):
     mean_beta: Array
 
 
-MILD, ALL = {"stale": 0.1, "tick": 0.5, "noise": 0.5}, {"stale": 0.25, "tick": 1, "noise": 1}
+MILD = {"stale": 0.1, "tick": 0.5, "noise": 0.5}
+ALL = {"stale": 0.25, "tick": 1, "noise": 1}
 ONLY_ZEROS = {
     "Clean": Scenario(),
     **{f"{share:g}% stale": Scenario(stale=share / 100) for share in (1, 2.5, 5, 10, 25)},
@@ -79,7 +80,8 @@ def efficient(days: int, n: int, fisher: float, wildness: float, seed: int) -> D
     shocks = np.random.default_rng(seed).standard_normal((5, days, n + 1))
     f1, f2, f3 = autoregression(shocks[:3], np.exp(-2 / n))[..., :-1]
     pattern = hf.simulate.diurnal_pattern(n) / np.sqrt(n)
-    of_x, of_y = pattern * np.exp(wildness * 0.4 * f1), 1.5 * pattern * np.exp(wildness * (0.32 * f1 + 0.24 * f2))
+    of_x = pattern * np.exp(wildness * 0.4 * f1)
+    of_y = 1.5 * pattern * np.exp(wildness * (0.32 * f1 + 0.24 * f2))
     correlation = np.tanh(fisher + 0.15 * f3)
     market = -0.5 * shocks[0, :, 1:] + np.sqrt(0.75) * shocks[3, :, 1:]
     asset = correlation * market + np.sqrt(1 - correlation**2) * shocks[4, :, 1:]
@@ -94,7 +96,8 @@ def observed(returns: Array, unit: Array, scenario: Scenario, random: np.random.
     if scenario.tick:
         path = scenario.tick * np.floor(path / scenario.tick + random.random(unit.shape))
     if scenario.stale:
-        steps, missed = np.arange(path.shape[1]), random.random(path.shape) < scenario.stale
+        steps = np.arange(path.shape[1])
+        missed = random.random(path.shape) < scenario.stale
         if scenario.stale_run:  # a Markov chain, whose state is drawn afresh only now and then
             afresh = random.random(path.shape) < 1 / (scenario.stale_run * (1 - scenario.stale))
             missed = np.take_along_axis(missed, np.maximum.accumulate(afresh * steps, axis=1), axis=1)
@@ -104,13 +107,16 @@ def observed(returns: Array, unit: Array, scenario: Scenario, random: np.random.
 
 def simulate(scenario: Scenario, days: int, n: int, seed: int) -> Days:
     y, x, matrix, mean_beta = efficient(days, n, scenario.fisher, scenario.wildness, seed)
-    random, (of_y, _, of_x) = np.random.default_rng(seed + 1), np.sqrt(np.abs(matrix))[..., None]
+    random = np.random.default_rng(seed + 1)
+    of_y, _, of_x = np.sqrt(np.abs(matrix))[..., None]
     if scenario.jumps:
-        common, own = (
-            0.5 * random.standard_normal((2, days, 1)) * (random.integers(n, size=(2, days, 1)) == np.arange(n))
-        )
-        jump_y, jump_x = of_y * (common + own), of_x * common
-        y, x = y + jump_y, x + jump_x
+        sizes = 0.5 * random.standard_normal((2, days, 1))
+        places = random.integers(n, size=(2, days, 1))
+        common, own = sizes * (places == np.arange(n))
+        jump_y = of_y * (common + own)
+        jump_x = of_x * common
+        y = y + jump_y
+        x = x + jump_x
         if scenario.jumps == "include":
             matrix = matrix + np.array([jump_y**2, jump_y * jump_x, jump_x**2]).sum(axis=2)
     seen = (observed(returns, unit / np.sqrt(n), scenario, random) for returns, unit in ((y, of_y), (x, of_x)))

@@ -7,7 +7,8 @@ import numpy as np
 import hfboot as hf
 from studies.common import Array, table
 
-JUMP_BETA, CONTINUOUS_BETA = 1.5, 1.0
+JUMP_BETA = 1.5
+CONTINUOUS_BETA = 1.0
 # Days, returns a day, the chance of a jump on a day, its spread in ordinary returns, and that of its own beta.
 DESIGNS = [
     (60, 78, 0.3, 10, 0.0),
@@ -31,7 +32,8 @@ def sample(
 
 
 def row(samples: int, design: tuple[int, int, float, float, float]) -> list[object]:
-    rng, found = np.random.default_rng(163), []
+    rng = np.random.default_rng(163)
+    found = []
     while len(found) < samples:
         try:
             found.append(hf.JumpBeta().run(*sample(rng, *design), rng=rng))

@@ -39,9 +39,11 @@ class Design(NamedTuple):
 
     def with_jumps(self, share: float, count: int = 1) -> tuple[Array, NDArray[np.int64]]:
         """Add so many jumps a day, each with this share, and tell where the last is."""
-        random, returns = np.random.default_rng(3), self.returns.copy()
+        random = np.random.default_rng(3)
+        returns = self.returns.copy()
         for _ in range(count):
-            place, sign = random.integers(returns.shape[1], size=len(returns)), random.choice([-1, 1], len(returns))
+            place = random.integers(returns.shape[1], size=len(returns))
+            sign = random.choice([-1, 1], len(returns))
             returns[np.arange(len(returns)), place] += sign * np.sqrt(share * self.variance)
         return returns, place
 

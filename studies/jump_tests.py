@@ -18,8 +18,10 @@ PERCENT = 0.01
 
 
 def rows(days: int, n: int) -> Iterator[list[object]]:
-    design, friction = Design.two_factor(days, n, seed=111), FRICTIONS["10% stale, tick 0.5"]
-    few, (count, share) = design.first(days // 2), MANY[n]
+    design = Design.two_factor(days, n, seed=111)
+    friction = FRICTIONS["10% stale, tick 0.5"]
+    few = design.first(days // 2)
+    count, share = MANY[n]
     one = few.with_jumps(SHARE[n])[0]
     samples = [design.returns, seen(design.returns, friction), one, seen(one, friction)]
     samples += [few.with_jumps(SHARE[n], 3)[0], few.with_jumps(share, count)[0]]

@@ -6,7 +6,8 @@ from dataclasses import replace
 import hfboot as hf
 from studies.common import Array, cell, coarsen, figures, legend, run, table
 
-BOOT1, BOOT2 = hf.ThresholdBootstrap(bias_correction=False), hf.ThresholdBootstrap()
+BOOT1 = hf.ThresholdBootstrap(bias_correction=False)
+BOOT2 = hf.ThresholdBootstrap()
 TESTS = {
     "Asymptotic": hf.JumpTest(method=hf.Asymptotic()),
     "Boot1": hf.JumpTest(method=BOOT1),
@@ -92,7 +93,8 @@ def page(days: int) -> Iterator[str]:
         "steeper one: the stated one cubed comes near its figures, but so do several others."
     )
     diurnal = hf.simulate.two_factor(days, **FINE, diurnal=True, jump_intensity=0.058, rng=2)
-    calm, with_jumps = diurnal.returns - diurnal.jumps, diurnal.returns[diurnal.jump_variation > 0]
+    calm = diurnal.returns - diurnal.jumps
+    with_jumps = diurnal.returns[diurnal.jump_variation > 0]
     past = hf.simulate.two_factor(2000, 576, diurnal=True, rng=3).returns
     yield panel(calm, DIURNAL_SIZE)
     yield "## The same, with the published periodicity fitted on 2,000 other days"

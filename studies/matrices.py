@@ -10,7 +10,8 @@ from hfboot._base.errors import collecting_warnings
 from studies.common import Array, table
 from studies.tick_designs import CORRELATION, VOLATILITY, tick_day
 
-LIQUID, THIN = [20_000, 16_000, 8000], [8000, 4000, 2000]
+LIQUID = [20_000, 16_000, 8000]
+THIN = [8000, 4000, 2000]
 DESIGNS = {
     "Liquid assets, with noise of 1 basis point": (LIQUID, 1e-4),
     "Liquid assets, with noise of 3 basis points": (LIQUID, 3e-4),
@@ -25,7 +26,8 @@ def estimates(days: int, ticks: list[int], noise: float) -> dict[str, Array]:
         tick_day(rng, ticks, noise, date) for date in np.datetime64("2020-01-01") + np.arange(days).astype("m8[D]")
     ]
     prices = {symbol: pd.concat([day[symbol] for day in drawn]) for symbol in drawn[0]}
-    matrix, refresh = hf.measures.covariance_matrix, hf.intraday_panel(prices, "refresh")
+    matrix = hf.measures.covariance_matrix
+    refresh = hf.intraday_panel(prices, "refresh")
     grids = {every: hf.intraday_panel(prices, every, hours="09:30-16:00") for every in ("10s", "1min", "5min")}
     return {
         **{f"Realized, every {every}": matrix(panel) for every, panel in grids.items()},

@@ -10,8 +10,10 @@ from studies.jump_designs import FRICTIONS, LEGEND, SHARE, Design, seen, shows_a
 
 
 def row(n: int, name: str, past: Design, later: Design, length: int = 250, jumpy: bool = False) -> list[object]:
-    friction, (jumped, place) = FRICTIONS[name], later.with_jumps(SHARE[n])
-    calm, jumped = seen(later.returns, friction), seen(jumped, friction)
+    friction = FRICTIONS[name]
+    jumped, place = later.with_jumps(SHARE[n])
+    jumped = seen(jumped, friction)
+    calm = seen(later.returns, friction)
     history = past.returns
     if jumpy:
         history = np.where(np.arange(len(history))[:, None] % 5, history, past.with_jumps(1)[0])
@@ -19,7 +21,7 @@ def row(n: int, name: str, past: Design, later: Design, length: int = 250, jumpy
     false = [100 * monitor.replay(calm).any(axis=1).mean() for monitor in monitors]
     at_once = np.arange(len(place)), shows_at(jumped, place)
     caught = [100 * monitor.replay(jumped)[at_once].mean() for monitor in monitors]
-    label = name + ", a jump in every fifth day fitted" * jumpy
+    label = f"{name}, a jump in every fifth day fitted" if jumpy else name
     return [
         n,
         label,
@@ -32,9 +34,8 @@ def row(n: int, name: str, past: Design, later: Design, length: int = 250, jumpy
 
 def rows(fits: int, days: int, diurnal: bool) -> Iterator[list[object]]:
     for n in SHARE:
-        past, later = (
-            Design.two_factor(count, n, seed, diurnal=diurnal) for count, seed in ((250 * fits, 121), (days, 122))
-        )
+        past = Design.two_factor(250 * fits, n, seed=121, diurnal=diurnal)
+        later = Design.two_factor(days, n, seed=122, diurnal=diurnal)
         yield from (row(n, name, past, later) for name in (FRICTIONS if diurnal else ["Clean"]))
         if diurnal:
             yield row(n, "Clean", past, later, jumpy=True)
@@ -42,7 +43,8 @@ def rows(fits: int, days: int, diurnal: bool) -> Iterator[list[object]]:
 
 
 def page(days: int) -> Iterator[str]:
-    fits, days = max(1, days // 500), days // 2
+    fits = max(1, days // 500)
+    days //= 2
     yield "# The live monitor"
     yield (
         f"Percentages of {days:,} two-factor days at the 5% level, averaged over monitors from {fits} histories. The "

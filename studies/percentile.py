@@ -7,7 +7,8 @@ from studies.common import cell, coarsen, covered, legend, run, table
 
 
 def page(days: int) -> Iterator[str]:
-    one, pair = hf.simulate.two_factor(days, 390, steps=390, rng=1), hf.simulate.bivariate(days, 390, steps=390, rng=1)
+    one = hf.simulate.two_factor(days, 390, steps=390, rng=1)
+    pair = hf.simulate.bivariate(days, 390, steps=390, rng=1)
     yield "# Coverage of the percentile intervals"
     yield "95% intervals with the default blocks, on `two_factor` and `bivariate`. " + legend(days, compared=False)
     rows = []

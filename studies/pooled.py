@@ -9,7 +9,8 @@ import hfboot as hf
 from hfboot._base.errors import collecting_warnings
 from studies.common import Array, cell, table
 
-YEAR, N = 250, 78
+YEAR = 250
+N = 78
 MODELS: dict[str, tuple[float, Callable[..., object]]] = {
     "Two-factor, diurnal": (2, partial(hf.simulate.two_factor, diurnal=True)),
     "A large jump a day (F)": (2, partial(hf.simulate.activity_design, "F")),
@@ -49,7 +50,9 @@ def page(days: int) -> Iterator[str]:
         "A tick is in root mean square returns. The index is the median estimate, with the median half width of its "
         "95% interval."
     )
-    years, profiled, months = [], [], []
+    years = []
+    profiled = []
+    months = []
     for seed, (name, share, frictions) in enumerate(ROWS):
         index, model = MODELS[name]
         returns = model(max(1, int(most * share)) * YEAR, N, steps=2 * N, rng=seed).returns

@@ -18,9 +18,11 @@ def row(path: Path) -> list[object]:
     sampled = hf.intraday_returns(hf.read_prices(path), "1min", calendar="XNYS", stamp="start")
     days = np.array([day for day in sampled if len(day) == 390])
     random = np.random.default_rng(1)
-    place, sign = random.integers(390, size=(len(days), 1)), random.choice([-1, 1], (len(days), 1))
+    place = random.integers(390, size=(len(days), 1))
+    sign = random.choice([-1, 1], (len(days), 1))
     jumped = days + sign * np.sqrt(0.3 * (days**2).sum(axis=1, keepdims=True)) * (np.arange(390) == place)
-    default, published = hf.JumpTest(), hf.JumpTest(method=hf.ThresholdBootstrap())
+    default = hf.JumpTest()
+    published = hf.JumpTest(method=hf.ThresholdBootstrap())
     rates = [
         cell(run(test, returns).reject()) for test, returns in ((published, days), (default, days), (default, jumped))
     ]
@@ -66,6 +68,7 @@ if __name__ == "__main__":
     warnings.filterwarnings("ignore", ".*no session in the calendar")
     paths = [Path(name) for name in sys.argv[1:]]
     minutes = [path for path in paths if "_1min_" in path.name]
+    grids = [(path, step) for path in paths for step in (["5min", "1min"] if path in minutes else ["5min"])]
     header = ["Series", "Days", "Zeros", "Flagged, as published", "Flagged, default", "Added jumps found, default"]
     scan_header = ["Series", "Step", "Days", "Flagged", "At a false discovery rate of 5%", "Jumps a time of day"]
     scan_header += ["Commonest times", "Just after a half hour, %", "p-value of 2018-12-19"]
@@ -80,16 +83,10 @@ if __name__ == "__main__":
         "`JumpScan()` at 5% with no periodicity. Times are in New York, and are the ends of the returns. Most "
         "scheduled news comes on the hour or the half hour, so the next column counts the returns that start then; the "
         "share that chance would give is in brackets. The last is for the Federal Reserve's announcement at 14:00.",
-        table(
-            scan_header,
-            (busiest_times(path, step) for path in paths for step in ["5min"] + ["1min"] * (path in minutes)),
-        ),
+        table(scan_header, (busiest_times(path, step) for path, step in grids)),
         "## The default intervals",
         "The share of days on which the variance takes the kernel, and its median width over the realized one's.",
-        table(
-            ["Series", "Step", "Kernel, %", "Width"],
-            (widths(path, step) for path in paths for step in ["5min"] + ["1min"] * (path in minutes)),
-        ),
+        table(["Series", "Step", "Kernel, %", "Width"], (widths(path, step) for path, step in grids)),
         "The median beta of the Nasdaq 100 on the S&P 500 at one minute, with more of their prices made stale.",
         table(
             ["Made stale", "Days", "Default", "Realized"],

@@ -36,7 +36,8 @@ def rows(days: int, n: int) -> Iterator[list[object]]:
 
 
 def discoveries(days: int) -> Iterator[list[object]]:
-    design, count = Design.two_factor(days, 78, seed=104), days // 50
+    design = Design.two_factor(days, 78, seed=104)
+    count = days // 50
     returns = np.vstack([design.first(count).with_jumps(1)[0], design.returns[count:]])
     for name in ("Clean", "10% stale, tick 0.5"):
         rejected = run(hf.JumpScan(), seen(returns, FRICTIONS[name])).reject(fdr=True)

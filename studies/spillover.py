@@ -66,7 +66,8 @@ ALTERNATIVES += [("C30", data) for data in ("390r5", *FRICTIONS)]
 
 
 def markov_jumps(random: np.random.Generator, n: int) -> tuple[Array, Array]:
-    counts, rate = np.zeros((2, DAYS), dtype=np.int64), 0.25
+    counts = np.zeros((2, DAYS), dtype=np.int64)
+    rate = 0.25
     for day in range(DAYS):
         counts[:, day] = random.poisson(rate, 2)
         rate = 1.0 if counts[0, day] else 0.25
@@ -81,7 +82,8 @@ def sample(jumps: str, data: str, seed: list[int]) -> list[Array]:
     pair = hf.simulate.two_assets(DAYS, **JUMPS[jumps][1], **DATA[data][1], rng=random)
     assets = [asset.jump_variation if data == "true" else asset.returns for asset in (pair.target, pair.source)]
     if jumps == "Mk":
-        added = markov_jumps(random, DATA[data][1]["n"])[data == "true"]
+        as_returns, as_variation = markov_jumps(random, DATA[data][1]["n"])
+        added = as_variation if data == "true" else as_returns
         assets = [asset + own for asset, own in zip(assets, added, strict=True)]
     if data in FRICTIONS:
         assets = [hf.simulate.with_frictions(asset, **FRICTIONS[data][1], rng=random) for asset in assets]
@@ -111,7 +113,8 @@ def panel(designs: list[tuple[str, str]], samples: int, seed: int) -> str:
 
 
 def page(days: int) -> Iterator[str]:
-    nulls, alternatives = max(1, days // 25), max(1, days // 50)
+    nulls = max(1, days // 25)
+    alternatives = max(1, days // 50)
     yield "# Size and power of the spillover test"
     yield (
         "Rejections at 5% over 1,000 days of `two_assets`, with 99 permutations a scheme or 199 moon replicates. The "

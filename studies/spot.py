@@ -36,7 +36,8 @@ def sample(days: int, n: int, roughness: float, diurnal: bool, jumps: float, sta
 
 
 def row(n: int, name: str, days: int) -> list[object]:
-    (returns, truth), cells = sample(days, n, *DESIGNS[name]), []
+    returns, truth = sample(days, n, *DESIGNS[name])
+    cells = []
     for side in ("both", "past"):
         for uniform in (False, True):
             result = hf.SpotVolatility(side=side, uniform=uniform).run(returns, n_resamples=9999, rng=1)

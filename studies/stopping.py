@@ -7,7 +7,8 @@ from studies.common import cell, legend, run, table
 
 
 def page(days: int) -> Iterator[str]:
-    returns, rows = hf.simulate.two_factor(days, 78, rng=1).returns, []
+    returns = hf.simulate.two_factor(days, 78, rng=1).returns
+    rows = []
     for kind in (hf.JumpTest, hf.ActivityTest, hf.GaussianityTest):
         full, early = (run(kind(stop_after=stop), returns) for stop in (None, 10))
         rates = [cell(result.reject(level)) for level in (0.05, 0.01) for result in (full, early)]

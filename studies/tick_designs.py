@@ -9,7 +9,8 @@ import hfboot as hf
 from studies.common import Array
 
 SECONDS = 23_400
-CORRELATION, VOLATILITY = 0.6, 0.01
+CORRELATION = 0.6
+VOLATILITY = 0.01
 
 
 def tick_day(
@@ -24,7 +25,9 @@ def tick_day(
     def walk(clock: Array) -> Array:
         return VOLATILITY * np.cumsum(np.sqrt(np.diff(clock, prepend=0)) * rng.standard_normal(len(clock)))
 
-    common, opening, prices = walk(elapsed), np.datetime64(date, "ns") + np.timedelta64(570, "m"), {}
+    common = walk(elapsed)
+    opening = np.datetime64(date, "ns") + np.timedelta64(570, "m")
+    prices = {}
     for asset, stamps in enumerate(own):
         at = times.searchsorted(stamps)
         level = CORRELATION**0.5 * common[at] + (1 - CORRELATION) ** 0.5 * walk(elapsed[at])

@@ -101,7 +101,8 @@ def page(days: int) -> Iterator[str]:
     header = [f"{'Log' if log else 'Raw'}, {name}" for log, name in COLUMNS]
     models = {"Heston's model": hf.simulate.heston, "two-factor model": hf.simulate.two_factor}
     for position, (name, model) in enumerate(models.items()):
-        simulated, own = model(days, 1152, steps=23_040, rng=1), slice(4 * position, 4 * position + 4)
+        simulated = model(days, 1152, steps=23_040, rng=1)
+        own = slice(4 * position, 4 * position + 4)  # this model's columns of the paper's tables
         yield f"## Table 1, fixed blocks: {name}"
         rows = ([int(n), int(size), *row(simulated, n, int(size), paper[own])] for n, size, *paper in TABLE_1)
         yield table(["n", "Block", *header], rows)

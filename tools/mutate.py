@@ -37,7 +37,7 @@ from cosmic_ray.mutating import mutate_code
 
 MODULES = """_activity/*.py _gaussianity/*.py _spillover/*.py _variance/*.py _covariance/*.py _nulls/*.py _realized/*.py
     _jumps/*.py _engine/intervals.py _engine/pooling.py _engine/draws.py measures/*.py simulate/*.py _spot/*.py
-    _forecast/*.py _days/factors.py _days/periodicity.py"""
+    _forecast/*.py _days/factors.py _days/periodicity.py _days/placing.py"""
 # Not the pinned results of the release, which would notice any change without knowing the right value.
 _FOLDERS = """activity covariance days forecast gaussianity jumps measures nulls panels simulate spillover spot variance
     engine/test_defaults.py engine/test_descriptions.py engine/test_quantiles.py engine/test_sequential.py
@@ -53,7 +53,8 @@ OPERATORS = re.compile(
 # Declarations and checks of options compute nothing, and are tested elsewhere.
 NOT_A_FORMULA = re.compile(r"\s*(@|check_\w+\(|raise )")
 PYTEST = ["--tb=no", "--assert=plain", "-p", "no:cacheprovider", "-p", "no:xdist", "-p", "no:hypothesispytest"]
-MOST_BYTES, EXAMPLES = 2**33, 12
+MOST_BYTES = 2**33
+EXAMPLES = 12  # of each property test
 
 
 class Mutant(NamedTuple):
@@ -96,7 +97,8 @@ class Collected:
     """A pytest plugin that hands the collected tests to a function, in place of running them."""
 
     def __init__(self, use: Callable[[dict[str, pytest.Item]], Any]) -> None:
-        self.use, self.answer = use, "(collection)"
+        self.use = use
+        self.answer = "(collection)"
 
     def pytest_sessionstart(self) -> None:
         """Spend less on each property test, and nothing on making its failure small."""
@@ -119,8 +121,10 @@ def mutants() -> Iterator[Mutant]:
     """Yield every mutant of every module."""
     operators = {name: plugins.get_operator(name)() for name in plugins.operator_names() if OPERATORS.fullmatch(name)}
     for path in sorted(path for pattern in MODULES.split() for path in Path("hfboot").glob(pattern)):
-        source, seen = path.read_text(), Counter()
-        nodes, lines = list(ast_nodes(get_ast(source))), source.splitlines()
+        source = path.read_text()
+        lines = source.splitlines()
+        nodes = list(ast_nodes(get_ast(source)))
+        seen = Counter()
         functions = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.FunctionDef)]
         bodies = {row for each in functions for row in range(each.body[0].lineno, each.end_lineno + 1)}
         for name, operator in operators.items():
@@ -171,7 +175,8 @@ def passes(item: pytest.Item, following: pytest.Item | None) -> bool:
 
 def traced() -> Trace | str:
     """Run every test unchanged, and return what each did, or the name of one that fails."""
-    lines, seconds = coverage.Coverage(data_file=None, include="hfboot/*", config_file=False), {}
+    lines = coverage.Coverage(data_file=None, include="hfboot/*", config_file=False)
+    seconds = {}
 
     def run_all(items: dict[str, pytest.Item]) -> str | None:
         for name, item in items.items():
@@ -202,7 +207,9 @@ def after_import(mutant: Mutant, tests: list[str]) -> str | None:
     """Import the changed module afresh, and test it. The likeliest test goes alone, as collecting takes a while."""
     mutant.path.write_text(mutant.changed_source())
     for stage in filter(None, (tests[:1], tests[1:])):
-        if failure := Collected(partial(first_failure, stage)).run({name.split("::")[0] for name in stage}):
+        files = {name.split("::")[0] for name in stage}
+        failure = Collected(partial(first_failure, stage)).run(files)
+        if failure:
             return failure
     return None
 
@@ -229,11 +236,13 @@ def in_place(
 
 def try_each(left: list[Mutant], log: Path, patience: float) -> None:
     """Log each mutant's outcome."""
-    if isinstance(trace := in_child(0, traced), str):
+    trace = in_child(0, traced)
+    if isinstance(trace, str):
         sys.exit(f"The tests must pass before any change, but this failed: {trace}")
 
     def try_one(mutant: Mutant, test: Callable[[Mutant, list[str]], str | None]) -> None:
-        source, tests = mutant.path.read_text(), trace.tests_of(mutant, patience)
+        source = mutant.path.read_text()
+        tests = trace.tests_of(mutant, patience)
         caught_by = in_child(10 + 5 * sum(trace.seconds[name] for name in tests), test, mutant, tests)
         mutant.path.write_text(source)
         trace.catches[mutant.path, caught_by] += 1
@@ -282,9 +291,11 @@ def main() -> None:
         sys.dont_write_bytecode = True
         sys.path.insert(0, str(root))
         os.chdir(root)
-        wanted, done = [each for each in mutants() if re.search(options.only, each.name)], logged(log)
+        wanted = [each for each in mutants() if re.search(options.only, each.name)]
+        done = logged(log)
         settled = {name for name, each in done.items() if each["caught_by"] or not options.again}
-        if left := [each for each in wanted if each.name not in settled]:
+        left = [each for each in wanted if each.name not in settled]
+        if left:
             try_each(left, log, options.patience)
     done = logged(log)
     survivors = [done[each.name] for each in wanted if not done[each.name]["caught_by"]]
