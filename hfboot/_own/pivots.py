@@ -53,7 +53,7 @@ def nested_errors(statistic: OfDays, sampler: Sampler, key: NDArray[np.uint32], 
     """Return a standard error that needs no formula: the statistic's spread over days drawn from each day."""
     inner_draws = repeated(key, first, INNER_DAYS)
 
-    def errors(days: FloatArray) -> FloatArray:
+    def of_some(days: FloatArray) -> FloatArray:
         scale = np.abs(days).max(axis=1)
         batch = Batch(days / scale[:, None], scale, np.mean(days == 0, axis=1))
         rows = np.flatnonzero(np.isfinite(scale) & (scale > 0))
@@ -63,7 +63,16 @@ def nested_errors(statistic: OfDays, sampler: Sampler, key: NDArray[np.uint32], 
             spread[rows] = statistic(inner.reshape(-1, batch.n)).reshape(-1, INNER_DAYS).std(axis=1, ddof=1)
         return spread
 
+    def errors(days: FloatArray) -> FloatArray:
+        step = _days_with_their_own(days.shape[1])
+        return np.concatenate([of_some(days[start : start + step]) for start in range(0, len(days), step)])
+
     return errors
+
+
+def _days_with_their_own(n: int) -> int:
+    """Return how many days fit in the cache, each with those that are drawn from it."""
+    return max(1, _RETURNS_AT_ONCE // (n * INNER_DAYS))
 
 
 def pivots(
@@ -79,9 +88,7 @@ def pivots(
     """Draw ``count`` days like one, some at a time. With no ``error``, each is divided by the spread of them all."""
     values = np.empty(count)
     errors = np.ones(count)
-    step = max(1, _RETURNS_AT_ONCE // (day.n * INNER_DAYS))
-    if error is None:  # so no further days are drawn
-        step *= INNER_DAYS
+    step = _days_with_their_own(day.n) * INNER_DAYS
     for first in range(0, count, step):
         rows = slice(first, min(count, first + step))
         drawn = np.ascontiguousarray(sampler(numbered(key, first, rows.stop - first), day)[0])
