@@ -9,7 +9,6 @@ from hfboot._base.errors import InputError, warn
 from hfboot._base.memory import check_memory
 from hfboot._base.types import BoolArray, FloatArray
 from hfboot._base.warning_kinds import PartialDataWarning
-from hfboot._base.words import counted
 from hfboot._days.container import Days
 from hfboot._days.panel import some_of
 from hfboot._engine.protocol import Periodic, periodic_factors
@@ -62,14 +61,14 @@ def windows_at(times: JumpTimes, market: Days, procedure: Periodic, *, rank: int
 def _tell_left_out(is_usable: BoolArray, is_whole: BoolArray, symbols: tuple[Any, ...], rank: int) -> None:
     if is_usable.sum() <= rank:
         raise InputError(
-            f"Of {counted(len(is_usable), 'jump')}, there are returns at and around {is_usable.sum():,}, "
-            f"and a test of rank {rank} needs {rank + 1}. Pass more days, or more times: of a result, "
-            f"only the jumps with a score of {LEAST_SCORE} are taken, and of its jumps() all."
+            f"A test of rank {rank} needs {rank + 1} jumps with returns at and around them, and has "
+            f"{is_usable.sum():,} of {len(is_usable):,}. Pass more days, or more times: of a result, only the jumps "
+            f"with a score of {LEAST_SCORE} are taken, and of its jumps() all."
         )
     if is_whole.sum() <= rank:
         raise InputError(
-            f"There are returns at and around every jump for only {counted(is_whole.sum(), 'asset')}, and a test of "
-            f"rank {rank} needs {rank + 1}. Pass a period in which more of them trade."
+            f"A test of rank {rank} needs {rank + 1} assets with returns at and around every jump, and has "
+            f"{is_whole.sum():,}. Pass a period in which more of them trade."
         )
     if not is_usable.all():
         warn(

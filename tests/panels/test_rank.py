@@ -97,10 +97,10 @@ def test_what_is_left_out_is_counted():
     assert found.statistic == pytest.approx(hf.RankJumpTest().run(cube[:7], times=TIMES, rng=1).statistic)
     for returns, times, message in [
         (cube, TIMES[:1], "needs 2"),
-        (cube, TIMES[:0], "There are 0 jump"),
-        (panel, [], "There are 0 jump"),
+        (cube, TIMES[:0], "has 0 of 0"),
+        (panel, [], "has 0 of 0"),
         (cube[:1], TIMES, "at least 2 assets"),
-        (panel[["S0", "S7"]], stamps, "Only 1 asset"),
+        (panel[["S0", "S7"]], stamps, r"2 assets .* and has 1\."),
         (cube, stamps, "no times of day"),
         (cube, TIMES[["day"]], "neither a time"),
         (panel, ["noon"], "times must be"),

@@ -69,7 +69,7 @@ def test_a_bad_file_changes_nothing_and_exits_with_a_clear_error(name, store, tm
 
 def test_a_short_night_is_left_out_of_a_history_or_stored_if_asked_and_mended_later(store, tmp_path):
     short = MARKET[MARKET["time"] < f"{DATES[2]} 12:00-04:00"]
-    with pytest.warns(hf.PartialDataWarning, match=f"1 night.s. were left out: '{DATES[2]}'"):
+    with pytest.warns(hf.PartialDataWarning, match=f"1 night had to be left out: '{DATES[2]}'"):
         store.update(short)
     assert store.days()["date"].nunique() == 2
     with pytest.warns(hf.IrregularDayWarning, match="end early"):
