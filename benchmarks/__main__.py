@@ -26,6 +26,7 @@ BENCHMARKS = [
     "morning",
     "live",
     "ticks",
+    "own_statistic",
 ]
 
 
