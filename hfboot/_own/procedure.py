@@ -198,7 +198,7 @@ def bootstrap(
         jumps `FrictionBootstrap` or `ThresholdBootstrap`.
     standard_error : callable, optional
         The statistic's, as a function of the same kind. A constant factor in it does not matter. Without it, 20
-        further days are drawn from each replicate, which takes about 15 times as long.
+        further days are drawn from each replicate, which takes five to ten times as long.
     studentize : bool
         False divides no replicate by its own standard error. That suits a test whose statistic has no unit.
     confidence_level : float
