@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 
 import hfboot as hf
 from benchmarks.prices import TEN_YEARS, write_market
-from benchmarks.timing import duration, peak_memory, race
+from benchmarks.timing import Job, duration, peak_memory, race
 from studies.common import table
 
 NIGHT = (5000, 1, 1)  # stocks, days, and the minutes of a bar
@@ -70,7 +70,7 @@ def write_history(path: Path) -> None:
 
 
 def history_row(name: str, path: Path) -> list[str]:
-    jobs = {
+    jobs: dict[str, Job] = {
         "inferred": partial(hf.load_days, path),
         "hours": partial(hf.load_days, path, hours="09:30-16:00"),
         "calendar": partial(hf.load_days, path, calendar="XNYS"),

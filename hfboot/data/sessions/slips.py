@@ -31,7 +31,7 @@ class Slips(NamedTuple):
     def of_rows(self, clock: IntArray) -> IntArray:
         runs = DayRuns.of(clock, self.night)
         places = self.days.searchsorted(runs.days).clip(max=len(self.days) - 1)
-        return self.shifts[places].repeat(runs.counts)
+        return np.asarray(self.shifts[places].repeat(runs.counts))
 
 
 def find_slips(activity: Activity) -> Slips:
