@@ -68,7 +68,7 @@ def test_coarse_bars_can_be_taken_as_they_are():
 @pytest.mark.parametrize("zone", [None, "America/New_York"])
 def test_a_session_that_the_calendar_lacks_is_named(span, zone):
     times = PRICES.index.append(on_days(span, first="2024-07-04", days=1)).sort_values().tz_localize(zone)
-    with pytest.warns(hf.HfbootWarning, match="1 date.*XNYS.*: 2024-07-04"):
+    with pytest.warns(hf.HfbootWarning, match=r"Some dates.*XNYS.*: 1 \(2024-07-04\)"):
         assert len(hf.intraday_returns(walk(times), calendar="XNYS")) == 5
 
 
