@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
+from plain_prices import plain_prices
 
 import hfboot as hf
-from hfboot.report._demo import demo_prices
 
-PRICES = demo_prices(1)[0][: 79 * 70]
+PRICES = plain_prices()[: 79 * 70]
 DAYS = hf.intraday_returns(PRICES)
 JUMPS = hf.JumpTest().run(DAYS, rng=1, keep_replicates=True)
 

@@ -1,27 +1,27 @@
 """The answers at the top of an asset's page."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hfboot._base.words import counted
 from hfboot.report._figures import medians, volatility
+from hfboot.report._forecast import outlook_of
 from hfboot.report._html import Html, card, tag
 from hfboot.report._risk import MODEL, forecast_of, record_of
 from hfboot.report._table import AssetReport
 
-_LARGEST = 3
-
 
 def cards(report: AssetReport) -> Iterator[Html]:
-    yield _volatility(report)
     if report.settings.asks("risk"):
         yield _risk(report)
+        yield _outlook(report)
+    yield _volatility(report)
     if report.settings.asks("jumps"):
-        yield _count_of_jumps(report)
-    if len(report.jumps):
-        yield _largest_jumps(report)
+        yield _jumps(report)
     if "beta" in report.columns and report.usable["beta"].count():
         yield _beta(report)
 
@@ -35,71 +35,82 @@ def when(jump: "pd.Series[Any]") -> str:
     return f"{text}, undone at once" if jump["reverted"] else text
 
 
-def _volatility(report: AssetReport) -> Html:
-    variance = report.usable["variance"]
-    middle, low, high = volatility(medians(report.usable, "variance"), report.year)
-    return card(
-        "How volatile?",
-        f"{middle:.1%} a year",
-        tag("p", f"on the median day, within the trading hours. {_interval(report)} is {low:.1%} to {high:.1%}."),
-        tag(
-            "p", f"The wildest day was {variance.idxmax():%Y-%m-%d}, at {volatility(variance.max(), report.year):.0%}."
-        ),
-    )
+def _card(title: str, figure: str, *lines: str) -> Html:
+    return card(title, figure, *map(_paragraph, lines))
+
+
+def _paragraph(text: str) -> Html:
+    """Mark the dates, which a narrow card would break at their hyphens."""
+    parts = re.split(r"(\d{4}-\d\d-\d\d)", text)
+    return tag("p", *(tag("time", part) if place % 2 else part for place, part in enumerate(parts)))
 
 
 def _risk(report: AssetReport) -> Html:
-    title = "What may tomorrow cost?"
+    title = "Tomorrow's risk"
     forecast = forecast_of(report)
     if forecast is None:
-        return card(title, "Unknown", tag("p", "The section on tomorrow's risk says why."))
-    lines = [f"or more, with a chance of {1 - MODEL.level:.0%}. Such losses average {forecast.expected_shortfall:.2%}."]
+        return _card(title, "Unknown", "The section on tomorrow's risk says why.")
+    lines = [
+        f"or more is lost with a chance of {1 - MODEL.level:.0%}. Such losses average {forecast.expected_shortfall:.2%}."
+    ]
     record = record_of(report)
     if record is not None:
-        lines.append(f"{record.breaches:,} of {record.n:,} past forecasts were breached.")
-    return card(title, f"{forecast.value_at_risk:.2%}", *(tag("p", line) for line in lines))
+        lines.append(f"Past forecasts breached: {record.breaches:,} of {record.n:,}.")
+    return _card(title, f"{forecast.value_at_risk:.2%}", *lines)
 
 
-def _count_of_jumps(report: AssetReport) -> Html:
+def _outlook(report: AssetReport) -> Html:
+    title = "Tomorrow's volatility"
+    found = outlook_of(report)
+    if isinstance(found, str):
+        return _card(title, "Unknown", found)
+    return _card(
+        title,
+        f"{found.middle:.1%} a year",
+        f"within the trading hours, on the day after {found.after}.",
+        f"The {100 * report.settings.confidence:g}% interval is {found.low:.1%} to {found.high:.1%}.",
+    )
+
+
+def _volatility(report: AssetReport) -> Html:
+    variance = report.usable["variance"]
+    middle, low, high = volatility(medians(report.usable, "variance"), report.year)
+    return _card(
+        "Past volatility",
+        f"{middle:.1%} a year",
+        f"on the median day. {_interval(report)} is {low:.1%} to {high:.1%}.",
+        f"The wildest day was {variance.idxmax():%Y-%m-%d}, at {volatility(variance.max(), report.year):.0%}.",
+    )
+
+
+def _jumps(report: AssetReport) -> Html:
+    title = "Jumps"
     scanned = report.table["scan_pvalue"].count()
     if not scanned:
-        return card("How many jumps?", "Unknown", tag("p", "The days have too few returns for the scan."))
-    level = report.settings.level
-    clear = report.jumps["clear"].sum()
-    lines = []
-    if clear and report.fitted.profile is None:
-        lines.append(f"If the volatility is rough, over {100 * level:g}% of them may be false.")
-    elif clear:
-        lines.append(f"Under the tail that these days show, about {100 * level:g}% of them may be false.")
+        return _card(title, "Unknown", "The days have too few returns for the scan.")
     flagged = report.jumps["day"].nunique()
-    lines.append(
-        f"The scan flags {flagged:,} of {scanned:,} days, where chance would give about {level * scanned:,.0f}."
-    )
-    return card("How many jumps?", f"{clear:,} clear", *(tag("p", line) for line in lines))
-
-
-def _largest_jumps(report: AssetReport) -> Html:
+    by_chance = report.settings.level * scanned
+    lines = [
+        f"The scan flags {flagged:,} of {counted(scanned, 'day')}, where chance would give about {by_chance:,.0f}."
+    ]
     clear = report.jumps[report.jumps["clear"]]
-    are_clear = len(clear) >= _LARGEST
-    largest = (clear if are_clear else report.jumps).sort_values("return", key=np.abs, ascending=False)
-    first, *others = (jump for _, jump in largest.head(_LARGEST).iterrows())
-    return card(
-        "The largest clear ones?" if are_clear else "The largest flagged?",
-        f"{first['return']:+.2%}",
-        tag("p", f"on {when(first)} ({report.zone})"),
-        *(tag("p", f"{jump['return']:+.2%} on {when(jump)}") for jump in others),
-    )
+    if len(report.jumps):
+        candidates = clear if len(clear) else report.jumps
+        largest = candidates.iloc[np.argmax(candidates["return"].abs())]
+        kind = "clear one" if len(clear) else "flagged move"
+        lines.append(f"The largest {kind} was {largest['return']:+.2%} on {when(largest)}.")
+    if len(clear) and report.fitted.profile is None:
+        lines.append("With so few days, rough volatility can pass for a clear jump.")
+    return _card(title, f"{len(clear):,} clear" if len(clear) else "None clear", *lines)
 
 
 def _beta(report: AssetReport) -> Html:
     middle, low, high = medians(report.usable, "beta")
     correlation = report.usable["correlation"].dropna().median()
-    return card(
-        "What beta?",
-        f"{middle:.2f}",
-        tag("p", f"on the median day. {_interval(report)} is {low:.2f} to {high:.2f}."),
-        tag("p", f"The correlation with the market is {correlation:.2f}.") if pd.notna(correlation) else "",
-    )
+    lines = [f"on the median day. {_interval(report)} is {low:.2f} to {high:.2f}."]
+    if pd.notna(correlation):
+        lines.append(f"The correlation with the market is {correlation:.2f}.")
+    return _card("Beta", f"{middle:.2f}", *lines)
 
 
 def _interval(report: AssetReport) -> str:

@@ -1,6 +1,7 @@
 """What each subcommand does with its parsed flags."""
 
 import argparse
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -8,16 +9,15 @@ from hfboot._base.errors import InputError, noting
 from hfboot._spillover.procedure import SpilloverTest
 from hfboot.data.layout.paths import count_assets
 from hfboot.data.reading.ticks import SeveralAssetsError
-from hfboot.data.sampling.returns import intraday_returns
 from hfboot.data.sources.folders import named_files
 from hfboot.data.sources.streams import STANDARD_INPUT
 from hfboot.report._analysis import analysis, blaming
 from hfboot.report._console import deliver_jumps, progress_bar, tell_problems
-from hfboot.report._demo import HOURS, demo_prices, score
+from hfboot.report._demo import INTRODUCTION, demo_subject, score
 from hfboot.report._files import JUMP_COLUMNS, Found, Output, check_outputs, write_report
 from hfboot.report._folder import report_on_many, wants_parts
 from hfboot.report._inspect import inspect as inspect
-from hfboot.report._making import Subject, make_report
+from hfboot.report._making import make_report
 from hfboot.report._options import Request
 from hfboot.report._report import report_of
 from hfboot.report._settings import Settings
@@ -50,6 +50,7 @@ def report(options: argparse.Namespace) -> None:
         error.add_note("For a report on every symbol, pass --each-symbol.")
         raise
     _deliver(found, options)
+    tell_problems(found.problems)
 
 
 def _outputs(options: argparse.Namespace) -> list[Output]:
@@ -77,40 +78,46 @@ def _is_market_run(options: argparse.Namespace) -> bool:
         return wants_parts(options) and not out.suffix
     if wants_parts(options):
         return True
-    assets = count_assets(names := named_files(files).values())
+    names = named_files(files).values()
+    assets = count_assets(names)
     return assets > 1 and not (options.symbol and assets < len(names))
 
 
 def demo(options: argparse.Namespace) -> None:
     settings = Settings.of(options)
     check_outputs(_outputs(options))
-    prices, truth = demo_prices(settings.seed)
-    say("Simulated five-minute prices, with stochastic volatility and a jump on one day in ten.\n")
-    asset = Asset("Simulated prices", intraday_returns(prices, hours=HOURS))
+    say(f"{INTRODUCTION}\n")
+    subject, truth = demo_subject(settings.seed)
     with progress_bar() as progress:
-        found = make_report(Subject(asset), settings, progress)
+        found = make_report(subject, settings, progress)
     _deliver(found, options)
-    say(f"\n{score(found.table, truth, settings.level)}")
+    # The bad print is part of the show, so its warning is no cause for alarm on standard error.
+    say("\n".join(["", *found.problems, "", score(found.table, truth, settings.level)]))
 
 
 def spillover(options: argparse.Namespace) -> None:
-    settings, source = Settings.of(options), Source.of(options)
-    forms = [partial(SpilloverTest, window=options.window), partial(SpilloverTest, after_jumps=True)]
-    tests = [form(lag=lag, stop_after=settings.stop_after) for form in forms for lag in (options.lag, 0)]
+    settings = Settings.of(options)
+    source = Source.of(options)
+    on_all_days = SpilloverTest(window=options.window, lag=options.lag, stop_after=settings.stop_after)
+    after_jumps = SpilloverTest(after_jumps=True, lag=options.lag, stop_after=settings.stop_after)
     _check_standard_input([options.file_a, options.file_b, options.quotes])
-    names, assets = [], []
-    for label, path, own in (("A", options.file_a, source), ("B", options.file_b, source.second(options, "b"))):
-        with blaming(f"FILE_{label}"), progress_bar("Reading"):
-            asset = own.load(path)
-        names.append("\n   ".join([asset.title, *asset.notes]))
-        assets.append(asset.days)
-        tell_problems([f"In FILE_{label}: {problem}" for problem in asset.problems])
+    a = _load_one_of_two("FILE_A", options.file_a, source)
+    b = _load_one_of_two("FILE_B", options.file_b, source.second(options, "b"))
+    names = ["\n   ".join([asset.title, *asset.notes]) for asset in (a, b)]
+    results = []
     with progress_bar() as progress, noting(lambda: [" ".join(name.split()) for name in names]):
-        results = [
-            test.run(*pair, **settings.run_options, progress=partial(progress, "Permutations"))
-            for test, pair in zip(tests, 2 * [assets, assets[::-1]], strict=True)
-        ]
+        running = settings.run_options | {"progress": partial(progress, "Permutations")}
+        for test in (on_all_days, after_jumps):
+            results.append(test.run(a.days, b.days, **running))
+            results.append(replace(test, lag=0).run(b.days, a.days, **running))
     say(spillover_summary(names, results, settings.level))
+
+
+def _load_one_of_two(label: str, path: Path, source: Source) -> Asset:
+    with blaming(label), progress_bar("Reading"):
+        asset = source.load(path)
+    tell_problems([f"In {label}: {problem}" for problem in asset.problems])
+    return asset
 
 
 def _deliver(found: Found, options: argparse.Namespace) -> None:
@@ -122,4 +129,3 @@ def _deliver(found: Found, options: argparse.Namespace) -> None:
     if options.jumps is not None:
         lines.append(deliver_jumps(report.jumps, options.jumps))
     say("\n".join(lines))
-    tell_problems(report.problems)

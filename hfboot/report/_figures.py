@@ -53,9 +53,14 @@ class Figures(NamedTuple):
     night_share: float | None = None
     value_at_risk: float | None = None  # tomorrow's, as is the next
     expected_shortfall: float | None = None
+    step: float | None = None  # the finest that suits the asset, in seconds
+    last_date: str | None = None
+    wildest_date: str | None = None
+    largest_jump_date: str | None = None
 
 
-def figures_of(columns: Columns, jumps: Columns, year: int) -> Figures:
+def figures_of(dates: NDArray[np.datetime64], columns: Columns, jumps: Columns, year: int) -> Figures:
+    """Take a row a day, and a row a jump whose ``day`` counts those rows."""
     is_usable = columns["status"] == "ok"
     variance = columns["variance"][is_usable]
     has_scan = "scan_pvalue" in columns
@@ -70,7 +75,14 @@ def figures_of(columns: Columns, jumps: Columns, year: int) -> Figures:
         beta=_of_known(np.median, columns["beta"]) if "beta" in columns else None,
         zero_share=_of_known(np.mean, columns["zero_share"][is_usable]),
         night_share=night_share(columns),
+        last_date=str(dates[-1]),
+        wildest_date=_date_of_largest(dates[is_usable], variance),
+        largest_jump_date=_date_of_largest(dates[jumps["day"]], np.abs(jumps["return"])),
     )
+
+
+def _date_of_largest(dates: NDArray[np.datetime64], values: FloatArray) -> str | None:
+    return None if np.isnan(values).all() else str(dates[np.nanargmax(values)])
 
 
 def _of_known(statistic: Callable[[FloatArray], Any], values: FloatArray) -> float | None:

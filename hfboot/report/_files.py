@@ -60,7 +60,7 @@ def _as_page(found: Found) -> str:
     if isinstance(found, AssetReport):
         return page(found)
     errors = {str(symbol): error for symbol, error in found.errors.items()}
-    return overview(found.title, found.facts, errors, found.settings, found.shared_problems)
+    return overview(found.title, found.facts, found.by_day(), errors, found.settings, found.shared_problems)
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -11,7 +11,10 @@ from typing import Any
 from hfboot._base.errors import InputError
 from hfboot._base.optional import require
 
-_WIDE, _NARROW = (10, 3), (4, 2.7)  # in inches, at which a chart's text has the size of the page's
+# In inches, at which a chart's text has the size of the page's.
+_WIDE = (10, 3)
+_NARROW = (4, 2.7)
+_UNCLOSED = ("img", "input", "meta", "source")
 
 
 class Html(str):
@@ -22,11 +25,17 @@ def tag(name: str, /, *content: object, **attributes: object) -> Html:
     """Make an element. An attribute's underscores become hyphens, and a last one is dropped."""
     given = "".join(f' {key.rstrip("_").replace("_", "-")}="{escape(str(each))}"' for key, each in attributes.items())
     inner = "".join(each if isinstance(each, Html) else escape(str(each)) for each in content)
-    return Html(f"<{name}{given}>" + ("" if name in ("img", "meta", "source") else f"{inner}</{name}>"))
+    if name in _UNCLOSED:
+        return Html(f"<{name}{given}>")
+    return Html(f"<{name}{given}>{inner}</{name}>")
 
 
 def section(title: str, *content: object) -> Html:
     return tag("section", tag("h2", title), *content)
+
+
+def folded(summary: str, *content: object) -> Html:
+    return tag("details", tag("summary", summary), *content)
 
 
 def bullets(items: Iterable[object]) -> Html:
@@ -56,8 +65,9 @@ def chart(draw: Callable[..., Any], caption: str, *, wide: bool = False) -> Html
 
 
 def _drawn(draw: Callable[..., Any], size: tuple[float, float]) -> str:
-    figure, image = require("matplotlib.figure", "cli").Figure(figsize=size, layout="constrained"), io.BytesIO()
+    figure = require("matplotlib.figure", "cli").Figure(figsize=size, layout="constrained")
     draw(ax=figure.subplots())
+    image = io.BytesIO()
     with require("matplotlib", "cli").rc_context({"svg.hashsalt": "hfboot"}):  # so that a rerun gives the same bytes
         figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
     return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
@@ -65,8 +75,12 @@ def _drawn(draw: Callable[..., Any], size: tuple[float, float]) -> str:
 
 def document(title: str, subtitle: str, *content: object, script: str = "") -> str:
     """Make a page that may load nothing, and run no script but its own."""
-    own = f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'" if script else "'none'"
-    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src {own}"
+    body = [tag("header", tag("h1", title), tag("p", subtitle)), tag("main", *content)]
+    allowed = "none"
+    if script:
+        body.append(tag("script", Html(script)))
+        allowed = f"sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}"
+    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src '{allowed}'"
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
@@ -76,9 +90,7 @@ def document(title: str, subtitle: str, *content: object, script: str = "") -> s
         tag("title", title),
         tag("style", Html(asset("page.css"))),
     )
-    top = tag("header", tag("h1", title), tag("p", subtitle))
-    body = tag("body", top, tag("main", *content), *[tag("script", Html(script))] * bool(script))
-    return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
+    return f"<!doctype html>\n{tag('html', head, tag('body', *body), lang='en')}\n"
 
 
 def asset(name: str) -> str:

@@ -1,12 +1,17 @@
-"""A market's page: a sortable table of its assets, from the key figures that their parts hold."""
+"""A market's page: its answers, its days, and a sortable table of the key figures that its assets' parts hold."""
 
+import json
+import math
 import os
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
+import pandas as pd
 
 from hfboot._base.words import counted
 from hfboot.data.sources.cells import listed
@@ -14,11 +19,14 @@ from hfboot.report import _html as html
 from hfboot.report._drafts import replacing
 from hfboot.report._figure_table import figures_table
 from hfboot.report._figures import Figures, figures_of
+from hfboot.report._market_days import by_day, day_by_day, some, stored_days
 from hfboot.report._parts import Facts, stored_facts
 from hfboot.report._problems import Problems
 from hfboot.report._risk import point_forecast
 from hfboot.report._settings import Settings
 from hfboot.report._table import AssetReport
+
+_FIRST_ROWS = 100  # as in page.css: a browser takes seconds to lay out thousands
 
 
 def overview_paths(out: Path) -> tuple[Path, Path]:
@@ -46,8 +54,10 @@ def write_overview(out: Path, errors: Mapping[str, str], settings: Settings) -> 
     path = overview_paths(out)[0]
     if path.is_symlink() or (path.exists() and not _is_ours(path)):
         return None
-    stored = map(stored_facts, sorted(out.glob("part-*.parquet")))
-    text = overview(out.resolve().name, [facts for facts in stored if "figures" in facts], errors, settings)
+    stored = {part: stored_facts(part) for part in sorted(out.glob("part-*.parquet"))}
+    parts = [part for part, facts in stored.items() if "figures" in facts]
+    days = by_day(stored_days(some(parts)))
+    text = overview(out.resolve().name, [stored[part] for part in parts], days, errors, settings)
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", errors="replace")
     return path
@@ -55,7 +65,8 @@ def write_overview(out: Path, errors: Mapping[str, str], settings: Settings) -> 
 
 def key_facts(report: AssetReport, name: str) -> Facts:
     """Return what the page needs of an asset."""
-    figures = figures_of(report.columns, report.jump_columns, report.year)
+    figures = figures_of(report.dates, report.columns, report.jump_columns, report.year)
+    figures = figures._replace(step=report.fitted.step.seconds)
     risk = point_forecast(report) if report.settings.asks("risk") else None
     if risk is not None:
         figures = figures._replace(
@@ -73,9 +84,14 @@ def key_facts(report: AssetReport, name: str) -> Facts:
 
 
 def overview(
-    title: str, assets: Sequence[Facts], errors: Mapping[str, str], settings: Settings, shared: Sequence[str] = ()
+    title: str,
+    assets: Sequence[Facts],
+    days: pd.DataFrame,
+    errors: Mapping[str, str],
+    settings: Settings,
+    shared: Sequence[str] = (),
 ) -> str:
-    """Make the page. ``shared`` holds the problems that are no one asset's."""
+    """Make the page. ``days`` is from `by_day`, and ``shared`` holds the problems that are no one asset's."""
     rows = {facts["name"]: Figures(**facts["figures"]) for facts in assets}
     subtitle = counted(len(rows), "asset")
     content = []
@@ -83,14 +99,47 @@ def overview(
         subtitle += f" from {min(facts['first'] for facts in assets)} to {max(facts['last'] for facts in assets)}"
         cards = (html.card(question, figure, html.tag("p", more)) for question, figure, more in headlines(rows))
         content.append(html.tag("div", *cards, class_="cards"))
-        content.append(html.section("Assets", *figures_table("Asset", rows, settings.level, "sortable")))
     if errors:
         subtitle += f"; {len(errors):,} failed"
         content.append(html.section("Failed", html.table(["Asset", "Error"], sorted(errors.items()), "words")))
-    subtitle += f". Seed {settings.seed}. Click a heading to sort."
-    return html.document(
-        title, subtitle, *content, *_data(assets, shared), script=html.asset("sort.js") if rows else ""
+    if len(days):
+        content.append(day_by_day(days, len(rows), settings.level))
+    if rows:
+        content.append(_assets(assets, settings))
+    content += _data(assets, shared)
+    script = html.asset("overview.js") if rows else ""
+    return html.document(title, f"{subtitle}. Seed {settings.seed}.", *content, script=script)
+
+
+def _assets(assets: Sequence[Facts], settings: Settings) -> html.Html:
+    rows: dict[str, Figures] = {}
+    for facts in assets:
+        link = html.tag("a", facts["name"], href=f"#asset={quote(facts['name'], safe='', errors='replace')}")
+        label = html.tag("td", link, data_first=facts["first"], data_command=_command(facts, settings))
+        rows[label] = Figures(**facts["figures"])._replace(last_date=facts["last"])
+    table, legend = figures_table("Asset", rows, settings.level, "sortable")
+    hint = html.tag(
+        "p", "Click a heading to sort, and a name for its warnings and the way to its own page.", class_="note"
     )
+    content = [hint, table]
+    if len(rows) > _FIRST_ROWS:
+        box = html.tag("input", type="checkbox", id="every-row")
+        content.append(
+            html.tag("p", html.tag("label", box, f" Show all {len(rows):,}, and not the first {_FIRST_ROWS}"))
+        )
+    return html.section("Assets", *content, legend)
+
+
+def _command(facts: Facts, settings: Settings) -> str:
+    """Return what writes an asset's own page. Only the parts that the command made know their file."""
+    name = facts["name"]
+    page = f"{quote(name, safe='', errors='replace')}.html"
+    if not facts.get("path"):
+        return f"report[{json.dumps(name)}].save({json.dumps(page)})"
+    words = ["hfboot", "report", facts["path"]]
+    if facts.get("asset", {}).get("symbol") == name:
+        words.append(f"--symbol={name}")
+    return shlex.join([*words, f"--seed={facts.get('seed', settings.seed)}", f"--out={page}"])
 
 
 def _data(assets: Sequence[Facts], shared: Sequence[str]) -> Iterator[html.Html]:
@@ -105,7 +154,7 @@ def _data(assets: Sequence[Facts], shared: Sequence[str]) -> Iterator[html.Html]
     warnings = [[name, problem] for own in problems.kinds.values() for name, problem in own.items()]
     if warnings:
         table = html.table(["Asset", "Warning"], sorted(warnings), "words")
-        details = html.tag("details", html.tag("summary", "Each asset's own warnings"), table)
+        details = html.tag("div", html.folded("Each asset's own warnings", table), id="warnings")
         yield html.section("The data", html.bullets(lines), details)
     elif lines:
         yield html.section("The data", html.bullets(lines))
@@ -120,13 +169,6 @@ def _is_ours(path: Path) -> bool:
 
 def headlines(rows: Mapping[str, Figures]) -> Iterator[tuple[str, str, str]]:
     """Yield each question, the market's answer, and a sentence that goes on from that."""
-    volatility = _known(rows, "volatility")
-    wildest = max(volatility, key=volatility.__getitem__)
-    yield (
-        "How volatile?",
-        f"{np.median(list(volatility.values())):.1%} a year",
-        f"for the median asset. The most volatile is {wildest}, at {volatility[wildest]:.1%}.",
-    )
     risk = _known(rows, "value_at_risk")
     if risk:
         riskiest = max(risk, key=risk.__getitem__)
@@ -135,17 +177,26 @@ def headlines(rows: Mapping[str, Figures]) -> Iterator[tuple[str, str, str]]:
             f"{np.median(list(risk.values())):.2%}",
             f"is the median asset's 99% value at risk. {riskiest} has the highest, at {risk[riskiest]:.2%}.",
         )
+    volatility = _known(rows, "volatility")
+    wildest = max(volatility, key=volatility.__getitem__)
+    yield (
+        "How volatile?",
+        f"{np.median(list(volatility.values())):.1%} a year",
+        f"for the median asset. The most volatile is {wildest}, at {volatility[wildest]:.1%}.",
+    )
     jumps = _known(rows, "sure_jumps")
     if jumps:
         jumpiest = max(jumps, key=jumps.__getitem__)
-        most = f"in all. {jumpiest} has the most, with {jumps[jumpiest]:,}." if jumps[jumpiest] else "in any asset."
+        most = f"in {counted(sum(map(bool, jumps.values())), 'asset')}." if jumps[jumpiest] else "in any asset."
+        if jumps[jumpiest] > 1:
+            most += f" {jumpiest} has the most, with {jumps[jumpiest]:,}."
         yield "How many jumps?", f"{sum(jumps.values()):,} clear", most
     days = sum(row.days for row in rows.values())
     left_out = sum(row.left_out for row in rows.values())
     zeros = np.median([row.zero_share or 0 for row in rows.values()])
     yield (
         "How much is usable?",
-        f"{1 - left_out / days:.1%}",
+        f"{math.floor(1000 * (days - left_out) / days) / 10:g}%",  # so that only all of them are 100%
         f"of {days:,} asset-days. The median asset has {zeros:.1%} zero returns.",
     )
 

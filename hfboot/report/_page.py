@@ -17,9 +17,9 @@ from hfboot.report._figures import figures_of
 from hfboot.report._forecast import tomorrow
 from hfboot.report._html import Html, tag
 from hfboot.report._process import process_findings
-from hfboot.report._quality import Quality, quality_of
+from hfboot.report._quality import Check, Quality, quality_of
 from hfboot.report._risk import record_of, risk_findings
-from hfboot.report._summary import jump_findings, jump_rows
+from hfboot.report._summary import jump_findings, jump_rows, ranked_jumps
 from hfboot.report._table import AssetReport
 
 _PATHS = 6
@@ -46,9 +46,18 @@ def _content(report: AssetReport) -> Iterator[Html]:
         yield from _jumps(report)
     if process_findings(report):
         yield html.section("Is the price a diffusion?", html.bullets(process_findings(report)))
-    yield html.section("The data", html.bullets([*report.problems, *report.notes]), _data_charts(report))
+    yield _data(report)
+
+
+def _data(report: AssetReport) -> Html:
     settings = [[name, _setting(value)] for name, value in report.recipe().items() if value is not None]
-    yield html.section("Settings", html.table(["Setting", "Value"], settings, "words"))
+    content = [
+        html.bullets(report.problems),
+        _data_charts(report),
+        html.folded("How the prices were read, and which estimators were taken", html.bullets(report.notes)),
+        html.folded("Settings", html.table(["Setting", "Value"], settings, "words")),
+    ]
+    return tag("section", tag("h2", "The data"), *content, id="data")
 
 
 def _setting(value: object) -> str:
@@ -59,24 +68,22 @@ def _setting(value: object) -> str:
 
 def _trust(quality: Quality, problems: list[str]) -> Html:
     is_fine = all(check.is_fine for check in quality.checks)
-    items = [
-        tag(
-            "li",
-            tag(
-                "strong",
-                f"{check.name}{'' if check.is_fine else ' (take care)'}: ",
-                class_="mind" * (not check.is_fine),
-            ),
-            f"{check.finding}.",
-        )
-        for check in quality.checks
-    ]
+    items = [_check(check) for check in quality.checks]
     if problems:
-        items.append(tag("li", tag("strong", "Warnings: "), f"{len(problems):,}, listed under The data."))
+        link = tag("a", "The data", href="#data")
+        items.append(tag("li", tag("strong", "Warnings: "), f"{len(problems):,}, listed under ", link, "."))
     verdict = "These checks found no fault" if is_fine else "With care"
     return html.card(
         "Can the data be trusted?", verdict, tag("ul", *items), kind="checks" if is_fine else "checks care"
     )
+
+
+def _check(check: Check) -> Html:
+    if check.is_fine:
+        name = tag("strong", f"{check.name}: ")
+    else:
+        name = tag("strong", f"{check.name} (take care): ", class_="mind")
+    return tag("li", name, f"{check.finding}.")
 
 
 def _volatility_chart(report: AssetReport) -> Html:
@@ -90,7 +97,7 @@ def _volatility_chart(report: AssetReport) -> Html:
 
 
 def _tomorrow(report: AssetReport) -> Html:
-    content = [html.bullets([*risk_findings(report), f"Tomorrow's volatility: {tomorrow(report)}"])]
+    content = [html.bullets([f"Tomorrow's volatility: {tomorrow(report)}", *risk_findings(report)])]
     record = record_of(report)
     if record is not None:
         caption = "Each day's return from close to close, and the value at risk that was forecast for it."
@@ -105,7 +112,8 @@ def _years(report: AssetReport) -> list[Html]:
         in_year = years == year
         columns = {name: column[in_year] for name, column in report.columns.items()}
         jumps = {name: column[in_year[report.jump_columns["day"]]] for name, column in report.jump_columns.items()}
-        rows[str(year)] = figures_of(columns, jumps, report.year)
+        jumps["day"] = jumps["day"] - np.argmax(in_year)
+        rows[str(year)] = figures_of(report.dates[in_year], columns, jumps, report.year)
     return figures_table("Year", rows, report.settings.level)
 
 
@@ -115,27 +123,44 @@ def _jumps(report: AssetReport) -> Iterator[Html]:
         return
     note = "The days that the scan flags in each month. Point at one for its dates."
     yield html.section("When did it jump?", _calendar(report), tag("p", note, class_="note"), _times_of_day(report))
-    header, *rows = jump_rows(report)
-    note = f"Times are the ends of the returns ({report.zone}). A score is a return over the volatility around it."
-    yield html.section(
-        "The clearest jumps",
-        html.table(header, rows),
-        tag("p", note, class_="note"),
-        html.bullets(jump_findings(report)),
-    )
+    yield _jump_table(report)
     charts = (
         html.chart(
             partial(plots.day_path, report.days, jump["day"], jump_index=jump["index"], percent=True),
             f"{jump['return']:+.2%} on {when(jump)}",
         )
-        for _, jump in report.jumps.sort_values("pvalue", kind="stable").drop_duplicates("day").head(_PATHS).iterrows()
+        for _, jump in ranked_jumps(report).drop_duplicates("day").head(_PATHS).iterrows()
     )
     yield html.section("The main jump days", tag("div", *charts, class_="charts"))
 
 
+def _jump_table(report: AssetReport) -> Html:
+    header, *rows = jump_rows(report)
+    cells = []
+    for date, time, *numbers, note in rows:
+        kind = "remark clear" if note.startswith("clear") else "remark"
+        cells.append([date, time.removesuffix(":00"), *numbers, tag("td", note, class_=kind)])
+    clear = report.jumps["clear"].sum()
+    notes = [f"Times are the ends of the returns ({report.zone}). A score is a return over the volatility around it."]
+    if clear:
+        notes.append(f"About {100 * report.settings.level:g}% of the clear jumps may be false.")
+    if len(report.jumps) > len(rows):
+        notes.append(
+            f"These are {len(rows)} of the {len(report.jumps):,} that the scan flags, and --jumps lists them all."
+        )
+    return html.section(
+        "The clearest jumps" if clear else "The likeliest jumps",
+        html.table(header, cells),
+        tag("p", " ".join(notes), class_="note"),
+        html.bullets(jump_findings(report)),
+    )
+
+
 def _calendar(report: AssetReport) -> Html:
-    dates, flagged = pd.DatetimeIndex(report.table.index), pd.DatetimeIndex(report.jumps["date"].unique())
-    months, jumped = dates.to_period("M"), flagged.to_period("M")
+    dates = pd.DatetimeIndex(report.table.index)
+    flagged = pd.DatetimeIndex(report.jumps["date"].unique())
+    months = dates.to_period("M")
+    jumped = flagged.to_period("M")
     most = jumped.value_counts().max()
 
     def cell(month: pd.Period) -> Html:

@@ -3,8 +3,10 @@
 import textwrap
 from collections.abc import Sequence
 
+from hfboot._base.words import counted
 from hfboot._spillover.procedure import SpilloverResult
 
+_DIRECTIONS = [("A", "B"), ("B", "A"), ("A", "B"), ("B", "A")]
 _REJECTED = (
     "A rejection shows that the two assets' jumps are dependent: they come on the same days more, or less, than each "
     "asset's own jumps of the day before explain. It does not show which asset moves the other, or that either does. "
@@ -22,26 +24,35 @@ _NOT_REJECTED = (
 
 def spillover_summary(names: Sequence[str], results: Sequence[SpilloverResult], level: float) -> str:
     """Describe the results with each asset as the target in turn, on all days and then on those after its jumps."""
-    first, scan = results[0], results[2]
+    first = results[0]
+    scan = results[2]
     lines = [
         f"A: {names[0]}",
         f"B: {names[1]}",
         f"Days used: {first.days_used:,}, and {first.days_left_out:,} left out",
         f"Jump days: {first.target_jump_days:,} in A, {first.source_jump_days:,} in B",
-        f"Jump days by the scan, which finds smaller ones: {scan.target_jump_days:,} in A, "
+        f"Jump days by the scan, which the test after jumps uses: {scan.target_jump_days:,} in A, "
         f"{scan.source_jump_days:,} in B",
         "",
     ]
-    for (target, source), result in zip(2 * [("A", "B"), ("B", "A")], results, strict=True):
-        delay = f" of {result.procedure.lag} day(s) before" if result.procedure.lag else ""
-        days = f", on the {result.n:,} days after {target} jumped" if result.procedure.after_jumps else ""
-        verdict = "dependent" if result.reject(level) else "no evidence of dependence"
-        verdict += f" at the {100 * level:g}% level"
-        if result.status != "ok":
-            verdict = result.status.replace("the target", target).replace("the source", source)
-        lines.append(f"{target}'s jumps against {source}'s{delay}{days}: p-value {result.pvalue:.3g}, {verdict}")
+    lines += [_verdict(result, *pair, level) for pair, result in zip(_DIRECTIONS, results, strict=True)]
     rejected = [result.reject(level) for result in results]
     notes = dict.fromkeys(_REJECTED if each else _NOT_REJECTED for each in rejected[:2])
     if any(on_all and not after for on_all, after in zip(rejected[:2], rejected[2:], strict=True)):
         notes[_ON_ALL_DAYS_ALONE] = None
     return "\n\n".join(["\n".join(lines), *(textwrap.fill(note, 100) for note in notes), f"Seed {first.seed}."])
+
+
+def _verdict(result: SpilloverResult, target: str, source: str, level: float) -> str:
+    question = f"{target}'s jumps against {source}'s"
+    if result.procedure.lag:
+        question += f" of {counted(result.procedure.lag, 'day')} before"
+    if result.procedure.after_jumps:
+        question += f", on the {counted(int(result.n), 'day')} after {target} jumped"
+    if result.status != "ok":
+        verdict = result.status.replace("the target", target).replace("the source", source)
+    elif result.reject(level):
+        verdict = f"dependent at the {100 * level:g}% level"
+    else:
+        verdict = f"no evidence of dependence at the {100 * level:g}% level"
+    return f"{question}: p-value {result.pvalue:.3g}, {verdict}"

@@ -20,7 +20,8 @@ _JUMP_TESTS = {
 }
 _CLEAREST = 10
 _WIDTH = 100
-_ESTIMATES = [("activity index", "activity_index", "activity"), ("beta",) * 3, ("correlation",) * 3]
+# Each estimate's column, and the start of the names of its interval's columns.
+_ESTIMATES = {"activity_index": "activity", "beta": "beta", "correlation": "correlation"}
 
 
 def summary(report: AssetReport) -> str:
@@ -29,14 +30,12 @@ def summary(report: AssetReport) -> str:
     sections = [
         report.notes,
         _days(report),
+        *(_forecasts(report) if settings.asks("risk") else []),
         _jumps(report) if settings.asks("jumps") else [],
         _estimates(report),
         ["The process", *process] if process else [],
         [f"Seed {settings.seed}, {settings.resamples:,} resamples a day."],
     ]
-    if settings.asks("risk"):
-        sections.append(["Value at risk for tomorrow", *map(_indented, risk_findings(report))])
-        sections.append(["Tomorrow's volatility", _indented(tomorrow(report))])
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
@@ -61,6 +60,13 @@ def _days(report: AssetReport) -> list[str]:
     if night is not None:
         lines.append(f"Nights: {table['overnight'].count():,} known, with {night:.0%} of the close-to-close variance")
     return lines
+
+
+def _forecasts(report: AssetReport) -> list[list[str]]:
+    return [
+        ["Value at risk for tomorrow", *map(_indented, risk_findings(report))],
+        ["Tomorrow's volatility", _indented(tomorrow(report))],
+    ]
 
 
 def _jumps(report: AssetReport) -> list[str]:
@@ -93,16 +99,23 @@ def _discoveries(report: AssetReport) -> str:
     return f"{rate} under the learnt tail."
 
 
+def ranked_jumps(report: AssetReport) -> pd.DataFrame:
+    """Return the jumps in the order of their p-values, which are those under the learnt tail where there is one."""
+    jumps = report.jumps
+    if report.fitted.profile is not None:
+        jumps = jumps.assign(pvalue=jumps["pvalue_learnt"])
+    return jumps.sort_values("pvalue", kind="stable")
+
+
 def jump_rows(report: AssetReport) -> list[list[str]]:
-    """Return a header, and the jumps with the smallest p-values: under the learnt tail, where there is one."""
-    pvalue = "pvalue" if report.fitted.profile is None else "pvalue_learnt"
+    """Return a header, and the first of the ranked jumps."""
     rows = [["Date", "Time", "Return", "Score", "p-value", "Note"]]
-    for _, jump in report.jumps.nsmallest(_CLEAREST, pvalue).iterrows():
+    for _, jump in ranked_jumps(report).head(_CLEAREST).iterrows():
         notes = ["clear" if jump["clear"] else "may be chance"]
         if jump["reverted"]:
             notes.append("came back at once")
         time = "" if pd.isna(jump["time"]) else f"{jump['time']:%H:%M:%S}"
-        numbers = [f"{jump['return']:+.2%}", f"{jump['score']:.1f}", f"{jump[pvalue]:.2g}"]
+        numbers = [f"{jump['return']:+.2%}", f"{jump['score']:.1f}", f"{jump['pvalue']:.2g}"]
         rows.append([f"{jump['date']:%Y-%m-%d}", time, *numbers, ", ".join(notes)])
     return rows
 
@@ -115,16 +128,19 @@ def _estimates(report: AssetReport) -> list[str]:
         f"Median estimates, and median ends of their {100 * settings.confidence:g}% intervals",
         f"  {'volatility':<16}{middle:.1%} ({low:.1%} to {high:.1%}), within the day, for {report.year} days a year",
     ]
-    for name, estimate, prefix in _ESTIMATES:
-        if estimate in usable and (known := usable[estimate].count()):
+    for estimate, prefix in _ESTIMATES.items():
+        known = usable[estimate].count() if estimate in usable else 0
+        if known:
+            name = estimate.replace("_", " ")
             middle, low, high = medians(usable, estimate, prefix)
-            lines.append(f"  {name:<16}{middle:.2f} ({low:.2f} to {high:.2f}), on {known:,} days")
+            lines.append(f"  {name:<16}{middle:.2f} ({low:.2f} to {high:.2f}), on {counted(known, 'day')}")
     return lines
 
 
 def findings(report: AssetReport) -> list[str]:
     """Say the same in sentences."""
-    usable, confidence = report.usable, f"{100 * report.settings.confidence:g}%"
+    usable = report.usable
+    confidence = f"{100 * report.settings.confidence:g}%"
     middle, low, high = volatility(medians(usable, "variance"), report.year)
     found = [
         *jump_findings(report),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hfboot.report._figures import Figures
+from hfboot.report._market_days import by_day, some
 from hfboot.report._overview import headlines, key_facts
 from hfboot.report._parts import Facts
 from hfboot.report._problems import Problems
@@ -50,6 +51,9 @@ class MarketReport:
         dates = pd.DatetimeIndex(np.concatenate([report.dates for report in reports]))
         columns = {name: np.concatenate([report.columns[name] for report in reports]) for name in self.first.columns}
         return pd.DataFrame({"symbol": symbols, "date": dates, **columns})
+
+    def by_day(self) -> pd.DataFrame:
+        return by_day(report.columns | {"date": report.dates} for report in some(list(self.assets.values())))
 
     def findings(self) -> list[str]:
         figures = {facts["name"]: Figures(**facts["figures"]) for facts in self.facts}

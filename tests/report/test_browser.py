@@ -5,14 +5,14 @@ import shutil
 
 import pandas as pd
 import pytest
+from plain_prices import plain_prices
 
 from hfboot.cli import main
-from hfboot.report._demo import demo_prices
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="needs `pip install --group browser`")
 pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 
-PRICES = demo_prices(1)[0][: 79 * 300].rename_axis("time")
+PRICES = plain_prices()[: 79 * 300].rename_axis("time")
 HOSTILE = "<img src=x onerror=alert(1)>\"'&amp;<script>alert(2)"
 
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from plain_prices import plain_prices
 from support import gaussian_days
 
 import hfboot as hf
 from hfboot.cli import main
-from hfboot.report._demo import demo_prices
 
-PRICES = demo_prices(1)[0][: 79 * 30].rename("close").rename_axis("time")
+PRICES = plain_prices()[: 79 * 30].rename("close").rename_axis("time")
 PATTERN = hf.Periodicity.fit(hf.intraday_returns(PRICES))
 
 
@@ -58,7 +58,7 @@ def test_the_report_gives_the_activity_index_and_the_beta(capsys):
 
 @pytest.mark.parametrize("flags", [[], ["--no-periodicity"]])
 def test_the_report_allows_for_the_periodicity_of_enough_days_and_says_so(flags, capsys):
-    prices = demo_prices(1)[0][: 79 * 100].rename("close").rename_axis("time")
+    prices = plain_prices()[: 79 * 100].rename("close").rename_axis("time")
     prices.to_csv("prices.csv")
     assert main(["report", "prices.csv", "--seed", "7", "--out", "days.csv", *flags]) == 0
     table, days = pd.read_csv("days.csv"), hf.intraday_returns(prices)
@@ -127,7 +127,7 @@ def test_the_demo_runs_as_a_program_and_beats_the_asymptotic_test():
 
 
 def test_spillover_tests_both_directions_and_says_what_that_shows(capsys):
-    prices = demo_prices(1)[0][: 79 * 300]
+    prices = plain_prices()[: 79 * 300]
     pd.DataFrame({"a": prices, "b": prices**2}).rename_axis("time").to_csv("pair.csv")
     assert main(["spillover", "pair.csv", "pair.csv", "--price", "a", "--b-price", "b", "--seed", "1"]) == 0
     printed = " ".join(capsys.readouterr().out.split())
@@ -151,7 +151,7 @@ def test_spillover_between_two_real_indices(real_data, capsys):
 
 def test_the_page_and_the_json_stand_alone_and_keep_names_as_text(folder, capsys):
     name = "=1+&lt;$x^$.csv" if sys.platform == "win32" else "=1+<img src=x onerror=alert(1)>$x^$.csv"
-    demo_prices(1)[0][: 79 * 100].to_csv(name)
+    plain_prices()[: 79 * 100].to_csv(name)
     for out in ("page.html", "days.json", "days.csv"):
         assert main(["report", name, "--seed", "7", "--out", out]) == 0
     page, stored = (folder / "page.html").read_text("utf-8"), json.loads((folder / "days.json").read_text())

@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 from catalogue import BOOTSTRAPPED, assert_identical, each, run
 from pandas.testing import assert_frame_equal
+from plain_prices import plain_prices
 from support import gaussian_days
 
 from hfboot.cli import main
-from hfboot.report._demo import demo_prices
 from hfboot.report._source import Source
 
-PRICES = demo_prices(1)[0].rename("close").rename_axis("time")
+PRICES = plain_prices().rename("close").rename_axis("time")
 FILES, DAYS = 12, 20
 
 

@@ -10,15 +10,15 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
+from plain_prices import plain_prices
 from pyarrow import parquet
 
 import hfboot as hf
 from hfboot.cli import main
-from hfboot.report._demo import demo_prices
 from hfboot.report._files import Output, check_outputs
 from hfboot.report._lock import only_writer
 
-PRICES = demo_prices(1)[0].rename("close").rename_axis("time")
+PRICES = plain_prices().rename("close").rename_axis("time")
 FIRST, LATER = PRICES[: 79 * 5], PRICES[79 * 5 : 79 * 10]
 FAST = ["--seed", "1", "--resamples", "39", "--workers", "1"]
 

@@ -61,7 +61,7 @@ def departures(morning: Morning, measure: Measure) -> Topic:
     rises = np.sum(distance > 1)
     sides = f": {rises:,} above and {tally.hits - rises:,} below" if tally.hits else ""
     lines = [
-        f"left their interval{sides}.",
+        f"left the interval of their recent days{sides}.",
         f"Chance alone gives {about(CHANCE * tally.judged)}. {beside_earlier_nights(tally)}",
     ]
     if not tally.hits:

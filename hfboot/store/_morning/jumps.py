@@ -18,7 +18,8 @@ from hfboot.store._morning.reading import Morning
 from hfboot.store._morning.usual import Tally
 
 _ROW_OF_CHARTS = 3
-_MARKET, _SINGLE = "Market-wide jumps", "Single jumps"
+_MARKET = "Market-wide jumps"
+_SINGLE = "Single jumps"
 
 
 def market_jumps(morning: Morning) -> Topic:
@@ -84,7 +85,7 @@ def single_jumps(morning: Morning) -> Topic:
     )
     drawn = np.clip(tally.hits, _ROW_OF_CHARTS, 2 * _ROW_OF_CHARTS)
     charts = tag("div", *(_jump_chart(morning, *row) for row in rows[:drawn]), class_="charts")
-    table = ranking(["Jump", "Time", "Remarks"], rows[drawn:])
+    table = ranking(["Jump", "Time", "Remarks"], rows[drawn:], "remarks")
     return Topic(_SINGLE, of_judged(tally), lines, [explanation, charts, *table], tally.is_rare)
 
 

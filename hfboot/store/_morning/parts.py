@@ -55,14 +55,14 @@ def _joined(symbols: Iterable[str]) -> Html:
 
 
 def _folded(symbols: Sequence[str]) -> Html:
-    return tag("details", tag("summary", f"{len(symbols):,} more"), _joined(symbols))
+    return html.folded(f"{len(symbols):,} more", _joined(symbols))
 
 
-def ranking(header: Sequence[str], rows: Sequence[tuple[str, ...]]) -> Iterator[Html]:
+def ranking(header: Sequence[str], rows: Sequence[tuple[str, ...]], kind: str = "") -> Iterator[Html]:
     """Make a table of the first rows, each of which starts with its symbol. The others are only named."""
     if rows:
         cells = ([tag("td", link(symbol)), *figures] for symbol, *figures in rows[:_MOST_ROWS])
-        yield html.table(["Symbol", *header], cells, "symbols")
+        yield html.table(["Symbol", *header], cells, f"symbols {kind}".strip())
     if len(rows) > _MOST_ROWS:
         yield _folded([row[0] for row in rows[_MOST_ROWS:]])
 

@@ -7,7 +7,8 @@ from scipy.special import stdtrit
 
 from hfboot._base.types import BoolArray, FloatArray
 
-NIGHTS, FEWEST_DAYS = 20, 15  # that an interval rests on, and how many of them must be whole days of the symbol
+NIGHTS = 20  # that an interval rests on
+FEWEST_DAYS = 15  # of those, that must be whole days of the symbol
 CHANCE = 0.01  # that a day leaves it, if days are independent and normal
 COMPARED = 60  # earlier nights, beside which a count is set
 _LEAST_SPREAD = 0.005  # or a series that never moved would leave its interval by a rounding error
