@@ -22,7 +22,12 @@ extensions = [
 
 html_theme = "pydata_sphinx_theme"
 html_title = f"hfboot {release}"
-html_theme_options = {"header_links_before_dropdown": 7, "navbar_align": "left", "collapse_navigation": True}
+html_theme_options = {
+    "header_links_before_dropdown": 7,
+    "navbar_align": "left",
+    "navbar_persistent": ["search-button"],
+    "collapse_navigation": True,
+}
 html_sidebars = {"index": []}
 html_show_sourcelink = False
 html_static_path = ["_static"]
@@ -30,6 +35,7 @@ html_static_path = ["_static"]
 # Browsers draw MathML themselves, so formulas need no network, and our stylesheet can stand in for KaTeX's.
 katex_options = 'output: "mathml", throwOnError: false'
 katex_css_path = "site.css"
+html_js_files = ["formulas.js"]
 
 default_role = "py:obj"
 myst_heading_anchors = 3

@@ -74,15 +74,17 @@ def _draw_for_the_site(app: Any, env: Any, unread: list[str]) -> None:
         draw(Path(env.doc2path(name)), Path(app.doctreedir, "pictures"))
 
 
-def _show_the_fresh_pictures(app: Any, name: str, source: list[str]) -> None:
+def _show_on_the_site(app: Any, name: str, source: list[str]) -> None:
     fresh = Path(os.path.relpath(Path(app.doctreedir, "pictures"), (DOCS / name).parent)).as_posix()
     source[0] = re.sub(r"\]\((?:\.\./)*pictures/", f"]({fresh}/", source[0])
+    # An example ends in a blank line for the sake of doctest alone.
+    source[0] = source[0].replace("\n\n```\n", "\n```\n")
 
 
 def setup(app: Any) -> dict[str, bool]:
     """Join the build of the site."""
     app.connect("env-before-read-docs", _draw_for_the_site)
-    app.connect("source-read", _show_the_fresh_pictures)
+    app.connect("source-read", _show_on_the_site)
     return {"parallel_read_safe": True}
 
 

@@ -1,4 +1,4 @@
-"""A line in a band, over dates. Every run into a folder draws one, so it spares them the second that Matplotlib takes."""
+"""A line in a band, over dates. Every run into a folder draws one, so it does without Matplotlib's cost."""
 
 import math
 

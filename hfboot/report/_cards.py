@@ -50,9 +50,8 @@ def _risk(report: AssetReport) -> Html:
     forecast = forecast_of(report)
     if forecast is None:
         return _card(title, "Unknown", "The section on tomorrow's risk says why.")
-    lines = [
-        f"or more is lost with a chance of {1 - MODEL.level:.0%}. Such losses average {forecast.expected_shortfall:.2%}."
-    ]
+    chance = 1 - MODEL.level
+    lines = [f"or more is lost with a chance of {chance:.0%}. Such losses average {forecast.expected_shortfall:.2%}."]
     record = record_of(report)
     if record is not None:
         lines.append(f"Past forecasts breached: {record.breaches:,} of {record.n:,}.")

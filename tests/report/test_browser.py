@@ -1,12 +1,14 @@
 """The pages as a browser shows them."""
 
 import re
+import shlex
 import shutil
 
 import pandas as pd
 import pytest
 from plain_prices import plain_prices
 
+import hfboot as hf
 from hfboot.cli import main
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="needs `pip install --group browser`")
@@ -64,16 +66,17 @@ def test_the_first_screen_answers_with_the_tables_figures(browser, folder):
     page, table = opened(browser, folder / "one.html"), pd.read_csv(folder / "one.csv")
     cards = page.locator(".card")
     assert max(box["y"] + box["height"] for box in (card.bounding_box() for card in cards.all())) < 800
-    volatile, risk, jumps, largest, beta, trust = cards.all_inner_texts()
+    risk, outlook, volatile, jumps, beta, trust = cards.all_inner_texts()
     assert f"{(252 * table['variance'].median()) ** 0.5:.1%} a year" in volatile
     assert f"flags {(table['scan_pvalue'] <= 0.05).sum()} of 300 days" in jumps
-    assert "of 240 past forecasts were breached" in risk
-    assert "Asia/Tokyo" in largest
+    assert re.search(r"breached: \d+ of 240", risk)
+    assert f"{(252 * hf.HAR(log=True).fit(table['variance']).forecast().estimate) ** 0.5:.1%} a year" in outlook
+    assert "Asia/Tokyo" in page.inner_text("header")
     assert "2.00" in beta
     assert "no fault" in trust
     months = page.locator(".calendar td:not(:first-child)").all_inner_texts()
     assert sum(int(count) for count in months if count) == (table["scan_pvalue"] <= 0.05).sum()
-    assert re.search(r"2021\s+260\s+0\s.*\n2022\s+40\s", page.inner_text("body"))
+    assert re.search(r"\s260\s+2021-12-31\s+0\s.*\n2022\s(?s:.*)\s40\s+2022-02-25", page.inner_text("body"))
 
 
 def test_in_print_nothing_is_cut_off(browser, folder):
@@ -94,3 +97,16 @@ def test_a_markets_table_sorts(browser, folder):
     assert after_a_click_on("Volatility") == ["b10", HOSTILE, "b9"]
     assert after_a_click_on("Asset") == [HOSTILE, "b9", "b10"]
     assert "<b>bad.csv" in page.inner_text(".words")
+
+
+def test_an_asset_is_found_and_its_link_shows_its_figures(browser, folder):
+    page = opened(browser, folder / "out-overview.html", 360)
+    page.get_by_role("searchbox").fill("ONERROR")
+    assert page.locator(".sortable tbody tr").count() == 1
+    figures = page.locator(".sortable tbody td").all_inner_texts()[1:]
+    page.locator(".sortable a").click()
+    sync_api.expect(page.locator("dialog h2")).to_have_text(f"{HOSTILE}.csv")
+    assert page.locator("dialog dd").all_inner_texts() == [figure for figure in figures if figure]
+    assert shlex.split(page.inner_text("dialog pre"))[2] == str(folder / "in" / f"{HOSTILE}.csv")
+    page.get_by_role("button", name="Close").click()
+    sync_api.expect(page.locator("dialog")).to_be_hidden()

@@ -66,7 +66,7 @@ def test_the_overview_covers_kept_parts_and_replaces_no_other_file(capsys):
     first = overview.read_text("utf-8")
     assert main(command) == 0
     assert overview.read_text("utf-8") == first
-    assert "<td>b.csv</td>" in first
+    assert ">b.csv</a>" in first
     assert len(pd.read_parquet("out")) == 10
     overview.write_text("mine")
     assert main(command) == 0
