@@ -17,7 +17,7 @@ from hfboot.data.layout.detector import detect
 from hfboot.data.layout.findings import NOT_ASKED_FOR
 from hfboot.data.layout.parting import Moves, parting_file
 from hfboot.data.layout.paths import are_downloads, short_names
-from hfboot.data.layout.record import DATED_FILE, FILE, VALUES, Layout
+from hfboot.data.layout.record import DATED_FILE, FILE, Layout
 from hfboot.data.layout.selection import Selection
 from hfboot.data.layout.wanted import Wanted
 from hfboot.data.reading.market import Market
@@ -26,6 +26,7 @@ from hfboot.data.reading.strict import Part, Reader, SeveralAssetsError, Ticks
 from hfboot.data.sources.cells import is_stamp, listed
 from hfboot.data.sources.offsets import zone_with
 from hfboot.data.sources.table import Labels
+from hfboot.data.wording import left_out
 
 __all__ = ["Reading", "SeveralAssetsError", "Ticks"]
 
@@ -87,10 +88,13 @@ class Reading:
         """Return what `each_asset` does, but flat if it is a long table in time order. That takes no step an asset."""
         pieces = self._pieces()
         if len(self._readers) == 1 and pieces and not self.layouts[0].assets:
-            found = self._readers[0].flat([own[0].part for own in pieces.values()])
+            reader = self._readers[0]
+            parts = [own[0].part for own in pieces.values()]
+            found = reader.flat(parts)
             if found is not None:
                 offsets, index, columns = found
-                return Market(list(pieces), offsets, index.asi8, index.tz, columns)
+                detected = reader.described(parts[0], reader.places_of(parts[0]), index.tz)
+                return Market(list(pieces), offsets, index.asi8, index.tz, columns, parts[0].roles["price"], detected)
         return self._read(pieces)
 
     def _pieces(self) -> dict[str, list[Piece]]:
@@ -152,7 +156,8 @@ class Reading:
             nameless = [each for each in self._readers if not (each.keys or each.layout.assets)]
             paths = [origin.path for each in nameless for origin in each.table.origins]
             if paths:
-                warn(f"{len(paths):,} file(s) name no symbol, and were left out: {listed(paths)}.", ReadingWarning)
+                files = left_out(len(paths), "file", "names no symbol", "name no symbol")
+                warn(f"{files}: {listed(paths)}.", ReadingWarning)
 
     def _warn_of_what_is_left(self, empty: list[str], count: int) -> None:
         wide = [each for each in self._readers if each.layout.shape == "wide" and set(each.layout.assets) <= each.names]
@@ -160,7 +165,8 @@ class Reading:
             others = [name for reader in wide if self._wanted.layout is None for name in _odd_columns(reader)]
             names = list(dict.fromkeys(others + empty))
             if names:
-                warn(f"{len(names):,} column(s) hold no prices, and were left out: {listed(names)}.", ReadingWarning)
+                columns = left_out(len(names), "column", "holds no prices", "hold no prices")
+                warn(f"{columns}: {listed(names)}.", ReadingWarning)
         elif empty:
             warn(
                 f"{len(empty):,} of {count:,} assets have no price, and were left out: {listed(empty)}.", ReadingWarning
@@ -184,8 +190,7 @@ def release_memory(ticks: Iterable[Ticks]) -> None:
 
 def _ticks(piece: Piece, wanted: Wanted) -> Ticks:
     reader, part = piece
-    places = {role: reader.table.header.names.index(part.roles[role]) for role in VALUES if role in part.roles}
-    with noting(lambda: [f"Detected: {reader.described(part, places)}."]), np.errstate(all="ignore"):
+    with noting(lambda: [f"Detected: {reader.described(part, reader.places_of(part))}."]), np.errstate(all="ignore"):
         if wanted.layout is not None and len(reader.table.origins) > 1:
             _check_files(piece)
         return reader.ticks(part)
@@ -220,8 +225,9 @@ def _lone_name(name: str, piece: Piece) -> str:
     column: str = roles.get("price", "mid")
     if piece.part.symbol or "open" in roles or "price" not in roles or not header.title(header.names.index(column)):
         return name or column
-    is_known = usual.key_of(column) in (usual.KNOWN if header.names[0].isupper() else usual.PRICE)
-    return column if column == column.upper() and column.isascii() and not is_known else name or column
+    fields = usual.KNOWN if header.names[0].isupper() else usual.PRICE
+    is_a_ticker = column == column.upper() and column.isascii() and usual.key_of(column) not in fields
+    return column if is_a_ticker else name or column
 
 
 def _odd_columns(reader: Reader) -> list[str]:

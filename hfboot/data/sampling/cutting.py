@@ -30,12 +30,6 @@ class Sampling:
     count: int | None
 
 
-def cut_days(
-    bars: Bars, session: Session, zone: datetime.tzinfo | None, sampling: Sampling, half_days: Mapping[int, int]
-) -> Days:
-    return days_and_path(bars, session, zone, sampling, half_days)[0]
-
-
 def days_and_path(
     bars: Bars, session: Session, zone: datetime.tzinfo | None, sampling: Sampling, half_days: Mapping[int, int]
 ) -> tuple[Days, Path]:
@@ -47,11 +41,12 @@ def days_and_path(
     doubts.warn_of_a_wrong_zone(bars, ends, inside, on_stamps_clock)
     if zone is not None and bars.zone is None:
         bars, ends = on_real_time(bars, ends, inside, zone)
-    path = path_of(bars, ends, timetable, parse_hours(session.hours))
+        inside = spans_of(ends, bars.offsets, timetable.opens, timetable.closes)
+    path = path_of(bars, ends, inside, timetable, parse_hours(session.hours))
 
     grid = _grid(path, sampling, has_bells=bool(session.hours or session.calendar))
     steps = steps_of(path, grid)
-    doubts.warn_of_a_fine_grid(path, grid, sampling.every or "5min")
+    doubts.warn_of_a_fine_grid(path, grid, steps, sampling.every or "5min")
     doubts.warn_of_false_returns(path, grid, steps)
 
     firsts = path.day_edges()[:-1]
