@@ -38,7 +38,7 @@ def page_text():
         (78, {}, "no fault", "no power at 78 returns"),
         (390, {"tick": 0.6}, r"Tick \(take care\): [56].* basis points, or 5\d%", "no power on so coarse a tick"),
         (390, {"stale": 0.2}, r"Stale prices \(take care\): at most about (19|20)\.", "tests as not a diffusion on"),
-        (390, {"noise": 0.5}, r"Sampling step \(take care\).*step [56] times as long", "by the kernel"),
+        (390, {"noise": 0.5}, r"Sampling step \(take care\).*noisy at 1min, and (5|10)min would avoid that", "by the kernel"),
     ],
 )
 def test_the_page_judges_the_data_and_the_tests_power(n, frictions, verdict, said):
