@@ -1,4 +1,4 @@
-"""The papers' models and harder days, with the true values that the procedures estimate.
+"""A small market, the papers' models and harder days, with the true values that the procedures estimate.
 
 Days are independent and span the unit interval unless a model says otherwise. The shocks come from
 NumPy's generator or a stream of their own, so they share nothing with the bootstraps' draws.

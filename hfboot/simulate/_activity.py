@@ -14,8 +14,10 @@ from hfboot.simulate._days import aggregate, by_chunks, compound_poisson, genera
 from hfboot.simulate._diffusions import TwoFactorVolatility
 from hfboot.simulate._stable import one_sided_mass, stable, tempered_increments, tempered_stable
 
-_DRIFT, _LEVERAGE = 0.03, -0.3
-_DRIVER_TEMPERING, _RESIDUAL_TEMPERING = 0.25, 0.015
+_DRIFT = 0.03
+_LEVERAGE = -0.3
+_DRIVER_TEMPERING = 0.25
+_RESIDUAL_TEMPERING = 0.015
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,7 +120,8 @@ def activity_design(
     1.51
     """
     check_choice("design", design, _DESIGNS)
-    (index, residual), random = _DESIGNS[design], generator(rng)
+    index, residual = _DESIGNS[design]
+    random = generator(rng)
     days = _simulate(n_days, n, index, power, steps, random, tempered=True)
     return replace(days, returns=days.returns + residual(random, days.returns.shape))
 
@@ -149,7 +152,8 @@ def gaussianity_design(
         raise InputError(f"design must be 1, 2, 3 or 4, not {design!r}.")
     if design <= 2:
         return activity_design("A" if design == 1 else "F", n_days, n, power=power, steps=steps, rng=rng)
-    index, random = 1.51, generator(rng)
+    index = 1.51
+    random = generator(rng)
     check_number("power", power, 0, index)
 
     def simulate(days: int, steps: int) -> tuple[FloatArray, ...]:
@@ -159,7 +163,8 @@ def gaussianity_design(
     clock, integral = by_chunks(simulate, n_days, n, steps)
     returns = tempered_increments(index, clock, _DRIVER_TEMPERING, random)
     if design == 4:
-        returns += _DESIGNS["F"][1](random, returns.shape)
+        _, large_jumps = _DESIGNS["F"]
+        returns += large_jumps(random, returns.shape)
     return ActivityDays(returns, index, _mean_power(power, index, tempered=True) * integral)
 
 

@@ -74,7 +74,8 @@ def _square_root(
     random: np.random.Generator, shape: tuple[int, int], speed: float, mean: float, omega: float
 ) -> FloatArray:
     """Simulate dv = speed (mean - v) dt + omega sqrt(speed v) dB."""
-    start, path = random.gamma(2 * mean / omega**2, omega**2 / 2, shape[:1]), np.empty(shape)
+    start = random.gamma(2 * mean / omega**2, omega**2 / 2, shape[:1])  # the stationary law
+    path = np.empty(shape)
     _paths.square_root_process(
         start, random.standard_normal(shape), speed=speed, mean=mean, volatility=omega * speed**0.5, out=path
     )
@@ -84,7 +85,8 @@ def _square_root(
 def _garch(random: np.random.Generator, shape: tuple[int, int], speed: float, mean: float, noise: float) -> FloatArray:
     """Simulate dv = speed (mean - v) dt + noise v dB."""
     ratio = 2 * speed / noise**2
-    start, path = ratio * mean / random.standard_gamma(1 + ratio, shape[:1]), np.empty(shape)
+    start = ratio * mean / random.standard_gamma(1 + ratio, shape[:1])  # the stationary law is an inverse gamma
+    path = np.empty(shape)
     _paths.linear_process(
         start, random.standard_normal(shape), speed=speed, mean=mean, volatility=0, feedback=noise, out=path
     )

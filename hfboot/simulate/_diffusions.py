@@ -201,7 +201,8 @@ def two_factor(
         raise InputError(f"The squares of leverage must sum to at most 1, and those of {leverage} do not.")
     check_flag("diurnal", diurnal)
     check_jumps(jump_intensity, jump_variance)
-    random, model = generator(rng), TwoFactorVolatility(loadings, mean_reversion, feedback)
+    random = generator(rng)
+    model = TwoFactorVolatility(loadings, mean_reversion, feedback)
 
     def simulate(days: int, steps: int) -> tuple[FloatArray, ...]:
         shocks = random.standard_normal((3, days, steps))

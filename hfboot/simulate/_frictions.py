@@ -36,7 +36,8 @@ def with_frictions(
     >>> round(float(np.mean(seen == 0)), 2)
     0.1
     """
-    days, chance = np.asarray(as_numbers(returns, "returns"), dtype=np.float64), as_numbers(stale, "stale")
+    days = np.asarray(as_numbers(returns, "returns"), dtype=np.float64)
+    chance = as_numbers(stale, "stale")
     if days.ndim not in (1, 2) or not days.size or not np.isfinite(days).all():
         raise InputError("returns must be one day or a row a day, of finite numbers.")
     if chance.shape not in ((), days.shape[-1:]) or not np.all((chance >= 0) & (chance <= 1)):
@@ -48,9 +49,12 @@ def with_frictions(
     typical = np.sqrt(np.mean(days**2, axis=-1, keepdims=True))
     if noise:
         path += noise * typical * random.standard_normal(path.shape)
-    unit = tick * typical
-    on_grid, unit = unit > 0, np.where(unit > 0, unit, 1)
+    spacing = tick * typical
+    on_grid = spacing > 0
+    # Counting whole ticks keeps the zero returns exact.
+    unit = np.where(on_grid, spacing, 1)
     path = np.where(on_grid, np.floor(path / unit + random.random(unit.shape)), path)
     updated = np.insert(random.random(days.shape) >= chance, 0, True, axis=-1)
-    latest = np.maximum.accumulate(updated * np.arange(path.shape[-1]), axis=-1)
+    update_times = np.where(updated, np.arange(path.shape[-1]), 0)
+    latest = np.maximum.accumulate(update_times, axis=-1)
     return np.asarray(np.diff(np.take_along_axis(path, latest, axis=-1)) * unit)

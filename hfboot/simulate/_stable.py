@@ -82,7 +82,9 @@ def stable(
         with np.errstate(over="ignore"):
             x *= scale
             x += location
-    if (index < 0.2 or scale > 1e100) and (infinite := np.count_nonzero(np.isinf(x))):
+    may_overflow = index < 0.2 or scale > 1e100
+    infinite = np.count_nonzero(np.isinf(x)) if may_overflow else 0
+    if infinite:
         warn(f"{infinite:,} of {len(x):,} draws are too large for float64, and are infinite.", PrecisionWarning)
     return _shaped(x, size)
 
@@ -131,10 +133,13 @@ def tempered_increments(
 ) -> FloatArray:
     """Draw one increment for each ``exposure``, which is intensity times time."""
     mass = exposure.ravel() * one_sided_mass(index)
+    # An increment is a sum of pieces, each so short that few of its draws are rejected.
     pieces = np.maximum(1, np.ceil(mass * tempering**index / _PIECE))
     if pieces.max(initial=0) > _MOST_PIECES:
         raise InputError("With so much tempering over so long a step, the increments are normal. Draw normals instead.")
-    scale, total, unfinished = (mass / pieces) ** (1 / index), np.zeros(len(mass)), np.arange(len(mass))
+    scale = (mass / pieces) ** (1 / index)
+    total = np.zeros(len(mass))
+    unfinished = np.arange(len(mass))
     for piece in range(int(pieces.max(initial=0))):
         unfinished = unfinished[pieces[unfinished] > piece]
         tilt = tempering * scale[unfinished]
@@ -151,14 +156,17 @@ def _tilted(index: float, tilt: FloatArray, random: np.random.Generator) -> Floa
     """Draw from the wholly skewed stable density times exp(-tilt x). Its location cancels between the signs."""
     positive = index < 0.9
     x = standard_stable(index, 1.0, len(tilt), as_seed(random), continuous=not positive)
-    rejected = np.flatnonzero(random.standard_exponential(len(x)) <= tilt * (x if positive else x + _LEFT_EDGE))
+    shifted = x if positive else x + _LEFT_EDGE
+    rejected = np.flatnonzero(random.standard_exponential(len(x)) <= tilt * shifted)
     if len(rejected):
         x[rejected] = _tilted(index, tilt[rejected], random)
     return x
 
 
 def _count(size: Size) -> int:
-    shape = () if size is None else size if isinstance(size, tuple | list) else (size,)
+    if size is None:
+        return 1
+    shape = size if isinstance(size, tuple | list) else (size,)
     for length in shape:
         check_integer("size", length, 0)
     count = math.prod(map(int, shape))

@@ -15,7 +15,9 @@ from hfboot.simulate import _paths
 from hfboot.simulate._days import SimulatedDays, generator
 from hfboot.simulate._diffusions import diurnal_pattern
 
-_PERSISTENCE, _LOADING, _BURN_IN = 0.97, 0.7, 500
+_PERSISTENCE = 0.97
+_LOADING = 0.7
+_BURN_IN = 500
 _MOST_JUMPS = 1000
 
 
@@ -103,10 +105,8 @@ def two_assets(
     check_number("correlation", correlation, -1, 1, "[]")
     check_number("decay", decay, 0)
     check_flag("diurnal", diurnal)
-    intensity, branching = (
-        _rates("jump_intensity", jump_intensity, np.ones(2)),
-        _rates("excitation", excitation, np.eye(2)),
-    )
+    intensity = _rates("jump_intensity", jump_intensity, np.ones(2))
+    branching = _rates("excitation", excitation, np.eye(2))
     if np.abs(np.linalg.eigvals(branching)).max() >= 1:
         raise InputError("excitation must have eigenvalues below 1, or the jumps explode. Lower it.")
     slopes = _rates("affine", affine, np.eye(2), least=-np.inf)
@@ -114,13 +114,11 @@ def two_assets(
         raise InputError("affine must be zero with cojump_share or excitation. Choose one link between the jumps.")
     random = generator(rng)
 
-    log_variance = (
-        _LOADING * _autoregression(_linked(random, (n_days + 1,), common_volatility))[..., None] - _LOADING**2 / 2
-    )
+    level = _autoregression(_linked(random, (n_days + 1,), common_volatility))
+    log_variance = _LOADING * level[..., None] - _LOADING**2 / 2
     if intraday_volatility:
-        log_variance = (
-            log_variance + intraday_volatility * _linked(random, (n_days, n), common_volatility).cumsum(2) / n**0.5
-        )
+        walk = _linked(random, (n_days, n), common_volatility).cumsum(axis=2)
+        log_variance = log_variance + intraday_volatility * walk / n**0.5
     variance = np.exp(log_variance) * (diurnal_pattern(n) ** 2 if diurnal else 1)
     returns = np.sqrt(variance / n) * _linked(random, (n_days, n), correlation)
     moves = returns.sum(axis=2)
@@ -158,7 +156,8 @@ def _linked(random: np.random.Generator, shape: tuple[int, ...], correlation: fl
 def _autoregression(shocks: FloatArray) -> FloatArray:
     """Start from the first shock. Euler's scheme, with these rates, is exactly the autoregression."""
     days = shocks.shape[1] - 1
-    path, volatility = np.empty((2, days)), math.sqrt((1 - _PERSISTENCE**2) * days)
+    path = np.empty((2, days))
+    volatility = math.sqrt((1 - _PERSISTENCE**2) * days)
     _paths.linear_process(
         shocks[:, 0].copy(),
         shocks[:, 1:].copy(),
@@ -197,7 +196,8 @@ def _affine_jumps(
     random: np.random.Generator, moves: FloatArray, intensity: FloatArray, slopes: FloatArray, deviation: float
 ) -> list[tuple[FloatArray, FloatArray]]:
     """Draw each asset's times and sizes, a day at a time, since the jumps move the prices that set their rate."""
-    prices, counts = np.zeros(2), np.empty(moves.shape, np.int64)
+    prices = np.zeros(2)
+    counts = np.empty(moves.shape, np.int64)
     sizes: list[list[FloatArray]] = [[], []]
     for day in range(moves.shape[1]):
         rates = np.maximum(intensity + slopes @ prices, 0)
