@@ -27,6 +27,7 @@ BENCHMARKS = [
     "live",
     "ticks",
     "own_statistic",
+    "lead_lag",
 ]
 
 
