@@ -188,7 +188,8 @@ def headlines(rows: Mapping[str, Figures]) -> Iterator[tuple[str, str, str]]:
     if jumps:
         jumpiest = max(jumps, key=jumps.__getitem__)
         most = f"in {counted(sum(map(bool, jumps.values())), 'asset')}." if jumps[jumpiest] else "in any asset."
-        if jumps[jumpiest] > 1:
+        is_tied = list(jumps.values()).count(jumps[jumpiest]) > 1
+        if jumps[jumpiest] and not is_tied:
             most += f" {jumpiest} has the most, with {jumps[jumpiest]:,}."
         yield "How many jumps?", f"{sum(jumps.values()):,} clear", most
     days = sum(row.days for row in rows.values())

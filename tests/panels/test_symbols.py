@@ -46,7 +46,7 @@ def test_a_rolled_contract_stays_one_asset(prices, tmp_path):
 
 def test_the_summary_and_the_page_give_tomorrows_volatility(tmp_path, capsys):
     assert main(["demo", *FLAGS, "--out", str(tmp_path / "days.csv")]) == 0
-    variance = pd.read_csv(tmp_path / "days.csv")["variance"].dropna()
+    variance = pd.read_csv(tmp_path / "days.csv").query("n == 78")["variance"].dropna()
     expected = f"{np.sqrt(252 * hf.HAR(log=True).fit(variance).forecast().estimate):.1%} a year"
     assert f"Tomorrow's volatility\n  {expected}" in capsys.readouterr().out
     assert main(["demo", *FLAGS, "--out", str(tmp_path / "page.html")]) == 0
