@@ -29,7 +29,7 @@ def fit(asset: Asset, market: Asset | None, settings: Settings) -> Fitted:
     profile, of_tail = _profile(days, periodicity) if settings.asks("tail") else (None, "")
     noise = noise_of(days_in(days))[0] if profile is None else profile.noise
     choice = choose_estimator(settings.estimator, days, noises=[noise])
-    step = recommend_step(days, noise, getattr(asset, "finer", ()))
+    step = recommend_step(days, noise, asset.finer)
     notes = [of_periodicity, f"Variance: by {choice.reason}.", f"Sampling step: {step.finding}."]
     if of_tail:
         notes.append(of_tail)

@@ -11,22 +11,24 @@ import pandas as pd
 
 from hfboot._base.errors import InputError, collecting_warnings, noting, with_flags
 from hfboot._base.warning_kinds import ReadingWarning
+from hfboot._base.words import counted
 from hfboot._days.session import Session
 from hfboot.data.layout.paths import count_assets
 from hfboot.data.sources.cells import listed
 from hfboot.data.sources.folders import named_files
+from hfboot.data.sources.streams import STANDARD_INPUT
 from hfboot.report._analysis import blaming
 from hfboot.report._console import deliver_jumps, progress_bar, tell_problems
 from hfboot.report._files import names_a_folder
 from hfboot.report._lock import only_writer
-from hfboot.report._market import Job, Market, find_files, has_settings_of, run_files
+from hfboot.report._market import Job, Market, digest_of, find_files, has_settings_of, run_files
 from hfboot.report._options import Request
 from hfboot.report._overview import clear_the_folder, overview_paths, write_overview
 from hfboot.report._parts import lacking_columns, stored_seed, strays
 from hfboot.report._problems import Problems
 from hfboot.report._settings import Settings
 from hfboot.report._source import Source, session_lines
-from hfboot.report._symbols import Symbol, with_sessions
+from hfboot.report._symbols import Symbol, symbols_in
 from hfboot.report._terminal import escaped, say, tell
 
 _MOST_SESSIONS = 5  # the overview has them all
@@ -48,8 +50,8 @@ def report_on_many(options: argparse.Namespace, request: Request) -> None:
         )
     if options.jumps and options.jumps.resolve().is_relative_to(out.resolve()):
         raise InputError("--jumps is within the folder of parts, and would be read as one of them. Put it elsewhere.")
-    if options.quotes:
-        raise InputError("--quotes goes with one file of trades. For many files, use --clean.")
+    if options.quotes == STANDARD_INPUT:
+        raise InputError("With a folder of parts, --quotes is read more than once. Save standard input to a file.")
     with collecting_warnings() as doubts, noting(lambda: map(str, doubts)):
         symbols = _symbols(options, source, out)
     if symbols:  # otherwise each file's own run will tell of them
@@ -59,11 +61,13 @@ def report_on_many(options: argparse.Namespace, request: Request) -> None:
     if options.market is not None:
         with blaming("--market"):
             market = Market.at(request.market_source, options.market)
+    with blaming("--quotes"):
+        quotes = None if options.quotes is None else digest_of(options.quotes)
     with only_writer(out):
         # With a fresh seed, every part of an earlier run would be out of date.
         seed = stored_seed(out, files) if options.seed is None else None
         of_a_task = replace(settings, seed=settings.seed if seed is None else seed, workers=1)
-        job = Job(source, of_a_task, market, lists_jumps=options.jumps is not None)
+        job = Job(source, of_a_task, market, lists_jumps=options.jumps is not None, quotes=quotes)
         clear_the_folder(out)
         errors, jumps = _make_parts(job, files, out, settings.workers, options.scheduler)
         if jumps:
@@ -76,7 +80,8 @@ def report_on_many(options: argparse.Namespace, request: Request) -> None:
         _account_for_columns(out)
         if len(errors) < len(files):  # a run that did nothing changes nothing
             _write_overview(out, errors, job.settings)
-    if failed := len(errors):
+    failed = len(errors)
+    if failed:
         raise InputError(
             f"{failed:,} of {len(files):,} {_kind(files)} failed. Mend them and run this again: the rest is kept."
         )
@@ -104,15 +109,16 @@ def _symbols(options: argparse.Namespace, source: Source, out: Path) -> Mapping[
     is_within = any(each.is_dir() and out.resolve().is_relative_to(each.resolve()) for each in files)
     if options.each_symbol and is_within:
         raise InputError("--out is within the folder of prices, and would be read with them. Put it elsewhere.")
+    probe = None
+    if not options.each_symbol:
+        if len(files) > 1 or is_within or options.symbol or options.scheduler:
+            return {}
+        pieces = named_files(files)
+        probe = next(iter(pieces))
+        if count_assets(pieces.values()) > 1 or not probe.is_file():
+            return {}
     with progress_bar("Reading"):
-        if not options.each_symbol:
-            if len(files) > 1 or is_within or options.symbol or options.scheduler:
-                return {}
-            pieces = named_files(files)
-            first = next(iter(pieces))
-            if count_assets(pieces.values()) > 1 or not first.is_file() or not source.holds_several(first):
-                return {}
-        return with_sessions(source, source.read_each(files), files[0])
+        return symbols_in(source, files, probe)
 
 
 def _make_parts(
@@ -163,27 +169,28 @@ def _in_one_table(jumps: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _account_for_strays(job: Job, out: Path, files: Collection[str], prune: bool, is_whole: bool) -> None:
-    if not (found := strays(out, files)):
+    found = strays(out, files)
+    if not found:
         return
     names = listed([part.name for part in found], 50)
-    if prune and not is_whole:
+    parts = counted(len(found), "part")
+    if prune and is_whole:
+        for part in found:
+            part.unlink()
+        say(f"Removed {parts} with no file in this run: {names}.")
+    elif prune:
         tell(
             "warning",
-            f"Nothing was pruned, since some of the input failed or was left out. {len(found):,} part(s) in {out} have "
-            f"no file in this run: {names}. Mend the input and run this again, or delete them yourself.",
+            f"Nothing was pruned, since some of the input failed or was left out. {out} holds {parts} with no file in "
+            f"this run: {names}. Mend the input and run this again, or delete them yourself.",
         )
-        return
-    if not prune:
+    else:
         unlike = sum(not has_settings_of(job, part) for part in found)
         tell(
             "warning",
-            f"{len(found):,} part(s) in {out} have no file in this run, and {unlike:,} of them have other settings: "
-            f"{names}. They are still read with the rest. Pass --prune to remove them.",
+            f"{out} holds {parts} with no file in this run, {unlike:,} of them with other settings: {names}. They are "
+            "still read with the rest. Pass --prune to remove them.",
         )
-        return
-    for part in found:
-        part.unlink()
-    say(f"Removed {len(found):,} part(s) that have no file in this run: {names}.")
 
 
 def _account_for_columns(out: Path) -> None:
@@ -191,7 +198,7 @@ def _account_for_columns(out: Path) -> None:
     if parts:
         tell(
             "warning",
-            f"{len(parts):,} part(s) in {out} lack the columns {listed(columns)}, since another release or other flags "
-            f"made them: {listed([part.name for part in parts])}. A reader that takes the first part's columns will "
+            f"{out} holds {counted(len(parts), 'part')} without the columns {listed(columns)}, from another release or "
+            f"other flags: {listed([part.name for part in parts])}. A reader that takes the first part's columns will "
             "hide those, or fail. Run the command on their files again, or remove them.",
         )

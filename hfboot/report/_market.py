@@ -27,7 +27,7 @@ from hfboot.report._overview import key_facts, overview_paths, write_overview
 from hfboot.report._questions import Progress
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset, Source
-from hfboot.report._symbols import Symbol
+from hfboot.report._symbols import Symbol, load_symbols, owners_of
 from hfboot.report._table import AssetReport
 from hfboot.report._whole import MarketReport
 from hfboot.report._workers import Workers, cluster, local
@@ -36,6 +36,7 @@ _ROWS_A_TASK = 2**19
 _FEWEST_TASKS = 4  # so that a small market still keeps the cores busy
 _BYTES_A_ROW = 8  # of a file, at the least
 _FEWEST_ROWS = 2**12  # that an input counts as
+_FAULTS = (InputError, OSError, MemoryError)  # which fail one input, and not the run
 
 
 class Market(NamedTuple):
@@ -45,7 +46,7 @@ class Market(NamedTuple):
 
     @classmethod
     def at(cls, source: Source, path: Path) -> "Market":
-        market = cls(source, path.resolve(), _digest(path))
+        market = cls(source, path.resolve(), digest_of(path))
         _loaded(market)  # so that it fails once, and not for every file
         return market
 
@@ -57,11 +58,13 @@ class Job(NamedTuple):
     settings: Settings
     market: Market | None
     lists_jumps: bool = False  # a part holds no list of its jumps, so all are then made anew
+    quotes: str | None = None  # the digest of that file
 
     def fingerprint(self, digest: str) -> str:
         """Return a hash of all that a part depends on, given that of its file."""
         market = self.market and [asdict(self.market.source), self.market.digest]
-        recipe = [__version__, parts.FORMAT, asdict(self.settings), asdict(self.source), digest, market]
+        source = asdict(self.source) | {"quotes": self.quotes}
+        recipe = [__version__, parts.FORMAT, asdict(self.settings), source, digest, market]
         return hashlib.sha256(json.dumps(recipe, sort_keys=True).encode()).hexdigest()
 
 
@@ -96,9 +99,9 @@ def find_files(paths: Sequence[Path], out: Path) -> dict[str, Path]:
     return {name: path for path, name in {path: name for name, path in files.items()}.items()}
 
 
-def _digest(path: Path) -> str:
+def digest_of(path: Path) -> str:
     if path.is_dir():
-        return hashlib.sha256(" ".join(map(_digest, files_within(path))).encode()).hexdigest()
+        return hashlib.sha256(" ".join(map(digest_of, files_within(path))).encode()).hexdigest()
     check_file(path)
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
@@ -114,42 +117,57 @@ class Input(NamedTuple):
     name: str
     given: Path | Symbol
     known: str | None  # the fingerprint of its part, if that may be kept
+    owner: str | None = None  # the symbol whose quotes judge a file's trades
 
 
 def make_parts(job: Job, inputs: Sequence[Input], progress: Progress | None = None) -> dict[str, Outcome]:
     """Do some files or symbols together, wherever this runs."""
     outcomes = {}
-    loaded = {}
+    digests = {}  # of the inputs whose parts are out of date
     for each in inputs:
         try:
-            digest = each.given.digest() if isinstance(each.given, Symbol) else _digest(each.given)
-            if job.fingerprint(digest) == each.known:
-                outcomes[each.name] = Outcome()
-            else:
-                loaded[each.name] = (each, digest, _subject(job, each.given))
-        except (InputError, OSError, MemoryError) as error:
+            digest = each.given.digest() if isinstance(each.given, Symbol) else digest_of(each.given)
+        except _FAULTS as error:
             outcomes[each.name] = _failure(error)
-    subjects = [subject for _, _, subject in loaded.values()]
-    reports = make_reports(subjects, job.settings, progress or (lambda *_: None))
-    for (each, digest, subject), report in zip(loaded.values(), reports, strict=True):
-        if isinstance(report, InputError):
-            outcomes[each.name] = _failure(report, *subject.asset.notes, *subject.asset.problems)
             continue
-        labels = (
-            {"file": each.given.file, "symbol": each.name} if isinstance(each.given, Symbol) else {"file": each.name}
-        )
-        origin = {"fingerprint": job.fingerprint(digest), "path": str(_path_of(each.given)), "digest": digest}
-        part = part_of(report, each.name, labels, origin)
-        jumps = jump_table(report, labels) if job.lists_jumps else None
-        outcomes[each.name] = Outcome(part, report.problems, session=report.days.session, jumps=jumps)
+        if job.fingerprint(digest) == each.known:
+            outcomes[each.name] = Outcome()
+        else:
+            digests[each.name] = digest
+
+    stale = {each.name: each for each in inputs if each.name in digests}
+    symbols = [each.given for each in stale.values() if isinstance(each.given, Symbol)]
+    sampled = dict(zip([symbol.name for symbol in symbols], load_symbols(job.source, symbols), strict=True))
+    subjects = {}
+    for name, each in stale.items():
+        try:
+            subjects[name] = _subject(job, sampled.get(name) or job.source.load(each.given, each.owner))
+        except _FAULTS as error:
+            outcomes[name] = _failure(error)
+
+    reports = make_reports(list(subjects.values()), job.settings, progress or (lambda *_: None))
+    for (name, subject), report in zip(subjects.items(), reports, strict=True):
+        if isinstance(report, InputError):
+            outcomes[name] = _failure(report, *subject.asset.notes, *subject.asset.problems)
+        else:
+            outcomes[name] = _success(job, stale[name], digests[name], report)
     return outcomes
 
 
-def _subject(job: Job, given: Path | Symbol) -> Subject:
-    asset = given.load(job.source) if isinstance(given, Symbol) else job.source.load(given)
+def _subject(job: Job, asset: Asset | InputError) -> Subject:
+    if isinstance(asset, InputError):
+        raise asset
     with noting(lambda: asset.notes + asset.problems):
         market = job.market and _loaded(job.market._replace(source=job.market.source.on_grid_of(asset)))
     return Subject(asset, market)
+
+
+def _success(job: Job, each: Input, digest: str, report: AssetReport) -> Outcome:
+    labels = {"file": each.given.file, "symbol": each.name} if isinstance(each.given, Symbol) else {"file": each.name}
+    origin = {"fingerprint": job.fingerprint(digest), "path": str(_path_of(each.given)), "digest": digest}
+    part = part_of(report, each.name, labels, origin)
+    jumps = jump_table(report, labels) if job.lists_jumps else None
+    return Outcome(part, report.problems, session=report.days.session, jumps=jumps)
 
 
 def _failure(error: Exception, *notes: str) -> Outcome:
@@ -188,8 +206,17 @@ def run_files(
     job: Job, files: Mapping[str, Path | Symbol], out: Path, count: int, scheduler: str | None
 ) -> Generator[tuple[str, Outcome], None, None]:
     """Yield each file's outcome once its part is on the disk. Workers write nothing, so a lost one leaves nothing."""
-    inputs = {*map(_path_of, files.values()), *([job.market.path] if job.market else [])}
-    waiting = [Input(name, given, None if job.lists_jumps else _known(out, name)) for name, given in files.items()]
+    inputs = set(map(_path_of, files.values()))
+    if job.market:
+        inputs.add(job.market.path)
+    owners = {}
+    if job.quotes:
+        inputs.add(Path(job.source.quotes).resolve())
+        owners = owners_of(files)
+    waiting = []
+    for name, given in files.items():
+        known = None if job.lists_jumps else _known(out, name)
+        waiting.append(Input(name, given, known, owners.get(name)))
     batches = _batches(waiting)
     with local(count, len(files)) if scheduler is None else cluster(scheduler) as workers:
         while batches:
@@ -221,7 +248,7 @@ def _batches(inputs: Sequence[Input]) -> list[list[Input]]:
 
 def _rows_in(given: Path | Symbol) -> int:
     if isinstance(given, Symbol):
-        return max(len(given.ticks.table), _FEWEST_ROWS)
+        return max(given.rows, _FEWEST_ROWS)
     try:
         return max(given.stat().st_size // _BYTES_A_ROW, _FEWEST_ROWS)
     except OSError:  # its own run will tell of it

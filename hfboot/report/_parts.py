@@ -119,7 +119,8 @@ def check_replaceable(path: Path, new: Facts, inputs: Collection[Path]) -> list[
     old = _with_period(old, path)
     if old.get("fingerprint") == new["fingerprint"]:
         return []
-    if difference := old and _difference(old, new):
+    difference = _difference(old, new) if old else None
+    if difference:
         raise InputError(f"Its part would replace {path}, which {difference}. Change --out, or delete that part.")
     if old and old.get("digest") != new["digest"] and (old["first"] < new["first"] or old["last"] > new["last"]):
         return [f"Its part held {old['first']} to {old['last']}, and now holds {new['first']} to {new['last']}."]

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,10 +46,6 @@ class Symbol(NamedTuple):
     @property
     def rows(self) -> int:
         return 0 if isinstance(self.found, InputError) else len(self.found[0].stamps)
-
-    @property
-    def ticks(self) -> SimpleNamespace:
-        return SimpleNamespace(table=range(self.rows))
 
     def digest(self) -> str:
         """Hash its own bars alone, so that its part stays when only other symbols change."""
