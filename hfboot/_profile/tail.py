@@ -67,7 +67,8 @@ def _from_near_misses(days: Days, factors: Days | None, seen: Evidence, by_asset
     is_counted: BoolArray = seen.is_scanned & is_coarse[by_asset.owners]
     if not is_counted.any():
         return heaviness
-    rows, pvalues = [], []
+    rows = []
+    pvalues = []
     for positions, batch in usable_batches(days, factors, is_counted):
         found = scan(batch)
         rows.append(positions[found.day])

@@ -9,7 +9,9 @@ def neighbour_sums(const double[:, ::1] values, *, double decay, double[:, ::1] 
     cdef double *total
     with nogil:
         for day in range(values.shape[0]):
-            value, total, before, after = &values[day, 0], &out[day, 0], 0, 0
+            value = &values[day, 0]
+            total = &out[day, 0]
+            before = after = 0
             for i in range(n):
                 total[i] = 0
             # Each side's sum waits on itself, so the two run in one loop.

@@ -33,7 +33,8 @@ def multipower(const double[:, ::1] returns, *, double[::1] bipower, double[::1]
     with nogil:
         for day in range(returns.shape[0]):
             found = measures_of(&returns[day, 0], returns.shape[1])
-            bipower[day], quarticity[day] = found.bipower, found.quarticity
+            bipower[day] = found.bipower
+            quarticity[day] = found.quarticity
 
 
 def local_variance(
@@ -47,7 +48,8 @@ def local_variance(
         for day in range(returns.shape[0]):
             end = 0
             while end < n:
-                start, end = end, block_end(end, block_size, n)
+                start = end
+                end = block_end(start, block_size, n)
                 variance = block_variance(&returns[day, start], end - start, factor * sqrt(bipower[day]))
                 for i in range(start, end):
                     out[day, i] = variance

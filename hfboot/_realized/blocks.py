@@ -8,7 +8,8 @@ from hfboot._base.types import FloatArray, IntArray
 from hfboot._realized import _sums
 
 # A return above THRESHOLD sqrt(BV) n^-THRESHOLD_EXPONENT passes for a jump: the jump paper's section 3.2.
-THRESHOLD, THRESHOLD_EXPONENT = 2.3, 0.4
+THRESHOLD = 2.3
+THRESHOLD_EXPONENT = 0.4
 
 
 def block_lengths(n: int, block_size: int) -> IntArray:

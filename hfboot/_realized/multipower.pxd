@@ -46,7 +46,8 @@ cdef inline Measures measures_of(const double *r, Py_ssize_t n) noexcept nogil:
             squares += size * size
             pairs += last_pair
             if size > peak:
-                peak, largest = size, i
+                peak = size
+                largest = i
         triples = add_powers(triples, triple, min(TILE, n - start))
     return Measures(squares, M_PI_2 * pairs, n * tripower_factor * triples, largest)
 

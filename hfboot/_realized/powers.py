@@ -13,7 +13,8 @@ _CELLS = 256
 
 def absolute_powers(returns: FloatArray, power: float, tick: FloatArray | None = None) -> FloatArray:
     """Return |r|^p for p up to one. On a tick, a zero gets what the lattice takes from their sum."""
-    out, (of_exponent, of_cell) = np.empty(returns.shape), _tables(power)
+    of_exponent, of_cell = _tables(power)
+    out = np.empty(returns.shape)
     _powers.powers(
         returns, tick=tick, hidden_size=0.0 if tick is None else _hidden_size(power), power=power,
         of_exponent=of_exponent, of_cell=of_cell, out=out,

@@ -42,27 +42,33 @@ def pair_sums(returns: FloatArray, contrasts: Sequence[Contrast]) -> FloatArray:
     variance = _local_variance(returns)
     sums = np.empty((len(returns), len(contrasts), len(LAGS), 2))
     for place, lag in enumerate(LAGS):
-        first, second = squares[:, :count], squares[:, lag : lag + count]
+        first = squares[:, :count]
+        second = squares[:, lag : lag + count]
         total = first + second
         off_axis = np.fmax(4 * (first / total) * (second / total), 0)  # sin^2 2a, and not NaN for two zeros
         radius = np.fmin(total / variance, 1e6)  # which has no weight, as a pair with no scale must not
         for row, contrast in enumerate(contrasts):
             scaled = radius / contrast.peak
             weight = off_axis * np.square(scaled * np.exp(1 - scaled)) ** (contrast.degree // 2)
+            # The contrast over sin^2 2a, by cos 4a = 1 - 2 sin^2 2a and the formulas for its multiples.
             shape = 1.5 - 2 * off_axis if contrast.order == 1 else 2.5 + off_axis * (8 * off_axis - 10)
-            sums[:, row, place, 0], sums[:, row, place, 1] = (weight * shape).sum(axis=1), weight.sum(axis=1)
+            sums[:, row, place, 0] = (weight * shape).sum(axis=1)
+            sums[:, row, place, 1] = weight.sum(axis=1)
     return sums
 
 
 def _local_variance(returns: FloatArray) -> FloatArray:
     """Return, for the pairs that start at each return, a variance from the nearest returns outside them."""
-    n, width = returns.shape[1], LAGS[-1] + 1
+    n = returns.shape[1]
+    width = LAGS[-1] + 1
     first = np.arange(n - LAGS[-1])
     start = (first - NEIGHBOURS // 2).clip(0, n - NEIGHBOURS - width)
 
     def around(values: FloatArray) -> FloatArray:
         running = np.pad(values.cumsum(axis=1), [(0, 0), (1, 0)])
         before = running[:, first] - running[:, start]
-        return np.asarray(before + (running[:, start + NEIGHBOURS + width] - running[:, first + width]))
+        after = running[:, start + NEIGHBOURS + width] - running[:, first + width]
+        return np.asarray(before + after)
 
-    return math.pi / 2 * (around(np.abs(returns)) / around(1.0 * (returns != 0))) ** 2
+    mean_size = around(np.abs(returns)) / around((returns != 0).astype(np.float64))
+    return math.pi / 2 * mean_size**2

@@ -14,7 +14,8 @@ from hfboot._base.types import FloatArray, IntArray
 
 _ROWS = 1024
 # Grades crowd towards a coarseness of one, where the law changes fastest.
-_GRADES_AN_E_FOLD, _CROWDING = 5, 0.97
+_GRADES_AN_E_FOLD = 5
+_CROWDING = 0.97
 # The law of a size with mean square one, ``tick max(1, round(slope |Z| + offset))``, or just |Z| if there is no tick.
 NO_TICK = {"tick": 0.0, "slope": 0.0, "offset": 0.0, "mean_size": math.sqrt(2 / math.pi)}
 
@@ -42,14 +43,18 @@ def rounding_table() -> Rounding:
         k = np.arange(1, 4 + 8 / tick)
         edge = tick * np.append(0, k)
         excess = np.exp(-(edge**2) / 2) / np.sqrt(2 * np.pi) - edge * ndtr(-edge)  # E max(Z - edge, 0)
-        at_least = -2 * np.diff(excess) / tick
-        given = at_least / at_least[0]
-        size = np.sqrt((2 * k - 1) @ given)
+        at_least = -2 * np.diff(excess) / tick  # P(size >= k ticks)
+        given = at_least / at_least[0]  # the same, for a return that is not zero
+        size = np.sqrt((2 * k - 1) @ given)  # since E K^2 = sum (2k - 1) P(K >= k)
         # Size k begins where |Z| passes a cut. A line through the cuts, weighted by the normal density at each,
         # leaves the first two moments right to first order.
         cuts = -ndtri(given[1:] / 2)
         spacing, intercept = np.polyfit(k[1:] - 0.5, cuts, 1, w=np.exp(-(cuts**2) / 4) + 1e-6)
-        rows.append((1 / size, -intercept / spacing, 1 - at_least[0], 1 / (spacing * size), given.sum() / size))
+        offset = -intercept / spacing
+        zero_chance = 1 - at_least[0]
+        slope = 1 / (spacing * size)
+        mean_size = given.sum() / size
+        rows.append((1 / size, offset, zero_chance, slope, mean_size))
     coarseness, *columns = np.transpose(rows)
     return Rounding._make(np.interp(np.linspace(0, 1, _ROWS + 1), coarseness, column) for column in columns)
 
@@ -68,7 +73,8 @@ def _graded_laws() -> FloatArray:
     grades = np.arange(1, round(-_GRADES_AN_E_FOLD * math.log1p(-_CROWDING)) + 1)
     for coarseness in -np.expm1(-grades / _GRADES_AN_E_FOLD) / _CROWDING:
         rounded = rounding(coarseness)
-        slope, k = rounded.slope / coarseness, np.arange(1, 200)
+        slope = rounded.slope / coarseness
+        k = np.arange(1, 200)  # a size in ticks
         at_least = np.where(k > 1, 2 * ndtr((rounded.offset + 0.5 - k) / slope), 1)
         tick = ((2 * k - 1) @ at_least) ** -0.5
         laws.append([tick, slope, rounded.offset, tick * at_least.sum()])

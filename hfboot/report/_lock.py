@@ -25,7 +25,8 @@ def only_writer(out: Path) -> Iterator[None]:
 
 
 def _opened(path: Path, mode: int, stack: ExitStack) -> int:
-    stack.callback(os.close, handle := os.open(path, mode, 0o666))
+    handle = os.open(path, mode, 0o666)
+    stack.callback(os.close, handle)
     return handle
 
 

@@ -76,7 +76,8 @@ def stored_facts(path: Path) -> Facts:
 def stored_seed(out: Path, names: Collection[str]) -> int | None:
     """Return the seed of this run's parts, or else of any other."""
     parts = [*(part_path(out, name) for name in names), *sorted(out.glob("part-*.parquet"))]
-    return next((seed for part in parts if isinstance(seed := stored_facts(part).get("seed"), int)), None)
+    seeds = (stored_facts(part).get("seed") for part in parts)
+    return next((seed for seed in seeds if isinstance(seed, int)), None)
 
 
 def strays(out: Path, names: Collection[str]) -> list[Path]:
@@ -149,7 +150,8 @@ def _difference(old: Facts, new: Facts) -> str | None:
     if old.get("format", FORMAT) > FORMAT:
         return "was made by a later release"
     # Format 1 has only the flags.
-    was, now = old.get("asset") or {"symbol": old.get("symbol"), "column": old.get("price")}, new["asset"]
+    was = old.get("asset") or {"symbol": old.get("symbol"), "column": old.get("price")}
+    now = new["asset"]
     if was["symbol"] and now["symbol"] and was["symbol"] != now["symbol"]:
         return f"holds the symbol {was['symbol']!r}"
     columns = {key_of(column) for column in (was["column"], now["column"]) if column}

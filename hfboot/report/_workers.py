@@ -117,7 +117,8 @@ def _follow_the_command() -> None:
     _spare_the_upkeep()
 
     def wait() -> None:
-        if command := multiprocessing.parent_process():
+        command = multiprocessing.parent_process()
+        if command:
             command.join()
             os._exit(1)
 
@@ -135,7 +136,8 @@ def _spare_the_upkeep() -> None:
 
 @contextmanager
 def _threads(size: int) -> Iterator[Workers]:
-    executor, stopping = ThreadPoolExecutor(size), threading.Event()
+    executor = ThreadPoolExecutor(size)
+    stopping = threading.Event()
 
     def stop_if_asked(*_: object) -> None:
         if stopping.is_set():
@@ -167,7 +169,8 @@ def cluster(address: str) -> Iterator[Workers]:
 
 class _Watch:
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
         self._empty_since: float | None = None
 
     def check(self) -> None:

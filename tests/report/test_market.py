@@ -83,7 +83,7 @@ def test_a_part_for_each_file_and_a_rerun_does_only_what_changed(folder, capsys)
 
 def test_the_market_is_read_once_and_again_when_it_changes(folder, monkeypatch, capsys):
     read, load = [], Source.load
-    monkeypatch.setattr(Source, "load", lambda source, path: read.append(path.name) or load(source, path))
+    monkeypatch.setattr(Source, "load", lambda source, path, *_: read.append(path.name) or load(source, path))
     arguments = ["report", "in/deep", "--market", "market.csv", "--out", "out", "--resamples", "99", "--workers", "1"]
     for power in (1, 2):
         (PRICES**power).to_csv("market.csv")
