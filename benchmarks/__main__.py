@@ -26,6 +26,8 @@ BENCHMARKS = [
     "morning",
     "live",
     "ticks",
+    "own_statistic",
+    "lead_lag",
 ]
 
 
