@@ -6,7 +6,6 @@ from typing import Any
 
 from hfboot._base.errors import InputError, warn
 from hfboot._base.warning_kinds import ReadingWarning
-from hfboot._base.words import counted
 from hfboot.data.layout.findings import place_of
 from hfboot.data.layout.record import VALUES, Layout, used_columns
 from hfboot.data.layout.wanted import Wanted
@@ -40,7 +39,7 @@ def fitted(pinned: Layout, table: Table, wanted: Wanted) -> Layout:
     if not any(table.header.levels[0]) and (new or layout.unused.keys() - set(names)):
         raise misfit(table, f"it has {len(names)} columns, and the layout another number")
     if new and layout.assets:
-        raise misfit(table, f"it has {counted(len(new), 'further column')}, which may hold assets: {listed(new)}")
+        raise misfit(table, f"it also has {listed(new)}, which may be assets")
     if new:
         unknown = left_out(len(new), "column", "is not in the layout", "are not in the layout")
         warn(f"{unknown}: {listed(new)}.", ReadingWarning)
