@@ -13,6 +13,7 @@ from hfboot._spot.laws import Law
 from hfboot._spot.smoothing import Smoother, Sums, envelope, weighted_sums
 
 _CHUNK_VALUES = 2**18
+_LEAST_RATIO = 1e-30  # a fast transform can round a tiny sum to zero or below
 
 
 class Band(NamedTuple):
@@ -45,14 +46,16 @@ def bootstrap_band(smoother: Smoother, n: int, law: Law, aim: Aim, n_resamples: 
     check_memory(16 * layers * n * n_resamples, "Use fewer resamples, or sample more coarsely.")
     rng = np.random.default_rng([seed, n])
     weights = smoother.weights(n)
-    size = 1 << (n + len(weights)).bit_length()
+    size = 2 ** (n + len(weights)).bit_length()  # long enough that the transform does not wrap round
     sums = _fast_sums(size)
     mass = weighted_sums(np.ones(n), weights)
     ratios = np.empty((layers, n_resamples, n), np.float32)
-    for rows in np.array_split(ratios, min(n_resamples, math.ceil(size * n_resamples / _CHUNK_VALUES)), axis=1):
+    chunks = min(n_resamples, math.ceil(size * n_resamples / _CHUNK_VALUES))
+    for rows in np.array_split(ratios, chunks, axis=1):
         variance, squares = law.draw(rng, rows.shape[1], n)
         estimate = sums(squares, weights) / mass
-        rows[:] = np.divide(envelope(squares, estimate, smoother, sums) if aim.follows_bursts else estimate, variance)
+        edges = envelope(squares, estimate, smoother, sums) if aim.follows_bursts else estimate
+        rows[:] = np.divide(edges, variance)
 
     # Logs overdo the skew of few squares and ratios keep it, so errors are measured against each tail's own quantile.
     errors = [_log_errors(layer, aim.level) for layer in ratios]
@@ -68,7 +71,8 @@ def bootstrap_band(smoother: Smoother, n: int, law: Law, aim: Aim, n_resamples: 
 
 
 def _log_errors(ratios: NDArray[np.float32], level: float) -> _Errors:
-    errors = np.log(ratios.clip(min=1e-30, out=ratios), out=ratios)
+    ratios.clip(min=_LEAST_RATIO, out=ratios)
+    errors = np.log(ratios, out=ratios)
     below, centre, above = np.quantile(errors, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0, method="weibull")
     errors -= centre
     return _Errors(errors, below, centre, above)

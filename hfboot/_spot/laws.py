@@ -18,6 +18,8 @@ _DOUBT_WITH_CANDLES = 1.0
 _DAYS_DIFFER = 0.12  # the standard deviation of the log of how far a day's volatility moves
 _FACTOR_ERROR = 0.06  # of all of a day's candles together
 _FURTHEST = 12.0  # from the day's mean log variance; a fast transform would lose the calm times of a wider range
+_HURST_STEP = 0.05
+_TYPICAL_LAG = 4
 # The kernel's standard deviations among which the best is sought, in roots of the day's returns.
 _WIDTHS = np.geomspace(0.15, 1.2, 13)
 
@@ -30,7 +32,8 @@ class RandomWalk(NamedTuple):
     def draw(self, rng: np.random.Generator, count: int, n: int) -> tuple[FloatArray, FloatArray]:
         """Return each return's variance, and its square."""
         shocks = rng.standard_normal((count, 2, n))
-        variance = np.exp(math.sqrt(self.roughness / n) * shocks[:, 0].cumsum(axis=1))
+        log_variance = math.sqrt(self.roughness / n) * shocks[:, 0].cumsum(axis=1)
+        variance = np.exp(log_variance)
         return variance, variance * shocks[:, 1] ** 2
 
 
@@ -41,6 +44,7 @@ class Learnt(NamedTuple):
     dispersion: float
 
     def changes(self, lags: FloatArray) -> FloatArray:
+        """Return the variance of the log variance's change over each lag."""
         return np.asarray(self.roughness.changes(lags) + self.roughness.scatter * (lags != 0))
 
     def draw(self, rng: np.random.Generator, count: int, n: int) -> tuple[FloatArray, FloatArray]:
@@ -48,13 +52,16 @@ class Learnt(NamedTuple):
         # The steps of the log variance get their covariances from the Fourier transform of those round a circle.
         covariances = np.diff(self.changes(np.abs(np.arange(-1.0, n + 2))), 2) / 2
         spectrum = np.fft.rfft(np.concatenate([covariances, covariances[-2:0:-1]])).real.clip(min=0)
-        steps = np.fft.irfft(np.fft.rfft(rng.standard_normal((count, 2 * n))) * np.sqrt(spectrum))[:, :n]
+        shocks = rng.standard_normal((count, 2 * n))
+        steps = np.fft.irfft(np.fft.rfft(shocks) * np.sqrt(spectrum))[:, :n]
         liveliness = rng.lognormal(-(_DAYS_DIFFER**2), _DAYS_DIFFER, (count, 1))
         path = liveliness * steps.cumsum(axis=1)
-        variance = np.exp((path - path.mean(axis=1, keepdims=True)).clip(-_FURTHEST, _FURTHEST))
+        path -= path.mean(axis=1, keepdims=True)
+        variance = np.exp(path.clip(-_FURTHEST, _FURTHEST))
         normals = rng.standard_normal((count, n))
         if self.dispersion == OF_SQUARES:
             return variance, variance * normals**2
+        # A candle's error is lognormal with the mean one, and the day's candles share one more.
         spread = math.log1p(self.dispersion)
         of_day = _FACTOR_ERROR * rng.standard_normal((count, 1))
         return variance, variance * np.exp(math.sqrt(spread) * normals - spread / 2 + of_day)
@@ -67,8 +74,10 @@ def with_doubt(roughness: Roughness, days: int, has_candles: bool) -> Roughness:
     """Add what the profile's own errors cost. The outcome is rounded, so that similar assets share one bootstrap."""
     doubt = _DOUBT_WITH_CANDLES if has_candles else _DOUBT
     scatter = roughness.scatter + doubt * roughness.error + _PATTERN_ERROR / max(days, 10)
-    unit = Roughness(change=1.0, hurst=round(roughness.hurst / 0.05) * 0.05 or 0.025, error=0.0, scatter=0.0)
-    change = _rounded(float(roughness.changes(4)), ratio=1.1) / float(unit.changes(4))
+    hurst = max(round(roughness.hurst / _HURST_STEP) * _HURST_STEP, _HURST_STEP / 2)
+    # With the rounded exponent, the curve keeps its height at a typical lag.
+    unit = Roughness(change=1.0, hurst=hurst, error=0.0, scatter=0.0)
+    change = _rounded(float(roughness.changes(_TYPICAL_LAG)), ratio=1.1) / float(unit.changes(_TYPICAL_LAG))
     return unit._replace(change=change, scatter=_rounded(scatter, ratio=1.25))
 
 
@@ -84,9 +93,12 @@ def best_bandwidth(law: Learnt, kernel: str, is_causal: bool, n: int) -> float:
         weights = Smoother(kernel, bandwidth, is_causal).weights(n // 2)
         weights /= weights.sum()
         reach = len(weights) // 2
+        # With w the weights and v the changes, the error is
+        # dispersion sum w_i^2  +  sum w_i v(i)  -  sum w_i w_j v(i - j) / 2. `among` is sum w_i w_(i+lag), by lag.
         among = np.fft.irfft(np.abs(np.fft.rfft(weights, 2 * len(weights))) ** 2)[: len(weights)]
         from_centre = np.sum(weights * law.changes(np.abs(np.arange(-reach, reach + 1.0))))
         from_each_other = 2 * np.sum(among * law.changes(np.arange(float(len(weights)))))
         return float(law.dispersion * among[0] + from_centre - from_each_other / 2)
 
-    return float(min((_WIDTHS * math.sqrt(n)).clip(min=1.0) / KERNELS[kernel][1], key=error))
+    deviations = (_WIDTHS * math.sqrt(n)).clip(min=1.0)
+    return float(min(deviations / KERNELS[kernel].deviation, key=error))

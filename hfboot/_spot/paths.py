@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from hfboot._base.optional import pd
 from hfboot._days.intraday import Clock
 
-CURVES = ("estimate", "low", "high")
-POINT = np.dtype([("day", np.int64), ("index", np.int64), *((name, np.float64) for name in CURVES)])
+POINT = np.dtype(
+    [("day", np.int64), ("index", np.int64), ("estimate", np.float64), ("low", np.float64), ("high", np.float64)]
+)
 
 
 def labelled(events: NDArray[np.void], times: Clock | None, dates: NDArray[np.datetime64] | None) -> "pd.DataFrame":

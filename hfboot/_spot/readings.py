@@ -30,13 +30,18 @@ def of_closes(days: Batch, smoother: Smoother, excludes_jumps: bool) -> Readings
         kept = squares_without_jumps_so_far(days.adjusted, smoother)
         return Readings(squares, kept, np.ones(days.n), (kept != squares).sum(axis=1))
     is_jump = jump_flags([days])
-    return Readings(squares, np.where(is_jump, 0, squares), (~is_jump).astype(np.float64), is_jump.sum(axis=1))
+    kept = np.where(is_jump, 0, squares)
+    counts = np.where(is_jump, 0.0, 1.0)
+    return Readings(squares, kept, counts, is_jump.sum(axis=1))
 
 
 def of_candles(days: Batch, candles: CandleVariance, rows: IntArray, excludes_jumps: bool) -> Readings:
     """Take some days, and the rows that they have among the candles."""
     assert candles.of_bars is not None
     assert candles.jump_weights is not None
-    kept = candles.of_bars[rows] / (1 if days.periodicity is None else days.periodicity**2)
+    kept = candles.of_bars[rows]
+    if days.periodicity is not None:
+        kept = kept / days.periodicity**2
     is_jump = (candles.jump_weights[rows] > 0.5) & excludes_jumps
-    return Readings(np.where(is_jump, days.adjusted**2, kept), kept, np.ones(days.n), is_jump.sum(axis=1))
+    squares = np.where(is_jump, days.adjusted**2, kept)
+    return Readings(squares, kept, np.ones(days.n), is_jump.sum(axis=1))

@@ -9,11 +9,8 @@ from hfboot._base.arrays import read_only
 from hfboot._base.optional import pd
 from hfboot._base.spans import Counts, Floats, Span, result_class
 from hfboot._base.types import FloatArray
-from hfboot._days.intraday import Clock
+from hfboot._spot.paths import clock_of, labelled
 from hfboot.results import Result
-
-_CURVES = ("estimate", "low", "high")
-POINT = np.dtype([("day", np.int64), ("index", np.int64), *((name, np.float64) for name in _CURVES)])
 
 
 @result_class
@@ -63,13 +60,7 @@ class SpotVolatilityResult(Result[Span]):
         pandas.DataFrame
             With ``day``, ``index``, ``estimate``, ``low`` and ``high``; and ``date`` and ``time`` where they are known.
         """
-        table = pd.DataFrame(self._events)
-        if self._event_times is not None:
-            clock = Clock(*self._event_times)
-            table.insert(0, "time", clock.local(clock.ends))
-        if self.dates is not None:
-            table.insert(0, "date", pd.DatetimeIndex(self.dates[self._events["day"]]))
-        return table
+        return labelled(self._events, clock_of(self._event_times), self.dates)
 
     def _one_day(self) -> str:
         estimate = self._events["estimate"]

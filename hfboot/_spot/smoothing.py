@@ -8,10 +8,24 @@ import numpy as np
 
 from hfboot._base.types import FloatArray
 
-# For each kernel, in bandwidths: where it ends, and its standard deviation. The Gaussian is below 1e-15 by then.
-KERNELS = {"gaussian": (8.5, 1.0), "epanechnikov": (1.0, 5**-0.5), "uniform": (1.0, 3**-0.5)}
+
+class Kernel(NamedTuple):
+    """A kernel's shape; and in bandwidths, where it ends and its standard deviation."""
+
+    shape: Callable[[FloatArray], FloatArray]
+    reach: float
+    deviation: float
+
+
+KERNELS = {
+    "gaussian": Kernel(lambda x: np.exp(-x * x / 2), reach=8.5, deviation=1.0),  # by then it is below 1e-15
+    "epanechnikov": Kernel(lambda x: 1 - x * x, reach=1.0, deviation=5**-0.5),
+    "uniform": Kernel(np.ones_like, reach=1.0, deviation=3**-0.5),
+}
 _JUMP_TAIL = 1e-4  # the chance that the past takes an ordinary return for a jump
-_PILOT_WIDTH, _LEAST_PILOT_WIDTH = 2, 10.0  # in the smoother's standard deviations, and in returns
+_SUSPECT_SQUARE = 9  # in variances; no smaller one can be so rare
+_PILOT_WIDTH = 2  # in the smoother's standard deviations
+_LEAST_PILOT_WIDTH = 10.0  # in returns
 _SIZE_EFFICIENCY = 0.88  # of a mean of sizes, against one of squares
 _PEAK_WIDTH = 0.25  # of the bandwidth
 _PEAK_WEIGHT = 1.3
@@ -29,10 +43,13 @@ class Smoother(NamedTuple):
 
     def weights(self, n: int) -> FloatArray:
         """Return those of the returns from so many steps before to as many after."""
-        reach = min(n - 1, math.ceil(KERNELS[self.kernel][0] * self.bandwidth) - 1)
+        kernel = KERNELS[self.kernel]
+        reach = min(n - 1, math.ceil(kernel.reach * self.bandwidth) - 1)
         x = np.arange(-reach, reach + 1) / self.bandwidth
-        shapes = {"gaussian": np.exp(-x * x / 2), "epanechnikov": 1 - x * x, "uniform": np.ones(len(x))}
-        return np.asarray(shapes[self.kernel] * ((x <= 0) | (not self.is_causal)))
+        weights = kernel.shape(x)
+        if self.is_causal:
+            weights[x > 0] = 0
+        return weights
 
 
 def weighted_sums(values: FloatArray, weights: FloatArray) -> FloatArray:
@@ -65,16 +82,17 @@ def squares_without_jumps_so_far(returns: FloatArray, smoother: Smoother) -> Flo
     """Return the squares, but for a return that is far too large for the moves before it, their variance."""
     from scipy.special import stdtr
 
-    width = max(_LEAST_PILOT_WIDTH, _PILOT_WIDTH * smoother.bandwidth * KERNELS[smoother.kernel][1])
+    width = max(_LEAST_PILOT_WIDTH, _PILOT_WIDTH * smoother.bandwidth * KERNELS[smoother.kernel].deviation)
     weights = Smoother("gaussian", width, is_causal=True).weights(returns.shape[1])
-    weights[len(weights) // 2] = 0
+    weights[len(weights) // 2] = 0  # a return is no judge of itself
     moved = (returns != 0).astype(np.float64)
     mass = weighted_sums(moved, weights)
     # Earlier jumps would hide this one in a mean of squares. They move a mean of sizes less.
     variance = math.pi / 2 * (weighted_sums(np.abs(returns), weights) / mass) ** 2
     degrees = _SIZE_EFFICIENCY * mass**2 / weighted_sums(moved, weights**2)
     squares = returns**2
-    large = np.nonzero(squares > 9 * variance)
-    is_jump = 2 * stdtr(degrees[large], -np.sqrt(squares[large] / variance[large])) < _JUMP_TAIL
+    large = np.nonzero(squares > _SUSPECT_SQUARE * variance)
+    score = np.sqrt(squares[large] / variance[large])
+    is_jump = 2 * stdtr(degrees[large], -score) < _JUMP_TAIL
     squares[large] = np.where(is_jump, variance[large], squares[large])
     return np.asarray(squares)

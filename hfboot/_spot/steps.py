@@ -47,7 +47,7 @@ class Steps(NamedTuple):
         return self.last >= 0
 
     def bandwidth_in_returns(self) -> float:
-        return self.bandwidth * self.starts.shape[1] / int(self.returns.shape[1])
+        return float(self.bandwidth * self.starts.shape[1] / self.returns.shape[1])
 
     def listed(self, kind: np.dtype[np.void], **fields: FloatArray) -> NDArray[np.void]:
         """Return a row for each step that has returns, under its day and the position of its last return."""

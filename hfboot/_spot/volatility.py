@@ -26,8 +26,9 @@ from hfboot._realized.roughness import Roughness
 from hfboot._realized.scores import FEWEST_TO_SCORE
 from hfboot._spot.band import Aim, Band, bootstrap_band
 from hfboot._spot.laws import OF_SQUARES, Law, Learnt, RandomWalk, best_bandwidth, with_doubt
+from hfboot._spot.paths import POINT
 from hfboot._spot.readings import of_candles, of_closes
-from hfboot._spot.result import POINT, SpotVolatilityResult
+from hfboot._spot.result import SpotVolatilityResult
 from hfboot._spot.smoothing import KERNELS, Smoother, envelope
 
 __all__ = ["SpotVolatility", "SpotVolatilityResult"]
@@ -35,6 +36,7 @@ __all__ = ["SpotVolatility", "SpotVolatilityResult"]
 # The kernel's standard deviation, in roots of the day's returns. It gives the least squared error at a roughness of 7.
 _WIDTH = 0.6
 _ROUGHNESS = 7.0
+_DISPERSION_STEP = 0.05  # to which it is rounded, so that similar days share one bootstrap
 
 
 @public
@@ -135,12 +137,14 @@ class SpotVolatility(Periodic, Procedure):
         SpotVolatilityResult or PanelResult
             The second for many assets.
         """
-        check_integer("n_resamples", n_resamples, math.ceil(2 / (1 - self.confidence_level) - 1e-9) - 1)
+        tail = (1 - self.confidence_level) / 2
+        check_integer("n_resamples", n_resamples, math.ceil(1 / tail - 1e-9) - 1)  # so that each tail holds one
         options = Options(n_resamples, rng, workers, keep_replicates, progress, independent_days)
         return run(self, {"returns": as_market(returns)}, options)
 
     def _description(self) -> str:
-        band = f"{'uniform' if self.uniform else 'pointwise'} {100 * self.confidence_level:g}% band"
+        kind = "uniform" if self.uniform else "pointwise"
+        band = f"{kind} {100 * self.confidence_level:g}% band"
         if self.estimator == "range":
             return f"Spot volatility from candles, with a {band}."
         source = " from the past" if self.side == "past" else ""
@@ -193,13 +197,15 @@ class SpotVolatility(Periodic, Procedure):
         return Listed(columns, points.ravel())
 
     def _days_by_law(self, days: Batch, candles: CandleVariance | None) -> Iterator[tuple[Law, IntArray]]:
+        """Yield each law of null days, with the rows of the days that it serves."""
         if days.profiles is None:
             yield RandomWalk(self.roughness), np.arange(len(days.scale))
             return
+        # A row a day: the fields of its roughness, and then its dispersion.
         laws = days.profiles.each(lambda past: (*with_doubt(past.roughness, past.days, has_candles=False), OF_SQUARES))
         if candles is not None:
             roughness = days.profiles.each(lambda past: with_doubt(past.roughness, past.days, has_candles=True))
-            dispersion = np.round(candles.dispersion / 0.05) * 0.05
+            dispersion = np.round(candles.dispersion / _DISPERSION_STEP) * _DISPERSION_STEP
             laws = np.where(candles.standing[:, None], laws, np.column_stack([roughness, dispersion]))
         kinds, kind_of_day = np.unique(laws, axis=0, return_inverse=True)
         for kind, (*fields, of_one_bar) in enumerate(kinds.tolist()):
@@ -210,7 +216,7 @@ class SpotVolatility(Periodic, Procedure):
             return self.bandwidth
         if isinstance(law, Learnt):
             return best_bandwidth(law, self.kernel, self.side == "past", n)
-        return _WIDTH * math.sqrt(n) / KERNELS[self.kernel][1]
+        return _WIDTH * math.sqrt(n) / KERNELS[self.kernel].deviation
 
 
 def _bands(draws: Draws, smoother: Smoother, n: int, law: Law, aim: Aim) -> Band:
@@ -222,4 +228,7 @@ def _bands(draws: Draws, smoother: Smoother, n: int, law: Law, aim: Aim) -> Band
 
 def _in_units(variance: FloatArray, days: Batch) -> FloatArray:
     """Return the volatility, with the day's scale and its pattern put back."""
-    return np.asarray(np.sqrt(variance) * days.scale[:, None] * (1 if days.periodicity is None else days.periodicity))
+    volatility: FloatArray = np.sqrt(variance) * days.scale[:, None]
+    if days.periodicity is not None:
+        volatility *= days.periodicity
+    return volatility
