@@ -1,7 +1,6 @@
 """The size and power of the test for drift bursts, and the coverage of the interval on spot drift."""
 
 import warnings
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -16,6 +15,7 @@ _AT_ONCE = 100  # days
 
 # From a generator and a number of days, to each row's labels and its days.
 Rows = Callable[[np.random.Generator, int], Iterator[tuple[tuple[str, ...], Any]]]
+Judge = Callable[[Any], list[Any]]
 
 
 def without_bursts(rng: np.random.Generator, days: int) -> Iterator[tuple[tuple[str, ...], Any]]:
@@ -32,6 +32,10 @@ def without_bursts(rng: np.random.Generator, days: int) -> Iterator[tuple[tuple[
         yield (name, "Light noise"), designs.noisy(rng, returns)
     for name, market in designs.MARKETS.items():
         yield ("Rough, jumps", name), market(rng, with_jumps)
+    two_factors = hf.simulate.two_factor(days, designs.SECONDS, rng=rng).returns
+    two_factors *= 0.01 / np.linalg.norm(two_factors, axis=1, keepdims=True)
+    for name, market in designs.FRESH_MARKETS.items():
+        yield ("Two factors", name), market(rng, two_factors)
 
 
 def with_bursts(rng: np.random.Generator, days: int) -> Iterator[tuple[tuple[str, ...], Any]]:
@@ -47,16 +51,18 @@ def with_bursts(rng: np.random.Generator, days: int) -> Iterator[tuple[tuple[str
             yield ("Rough, steady fall of 1%", name), market(rng, returns)
 
 
-def percentages(rows: Rows, judge: Callable[[Any], list[Any]], days: int, seed: int) -> Iterator[list[object]]:
-    """Judge a few days at a time, since they are long."""
+def shares(rows: Rows, judge: Judge, days: int, seed: tuple[int, int]) -> dict[tuple[str, ...], list[Any]]:
     rng = np.random.default_rng(seed)
+    return {labels: [np.mean(hits) for hits in judge(returns)] for labels, returns in rows(rng, days)}
+
+
+def percentages(rows: Rows, judge: Judge, days: int, seed: int) -> Iterator[list[object]]:
+    """Judge a few days at a time, since they are long."""
     size = min(days, _AT_ONCE)
-    found = defaultdict(list)
-    for _ in range(days // size):
-        for labels, returns in rows(rng, size):
-            found[labels].append([np.mean(hits) for hits in judge(returns)])
-    for labels, shares in found.items():
-        yield [*labels, *(f"{100 * share:.1f}" for share in np.mean(shares, axis=0))]
+    parts = [shares(rows, judge, size, (seed, part)) for part in range(days // size)]
+    for labels in parts[0]:
+        means = np.mean([part[labels] for part in parts], axis=0)
+        yield [*labels, *(f"{100 * mean:.1f}" for mean in means)]
 
 
 def size_and_coverage(returns: Any) -> list[Any]:
@@ -82,7 +88,7 @@ def drifting_rows(days: int) -> Iterator[list[object]]:
     drift = 0.04 / designs.SECONDS * np.sin(np.linspace(0, 6 * np.pi, designs.SECONDS))
     returns = designs.noisy(rng, designs.rough(rng, days) + drift)
     for name, steps, bandwidth in (
-        ("5 seconds", 4680, 60),
+        ("30 seconds", 780, 10),
         ("1 minute", 390, 5),
         ("1 minute", 390, 30),
         ("5 minutes", 78, 5),
@@ -96,11 +102,11 @@ def drifting_rows(days: int) -> Iterator[list[object]]:
 
 
 def page(days: int) -> Iterator[str]:
-    days = max(days // 10, 8)
+    days = max(days * 6 // 100, 4)
     yield "# Drift and drift bursts"
     yield (
-        "The true price moves each second for 390 minutes, and by about 1% a day. Heston's days are those "
-        "of Christensen, Oomen and Renò (2022), as are the crashes and the first burst of volatility, which last 20 "
+        "The true price moves each second for 390 minutes, and by about 1% a day. Heston's days follow those "
+        "of Christensen, Oomen and Renò (2022), as do the crashes and the first burst of volatility, which last 20 "
         "minutes around midday. Rough days have a steep open, leverage, and two bursts of volatility a day. Jumps come "
         "three times a day. Light and heavy noise are a half and four times the size of a second's return. All "
         "options are the defaults, and the published test is `method=Asymptotic()`."
@@ -110,7 +116,8 @@ def page(days: int) -> Iterator[str]:
         yield (
             f"The percentage of {days:,} days that each test rejects; one near 5 has a standard error of "
             f"{(5 * 95 / days) ** 0.5:.1f}. The last column is the share of the steps at which the 95% interval of "
-            "`SpotDrift` holds zero."
+            "`SpotDrift` holds zero. The method's constants were chosen with the other rows in view, or with designs "
+            "like them, but not those of the model with two factors of volatility."
         )
         header = ["Default, 5%", "Default, 1%", "Published, 5%", "Published, 1%", "Coverage"]
         yield table(["Price", "Seen as", *header], percentages(without_bursts, size_and_coverage, days, 291))

@@ -76,6 +76,20 @@ def in_cents(rng: Random, returns: Array, price: float, bounces: bool = True) ->
     return np.diff(np.log(cents))
 
 
+def in_runs(rng: Random, returns: Array) -> Array:
+    """Add half of a spread of two basis points, on a side that lasts five seconds on average."""
+    changes = rng.random((len(returns), SECONDS + 1)) < 0.2
+    return returns + 1e-4 * np.diff((-1.0) ** changes.cumsum(axis=1))
+
+
+def halted(rng: Random, returns: Array) -> Array:
+    """Stop trading for ten minutes, and let the first trade after them make up the move."""
+    seen = noisy(rng, returns)
+    seen[:, 8600] += seen[:, 8000:8600].sum(axis=1)
+    seen[:, 8000:8600] = 0
+    return seen
+
+
 def lagging(rng: Random, returns: Array, seconds: float, share: float = 1.0) -> Array:
     """Let the price take in a share of the news gradually, with this mean delay."""
     kept = seconds / (1 + seconds)
@@ -118,4 +132,11 @@ MARKETS: dict[str, Market] = {
     "One-minute bars": partial(in_bars, n=390),
     "One-minute means": averaged_bars,
     "Five-minute bars": partial(in_bars, n=78),
+}
+# No constant of the method was chosen with these in view.
+FRESH_MARKETS: dict[str, Market] = {
+    "Purchases and sales in runs": in_runs,
+    "A halt of ten minutes": halted,
+    "1,500 uneven trades at 15 dollars": partial(traded_unevenly, trades=1500, price=15),
+    "Ten-second bars": partial(in_bars, n=2340),
 }

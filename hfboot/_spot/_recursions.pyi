@@ -1,6 +1,16 @@
-from hfboot._base.types import FloatArray, IntArray
+from hfboot._base.types import BoolArray, FloatArray, IntArray
 
-def fill_steps(returns: FloatArray, *, ends: IntArray, width: int, sums: FloatArray, last: IntArray) -> None: ...
+def durations(starts: IntArray, ends: IntArray) -> tuple[IntArray, BoolArray]: ...
+def fill_steps(
+    returns: FloatArray,
+    *,
+    ends: IntArray,
+    rows: IntArray,
+    origins: IntArray,
+    width: int,
+    sums: FloatArray,
+    last: IntArray,
+) -> None: ...
 def decayed_sums(values: FloatArray, decay: float) -> FloatArray: ...
 def smoothed_returns(returns: FloatArray, inertia: FloatArray) -> FloatArray: ...
 def tick_sums(

@@ -6,24 +6,45 @@ from libc.math cimport exp
 from libc.stdint cimport int64_t
 
 
+def durations(const int64_t[:, :] starts, const int64_t[:, :] ends):
+    """Return how long each day's returns last in all, and whether they all last equally long."""
+    cdef int64_t[::1] totals = np.empty(starts.shape[0], np.int64)
+    cdef int64_t[::1] unequal = np.empty(starts.shape[0], np.int64)
+    cdef Py_ssize_t day, i
+    cdef int64_t first, duration, total, differences
+    with nogil:
+        for day in range(starts.shape[0]):
+            first = ends[day, 0] - starts[day, 0]
+            total = 0
+            differences = 0
+            for i in range(starts.shape[1]):
+                duration = ends[day, i] - starts[day, i]
+                total += duration
+                differences |= duration - first
+            totals[day] = total
+            unequal[day] = differences
+    return np.asarray(totals), np.asarray(unequal) == 0
+
+
 def fill_steps(
-    const double[:, ::1] returns, *, const int64_t[:, ::1] ends, int64_t width, double[:, ::1] sums,
-    int64_t[:, ::1] last,
+    const double[:, ::1] returns, *, const int64_t[:, :] ends, const int64_t[::1] rows, const int64_t[::1] origins,
+    int64_t width, double[:, ::1] sums, int64_t[:, ::1] last,
 ):
     """Sum the returns that end in each step of this width, and note the last one's position, or -1 if there is none.
 
-    A step includes its end. `ends` count from the start of the first.
+    A step includes its end. The days are these `rows`, and their first steps start at the `origins`.
     """
-    cdef Py_ssize_t day, step, i, first, n = returns.shape[1]
+    cdef Py_ssize_t day, row, step, i, first, n = returns.shape[1]
     cdef double total
     with nogil:
-        for day in range(returns.shape[0]):
+        for day in range(rows.shape[0]):
+            row = rows[day]
             i = 0
             for step in range(sums.shape[1]):
                 first = i
                 total = 0
-                while i < n and ends[day, i] <= (step + 1) * width:
-                    total += returns[day, i]
+                while i < n and ends[row, i] <= origins[day] + (step + 1) * width:
+                    total += returns[row, i]
                     i += 1
                 sums[day, step] = total
                 last[day, step] = i - 1 if i > first else -1

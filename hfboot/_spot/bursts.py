@@ -21,6 +21,7 @@ from hfboot._spot.signs import Tested, with_random_signs
 from hfboot._spot.steps import FEWEST_STEPS, TOO_FEW_STEPS, Length, Steps, check_lengths, in_order_of_days, in_steps
 
 _PAPERS_WINDOW = 3
+_USUAL_STEPS = 60  # in five minutes
 
 
 @public
@@ -38,7 +39,8 @@ class DriftBurstTest(OneAssetProcedure[DriftBurstResult[OneDay], DriftBurstResul
         The age at which a return's weight has fallen by the factor e, as a time or a number of returns. By default
         five minutes, or a 78th of a day that has no times, and at least five steps.
     every : str, timedelta or float, optional
-        The step, in the same unit. By default a 60th of the bandwidth. It is never shorter than the mean return.
+        The step, in the same unit. By default five seconds, or a 60th of a shorter bandwidth. It is never shorter
+        than the day's mean return, and on a grid it is a whole number of returns.
     variance_ratio : float
         The bandwidth of the variance, as a multiple of that of the drift.
     method : Asymptotic, optional
@@ -111,7 +113,7 @@ class DriftBurstTest(OneAssetProcedure[DriftBurstResult[OneDay], DriftBurstResul
         count = len(days.scale)
         columns: Columns = {"statistic": np.full(count, np.nan)}
         paths = []
-        for steps in in_steps(days, self.bandwidth, self.every):
+        for steps in in_steps(days, self.bandwidth, self.every, _USUAL_STEPS):
             tested = self._test(draws.take(steps.rows), days, steps)
             scatter(_of_largest(tested, steps, draws.n_resamples), steps.rows, columns, count)
             path = steps.listed(

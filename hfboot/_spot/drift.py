@@ -28,6 +28,7 @@ from hfboot._spot.steps import FEWEST_STEPS, TOO_FEW_STEPS, Length, check_length
 from hfboot.results import Result
 
 _UNITS = np.array(["return", "minute", None], dtype=object)
+_USUAL_STEPS = 10  # in five minutes. A burst needs finer ones, but those keep more of the noise.
 _ROUNDING = 1e-12  # of a difference of sums of squares, beside the day's largest square
 
 
@@ -102,9 +103,9 @@ class SpotDrift(Procedure):
     Parameters
     ----------
     bandwidth, every : str, timedelta or float, optional
-        As in `DriftBurstTest`.
+        As in `DriftBurstTest`, but the step is by default 30 seconds, or a tenth of a shorter bandwidth.
     kernel : {"exponential", "uniform"}
-        With "uniform", the estimate is the plain mean over the last ``bandwidth``.
+        With "uniform", the estimate is the plain mean over the last ``bandwidth``, rounded to whole steps.
     denoise : bool
         Whether the correlation between neighbouring steps is first removed. That is fitted on the whole day.
     confidence_level : float
@@ -172,7 +173,7 @@ class SpotDrift(Procedure):
     def _compute(self, draws: Draws, days: Batch) -> Listed:
         columns: Columns = {"per": np.zeros(len(days.scale), np.int64), "bandwidth": np.full(len(days.scale), np.nan)}
         paths = []
-        for steps in in_steps(days, self.bandwidth, self.every):
+        for steps in in_steps(days, self.bandwidth, self.every, _USUAL_STEPS):
             returns = denoised(steps.returns) if self.denoise else steps.returns
             mean, reach = self._mean_and_reach(returns, steps.bandwidth)
             units_a_step = steps.width / MINUTE if steps.is_timed else steps.width
@@ -199,8 +200,9 @@ class SpotDrift(Procedure):
         scatter = sums_with_squared_weights(returns**2) - 2 * mean * sums_with_squared_weights(returns)
         scatter += mean**2 * squared_mass
         sample_size = mass**2 / squared_mass
-        standard_error = np.sqrt(scatter * sample_size / (sample_size - 1)) / mass
-        reach = _student_quantiles(sample_size - 1, (1 + self.confidence_level) / 2) * standard_error
+        error_factor = np.sqrt(sample_size / (sample_size - 1)) / mass  # times the scatter's root, the standard error
+        quantile = _student_quantiles(sample_size - 1, (1 + self.confidence_level) / 2)
+        reach = quantile * error_factor * np.sqrt(scatter)
         return mean, np.where((scatter > _ROUNDING) & (sample_size > 1), reach, np.inf)
 
 

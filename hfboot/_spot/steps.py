@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterator
 from numbers import Real
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,20 +14,19 @@ from hfboot._base.errors import InputError
 from hfboot._base.time_options import as_nanoseconds
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.batch import Batch
-from hfboot._spot._recursions import fill_steps
+from hfboot._spot._recursions import durations, fill_steps
 
 # A length of time, or a number of returns.
 Length: TypeAlias = str | datetime.timedelta | float
 
 FEWEST_STEPS = 10
 TOO_FEW_STEPS = (
-    f"The day has under {FEWEST_STEPS} steps, or a step is longer than the bandwidth, or the price is the same at "
-    "the end of each. Change bandwidth or every, or sample more finely."
+    f"The day has under {FEWEST_STEPS} steps, or the bandwidth is shorter than one or longer than all, or the price "
+    "is the same at the end of each. Change bandwidth or every, or sample more finely."
 )
 _USUAL_BANDWIDTH = 5 * MINUTE
 _BANDWIDTHS_A_DAY = 78  # with no clock, a day is taken to last 390 minutes
 _LEAST_STEPS_A_BANDWIDTH = 5
-_USUAL_STEPS_A_BANDWIDTH = 60
 
 
 class Steps(NamedTuple):
@@ -51,13 +50,13 @@ class Steps(NamedTuple):
 
     def listed(self, kind: np.dtype[np.void], **fields: FloatArray) -> NDArray[np.void]:
         """Return a row for each step that has returns, under its day and the position of its last return."""
-        is_listed = self.has_returns
-        events = np.empty(np.count_nonzero(is_listed), kind)
-        events["day"] = self.rows.repeat(is_listed.sum(axis=1))
-        events["index"] = self.last[is_listed]
+        events = np.empty(self.last.shape, kind)
+        events["day"] = self.rows[:, None]
+        events["index"] = self.last
         for name, values in fields.items():
-            events[name] = values[is_listed]
-        return events
+            events[name] = values
+        is_listed = self.has_returns
+        return events.ravel() if is_listed.all() else events.compress(is_listed.ravel())
 
 
 def check_lengths(bandwidth: Length | None, every: Length | None) -> None:
@@ -74,23 +73,25 @@ def check_lengths(bandwidth: Length | None, every: Length | None) -> None:
         raise InputError(f"every must be no longer than the bandwidth, but {every!r} is over {bandwidth!r}.")
 
 
-def in_steps(days: Batch, bandwidth: Length | None, every: Length | None) -> Iterator[Steps]:
-    """Yield the days that have the same steps together. Those with too few are left out."""
-    starts, ends, is_timed = _times(days, bandwidth if every is None else every)
-    durations = ends - starts
-    is_grid = durations.min(axis=1) == durations.max(axis=1)
-    mean_duration = durations.sum(axis=1) / days.n
+def in_steps(days: Batch, bandwidth: Length | None, every: Length | None, usual_steps: int) -> Iterator[Steps]:
+    """Yield the days that have the same steps together. Those that `TOO_FEW_STEPS` describes are left out.
 
+    By default the usual bandwidth, or a shorter one, has ``usual_steps``.
+    """
+    starts, ends, is_timed = _times(days, bandwidth if every is None else every)
+    total_duration, is_grid = durations(starts, ends)
+    mean_duration = total_duration / days.n
+
+    usual = np.where(is_timed, _USUAL_BANDWIDTH, days.n / _BANDWIDTHS_A_DAY)
     if bandwidth is None:
-        usual = np.where(is_timed, _USUAL_BANDWIDTH, days.n / _BANDWIDTHS_A_DAY)
         shortest_step = mean_duration if every is None else np.maximum(mean_duration, _size(every))
         bandwidths = np.maximum(usual, _LEAST_STEPS_A_BANDWIDTH * shortest_step)
     else:
         bandwidths = np.full(len(starts), _size(bandwidth))
 
     # A step holds a whole number of a grid's returns. Among ticks it is whole seconds, and keeps to the clock.
-    wanted = np.maximum(mean_duration, bandwidths / _USUAL_STEPS_A_BANDWIDTH if every is None else _size(every))
-    wanted = np.minimum(wanted, ends[:, -1] - starts[:, 0])
+    asked = np.minimum(bandwidths, usual) / usual_steps if every is None else _size(every)
+    wanted = np.clip(asked, mean_duration, ends[:, -1] - starts[:, 0])
     unit = np.where(is_grid, mean_duration, np.where(wanted > SECOND, SECOND, 1)).clip(min=1)
     widths = (unit * np.rint(wanted / unit)).astype(np.int64).clip(min=1)
     origins = np.where(is_grid, starts[:, 0], starts[:, 0] // widths * widths)
@@ -100,12 +101,12 @@ def in_steps(days: Batch, bandwidth: Length | None, every: Length | None) -> Ite
     for row, key in enumerate(zip(counts.tolist(), widths.tolist(), bandwidths.tolist(), is_timed, strict=True)):
         alike.setdefault(key, []).append(row)
     for (count, width, length, has_clock), members in alike.items():
-        if count < FEWEST_STEPS or length < width:
+        if count < FEWEST_STEPS or not width <= length <= count * width:
             continue
         rows = np.array(members)
         sums = np.empty((len(rows), count))
         last = np.empty(sums.shape, np.int64)
-        fill_steps(days.returns[rows], ends=ends[rows] - origins[rows, None], width=width, sums=sums, last=last)
+        fill_steps(days.returns, ends=ends, rows=rows, origins=origins[rows], width=width, sums=sums, last=last)
         yield Steps(rows, sums, last, origins[rows], starts, width, length / width, has_clock)
 
 
@@ -127,8 +128,8 @@ def _times(days: Batch, length: Length | None) -> tuple[IntArray, IntArray, Bool
             "Give a number of returns, or make the days from prices with load_days."
         )
     if days.starts is None or days.ends is None or not is_timed.any():
-        numbers = np.broadcast_to(np.arange(days.n), days.returns.shape)
-        return numbers, numbers + 1, is_timed
+        numbers = np.broadcast_to(np.arange(days.n + 1), (len(is_timed), days.n + 1))
+        return numbers[:, :-1], numbers[:, 1:], is_timed
     starts = days.starts.astype("M8[ns]", copy=False).view(np.int64)
     ends = days.ends.astype("M8[ns]", copy=False).view(np.int64)
     if not is_timed.all():
@@ -143,4 +144,4 @@ def _is_count(length: object) -> bool:
 
 def _size(length: Length) -> float:
     """Return it in returns or in nanoseconds."""
-    return float(np.float64(length) if _is_count(length) else as_nanoseconds("A length", length))  # type: ignore[arg-type]
+    return float(cast(float, length) if _is_count(length) else as_nanoseconds("A length", length))

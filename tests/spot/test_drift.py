@@ -68,7 +68,7 @@ def test_the_path_and_its_replicates_match_the_twin(n, seen, isa):
 
 
 def test_ticks_are_summed_over_steps_of_the_clock():
-    path = hf.DriftBurstTest(bandwidth="20min", denoise=False).run(tick_days(CALM), rng=1).paths()
+    path = hf.DriftBurstTest(bandwidth="20min", every="20s", denoise=False).run(tick_days(CALM), rng=1).paths()
     steps = np.log(CALM).diff().iloc[1:].resample("20s", closed="right")
     has_trades = steps.count().to_numpy() > 0
     assert_allclose(path["statistic"], twin.statistic(steps.sum().to_numpy(), 60)[has_trades], atol=1e-9)
@@ -236,7 +236,7 @@ def test_a_flat_stretch_has_no_interval():
 def test_a_drift_on_the_clock_is_per_minute():
     result = hf.SpotDrift(bandwidth=datetime.timedelta(minutes=10), kernel="uniform", denoise=False).run(DAYS)
     row = result.paths().set_index("time").loc[:"2024-07-02 13:10:00"].iloc[-1]
-    end = row.name.tz_localize(None).ceil("10s")
+    end = row.name.tz_localize(None).ceil("30s")
     assert row["estimate"] == pytest.approx(np.log(CRASH.asof(end) / CRASH.asof(end - pd.Timedelta("10min"))) / 10)
     assert list(result.to_pandas()["per"]) == ["minute", "minute"]
     assert_array_equal(result.estimate[~np.isnan(result.estimate)], result.paths()["estimate"])
@@ -267,10 +267,12 @@ def test_lengths_that_do_not_suit_the_days_are_explained(kind):
     with pytest.raises(hf.InputError, match="carry no times"):
         kind(bandwidth="5min").run(gaussian_days(78))
     with pytest.raises(hf.UnusableDayError, match="under 10 steps"):
+        kind(every=9).run(gaussian_days(78))
+    with pytest.raises(hf.UnusableDayError, match="longer than all"):
         kind(bandwidth=1e300).run(gaussian_days(78))
     with pytest.raises(hf.UnusableDayError, match="price is the same"):
         kind(every=2).run(np.tile([0.01, -0.01], 39))
-    with pytest.warns(hf.UnusableDayWarning, match="longer than the bandwidth"):
+    with pytest.warns(hf.UnusableDayWarning, match="shorter than one"):
         result = kind(bandwidth="1min").run(tick_days(CALM, CRASH.iloc[::20]))
     assert list(result.status) == ["ok", "degenerate"]
     assert set(result.paths()["day"]) == {0}
