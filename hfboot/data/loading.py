@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 from hfboot._base.errors import InputError
@@ -13,9 +13,12 @@ from hfboot._days.container import Days
 from hfboot._days.intraday import IntradayReturns, view
 from hfboot._days.panel import Panel
 from hfboot._days.session import Session
+from hfboot.data.bars.container import Bars
 from hfboot.data.layout.record import Layout
-from hfboot.data.loader import Loader
-from hfboot.data.sampling.panels import as_panel, in_refresh_time, sampled_markets
+from hfboot.data.loader import Loaded, Loader
+from hfboot.data.sampling.panels import as_panel, sampled_markets
+from hfboot.data.sampling.refresh import in_refresh_time
+from hfboot.data.sessions.inference import Plan
 from hfboot.data.ticks.rules import TickRules
 
 
@@ -93,7 +96,8 @@ def load_days(
         count=count, clean=clean, quotes=quotes, time=time, price=price, bid=bid, ask=ask, date=date, file_tz=file_tz,
         dayfirst=dayfirst, decimal=decimal, repeated_hour=repeated_hour, layout=layout, start=start, end=end,
     )  # fmt: skip
-    bars = loader.checked(loader.bars_of(loader.read(source), []))
+    rows = loader.read(source)
+    bars = loader.checked(loader.bars_of(rows, [], loader.quotes_of(rows)))
     return view(loader.days_of(bars, loader.plan_of([bars.asset(0)])).days)
 
 
@@ -168,12 +172,25 @@ def load_panel(
     return in_refresh_time(panel) if by_ticks and every == "refresh" else panel
 
 
-def panel_from(loader: Loader, source: Any, symbols: Sequence[str] | None, notes: list[str] | None = None) -> Panel:
+def panel_from(
+    loader: Loader,
+    source: Any,
+    symbols: Sequence[str] | None,
+    notes: list[str] | None = None,
+    on_sampled: Callable[[Loaded], None] | None = None,
+) -> Panel:
+    """``on_sampled`` sees each part of the market while its rows are at hand."""
     markets, order = loader.markets_of(source, symbols, notes)
     markets = [loader.checked(bars) for bars in markets]
     on_one_grid = loader.on_one_grid(markets)
-    parts = sampled_markets(lambda part: on_one_grid.days_of(*part).days, loader.plans_of(markets))
-    return as_panel(_on_one_clock(parts), order)
+
+    def days_of(part: tuple[Bars, Plan]) -> Days:
+        loaded = on_one_grid.days_of(*part)
+        if on_sampled is not None:
+            on_sampled(loaded)
+        return loaded.days
+
+    return as_panel(_on_one_clock(sampled_markets(days_of, loader.plans_of(markets))), order)
 
 
 def _on_one_clock(parts: list[Days]) -> list[Days]:
