@@ -38,8 +38,9 @@ def crowded_rows(bursts: pd.DataFrame) -> Iterator[list[object]]:
 
 
 def page(folder: Path) -> Iterator[str]:
-    trades = hf.TickRules().clean(folder / "us_trades_2013-10-07_11.parquet").trades
-    ticks = hf.load_panel(trades, ticks=1, hours=HOURS)
+    path = folder / "us_trades_2013-10-07_11.parquet"
+    options = {"ticks": 1, "hours": HOURS, "clean": hf.TickRules()}
+    ticks = hf.Panel({symbol: hf.load_days(path, symbol=symbol, **options) for symbol in ("AIG", "BAC", "IBM", "SPY")})
     stocks = "32 US stocks, five minutes"
     panels = {
         "AIG, BAC, IBM and SPY, every clean trade": ticks,

@@ -23,7 +23,7 @@ from hfboot._engine.protocol import Drawing, Listed, Needs, Output, Procedure
 from hfboot._engine.runner import Options, run
 from hfboot._spot._recursions import decayed_sums
 from hfboot._spot.denoising import denoised
-from hfboot._spot.paths import POINT, clock_of, labelled
+from hfboot._spot.paths import POINT, WithCurves, clock_of, labelled
 from hfboot._spot.steps import FEWEST_STEPS, TOO_FEW_STEPS, Length, check_lengths, in_order_of_days, in_steps
 from hfboot.results import Result
 
@@ -33,7 +33,7 @@ _ROUNDING = 1e-12  # of a difference of sums of squares, beside the day's larges
 
 
 @result_class
-class SpotDriftResult(Result[Span]):
+class SpotDriftResult(WithCurves, Result[Span]):
     """The result of `SpotDrift`, with the fields of `Result`.
 
     Attributes
@@ -51,21 +51,6 @@ class SpotDriftResult(Result[Span]):
     bandwidth: Floats
     _events: NDArray[np.void]
     _event_times: tuple[Any, ...] | None
-
-    @property
-    def estimate(self) -> FloatArray:
-        """The drift at each step."""
-        return self._curve("estimate")
-
-    @property
-    def low(self) -> FloatArray:
-        """The interval's lower end."""
-        return self._curve("low")
-
-    @property
-    def high(self) -> FloatArray:
-        """The interval's upper end."""
-        return self._curve("high")
 
     def _curve(self, name: str) -> FloatArray:
         counts = np.bincount(self._events["day"], minlength=np.size(self.n))

@@ -9,12 +9,12 @@ from hfboot._base.arrays import read_only
 from hfboot._base.optional import pd
 from hfboot._base.spans import Counts, Floats, Span, result_class
 from hfboot._base.types import FloatArray
-from hfboot._spot.paths import clock_of, labelled
+from hfboot._spot.paths import WithCurves, clock_of, labelled
 from hfboot.results import Result
 
 
 @result_class
-class SpotVolatilityResult(Result[Span]):
+class SpotVolatilityResult(WithCurves, Result[Span]):
     """The result of `SpotVolatility`, with the fields of `Result`.
 
     Attributes
@@ -31,21 +31,6 @@ class SpotVolatilityResult(Result[Span]):
     jumps_left_out: Counts
     _events: NDArray[np.void]
     _event_times: tuple[Any, ...] | None
-
-    @property
-    def estimate(self) -> FloatArray:
-        """The standard deviation of each return."""
-        return self._curve("estimate")
-
-    @property
-    def low(self) -> FloatArray:
-        """The band's lower edge."""
-        return self._curve("low")
-
-    @property
-    def high(self) -> FloatArray:
-        """The band's upper edge."""
-        return self._curve("high")
 
     def _curve(self, name: str) -> FloatArray:
         values = np.full((np.size(self.n), np.max(self.n)), np.nan)

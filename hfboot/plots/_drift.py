@@ -25,20 +25,23 @@ from hfboot.plots._parts import (
 
 
 def bursts(found: DriftBurstResult, day: int | Date | None, ax: axes.Axes | None) -> axes.Axes:
-    """Plot the statistic between its critical values, over the price with its bursts marked."""
+    """Plot the statistic between its critical values, under the price with its bursts marked."""
     position, critical_value = _of_day(found, day, found.critical_value)
     path = _rows_of(found.paths(), position)
     ax, x = _steps_axis(ax, path, "Statistic")
     level = found.procedure.critical_level
-    ax.plot(x, path["statistic"], color=BAND, linewidth=0.8, label="Statistic")
-    ax.axhline(critical_value, color=QUIET, linestyle="--", linewidth=0.7, label=f"{100 * level:g}% critical values")
-    ax.axhline(-critical_value, color=QUIET, linestyle="--", linewidth=0.7)
+    ax.plot(x, path["statistic"], color=QUIET, linewidth=0.5, label="Statistic")
+    ax.axhline(critical_value, color=ALERT, linestyle="--", linewidth=0.7, label=f"{100 * level:g}% critical values")
+    ax.axhline(-critical_value, color=ALERT, linestyle="--", linewidth=0.7)
+    reach = 1.1 * max(critical_value, path["statistic"].abs().max())
+    _confine(ax, -reach, reach, bottom=0, top=0.42)
 
     price_axes: Any = ax.twinx()
-    price_axes.set_ylabel("Log return since the first price")
+    price_axes.set_ylabel("Log return")
     price_axes.spines["top"].set_visible(False)
     in_percent(price_axes.yaxis)
     price_axes.plot(x, path["log_price"], color=INK, linewidth=1)
+    _confine(price_axes, *price_axes.get_ylim(), bottom=0.44, top=1)
     ax.plot([], [], color=INK, linewidth=1, label="Price")
     own_bursts = _rows_of(found.bursts(level), position)
     for first, peak in zip(own_bursts["start_index"], own_bursts["index"], strict=True):
@@ -66,6 +69,16 @@ def spot_drift(found: SpotDriftResult, day: int | Date | None, ax: axes.Axes | N
         ax.set_ylim(-reach, reach)
     in_percent(ax.yaxis)
     return legend_above(ax)
+
+
+def _confine(ax: axes.Axes, low: float, high: float, *, bottom: float, top: float) -> None:
+    """Keep the values from low to high, with their ticks and label, between these shares of the axes' height."""
+    ax.locator_params(axis="y", nbins=5)
+    ax.set_ylim(low, high)
+    ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= high])
+    whole = (high - low) / (top - bottom)
+    ax.set_ylim(low - bottom * whole, high + (1 - top) * whole)
+    ax.yaxis.label.set_y((bottom + top) / 2)
 
 
 def _of_day(found: Any, day: int | Date | None, *fields: Any) -> Any:
