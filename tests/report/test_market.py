@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 from catalogue import BOOTSTRAPPED, assert_identical, each, run
 from pandas.testing import assert_frame_equal
+from plain_prices import plain_prices
 from support import gaussian_days
 
 from hfboot.cli import main
-from hfboot.report._demo import demo_prices
 from hfboot.report._source import Source
 
-PRICES = demo_prices(1)[0].rename("close").rename_axis("time")
+PRICES = plain_prices().rename("close").rename_axis("time")
 FILES, DAYS = 12, 20
 
 
@@ -83,7 +83,7 @@ def test_a_part_for_each_file_and_a_rerun_does_only_what_changed(folder, capsys)
 
 def test_the_market_is_read_once_and_again_when_it_changes(folder, monkeypatch, capsys):
     read, load = [], Source.load
-    monkeypatch.setattr(Source, "load", lambda source, path: read.append(path.name) or load(source, path))
+    monkeypatch.setattr(Source, "load", lambda source, path, *_: read.append(path.name) or load(source, path))
     arguments = ["report", "in/deep", "--market", "market.csv", "--out", "out", "--resamples", "99", "--workers", "1"]
     for power in (1, 2):
         (PRICES**power).to_csv("market.csv")
