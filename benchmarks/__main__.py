@@ -28,6 +28,7 @@ BENCHMARKS = [
     "ticks",
     "own_statistic",
     "lead_lag",
+    "drift",
 ]
 
 
