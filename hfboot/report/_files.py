@@ -60,7 +60,7 @@ def _as_page(found: Found) -> str:
     if isinstance(found, AssetReport):
         return page(found)
     errors = {str(symbol): error for symbol, error in found.errors.items()}
-    return overview(found.title, found.facts, errors, found.settings, found.shared_problems)
+    return overview(found.title, found.facts, found.by_day(), errors, found.settings, found.shared_problems)
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -95,10 +95,12 @@ def check_outputs(outputs: Sequence[Output], inputs: Sequence[Path | None] = ())
     """Refuse, before any work is done, a path that cannot or must not be written."""
     flags: dict[Path, str] = {}
     for output in outputs:
-        if (path := output.path) is not None:
-            _check_output(output, path, [each for each in inputs if each and each.exists()])
-            if (other := flags.setdefault(path.resolve(), output.flag)) != output.flag:
-                raise InputError(f"{other} and {output.flag} name the same file. Change one.")
+        if output.path is None:
+            continue
+        _check_output(output, output.path, [each for each in inputs if each and each.exists()])
+        other = flags.setdefault(output.path.resolve(), output.flag)
+        if other != output.flag:
+            raise InputError(f"{other} and {output.flag} name the same file. Change one.")
 
 
 def _check_output(output: Output, path: Path, inputs: list[Path]) -> None:

@@ -1,8 +1,11 @@
 """Where a market run's files are done: on this machine, or on a Dask cluster that may be empty or get lost."""
 
+import ctypes
+import gc
 import logging
 import multiprocessing
 import os
+import platform
 import queue
 import signal
 import sys
@@ -25,6 +28,10 @@ SECONDS_WITHOUT_WORKERS = 120
 _SECONDS_A_LOOK = 2
 _TRIES = 2
 _FILES_A_PROCESS = 8  # fewer do not repay its start
+_OBJECTS_A_COLLECTION = 50_000
+_LARGEST_KEPT_ARRAY = 2**25  # in bytes
+_M_TRIM_THRESHOLD = -1  # these two are from malloc.h
+_M_MMAP_THRESHOLD = -3
 
 
 class Workers(NamedTuple):
@@ -107,18 +114,30 @@ def _processes(size: int) -> Iterator[Workers]:
 def _follow_the_command() -> None:
     """Leave Ctrl-C to the command, and end when it does, however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _spare_the_upkeep()
 
     def wait() -> None:
-        if command := multiprocessing.parent_process():
+        command = multiprocessing.parent_process()
+        if command:
             command.join()
             os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()
 
 
+def _spare_the_upkeep() -> None:
+    """Tune the memory of a process that is the command's own. Each task needs much the same arrays as the last."""
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    if platform.libc_ver()[0] == "glibc":  # which would hand them back to the system, and fault them in again
+        libc = ctypes.CDLL(None)
+        libc.mallopt(_M_MMAP_THRESHOLD, _LARGEST_KEPT_ARRAY)
+        libc.mallopt(_M_TRIM_THRESHOLD, 4 * _LARGEST_KEPT_ARRAY)
+
+
 @contextmanager
 def _threads(size: int) -> Iterator[Workers]:
-    executor, stopping = ThreadPoolExecutor(size), threading.Event()
+    executor = ThreadPoolExecutor(size)
+    stopping = threading.Event()
 
     def stop_if_asked(*_: object) -> None:
         if stopping.is_set():
@@ -150,7 +169,8 @@ def cluster(address: str) -> Iterator[Workers]:
 
 class _Watch:
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
         self._empty_since: float | None = None
 
     def check(self) -> None:
