@@ -125,7 +125,7 @@ def _checked(lags: int | Iterable[int], window: int | None) -> IntArray:
     """Return the lags as an array."""
     if window is not None:
         check_integer("window", window, 1)
-    listed: list[Any] = list(lags) if isinstance(lags, Iterable) and np.ndim(lags) else [lags]
+    listed: list[Any] = list(lags) if isinstance(lags, Iterable) else [lags]
     if not listed:
         raise InputError("lags is empty. Pass the longest lag, or a list such as [0, 1, 2].")
     for lag in listed:

@@ -64,12 +64,12 @@ def _noise_of_pair(assets: Sequence[IntradayReturns], noises: Sequence[Noise]) -
     with collecting_warnings():
         series = matched_days(dict(zip("yx", assets, strict=True)))
         harmed = map_days(lambda _, y, x: zeros_harm_covariance(y, x), series, fewest=FEWEST_FOR_KERNEL)
-    days = np.count_nonzero(~np.isnan(harmed))
+    days = int(np.count_nonzero(~np.isnan(harmed)))
     return Noise(
         bias=max((noise.bias for noise in noises), key=abs),
         harmed_share=float(np.nansum(harmed)) / max(days, 1),
         bandwidth=max(noise.bandwidth for noise in noises),
-        days=int(days),
+        days=days,
     )
 
 
