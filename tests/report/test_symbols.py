@@ -11,7 +11,9 @@ from vendor_bars import PRICES, long_table, on_date, vendor_bars
 
 import hfboot as hf
 from hfboot._days.intraday import days_in
+from hfboot.cli import main
 from hfboot.data.layout import selection
+from hfboot.data.layout.wanted import KeptFiles
 from hfboot.data.ticks.rules import TickRules
 from hfboot.report._source import Source
 from hfboot.report._symbols import load_symbols, owners_of, symbols_in
@@ -58,6 +60,11 @@ def test_a_file_is_decoded_once_and_a_digest_follows_its_own_rows(tmp_path, monk
     monkeypatch.setattr(selection, "read_files", lambda *given: reads.append(1) or read_files(*given))
     before = symbols_in(Source(), [path], path)
     assert len(reads) == 1
+    kept = KeptFiles([path])
+    with pytest.raises(hf.InputError, match="Pick one of these assets"):
+        Source().load(kept)
+    assert list(Source().load_each(kept, None).each) == list("ABCDEG")
+    assert len(reads) == 2
 
     table.loc[0, "high"] += 0.01
     table.to_parquet(path, index=False)
@@ -101,3 +108,20 @@ def test_each_symbol_is_judged_by_its_own_quotes(ticks):
     assert isinstance(lacking, hf.InputError)
     assert "The quotes have none for this symbol" in str(lacking)
     assert [asset.notes[1].partition(": 1 ")[2] for asset in others] == 2 * ["2 spreads outside the quotes."]
+
+
+@pytest.mark.parametrize("flags", [[], ["--each-symbol"]])
+def test_parts_follow_their_quotes(ticks, capsys, flags):
+    command = ["report", str(ticks / "trades"), "--quotes", str(ticks / "quotes"), "--out", f"{ticks}/parts/", *flags]
+    command += ["--questions", "variance", "--resamples", "99", "--seed", "1", "--workers", "1"]
+    assert main(command) == 0
+    assert "2 made" in capsys.readouterr().out
+    assert main(command) == 0
+    assert "0 made, 2 already up to date" in capsys.readouterr().out
+
+    quotes = pd.read_csv(ticks / "quotes" / "IBM_quotes.csv")
+    quotes.loc[15, ["bid", "ask"]] += 0.1  # which disowns the trade at 09:35
+    quotes.to_csv(ticks / "quotes" / "IBM_quotes.csv", index=False)
+    before = pd.read_parquet(ticks / "parts")["realized_variance"]
+    assert main(command) == 0
+    assert np.count_nonzero(pd.read_parquet(ticks / "parts")["realized_variance"] != before) == 1
