@@ -49,6 +49,15 @@ def on_rows(name: str, function: Callable[..., Any]) -> OfDays:
     return checked
 
 
+def in_logs(statistic: OfDays) -> OfDays:
+    return lambda days: np.log(statistic(days))
+
+
+def relative(error: OfDays, statistic: OfDays) -> OfDays:
+    """Return the standard error of the statistic's logarithm, by the delta method."""
+    return lambda days: error(days) / statistic(days)
+
+
 def nested_errors(statistic: OfDays, sampler: Sampler, key: NDArray[np.uint32], first: int) -> OfDays:
     """Return a standard error that needs no formula: the statistic's spread over days drawn from each day."""
     inner_draws = repeated(key, first, INNER_DAYS)
@@ -85,7 +94,10 @@ def pivots(
     count: int,
     log: bool,
 ) -> Pivots:
-    """Draw ``count`` days like one, some at a time. With no ``error``, each is divided by the spread of them all."""
+    """Draw ``count`` days like one, some at a time.
+
+    With ``log``, ``error`` is that of the statistic's logarithm. With none, each is divided by the spread of them all.
+    """
     values = np.empty(count)
     errors = np.ones(count)
     step = _days_with_their_own(day.n) * INNER_DAYS
@@ -94,12 +106,10 @@ def pivots(
         drawn = np.ascontiguousarray(sampler(numbered(key, first, rows.stop - first), day)[0])
         values[rows] = statistic(drawn)
         if error is not None:
-            errors[rows] = error(drawn) / (values[rows] if log else 1)
+            errors[rows] = error(drawn)
     centre = _mean(values)
     gaps = np.log(values / centre) if log else values - centre
-    own_error = 1.0
-    if error is not None:
-        own_error = error(day.in_units())[0] / (statistic(day.in_units())[0] if log else 1)
+    own_error = 1.0 if error is None else error(day.in_units())[0]
     # The replicates show by what factor their errors miss their true spread. The day's own misses by the same.
     factor = np.sqrt(_mean(gaps**2) / _mean(errors**2))
     return Pivots(centre, own_error * factor, gaps / (errors * factor))

@@ -22,7 +22,7 @@ from hfboot._engine.protocol import Drawing, Needs, Output
 from hfboot._nulls.friction import FrictionBootstrap
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap
 from hfboot._nulls.threshold import FEWEST_FOR_JUMPS, ThresholdBootstrap
-from hfboot._own.pivots import INNER_DAYS, Pivots, nested_errors, on_rows, pivots
+from hfboot._own.pivots import INNER_DAYS, Pivots, in_logs, nested_errors, on_rows, pivots, relative
 from hfboot._own.samplers import Method, sampler_for
 from hfboot._variance.rivals import WildBootstrap
 from hfboot.results import IntervalResult, TestResult
@@ -160,8 +160,9 @@ class OwnStatistic(OneAssetProcedure[Any, Any, Any]):
         error = None
         if self.standard_error is not None:
             error = on_rows("standard_error", self.standard_error)
+            error = relative(error, statistic) if self.log else error
         elif self.studentize:
-            error = nested_errors(statistic, sampler, key, first=count)
+            error = nested_errors(in_logs(statistic) if self.log else statistic, sampler, key, first=count)
         return pivots(day, statistic, error, sampler, key, count=count, log=self.log)
 
 

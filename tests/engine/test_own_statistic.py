@@ -127,3 +127,17 @@ def test_a_day_on_which_the_statistic_is_undefined_gets_a_status():
 def test_bad_input_is_refused(statistic, options, message):
     with pytest.raises(hf.InputError, match=message):
         hf.bootstrap(statistic, DAYS, **options)
+
+
+def test_a_ratio_in_logs_gets_the_width_that_its_logarithm_gets():
+    def ratio(r):
+        return (r.clip(max=0) ** 2).sum(axis=-1) / (r.clip(min=0) ** 2).sum(axis=-1)
+
+    days = hf.simulate.heston(6, 78, rng=1).returns
+    days[:, 0] = 0.01  # a large rise at the open, which makes the ratio small
+    options = {"n_resamples": 99, "rng": 1}
+    of_ratio = hf.bootstrap(ratio, days, log=True, **options)
+    of_log = hf.bootstrap(lambda r: np.log(ratio(r)), days, **options)
+    # They differ only in their centres: the log of a mean, and the mean of a log.
+    widths = np.log(of_ratio.high / of_ratio.low) / (of_log.high - of_log.low)
+    assert np.all((widths > 2 / 3) & (widths < 3 / 2))
