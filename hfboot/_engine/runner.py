@@ -13,7 +13,7 @@ from hfboot._base.checks import check_flag, check_integer
 from hfboot._base.memory import check_memory
 from hfboot._base.pool import Pool
 from hfboot._base.spans import Counts, Curves
-from hfboot._base.types import Columns, Progress, Seed, Workers
+from hfboot._base.types import Columns, IntArray, Progress, Seed, Workers
 from hfboot._days.assets import ByAsset
 from hfboot._days.container import Days, Rows
 from hfboot._days.periodicity import factors_of
@@ -136,16 +136,23 @@ def _gathered(
 
 def _in_order_of_days(parts: list[NDArray[np.void]], total: int) -> NDArray[np.void]:
     """Merge lists of events, each in order and of days of its own. Each is let go once it is in place."""
-    runs = [np.unique(part["day"], return_counts=True) for part in parts]
+    runs = [_runs_of_days(part["day"]) for part in parts]
     counts = np.zeros(total, np.int64)
     for days, own in runs:
         counts[days] = own
     starts = offsets_of(counts)
     merged = np.empty(starts[-1], parts[0].dtype)
+    as_bytes = f"V{merged.itemsize}"  # which NumPy copies whole, and not a field at a time
     while parts:
         days, own = runs.pop()
-        merged[starts[days].repeat(own) + places_within(own)] = parts.pop()
+        merged.view(as_bytes)[starts[days].repeat(own) + places_within(own)] = parts.pop().view(as_bytes)
     return merged
+
+
+def _runs_of_days(days: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the distinct ones among these sorted days, and how often each occurs."""
+    firsts = np.flatnonzero(np.diff(days, prepend=-1))
+    return days[firsts], np.diff(firsts, append=len(days))
 
 
 def _tell(procedure: Procedure, job: Job, computed: Computed, series: Mapping[str, Days]) -> None:
