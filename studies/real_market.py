@@ -78,10 +78,10 @@ def page(stocks: Path, funds: Path) -> Iterator[str]:
     ours = pd.concat(simulated(seed) for seed in range(MARKETS))
     yield "# The simulated market beside a real one"
     yield (
-        f"The real bars are those of {len(observed)} US stocks at five minutes, from May 2025 to March 2026, with SPY as "
-        f"the index. The simulated ones are the stocks of {MARKETS} markets of {DAYS} days from `simulate.market`. Each "
-        "figure is the median stock's, with the range of the middle 80% in brackets. The model's constants were set by "
-        "looking at these real stocks, so the table shows a fit, and is no test on new data."
+        f"The real bars are those of {len(observed)} US stocks at five minutes, from May 2025 to March 2026, with SPY "
+        f"as the index. The simulated ones are the stocks of {MARKETS} markets of {DAYS} days from `simulate.market`. "
+        "Each figure is the median stock's, with the range of the middle 80% in brackets. The model's constants were "
+        "set by looking at these real stocks, so the table shows a fit, and is no test on new data."
     )
     yield table(["Trait", "Real", "Simulated"], [[name, spread(observed[name]), spread(ours[name])] for name in ours])
     yield "`python -m studies.real_market STOCKS FUNDS` writes this page, from two files of bars."

@@ -20,7 +20,7 @@ PAGES = {"report": "demo.html", "overview": "simulated-overview.html", "morning"
 HEIGHTS = {"report": 830, "overview": 1180, "morning": 920}
 
 
-def write_pages() -> None:
+def _write_pages() -> None:
     hf.simulate.market(rng=1).bars().to_parquet("bars.parquet")
     main(["demo", "--out", "demo.html"])
     main(["report", "bars.parquet", "--seed", "1", "--workers", "1", "--out", "simulated/"])
@@ -29,7 +29,7 @@ def write_pages() -> None:
 
 
 with tempfile.TemporaryDirectory() as folder, chdir(folder):
-    write_pages()
+    _write_pages()
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
         for name, file in PAGES.items():

@@ -106,7 +106,8 @@ def spillover(options: argparse.Namespace) -> None:
     names = ["\n   ".join([asset.title, *asset.notes]) for asset in (a, b)]
     results = []
     with progress_bar() as progress, noting(lambda: [" ".join(name.split()) for name in names]):
-        running = settings.run_options | {"progress": partial(progress, "Permutations")}
+        running = settings.run_options
+        running["progress"] = partial(progress, "Permutations")
         for test in (on_all_days, after_jumps):
             results.append(test.run(a.days, b.days, **running))
             results.append(replace(test, lag=0).run(b.days, a.days, **running))

@@ -99,13 +99,13 @@ def overview(
         subtitle += f" from {min(facts['first'] for facts in assets)} to {max(facts['last'] for facts in assets)}"
         cards = (html.card(question, figure, html.tag("p", more)) for question, figure, more in headlines(rows))
         content.append(html.tag("div", *cards, class_="cards"))
-    if errors:
-        subtitle += f"; {len(errors):,} failed"
-        content.append(html.section("Failed", html.table(["Asset", "Error"], sorted(errors.items()), "words")))
     if len(days):
         content.append(day_by_day(days, len(rows), settings.level))
     if rows:
         content.append(_assets(assets, settings))
+    if errors:
+        subtitle += f"; {len(errors):,} failed"
+        content.append(html.section("Failed", html.table(["Asset", "Error"], sorted(errors.items()), "words")))
     content += _data(assets, shared)
     script = html.asset("overview.js") if rows else ""
     return html.document(title, f"{subtitle}. Seed {settings.seed}.", *content, script=script)
@@ -121,13 +121,12 @@ def _assets(assets: Sequence[Facts], settings: Settings) -> html.Html:
     hint = html.tag(
         "p", "Click a heading to sort, and a name for its warnings and the way to its own page.", class_="note"
     )
-    content = [hint, table]
-    if len(rows) > _FIRST_ROWS:
-        box = html.tag("input", type="checkbox", id="every-row")
-        content.append(
-            html.tag("p", html.tag("label", box, f" Show all {len(rows):,}, and not the first {_FIRST_ROWS}"))
-        )
-    return html.section("Assets", *content, legend)
+    if len(rows) <= _FIRST_ROWS:
+        return html.section("Assets", hint, table, legend)
+    # It comes before the table, so that the other rows are hidden even while they load.
+    box = html.tag("input", type="checkbox", id="every-row")
+    choice = html.tag("p", html.tag("label", box, f" Show all {len(rows):,}, and not only the first {_FIRST_ROWS}"))
+    return html.section("Assets", hint, choice, table, legend)
 
 
 def _command(facts: Facts, settings: Settings) -> str:

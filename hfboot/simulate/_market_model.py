@@ -108,7 +108,8 @@ def _pattern(*, first_minutes: float, first_hour: float, last_minutes: float) ->
 
 
 def _shocks(random: np.random.Generator, count: int, *, least: float, mean_excess: float) -> FloatArray:
-    return random.choice([-1.0, 1.0], count) * (least + random.exponential(mean_excess, count))
+    signs: FloatArray = random.choice([-1.0, 1.0], count)
+    return signs * (least + random.exponential(mean_excess, count))
 
 
 def _news(random: np.random.Generator, daily: FloatArray, pattern: FloatArray, rate: float) -> FloatArray:

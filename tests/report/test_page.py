@@ -38,7 +38,12 @@ def page_text():
         (78, {}, "no fault", "no power at 78 returns"),
         (390, {"tick": 0.6}, r"Tick \(take care\): [56].* basis points, or 5\d%", "no power on so coarse a tick"),
         (390, {"stale": 0.2}, r"Stale prices \(take care\): at most about (19|20)\.", "tests as not a diffusion on"),
-        (390, {"noise": 0.5}, r"Sampling step \(take care\).*noisy at 1min, and (5|10)min would avoid that", "by the kernel"),
+        (
+            390,
+            {"noise": 0.5},
+            r"Sampling step \(take care\).*noisy at 1min, and (5|10)min would avoid that",
+            "by the kernel",
+        ),
     ],
 )
 def test_the_page_judges_the_data_and_the_tests_power(n, frictions, verdict, said):
@@ -109,3 +114,14 @@ def test_short_days_are_judged_together(index, verdict):
     low, high = map(float, re.search(r"activity index is .*? \((.*?) to (.*?)\)", text).groups())
     assert abs((low + high) / 2 - index) < high - low
     assert verdict in text
+
+
+def test_the_forecasts_come_first_and_each_clear_jump_is_marked():
+    returns = gaussian_days(30, 78)
+    returns[[3, 9, 20, 27], 40] = 30 * returns.std()
+    write(returns)
+    text = page_text()
+    assert text.index("Tomorrow&#x27;s risk") < text.index("Tomorrow&#x27;s volatility") < text.index("Past volatility")
+    assert "Jumps4 clear" in text
+    assert Path("page.html").read_text("utf-8").count('class="remark clear"') == 4
+    assert "(s)" not in text
