@@ -34,6 +34,7 @@ HARD = {
     "Stamps in whole seconds": Design((8000, 8000), 1.3, 0.6, stamp=1),
     "Prices move only at trades, of which some are echoes": Design((3000, 12_000), 0, 0.8, echoes=0.3),
 }
+_RESAMPLES = 199
 _DAYS_A_BATCH = 50
 _SHARE_OF_DAYS = 10  # each day has thousands of ticks
 
@@ -44,7 +45,8 @@ def results(design: Design, days: int, seed: int) -> pd.DataFrame:
     batches = []
     for start in range(0, days, _DAYS_A_BATCH):
         prices = lag_designs.days(design, random, min(_DAYS_A_BATCH, days - start))
-        batches.append(procedure.run(*prices, rng=random, independent_days=True).to_pandas())
+        found = procedure.run(*prices, n_resamples=_RESAMPLES, rng=random, independent_days=True)
+        batches.append(found.to_pandas())
     return pd.concat(batches)
 
 
@@ -69,9 +71,10 @@ def page(days: int) -> Iterator[str]:
     yield (
         "How often the 95% interval of [`LeadLag`](../lead_lag.md) covers the seconds by which y follows x. Both tick "
         "at random times, more often at the open, with a daily volatility of 1% and correlations of 0.5 to 0.8 in size "
-        f"unless a row says otherwise. Each row has {days:,} days, so a coverage has a standard error of "
-        f"{np.sqrt(5 * 95 / days):.1f}. None of these designs was used to set the method. The estimate, the width and "
-        "the ratio are medians. An open interval has an infinite end, and a related day has a p-value of at most 5%."
+        f"unless a row says otherwise. Each row has {days:,} days of {_RESAMPLES} replicates, so a coverage has a "
+        f"standard error of {np.sqrt(5 * 95 / days):.1f}. None of these designs was used to set the method. The "
+        "estimate, the width and the ratio are medians. An open interval has an infinite end, and a related day has a "
+        "p-value of at most 5%."
     )
     header = ["Design", "Ticks of y and x", "Lag", "Covered, %", "Estimate", "Width", "Open, %", "Related, %", "Ratio"]
     for first_seed, title, designs in ((100, "Where a lag can be measured", USUAL), (200, "At the limits", HARD)):

@@ -179,7 +179,7 @@ class LeadLag(Described):
 def _check_memory(job: _Job, days: int) -> None:
     lags = 2 * job.reach + 1
     kept = lags + job.n_resamples if job.keeps_replicates else lags
-    working = 4 * job.n_resamples * lags
+    working = 3 * job.n_resamples * lags
     check_memory(8 * (working + 3 * days * kept), "Use a longer step, fewer resamples or fewer days at a time.")
 
 
@@ -244,7 +244,7 @@ def _signs(job: _Job, blocks: int, y: Moves, x: Moves) -> FloatArray:
         key.update(y.ends.tobytes())
         key.update(x.ends.tobytes())
     random = np.random.default_rng(int.from_bytes(key.digest()))
-    return np.where(random.integers(2, size=(job.n_resamples, blocks), dtype=bool), 1.0, -1.0)
+    return 2.0 * random.integers(2, size=(job.n_resamples, blocks), dtype=bool) - 1
 
 
 def _gathered(days: Mapping[np.datetime64, _Day], **shared: Any) -> LeadLagResult[ManyDays]:

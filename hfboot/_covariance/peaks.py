@@ -43,13 +43,15 @@ def find_peak(blocks: FloatArray, signs: FloatArray, level: float) -> Peak:
     extremes = np.maximum(flipped.max(axis=1), -flipped.min(axis=1))
     pvalue = (1 + np.count_nonzero(extremes >= sizes[place])) / (1 + len(signs))
 
-    # Flipping each block's departure from the mean block redraws the curve's error.
-    noise = flipped - np.outer(signs.mean(axis=1), hill)
-    rough_margin = _margin(hill + noise, place, level)
+    # A replicate is the hill plus each block's flipped departure from the mean block.
+    replicates = np.outer(1 - signs.mean(axis=1), hill)
+    replicates += flipped
+    rough_margin = _margin(replicates, place, level)
+
     first, last = _near_the_top(sizes, _DEPTH * rough_margin)
     smooth = gaussian_filter1d(hill, _SMOOTHING * (last - first + 1), mode="nearest")
     true_place = int(smooth.argmax())
-    replicates = smooth + noise
+    replicates += smooth - hill
     first, last = _near_the_top(sizes, _margin(replicates, true_place, level))
 
     # A place stands for the lags that are nearest to it, and an end of the grid for all those beyond.

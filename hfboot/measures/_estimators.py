@@ -10,6 +10,7 @@ from hfboot._base.errors import InputError
 from hfboot._base.types import FloatArray, IntArray
 from hfboot.measures import _bipower
 from hfboot.measures._noise import KERNELS, bandwidths
+from hfboot.measures._two_scales import Scales, paths_of, subsampled
 
 # Each estimator, and the options that it takes.
 _OPTIONS = {
@@ -21,7 +22,11 @@ _OPTIONS = {
     "mixed": (),
     "kernel": ("bandwidth", "kernel", "flat_top", "adjust"),
     "preaveraged": ("theta", "adjust"),
+    "two-scale": ("slow", "fast", "adjust"),
+    "robust-two-scale": ("slow", "fast", "adjust"),
+    "subsampled": ("slow",),
 }
+TWO_SCALES = ("two-scale", "robust-two-scale")
 _SMALLEST_WINDOW = 3
 
 
@@ -35,6 +40,8 @@ class Estimator:
     flat_top: bool = False
     adjust: bool = False
     theta: float = 0.8
+    slow: int | None = None
+    fast: int = 1
 
     def __post_init__(self) -> None:
         check_choice("estimator", self.name, _OPTIONS)
@@ -46,21 +53,33 @@ class Estimator:
         check_flag("flat_top", self.flat_top)
         check_flag("adjust", self.adjust)
         check_number("theta", self.theta, 0.01, 10, "[]")
+        check_integer("fast", self.fast, 1)
+        if self.slow is not None:
+            check_integer("slow", self.slow, 1)
         for owner, options in _OPTIONS.items():
             for option in options:
                 if option not in _OPTIONS[self.name] and getattr(self, option) != getattr(Estimator, option):
                     raise InputError(f"{option} goes with estimator={owner!r}, and not with {self.name!r}.")
+        if self.name in TWO_SCALES and self.slow is not None and self.slow <= self.fast:
+            raise InputError(f"slow must be more than fast, and {self.slow} is not more than {self.fast}.")
 
     @property
     def fewest_returns(self) -> int:
-        if self.name == "preaveraged":  # for a window of three, and for the day to hold one
-            return math.ceil(max(_SMALLEST_WINDOW / self.theta, self.theta + 1) ** 2)
-        return max(2, (self.bandwidth or 0) + 1) if self.name in ("bipower", "truncated", "kernel") else 1
+        match self.name:
+            case "preaveraged":  # for a window of three, and for the day to hold one
+                return math.ceil(max(_SMALLEST_WINDOW / self.theta, self.theta + 1) ** 2)
+            case "bipower" | "truncated" | "kernel":
+                return max(2, (self.bandwidth or 0) + 1)
+            case "two-scale" | "subsampled":  # for one slow return
+                return self.slow or max(2, self.fast**2)
+            case "robust-two-scale":  # for a median of three slow returns
+                return 3 * self.slow if self.slow else (3 * self.fast + 1) ** 2
+        return 1
 
     @property
     def may_be_indefinite(self) -> bool:
         is_sure_kernel = self.kernel in ("parzen", "bartlett") and not (self.flat_top or self.adjust)
-        return self.name in ("bipower", "preaveraged") or not is_sure_kernel
+        return self.name in ("bipower", "preaveraged", *TWO_SCALES) or not is_sure_kernel
 
     def write(self, returns: FloatArray, counts: IntArray, out: FloatArray) -> None:
         """Write the matrix of assets that have ``counts`` returns each, and zeros at their other steps."""
@@ -86,11 +105,25 @@ class Estimator:
                 self._kernel(returns, out)
             case "preaveraged":
                 self._preaveraged(returns, out)
+            case "subsampled":
+                out[:] = subsampled(returns, self.scales(returns.shape[1]).slow)
+            case "two-scale":
+                out[:] = self.scales(returns.shape[1]).matrix(paths_of(returns))
+            case "robust-two-scale":
+                paths = paths_of(returns)
+                clock = np.arange(paths.shape[1])
+                scales = self.scales(returns.shape[1])
+                out[:] = scales.robust_matrix(paths, clock, [scales.calm(path, clock) for path in paths])
+
+    def scales(self, n: int) -> Scales:
+        """Return the two scales of a day with n returns."""
+        return Scales(self.slow or math.ceil(self.fast * math.sqrt(n)), self.fast, self.adjust)
 
     def _kernel(self, returns: FloatArray, out: FloatArray) -> None:
         from scipy.ndimage import correlate1d
 
-        n, lags = returns.shape[1], self.bandwidth
+        n = returns.shape[1]
+        lags = self.bandwidth
         if lags is None:
             own = bandwidths(returns)
             known = own[np.isfinite(own)]  # an asset that never moved has none

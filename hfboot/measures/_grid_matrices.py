@@ -10,6 +10,7 @@ from hfboot._base.arrays import as_numbers
 from hfboot._base.errors import InputError, UnusableDayError
 from hfboot._base.types import FloatArray
 from hfboot._base.warning_kinds import NoTradeWarning
+from hfboot._base.words import counted
 from hfboot._days.batch import screen_days
 from hfboot._days.labels import check_paired
 from hfboot._days.stacking import CrossSection
@@ -50,10 +51,11 @@ def from_returns(days: Iterable[CrossSection], axes: Axes, rule: Estimator) -> t
                 continue
             matrix[:] = np.nan
             if usable.any():
-                rule.write(returns[usable], counts[usable], part := np.empty((usable.sum(), usable.sum())))
+                part = np.empty((usable.sum(), usable.sum()))
+                rule.write(returns[usable], counts[usable], part)
                 matrix[np.ix_(usable, usable)] = part
     axes.tell(is_partial, "the asset lacks some of the day's steps, so its entries cover only the others")
-    lacking = f"the asset has fewer than {rule.fewest_returns} return(s), or values that are not finite log returns"
+    lacking = f"the asset has fewer than {counted(rule.fewest_returns, 'return')}, or values that are not finite log returns"
     axes.tell(np.isnan(out.diagonal(axis1=1, axis2=2)) & ~is_halted, f"{lacking}, and got NaN")
     axes.tell(is_halted, "the asset was halted while others traded, and got NaN", NoTradeWarning)
     return out, steps

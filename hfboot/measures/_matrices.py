@@ -22,7 +22,7 @@ __all__ = ["covariance_matrix", "hayashi_yoshida", "nearest_psd"]
 def covariance_matrix(
     panel: Panel | ArrayLike | Mapping[Any, Any],
     estimator: Literal[
-        "realized", "bipower", "truncated", "positive", "negative", "mixed", "kernel", "preaveraged"
+        "realized", "bipower", "truncated", "positive", "negative", "mixed", "kernel", "preaveraged", "two-scale", "robust-two-scale", "subsampled"
     ] = "realized",
     *,
     correlation: bool = False,
@@ -36,6 +36,8 @@ def covariance_matrix(
     flat_top: bool = False,
     adjust: bool = False,
     theta: float = 0.8,
+    slow: int | None = None,
+    fast: int = 1,
 ) -> FloatArray:
     """Return each day's covariance matrix of a panel's assets.
 
@@ -48,12 +50,13 @@ def covariance_matrix(
     panel : Panel or array_like
         An array is assets x days x returns, or assets x returns for one day.
     estimator : str
-        "bipower" and "truncated" leave out jumps. "kernel" and "preaveraged" allow for noise and unsynchronised
-        ticks. "positive", "negative" and "mixed" are the semicovariances, which add up to "realized".
+        "bipower" and "truncated" leave out jumps. "kernel", "preaveraged" and "two-scale" allow for noise and
+        unsynchronised ticks, and "robust-two-scale" for jumps too. "subsampled" is the mean of "realized" over shifted
+        grids. "positive", "negative" and "mixed" are the semicovariances, which add up to "realized".
     correlation : bool
         Give correlations, from the nearest positive semidefinite matrix where the estimate is not one.
     psd : bool
-        Give that nearest matrix. Only "bipower", "preaveraged", pairwise and flat-top estimates can need it.
+        Give that nearest matrix. Only "bipower", "preaveraged", two-scale, pairwise and flat-top estimates can need it.
     pairwise : bool
         Put each pair in its own refresh time, and take each variance from all of that asset's ticks. The panel is
         then what `hayashi_yoshida` takes.
@@ -64,9 +67,12 @@ def covariance_matrix(
     bandwidth, kernel, flat_top
         For "kernel", as in `realized_kernel`. By default all assets share the mean of their own bandwidths.
     adjust : bool
-        Apply the finite-sample factor of `realized_kernel` or of `preaveraged_variance`.
+        Apply the finite-sample factor of `realized_kernel` or of `preaveraged_variance`. For two scales, make up for
+        the slow returns that the day's ends cut off; pairwise covariances always do.
     theta : float
         For "preaveraged": the window is ``floor(theta sqrt(n + 1))`` returns.
+    slow, fast : int
+        The steps in a return at each of two scales, as in `two_scale_variance`. "subsampled" takes ``slow`` alone.
 
     Returns
     -------
@@ -78,6 +84,8 @@ def covariance_matrix(
     Barndorff-Nielsen and Shephard (2004b), for the realized matrix.
     Barndorff-Nielsen, Hansen, Lunde and Shephard (2011), for the kernel and refresh time.
     Christensen, Kinnebrock and Podolskij (2010), for pre-averaging.
+    Zhang (2011), for two scales.
+    Boudt and Zhang (2015), for their robust form.
     Bollerslev, Li, Patton and Quaedvlieg (2020), for the semicovariances.
 
     Examples
@@ -88,7 +96,7 @@ def covariance_matrix(
     """
     rule = Estimator(
         name=estimator, threshold=threshold, threshold_exponent=threshold_exponent, bandwidth=bandwidth, kernel=kernel,
-        flat_top=flat_top, adjust=adjust, theta=theta,
+        flat_top=flat_top, adjust=adjust, theta=theta, slow=slow, fast=fast,
     )  # fmt: skip
     for name, flag in (("correlation", correlation), ("psd", psd), ("pairwise", pairwise)):
         check_flag(name, flag)

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from hfboot._base.types import FloatArray
+from hfboot._base.types import FloatArray, IntArray
 from hfboot._days.ticks import TickDay, TickDays
-from hfboot.measures._estimators import Estimator
+from hfboot.measures._estimators import TWO_SCALES, Estimator
+from hfboot.measures._two_scales import Calm, paths_of
 from hfboot.measures._matrix_axes import Axes
 
 
 def from_ticks(prices: Any, day: int | None, rule: Estimator | None) -> tuple[Axes, FloatArray, FloatArray]:
+    """Return the axes, each day's matrix and its number of steps. With no rule, it is Hayashi and Yoshida's."""
     ticks = TickDays(prices)
     axes = Axes.of(ticks.symbols, ticks.dates, len(ticks.dates), day)
     out = axes.allocate()
@@ -49,10 +51,32 @@ def _shared_steps(day: TickDay) -> float:
 
 
 def _pairs(day: TickDay, rule: Estimator) -> Iterator[tuple[int, int, float]]:
+    """Yield each variance, from all of its asset's ticks, and then each covariance, in its pair's refresh time."""
     places = range(len(day.assets))
+    calms: dict[int, Calm] = {}
     for chosen in [*([at] for at in places), *map(list, combinations(places, 2))]:
-        _, returns = day.among(chosen).refreshed()
-        if returns.shape[1] >= rule.fewest_returns:
-            with np.errstate(all="ignore"):
-                rule.write(returns, np.full(len(chosen), returns.shape[1]), out := np.empty((len(chosen),) * 2))
-            yield day.assets[chosen[0]], day.assets[chosen[-1]], out[0, -1]
+        times, returns = day.among(chosen).refreshed()
+        n = returns.shape[1]
+        if n < rule.fewest_returns:
+            continue
+        out = np.empty((len(chosen), len(chosen)))
+        with np.errstate(all="ignore"):
+            if rule.name in TWO_SCALES:
+                out = _two_scales(rule, times, paths_of(returns), chosen, calms)
+            else:
+                rule.write(returns, np.full(len(chosen), n), out)
+        yield day.assets[chosen[0]], day.assets[chosen[-1]], out[0, -1]
+
+
+def _two_scales(
+    rule: Estimator, times: IntArray, paths: FloatArray, chosen: list[int], calms: dict[int, Calm]
+) -> FloatArray:
+    """Estimate one asset's variance, and note in `calms` what sets its jumps apart; or a pair's matrix, with those."""
+    scales = rule.scales(len(times) - 1)
+    if len(chosen) == 2:
+        scales = scales._replace(adjust=True)  # as in Zhang (2011)
+    if rule.name == "two-scale":
+        return scales.matrix(paths)
+    if len(chosen) == 1:
+        calms[chosen[0]] = scales.calm(paths[0], times)
+    return scales.robust_matrix(paths, times, [calms[at] for at in chosen])

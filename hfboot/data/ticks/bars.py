@@ -52,16 +52,17 @@ def tick_bars(
     Returns
     -------
     pandas.DataFrame
-        A row a bar, indexed by time, one ``symbol`` after another: ``open``, ``high``, ``low``, ``close``, ``volume``
-        and the number of ``trades``. `load_days` and `load_panel` take it. Its ``attrs`` count the rows ``"removed"``.
+        A row a bar, indexed by time, one ``symbol`` after another: ``open``, ``high``, ``low``, ``close``, ``volume``,
+        the volume-weighted price ``vwap`` and the number of ``trades``. `load_days` and `load_panel` take it. Its
+        ``attrs`` count the rows ``"removed"``.
 
     Examples
     --------
     >>> import pandas as pd
     >>> times = pd.date_range("2024-07-03 10:00", periods=4, freq="20s")
     >>> trades = pd.DataFrame({"price": [10.1, 10.3, 10.2, 10.4], "size": 100}, times)
-    >>> hf.tick_bars(trades, "1min").iloc[0].to_dict()
-    {'open': 10.1, 'high': 10.3, 'low': 10.1, 'close': 10.2, 'volume': 300.0, 'trades': 3.0}
+    >>> hf.tick_bars(trades, "1min").iloc[0].round(2).to_dict()
+    {'open': 10.1, 'high': 10.3, 'low': 10.1, 'close': 10.2, 'volume': 300.0, 'vwap': 10.2, 'trades': 3.0}
     """
     if sum(option is not None for option in (every, ticks, volume)) > 1:
         raise InputError("Pass one of every, ticks and volume, and not several.")
@@ -126,4 +127,7 @@ def _summed(tape: Tape, stops: IntArray) -> Columns:
     }
     if "size" in tape.columns:
         bars["volume"] = np.add.reduceat(tape["size"], starts)
+        with np.errstate(invalid="ignore"):  # a bar with no volume has no such price
+            weighted = np.add.reduceat(prices * tape["size"], starts) / bars["volume"]
+        bars["vwap"] = weighted.clip(bars["low"], bars["high"])  # which rounding could leave
     return bars | {"trades": stops - starts}
