@@ -13,7 +13,7 @@ import numpy as np
 from hfboot._base.types import FloatArray, IntArray
 
 # The smoothing's standard deviation is this share of the width of the peak, taken this many rough margins down.
-_SMOOTHING = 0.4
+_SMOOTHING = 0.5
 _DEPTH = 2
 
 
@@ -48,11 +48,15 @@ def find_peak(blocks: FloatArray, signs: FloatArray, level: float) -> Peak:
     replicates += flipped
     rough_margin = _margin(replicates, place, level)
 
-    first, last = _near_the_top(sizes, _DEPTH * rough_margin)
-    smooth = gaussian_filter1d(hill, _SMOOTHING * (last - first + 1), mode="nearest")
+    left_foot, right_foot = _near_the_top(sizes, _DEPTH * rough_margin)
+    smooth = gaussian_filter1d(hill, _SMOOTHING * (right_foot - left_foot + 1), mode="nearest")
     true_place = int(smooth.argmax())
     replicates += smooth - hill
-    first, last = _near_the_top(sizes, _margin(replicates, true_place, level))
+    margin = _margin(replicates, true_place, level)
+    if left_foot == 0 or right_foot == len(curve) - 1:
+        # The grid cuts off the peak, and what looks like its slope may be error. The worst case is a flat curve.
+        margin = max(margin, _margin(replicates - smooth, 0, level))
+    first, last = _near_the_top(sizes, margin)
 
     # A place stands for the lags that are nearest to it, and an end of the grid for all those beyond.
     is_related = pvalue <= 1 - level + 1e-12
