@@ -9,8 +9,8 @@ from hfboot._activity.pooled import PooledActivityTest as PooledActivityTest
 from hfboot._activity.procedures import ActivityInterval as ActivityInterval
 from hfboot._activity.procedures import ActivityResult as ActivityResult
 from hfboot._activity.procedures import ActivityTest as ActivityTest
-from hfboot._activity.procedures import PowerVariationInterval as PowerVariationInterval
-from hfboot._activity.procedures import PowerVariationResult as PowerVariationResult
+from hfboot._activity.scale import PowerVariationInterval as PowerVariationInterval
+from hfboot._activity.scale import PowerVariationResult as PowerVariationResult
 from hfboot._base.errors import HfbootWarning as HfbootWarning
 from hfboot._base.errors import InputError as InputError
 from hfboot._base.errors import UnusableDayError as UnusableDayError
@@ -96,7 +96,7 @@ from hfboot._jumps.panel_monitor import PanelMonitorUpdate as PanelMonitorUpdate
 from hfboot._jumps.rank import RankJumpResult as RankJumpResult
 from hfboot._jumps.rank import RankJumpTest as RankJumpTest
 from hfboot._jumps.scan import JumpScan as JumpScan
-from hfboot._jumps.scan import JumpScanResult as JumpScanResult
+from hfboot._jumps.scan_result import JumpScanResult as JumpScanResult
 from hfboot._nulls.asymptotic import Asymptotic as Asymptotic
 from hfboot._nulls.friction import FrictionBootstrap as FrictionBootstrap
 from hfboot._nulls.local_gaussian import LocalGaussianBootstrap as LocalGaussianBootstrap
@@ -108,6 +108,11 @@ from hfboot._spillover.methods import MoonBootstrap as MoonBootstrap
 from hfboot._spillover.methods import Permutation as Permutation
 from hfboot._spillover.procedure import SpilloverResult as SpilloverResult
 from hfboot._spillover.procedure import SpilloverTest as SpilloverTest
+from hfboot._spot.burst_results import DriftBurstResult as DriftBurstResult
+from hfboot._spot.burst_results import PanelBurstResult as PanelBurstResult
+from hfboot._spot.bursts import DriftBurstTest as DriftBurstTest
+from hfboot._spot.drift import SpotDrift as SpotDrift
+from hfboot._spot.drift import SpotDriftResult as SpotDriftResult
 from hfboot._spot.volatility import SpotVolatility as SpotVolatility
 from hfboot._spot.volatility import SpotVolatilityResult as SpotVolatilityResult
 from hfboot._variance.interval import VarianceInterval as VarianceInterval
@@ -155,6 +160,8 @@ __all__ = [
     "CovarianceInterval",
     "CovarianceMatrix",
     "DependentWildBootstrap",
+    "DriftBurstResult",
+    "DriftBurstTest",
     "FineGridWarning",
     "Forecast",
     "ForecastWarning",
@@ -203,6 +210,7 @@ __all__ = [
     "OwnStatistic",
     "PairsBootstrap",
     "Panel",
+    "PanelBurstResult",
     "PanelMonitor",
     "PanelMonitorDay",
     "PanelMonitorUpdate",
@@ -237,6 +245,8 @@ __all__ = [
     "SpilloverResult",
     "SpilloverTest",
     "SplitWarning",
+    "SpotDrift",
+    "SpotDriftResult",
     "SpotVolatility",
     "SpotVolatilityResult",
     "Store",

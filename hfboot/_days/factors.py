@@ -23,6 +23,8 @@ _FEWEST_MOVES = 0.25  # of the returns: with fewer, the upper quartile of their 
 _GAP_SCALES = np.array([0, 0.5, 1, 2, 4, 8, 16, 32, 64])
 _DOUBT_OF_GAPS = 5  # times of day that are added to those with no gap, so that noise alone makes few spikes
 _EXTRA_TIMES = np.where(_GAP_SCALES == 0, float(_DOUBT_OF_GAPS), 0)
+_LEAST_RELATIVE_VARIANCE = 0.1  # of a square, which for a normal return is 2
+_TURNS = 3  # between the curve and the gaps from it
 _STEPS = 49  # of expectation and maximization, before the last expectation
 
 
@@ -35,33 +37,41 @@ def shrunk_factors(scaled: FloatArray, worth: float = 1.0) -> FloatArray:
     seen = len(size) - np.isnan(size).sum(axis=0)
     if np.count_nonzero(size > 0) < _FEWEST_MOVES * seen.sum():
         size = _over_the_usual_move(size)
-    by_time = np.fmax(size.T, 0, order="C")
-    by_time.sort()
-    quartile = by_time[np.arange(len(seen)), len(size) - 1 - seen // 4]
+    quartile = _of_rank(np.fmax(size.T, 0, order="C"), len(size) - 1 - seen // 4)
 
     # Zeros count: what a stale price or a tick hides in one return shows in another.
     kept = np.zeros(len(seen), np.int64)
     squares, fourth_powers = np.zeros((2, len(seen)))
     largest = _LARGEST * np.maximum(quartile / _UPPER_QUARTILE, 1)
     _columns.power_sums(size, largest=largest, kept=kept, squares=squares, fourth_powers=fourth_powers)
-    live = np.flatnonzero(squares)
+    live = np.flatnonzero(squares)  # the times of day at which the price ever moved
     days = kept[live]
     variance = squares[live] / days
     log_factor = np.log(variance) / 2
     # A square's relative variance, pooled over the times of day, gives the noise in each log factor.
     relative_variance = np.sum((fourth_powers[live] / days / variance**2 - 1) * days) / days.sum()
-    noise = max(relative_variance, 0.1) / (4 * days * worth)
+    noise = max(relative_variance, _LEAST_RELATIVE_VARIANCE) / (4 * days * worth)
 
     # The usual rate for a kernel's width. A spike must not bend the curve, so the two are fitted in turns.
     width = max(1.5, len(live) / 15 * (FEWEST_DAYS / (days.max() * worth)) ** 0.2)
     gap = np.zeros(len(live))
     local_line = _local_line(days, width)
     credible_part = _credible_part(noise)
-    for _ in range(3):
+    for _ in range(_TURNS):
         curve = local_line(log_factor - gap)
         gap = credible_part(log_factor - curve)
     factors = np.exp(np.interp(np.arange(scaled.shape[1]), live, curve + gap))
     return np.asarray(factors / np.sqrt(np.mean(factors**2)))
+
+
+def _of_rank(rows: FloatArray, ranks: IntArray) -> FloatArray:
+    """Return each row's value of its own rank, counted from zero."""
+    found = np.empty(len(rows))
+    for rank in np.unique(ranks).tolist():
+        alike = rows[ranks == rank]
+        alike.partition(rank)
+        found[ranks == rank] = alike[:, rank]
+    return found
 
 
 def _over_the_usual_move(size: FloatArray) -> FloatArray:
@@ -86,7 +96,7 @@ def _local_line(weights: IntArray, width: float) -> Callable[[FloatArray], Float
 
     def fitted(values: FloatArray) -> FloatArray:
         level, tilt = (moment(weights * values, power) for power in range(2))
-        return (second * level - first * tilt) / determinant
+        return (second * level - first * tilt) / determinant  # the intercept, by Cramer's rule
 
     return fitted
 
@@ -103,6 +113,7 @@ def _credible_part(noise: FloatArray) -> Callable[[FloatArray], FloatArray]:
         shares = np.ones(len(signal))
         _mixture.fit_shares(likelihood, extra=_EXTRA_TIMES, steps=_STEPS, shares=shares)
         posterior = shares[:, None] * likelihood
+        # Under each law the true gap's mean is the share signal / variance of the observed one.
         return np.asarray(gap * (posterior * signal / variance).sum(axis=0) / posterior.sum(axis=0))
 
     return credible

@@ -14,8 +14,10 @@ from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.public import public
 from hfboot._base.types import FloatArray, IntArray
+from hfboot._base.words import counted
 from hfboot._days.assets import Assets, for_each, some_of
 from hfboot._days.container import Days
+from hfboot._days.dates import by_position
 from hfboot._days.days import as_days, dates_of_days
 from hfboot._days.intraday import IntradayReturns, Returns, days_in, view
 from hfboot._days.joining import joined
@@ -32,7 +34,7 @@ class Panel(Mapping[Any, IntradayReturns]):
     """The log returns of many assets on one clock. `load_panel` makes one from files or frames.
 
     ``panel[symbol]`` is an `IntradayReturns` with the days which that asset has. A list of symbols gives a panel of
-    those assets, and a slice gives one of those positions in ``dates``.
+    those assets, and a slice of positions or of dates gives one of those days.
 
     Parameters
     ----------
@@ -141,7 +143,7 @@ class Panel(Mapping[Any, IntradayReturns]):
         if isinstance(key, list):
             return Panel({symbol: self[symbol] for symbol in key})
         if isinstance(key, slice):
-            return self._on_days(key)
+            return self._on_days(by_position(key, self.dates))
         if key not in self._views:
             self._views.setdefault(key, view(self._days.asset(self._number(key))))
         return self._views[key]
@@ -151,7 +153,7 @@ class Panel(Mapping[Any, IntradayReturns]):
             raise KeyError(f"There is no symbol {symbol!r} among {some_of(self.symbols)}.")
         return self._assets.numbers[symbol]
 
-    def _on_days(self, positions: slice) -> Panel:
+    def _on_days(self, positions: slice | IntArray) -> Panel:
         is_wanted = np.zeros(self.n_days, bool)
         is_wanted[positions] = True
         days = self._days.take(np.flatnonzero(is_wanted[self._assets.places]))
@@ -171,8 +173,7 @@ class Panel(Mapping[Any, IntradayReturns]):
         if self._kept:
             span += f", in refresh time, which keeps {min(self._kept.values()):.0%} to {max(self._kept.values()):.0%}"
             span += " of the ticks"
-        assets, days = len(self), self.n_days
-        return f"Panel({assets:,} asset{'s' * (assets != 1)}, {days:,} day{'s' * (days != 1)}{span})"
+        return f"Panel({counted(len(self), 'asset')}, {counted(self.n_days, 'day')}{span})"
 
 
 def panel_of(days: Days) -> Panel:
@@ -207,10 +208,7 @@ def _as_member(returns: Any) -> Days:
 def as_market(returns: Returns, name: str = "returns") -> Days:
     """Take a panel, an array of assets x days x returns, or one asset. Nothing is copied."""
     if getattr(returns, "ndim", None) == 3:
-        cube = as_numbers(returns, name)
-        if not len(cube):
-            raise InputError(f"{name} is empty: its shape {cube.shape} holds no assets.")
-        returns = Days.from_array(cube)
+        returns = Days.from_array(_as_cube(returns, name))
     elif type(returns) is not np.ndarray and isinstance(returns, Panel):
         returns = market_in(returns)
     return as_days(returns, name)
@@ -222,6 +220,11 @@ def as_assets(given: Any) -> Mapping[Any, Any] | None:
         return given
     if getattr(given, "ndim", None) != 3:
         return None
-    if not len(cube := as_numbers(given, "returns")):
-        raise InputError(f"returns is empty: its shape {cube.shape} holds no assets.")
-    return dict(enumerate(cube))
+    return dict(enumerate(_as_cube(given, "returns")))
+
+
+def _as_cube(returns: Any, name: str) -> NDArray[Any]:
+    cube = as_numbers(returns, name)
+    if not len(cube):
+        raise InputError(f"{name} is empty: its shape {cube.shape} holds no assets.")
+    return cube

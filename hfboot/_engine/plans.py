@@ -12,7 +12,8 @@ from hfboot._engine.config import ISA
 
 WIDEST_VECTOR = 16
 # Days on one bank have correlated Monte Carlo errors. Those that read one table have the same error, and so need more.
-BANKS, TABLE_BANKS = 16, 32
+BANKS = 16
+TABLE_BANKS = 32
 
 
 class Plan(NamedTuple):
@@ -37,6 +38,10 @@ class Plan(NamedTuple):
     banks: int = 0
     laws: IntArray | None = None
 
+    def differs_by_day(self) -> bool:
+        rows = [len(each) for each in self.inputs.values() if isinstance(each, np.ndarray)]
+        return self.laws is not None or max(rows, default=1) > 1
+
     def take(self, days: NDArray[Any]) -> "Plan":
         own = {name: each[days] for name, each in self.inputs.items() if isinstance(each, np.ndarray) and len(each) > 1}
         return self._replace(inputs=self.inputs | own, laws=None if self.laws is None else self.laws[days])
@@ -51,9 +56,8 @@ def sums_plan(
     laws: IntArray | None = None,
 ) -> Plan:
     """Plan a kernel that is built on ``src_c/weighted_sums.h``, with room for its ``day_sums``."""
-    return Plan(
-        kernel, length, inputs, 10 + length // 4, step_cost=step_cost, granule=2 * WIDEST_VECTOR, banks=banks, laws=laws
-    )
+    room = 10 + length // 4
+    return Plan(kernel, length, inputs, room, step_cost=step_cost, granule=2 * WIDEST_VECTOR, banks=banks, laws=laws)
 
 
 def shared_rows(dtype: type[np.generic], **rows: ArrayLike) -> dict[str, NDArray[Any]]:
