@@ -15,24 +15,29 @@ DESIGNS = {
     "Liquid assets, with noise of 1 basis point": (LIQUID, 1e-4),
     "Liquid assets, with noise of 3 basis points": (LIQUID, 3e-4),
     "Thin assets, with noise of 3 basis points": (THIN, 3e-4),
+    "Thin assets, with noise of 1 basis point and a common jump": (THIN, 1e-4, 1),
 }
 
 
 @collecting_warnings()  # that the finest grid is finer than the ticks, which is the point
-def estimates(days: int, ticks: list[int], noise: float) -> dict[str, Array]:
+def estimates(days: int, ticks: list[int], noise: float, jumps: int = 0) -> dict[str, Array]:
     rng = np.random.default_rng(161)
-    drawn = [
-        tick_day(rng, ticks, noise, date) for date in np.datetime64("2020-01-01") + np.arange(days).astype("m8[D]")
-    ]
+    dates = np.datetime64("2020-01-01") + np.arange(days).astype("m8[D]")
+    drawn = [tick_day(rng, ticks, noise, date, jumps) for date in dates]
     prices = {symbol: pd.concat([day[symbol] for day in drawn]) for symbol in drawn[0]}
-    matrix, refresh = hf.measures.covariance_matrix, hf.intraday_panel(prices, "refresh")
+    matrix = hf.measures.covariance_matrix
+    refresh = hf.intraday_panel(prices, "refresh")
     grids = {every: hf.intraday_panel(prices, every, hours="09:30-16:00") for every in ("10s", "1min", "5min")}
     return {
         **{f"Realized, every {every}": matrix(panel) for every, panel in grids.items()},
+        "Subsampled, 5min from every 10s": matrix(grids["10s"], "subsampled", slow=30),
         "Realized, refresh time": matrix(refresh),
         "Kernel, refresh time": matrix(refresh, "kernel"),
         "Kernel, pairwise": matrix(prices, "kernel", pairwise=True),
         "Pre-averaged, refresh time": matrix(refresh, "preaveraged"),
+        "Two-scale, refresh time": matrix(refresh, "two-scale"),
+        "Two-scale, pairwise": matrix(prices, "two-scale", pairwise=True),
+        "Robust two-scale, pairwise": matrix(prices, "robust-two-scale", pairwise=True),
         "Hayashi-Yoshida": hf.measures.hayashi_yoshida(prices),
     }
 
@@ -63,7 +68,8 @@ def page(days: int) -> Iterator[str]:
         f"{_listed(THIN)} if thin. Each has a "
         f"daily volatility of {VOLATILITY:.0%} with the diurnal pattern, each pair a correlation of {CORRELATION}, and "
         "each log price independent noise. Figures are percentages of the truth, with standard errors in brackets. The "
-        "plain estimator loses covariance as its grid gets finer, which is the Epps effect."
+        "plain estimator loses covariance as its grid gets finer, which is the Epps effect. In the last design the "
+        "truth leaves out the jump, which adds 25% to each variance and 42% to each covariance."
     )
     header = ["Estimator", "Covariance bias", "Its root mean squared error", "Variance bias", "Days indefinite"]
     for title, design in DESIGNS.items():

@@ -1,6 +1,7 @@
 """The days that each of some assets shares with one other, as ticks at their own times."""
 
 from collections.abc import Iterator, Mapping
+from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,6 +81,11 @@ def _with_symbol(assets: Any, x: Any) -> Any:
 
 
 def _side_by_side(y: Any, x: Any) -> Mapping[str, Any]:
+    if isinstance(y, str | PathLike) or isinstance(x, str | PathLike):
+        raise TypeError(
+            "Pass two assets' prices, or many assets and one's symbol. Read a file first, with read_prices or "
+            "read_panel."
+        )
     if isinstance(y, IntradayReturns) != isinstance(x, IntradayReturns):
         raise TypeError("Pass both assets as prices indexed by time, or both as days of intraday_returns(ticks=1).")
     return Panel({"y": y, "x": x}) if isinstance(y, IntradayReturns) else {"y": y, "x": x}

@@ -55,7 +55,9 @@ def from_returns(days: Iterable[CrossSection], axes: Axes, rule: Estimator) -> t
                 rule.write(returns[usable], counts[usable], part)
                 matrix[np.ix_(usable, usable)] = part
     axes.tell(is_partial, "the asset lacks some of the day's steps, so its entries cover only the others")
-    lacking = f"the asset has fewer than {counted(rule.fewest_returns, 'return')}, or values that are not finite log returns"
+    lacking = (
+        f"the asset has fewer than {counted(rule.fewest_returns, 'return')}, or values that are not finite log returns"
+    )
     axes.tell(np.isnan(out.diagonal(axis1=1, axis2=2)) & ~is_halted, f"{lacking}, and got NaN")
     axes.tell(is_halted, "the asset was halted while others traded, and got NaN", NoTradeWarning)
     return out, steps

@@ -22,7 +22,17 @@ __all__ = ["covariance_matrix", "hayashi_yoshida", "nearest_psd"]
 def covariance_matrix(
     panel: Panel | ArrayLike | Mapping[Any, Any],
     estimator: Literal[
-        "realized", "bipower", "truncated", "positive", "negative", "mixed", "kernel", "preaveraged", "two-scale", "robust-two-scale", "subsampled"
+        "realized",
+        "bipower",
+        "truncated",
+        "positive",
+        "negative",
+        "mixed",
+        "kernel",
+        "preaveraged",
+        "two-scale",
+        "robust-two-scale",
+        "subsampled",
     ] = "realized",
     *,
     correlation: bool = False,

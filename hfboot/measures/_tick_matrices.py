@@ -9,8 +9,8 @@ import numpy as np
 from hfboot._base.types import FloatArray, IntArray
 from hfboot._days.ticks import TickDay, TickDays
 from hfboot.measures._estimators import TWO_SCALES, Estimator
-from hfboot.measures._two_scales import Calm, paths_of
 from hfboot.measures._matrix_axes import Axes
+from hfboot.measures._two_scales import Calm, paths_of
 
 
 def from_ticks(prices: Any, day: int | None, rule: Estimator | None) -> tuple[Axes, FloatArray, FloatArray]:

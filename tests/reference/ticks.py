@@ -70,12 +70,13 @@ def directions(prices, mids):
 
 
 def bars(stamps, prices, sizes, amounts, least):
-    """Return the stamp, open, high, low, close, volume and count of bars that each reach so much of the amounts."""
+    """Return the stamp, open, high, low, close, volume, mean price and count of bars that each reach such an amount."""
     found, rows = [], []
     for stamp in np.unique(stamps):
         rows += list(np.flatnonzero(stamps == stamp))
         if amounts[rows].sum() >= least or stamp == stamps[-1]:
             own = prices[rows]
-            found.append((stamp, own[0], own.max(), own.min(), own[-1], sizes[rows].sum(), len(rows)))
+            mean = np.average(own, weights=sizes[rows])
+            found.append((stamp, own[0], own.max(), own.min(), own[-1], sizes[rows].sum(), mean, len(rows)))
             rows = []
     return np.array(found)

@@ -126,7 +126,7 @@ class TickRules:
         trades, quotes : path, list of paths or frame, optional
             Whatever `read_panel` takes. With both, the trades are judged by the clean quotes too.
         hours, tz
-            As in `intraday_returns`; None keeps every hour.
+            As in `intraday_returns`. The default is the US session, on the stamps' own clock; None keeps every hour.
         **reading
             The options of reading of `load_panel`, or ``symbol``; and ``quote_layout``, the layout of the quotes.
 

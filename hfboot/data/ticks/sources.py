@@ -29,6 +29,8 @@ def wanted_of(reading: dict[str, Any], *, has_trades: bool = True) -> tuple[Want
 
 
 def read_ticks(source: Any, wanted: Wanted, *, is_one_asset: bool = False, among: Sequence[str] | None = None) -> Tape:
+    if hasattr(source, "trades") and hasattr(source, "quotes") and not hasattr(source, "columns"):
+        raise TypeError("This holds both the clean trades and the clean quotes. Pass its .trades, or its .quotes.")
     for module in ("pandas", "pyarrow"):
         require(module, "data")
     from hfboot.data.ticks.reading import read_tape
@@ -39,7 +41,10 @@ def read_ticks(source: Any, wanted: Wanted, *, is_one_asset: bool = False, among
 def read_trades(source: Any, wanted: Wanted) -> Tape:
     tape = read_ticks(source, wanted)
     if tape.kind != "trades":
-        raise InputError("The trades have a bid and an ask, but no price. Pass trades first, and quotes as quotes.")
+        raise InputError(
+            "The trades have a bid and an ask, but no price. Pass trades first, and quotes as quotes. For days of "
+            "mid-quotes, pass the quotes to load_days."
+        )
     return tape
 
 

@@ -158,7 +158,7 @@ class Tape:
         if counts.any():
             symbols = [self.symbols[number] for number in np.flatnonzero(counts)]
             whose = f" of {some_of(symbols)}" if self.is_named else ""
-            warn(f"{counts.sum():,} {self.kind[:-1]}(s){whose} {what}", TickWarning)
+            warn(f"Some {self.kind}{whose}, {counts.sum():,} in all, {what}", TickWarning)
 
     def times(self, stamps: IntArray) -> pd.DatetimeIndex:
         if self.zone is None:
