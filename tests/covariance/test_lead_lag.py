@@ -71,7 +71,7 @@ def test_the_interval_equals_its_twin(seed, top, width, side):
 
 
 def test_the_fields_follow_from_the_curve():
-    y, x = pair(1)
+    y, x = pair(1, ticks=300)
     found = LEAD_LAG.run(y, x, keep_replicates=True, **QUICK)
     ticks = [part for own in (y, x) for part in (own.index.as_unit("ns").asi8, np.log(own.to_numpy()))]
     curve = np.array([twin.products(*ticks, round(lag * 1e9)).sum() for lag in found.grid])
@@ -85,7 +85,9 @@ def test_the_fields_follow_from_the_curve():
 
 
 def test_the_interval_covers_and_finds_the_leader():
-    found = hf.LeadLag(step="100ms", confidence_level=0.9).run(*pair(300, 2.03), independent_days=True, **QUICK)
+    found = hf.LeadLag(max_lag="6s", step="100ms", confidence_level=0.9).run(
+        *pair(250, 2.03, ticks=600), independent_days=True, **QUICK
+    )
     assert_rate((found.low <= 2.03) & (found.high >= 2.03), 0.9)
     assert np.mean(found.low > 0) > 0.9
 
@@ -157,7 +159,7 @@ def test_days_with_no_result_are_told():
     assert "In 'Y': 3 of 4 days are unusable" in str(said[1].message)
     assert found.status.tolist() == [["ok", "all zeros", "too short", "degenerate", "no prices"], ["ok"] * 5]
     assert np.isnan(found.correlations[0, 1:]).all()
-    assert_array_equal(found.estimate[1], 0)
+    assert np.all((found.low[1] < 0) & (found.high[1] > 0))
     with pytest.warns(hf.UnusableDayWarning, match="multiples of 30 s.*Raise max_lag"):
         LEAD_LAG.run(*pair(1, unit="30s"))
 

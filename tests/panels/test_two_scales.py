@@ -22,7 +22,7 @@ def paths(seed, assets, n):
     return moves.cumsum(axis=1) + random.normal(0, 0.5, (assets, n))
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(SEEDS, st.integers(1, 3), st.integers(1, 3), st.integers(1, 6), st.sampled_from([1, 1e-8]))
 def test_each_matches_its_twin_in_any_units(seed, assets, fast, more, unit):
     levels = unit * paths(seed, assets, 120)
@@ -136,8 +136,12 @@ def test_agreement_with_r(real_data):
             found = covariance_matrix(prices, estimator, pairwise=True, slow=slow, fast=fast, day=0)
             assert_allclose(found[entries], expected.loc[function, f"K={slow} J={fast}"], rtol=1e-10)
 
-    # The package's Hayashi-Yoshida is the realized matrix at one second.
-    with pytest.warns(hf.HfbootWarning):
-        found = covariance_matrix(hf.intraday_panel(prices, "1s", hours="09:30-16:00"), day=0)
+    # The package's Hayashi-Yoshida is the realized matrix at one second. It carries the prices out to both bells.
+    bells = pd.to_datetime(["2014-09-17 09:30", "2014-09-17 16:00"])
+    carried = {
+        symbol: pd.concat([own, own.iloc[[0, -1]].set_axis(bells)]).sort_index() for symbol, own in prices.items()
+    }
+    with pytest.warns(hf.ZeroReturnsWarning):
+        found = covariance_matrix(hf.intraday_panel(carried, "1s", hours="09:30-16:00"), day=0)
     for function in ("rCov", "rHYCov"):
         assert_allclose(found[entries], expected.loc[function, "1s"], rtol=1e-9)

@@ -52,7 +52,7 @@ def subsampled(R, step):
 
 
 def _scale(x, y, L, keep=None):
-    products = np.array([(x[i + L] - x[i]) * (y[i + L] - y[i]) for i in range(len(x) - L)])
+    products = (x[L:] - x[:-L]) * (y[L:] - y[:-L])
     kept = np.ones(len(products), bool) if keep is None else keep(L)
     return products[kept].sum() / L / kept.mean()
 
@@ -71,14 +71,14 @@ def _passes(x, t, V, w):
 
 def robust_variance(x, t, K, J):
     """Return the variance without jumps, and the noise's."""
-    from scipy.stats import chi2
+    from scipy.special import chdtr
 
     w = max(0, (_scale(x, x, J) - two_scale(x, x, K, J, False)) / (2 * (len(x) - J + 1) / J))
     r = np.abs(np.diff(x[::K]))
     medians = np.array([sorted(r[i : i + 3])[1] for i in range(len(r) - 2)])
     V = np.pi / (6 - 4 * np.sqrt(3) + np.pi) * len(r) / (len(r) - 2) * np.sum(medians**2)
     for _ in range(20):
-        V = two_scale(x, x, K, J, False, _passes(x, t, V, w)) / chi2.cdf(9, 3)
+        V = two_scale(x, x, K, J, False, _passes(x, t, V, w)) / chdtr(3, 9)
     return V, w
 
 
