@@ -10,7 +10,8 @@ from hfboot._base.errors import collecting_warnings
 from studies.common import Array, table
 from studies.tick_designs import CORRELATION, VOLATILITY, tick_day
 
-LIQUID, THIN = [20_000, 16_000, 8000], [8000, 4000, 2000]
+LIQUID = [20_000, 16_000, 8000]
+THIN = [8000, 4000, 2000]
 DESIGNS = {
     "Liquid assets, with noise of 1 basis point": (LIQUID, 1e-4),
     "Liquid assets, with noise of 3 basis points": (LIQUID, 3e-4),

@@ -9,7 +9,8 @@ import hfboot as hf
 from studies.common import Array
 
 SECONDS = 23_400
-CORRELATION, VOLATILITY = 0.6, 0.01
+CORRELATION = 0.6
+VOLATILITY = 0.01
 
 
 def tick_day(
