@@ -27,6 +27,8 @@ BENCHMARKS = [
     "live",
     "ticks",
     "own_statistic",
+    "lead_lag",
+    "drift",
 ]
 
 
