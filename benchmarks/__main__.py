@@ -29,6 +29,7 @@ BENCHMARKS = [
     "own_statistic",
     "lead_lag",
     "drift",
+    "noise",
 ]
 
 

@@ -34,6 +34,7 @@ STUDIES = [
     "risk",
     "lead_lag",
     "drift",
+    "noise",
 ]
 
 
