@@ -34,6 +34,7 @@ from hfboot._profile.profile import Profiles
 from hfboot._realized.kernel import FEWEST_FOR_KERNEL, BlockVariances, KernelSums, block_variances, kernel_sums
 from hfboot._realized.noise import zeros_harm_covariance
 
+_SHORT_DAY = 80  # returns
 TOO_FEW_MOVES = (
     "The two prices move together too seldom, or bounce so much, that there is no bounded interval. "
     "Sample more coarsely, or leave this day out."
@@ -103,7 +104,8 @@ def block_interval(
     sums = kernel_sums(y, x, least_lags=least_lags, with_jumps=jumps == "include")
     found = fit(sums, y, x)
     # Many lags leave a short day few blocks, which understate the error of two assets' products. From simulation.
-    inflation = 1 + 6 * np.maximum(sums.noise_lags - 3, 0) / np.maximum(sums.returns_used, 1)
+    used = np.maximum(sums.returns_used, 1)
+    inflation = 1 + 6 * np.maximum(sums.noise_lags - 3, 0) / used * np.minimum(_SHORT_DAY / used, 1)
     error = found.parts.standard_error * np.sqrt(inflation)
     half, kept = half_width(draws, found.parts._replace(standard_error=error), level)
     low, high = found.ends(half)

@@ -59,7 +59,7 @@ def noise_autocovariance(
     >>> random = np.random.default_rng(1)
     >>> shocks = random.normal(size=(100, 5001))
     >>> prices = random.normal(size=(100, 5000)).cumsum(axis=1) + shocks[:, 1:] + shocks[:, :-1]
-    >>> hf.measures.noise_autocovariance(np.diff(prices), lags=1).mean(axis=0).round(1)
+    >>> hf.measures.noise_autocovariance(np.diff(prices), lags=1, window=2).mean(axis=0).round(1)
     array([2., 1.])
     """
     wanted = _checked(lags, window)

@@ -80,7 +80,7 @@ def fit(name, returns, is_jump, *, least_lags=1, with_jumps=True):
     )
     reach = max(1, min(least_lags / 3, length / 2))
     factor = length / (length - reach) * (1 + 8 * reach / count)
-    inflation = 1 if name == "variance" else 1 + 6 * max(least_lags - 3, 0) / count
+    inflation = 1 if name == "variance" else 1 + 6 * max(least_lags - 3, 0) / count * min(80 / count, 1)
     return estimate, neighbour_variances(sums) * factor * inflation, of_jumps * with_jumps * inflation
 
 
