@@ -6,27 +6,38 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from benchmarks.loading import write_bars
 from benchmarks.prices import TEN_YEARS, write_market
 from benchmarks.timing import duration, race
+from hfboot._days.intraday import days_in, view
+from hfboot.report._making import Subject, make_reports
+from hfboot.report._market import part_of
+from hfboot.report._parts import write_part
+from hfboot.report._settings import Settings
+from hfboot.report._source import Source
 from studies.common import table
 
 FILES, FEW, STOCKS = 60, 6, 5000
 SYMBOLS, A_YEAR = 200, 250
+TESTS = ("jumps", "activity", "gaussianity")
 QUESTIONS = {
     "All": [],
-    "All but the tail and the risk": ["--questions", "jumps,activity,gaussianity"],
+    "All but the tail and the risk": ["--questions", ",".join(TESTS)],
     "Variance and jumps": ["--questions", "jumps"],
     "Variance": ["--questions", "variance"],
 }
-# A replicate of the jump test, the activity test or the activity interval takes three multiply-adds a return.
-MULTIPLY_ADDS_A_DAY = 3 * 3 * 78 * 999
+# In a replicate: three a return for the activity test and for its interval, six at each of the jump test's eleven
+# changes of weight, and two for each of the variance's 19 blocks.
+MULTIPLY_ADDS_A_DAY = (2 * 3 * 78 + 6 * 11 + 2 * 19) * 999
 
 
 def report(files: list[Path], workers: int, questions: list[str]) -> tuple[float, float]:
@@ -51,25 +62,54 @@ def with_polars(files: list[Path]) -> None:
         pl.scan_parquet(path).group_by(pl.col("time").dt.date()).agg(**measures).collect()
 
 
-def limits(files: list[Path]) -> str:
+def stages(files: list[Path], folder: Path) -> Iterator[str]:
+    """Time each stage of one task, beside the least that it could take."""
+    source = Source(hours="09:30-16:00")
+    settings = Settings(seed=1, questions=TESTS)
+
+    def load() -> list[Subject]:
+        return [Subject(source.load(path)) for path in files]
+
+    def unfitted() -> list[Subject]:
+        """Return days that keep nothing from an earlier timing."""
+        return [Subject(replace(each.asset, days=view(days_in(each.asset.days)._replace()))) for each in subjects]
+
+    def parts() -> list[Any]:
+        return [part_of(each, "name", {"file": "name"}, {}) for each in reports]
+
+    subjects = load()
+    reports = make_reports(subjects, settings, lambda *_: None)
+    tables = parts()
     weights = np.ones((2000, 3 * 78), np.float32)
     terms = np.ones((3 * 78, 999), np.float32)
     product = np.empty((2000, 999), np.float32)
-    times = race(
-        {
-            "decoding": lambda: [pq.read_table(path, use_threads=False) for path in files],
-            "polars": lambda: with_polars(files),
-            "product": lambda: np.matmul(weights, terms, out=product),
-        },
-        rounds=3,
+    jobs = {
+        "loading": load,
+        "decoding": lambda: [pq.read_table(path, use_threads=False) for path in files],
+        "answering": lambda: make_reports(unfitted(), settings, lambda *_: None),
+        "product": lambda: np.matmul(weights, terms, out=product),
+        "writing": lambda: [write_part(part, folder / "part.parquet") for part in parts()],
+        "encoding": lambda: [pq.write_table(part, pa.BufferOutputStream(), use_dictionary=False) for part in tables],
+        "polars": lambda: with_polars(files),
+    }
+    best = race(jobs, rounds=9)
+    a_day = {name: taken / (len(files) * TEN_YEARS) for name, taken in best.items()}
+    a_day["product"] = best["product"] * MULTIPLY_ADDS_A_DAY / (weights.size * terms.shape[1])
+    rows = [
+        ["Reading, the session, checks and sampling", a_day["loading"], "Decoding the file", a_day["decoding"]],
+        ["The fits, the scan and five bootstraps", a_day["answering"], "Their multiply-adds in BLAS", a_day["product"]],
+        ["The part", a_day["writing"], "Encoding its table", a_day["encoding"]],
+    ]
+    rows.append(["All", sum(row[1] for row in rows), "", sum(row[3] for row in rows)])
+    cells = [[stage, duration(own), what, duration(limit), f"{own / limit:.1f}"] for stage, own, what, limit in rows]
+    yield (
+        "Each stage's time a day on one core, without the tail and the risk. The limit of the bootstraps leaves out "
+        "their draws, their statistics and all work on the observed returns."
     )
-    days = len(files) * TEN_YEARS
-    arithmetic = times["product"] * MULTIPLY_ADDS_A_DAY / (weights.size * terms.shape[1])
-    return (
-        f"No other library has these bootstraps. On one core, the multiply-adds of the three heaviest take "
-        f"{duration(arithmetic)} a day as one large matrix product, and decoding the files takes "
-        f"{duration(times['decoding'] / days)}. Polars takes {duration(times['polars'] / days)} for the realized "
-        "variance and the bipower variation alone."
+    yield table(["Stage", "Time", "Limit", "Its time", "Over the limit"], cells)
+    yield (
+        f"No other library has these bootstraps. Polars takes {duration(a_day['polars'])} for the realized variance "
+        "and the bipower variation alone."
     )
 
 
@@ -93,7 +133,7 @@ def page() -> Iterator[str]:
         files = sorted((Path(folder) / "prices").iterdir())
         rows = [row("All", files[:FEW], FEW, TEN_YEARS, 2), row("All", files, FILES, TEN_YEARS, 1)]
         yield table(header, rows + [row(label, files, FILES, TEN_YEARS, 2) for label in QUESTIONS])
-        yield limits(files[:FEW])
+        yield from stages(files[:2], Path(folder))
         yield "## One year, all stocks in one file"
         yield f"The file has {A_YEAR} days of each stock's bars, with their opens, highs, lows and volumes."
         bars = Path(folder) / "bars.parquet"

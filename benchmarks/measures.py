@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import duckdb
@@ -133,6 +134,11 @@ def peers(x: Array) -> dict[str, dict[str, Job]]:
     }
 
 
+def read_in_two_threads(x: Array) -> None:
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda half: np.dot(half, half), np.array_split(x.ravel(), 2)))
+
+
 def beside_peers(x: Array) -> str:
     rows = []
     for name, jobs in peers(x).items():
@@ -141,11 +147,15 @@ def beside_peers(x: Array) -> str:
         for job in jobs.values():
             np.testing.assert_allclose(job(), expected, rtol=1e-6)
         reads = {"dot": partial(np.dot, x.ravel(), x.ravel()), "max": x.max}
-        times = race({"ours": ours, "two": partial(ours, workers=2)} | jobs | reads, 9)
+        in_two = {"two": partial(ours, workers=2), "two reads": partial(read_in_two_threads, x)}
+        times = race({"ours": ours} | in_two | jobs | reads, 9)
         own, limit = times["ours"], min(times[read] for read in reads)
         others = ", ".join(f"{peer} {faster(times[peer] / own)}" for peer in jobs)
-        rows.append([f"`{name}`", duration(own / x.size), f"{own / limit:.2f}", others, faster(own / times["two"])])
-    return table(["Measure", "Time a return", "Over the limit", "Faster than", "Two threads"], rows)
+        gains = [faster(own / times["two"]), faster(times["dot"] / times["two reads"])]
+        rows.append([f"`{name}`", duration(own / x.size), f"{own / limit:.2f}", others, *gains])
+    return table(
+        ["Measure", "Time a return", "Over the limit", "Faster than", "Two threads", "A bare read on two"], rows
+    )
 
 
 def growth() -> str:

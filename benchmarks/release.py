@@ -21,7 +21,7 @@ REPLICATES = 999
 # Each procedure, and the multiply-adds in one of its replicates at n returns, if those are most of its work.
 PROCEDURES = {
     "`JumpScan`": (hf.JumpScan(), None),
-    "`JumpTest`": (hf.JumpTest(), lambda n: 3 * n),
+    "`JumpTest`": (hf.JumpTest(), None),
     "`VarianceInterval`": (hf.VarianceInterval(), None),
     "The same with the kernel estimator": (hf.VarianceInterval(estimator="kernel"), None),
     "`ActivityTest`": (hf.ActivityTest(), lambda n: 3 * n),
@@ -107,7 +107,7 @@ def page(files: Sequence[Path] = ()) -> Iterator[str]:
     a_multiply_add = multiply_add_time()
     yield (
         f"One thread, with {REPLICATES} replicates and the default options. Every timing has a new seed, and makes all "
-        "its own draws and fits. A replicate of the jump test or of the activity index takes three multiply-adds a "
+        "its own draws and fits. A replicate of the activity index takes three multiply-adds a "
         f"return, and the limit is their time in a large matrix product, at {1e-9 / a_multiply_add:.0f} a nanosecond. "
         f"In the simulated days, {LEGEND}. Files of real bars, stamped at their start, are passed as `--prices`. "
         "See also [a whole market](market.md), [the measures](measures.md) and [own draws](throughput.md)."
