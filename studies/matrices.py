@@ -62,7 +62,7 @@ def _listed(ticks: list[int]) -> str:
 
 
 def page(days: int) -> Iterator[str]:
-    days = max(2, days // 10)
+    days = max(2, days // 20)
     yield "# Covariance matrices from ticks"
     yield (
         f"{days:,} days of three assets that tick at random times: {_listed(LIQUID)} times if they are liquid, and "
