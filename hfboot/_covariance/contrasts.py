@@ -47,7 +47,7 @@ def block_correlations(y: Moves, x: Moves, step: int, reach: int) -> FloatArray:
     blocks = min(len(x.returns) // MOVES_A_BLOCK, _MOST_BLOCKS)
     edges = np.arange(blocks + 1) * len(x.returns) // blocks
     changes = np.zeros((blocks, 2 * reach + 2))
-    for out, (start, stop) in zip(changes, pairwise(edges), strict=True):
+    for out, (start, stop) in zip(changes, pairwise(edges.tolist()), strict=True):
         earliest = int(y.ends.searchsorted(x.starts[start] - reach * step))
         later = y.between(earliest, len(y.returns))
         _contrasts.add_changes(*x.between(start, stop), *later, first_lag=-reach * step, step=step, out=out)

@@ -113,7 +113,7 @@ class LeadLag(Described):
         return f"{100 * self.confidence_level:g}% interval for the seconds by which y follows x"
 
     @overload
-    def run(self, y: Any, x: str | int, **options: Unpack[RunOptions]) -> PanelResult: ...  # type: ignore[overload-overlap]
+    def run(self, y: Any, x: str | int, **options: Unpack[RunOptions]) -> PanelResult: ...
     @overload
     def run(self, y: Any, x: Any, **options: Unpack[RunOptions]) -> LeadLagResult[ManyDays]: ...
     def run(

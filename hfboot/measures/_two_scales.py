@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from hfboot._base.types import FloatArray, IntArray
+
+_Sums = TypeVar("_Sums", float, FloatArray)
 
 _CUT = 9  # a return is a jump if its square is over this many times its variance
 _MOST_UPDATES = 20
@@ -68,16 +70,16 @@ class Scales(NamedTuple):
         scales = [(step, _moves(path, step) ** 2, _shares(times, step)) for step in (self.slow, self.fast)]
         for _ in range(_MOST_UPDATES):
             slow, fast = (
-                np.average(squares, weights=calm.keeps(squares, shares)) * len(squares) / step
+                float(np.average(squares, weights=calm.keeps(squares, shares))) * len(squares) / step
                 for step, squares, shares in scales
             )
-            variance = float(_VARIANCE_FACTOR * self._combined(slow, fast, prices))
+            variance = _VARIANCE_FACTOR * self._combined(slow, fast, prices)
             if variance == calm.variance:
                 break
             calm = Calm(variance, noise)
         return calm
 
-    def _combined(self, slow: FloatArray, fast: FloatArray, prices: int) -> FloatArray:
+    def _combined(self, slow: _Sums, fast: _Sums, prices: int) -> _Sums:
         slow_count = _count(prices, self.slow)
         ratio = slow_count / _count(prices, self.fast)
         factor = prices / ((self.slow - self.fast) * slow_count) if self.adjust else 1 / (1 - ratio)
