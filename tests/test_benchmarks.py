@@ -1,6 +1,6 @@
 """The benchmarks' baselines must do the library's job, and the studies must run."""
 
-import subprocess
+import runpy
 import sys
 from pathlib import Path
 
@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 from support import SIGMAS, assert_same_law
 
-# They fit whole histories. As a test of their own, they can run beside the others.
-SLOW_STUDIES = {"candles", "hard_days", "liquidity", "profile", "profiled_intervals", "risk"}
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT))  # last, so that an installed hfboot still wins
 
 from benchmarks.baselines import jump_with_shared_draws  # noqa: E402
 from benchmarks.cases import CASES  # noqa: E402
+
+# A study that needs files of real prices is run as a module of its own.
+SIMULATED_STUDIES = [page for page in sorted(ROOT.glob("docs/studies/*.md")) if "-m studies " in page.read_text("utf-8")]
 
 
 @pytest.mark.skipif(not hasattr(np, "vecdot"), reason="the baselines need NumPy 2")
@@ -39,11 +40,13 @@ def outline(page):
     return [line for line in page.read_text("utf-8").split("\n") if line[:1] == "#"]
 
 
-@pytest.mark.parametrize("are_slow", [False, True], ids=["quick", "slow"])
-def test_the_studies_write_the_pages_that_the_manual_has(are_slow, tmp_path):
-    # A study that needs files of real prices is run as a module of its own.
-    simulated = [page for page in (ROOT / "docs" / "studies").iterdir() if "-m studies " in page.read_text("utf-8")]
-    kept = {page.stem: outline(page) for page in simulated if (page.stem in SLOW_STUDIES) == are_slow}
-    code = f"import sys; sys.path.append({str(ROOT)!r}); import studies.__main__"
-    subprocess.run([sys.executable, "-c", code, *kept, "--days", "40", "--out", "pages"], check=True, cwd=tmp_path)
-    assert {page.stem: outline(page) for page in (tmp_path / "pages").iterdir()} == kept != {}
+@pytest.mark.filterwarnings("ignore")  # on 40 days, some cells are empty or warn of a short history
+@pytest.mark.parametrize("page", SIMULATED_STUDIES, ids=lambda page: page.stem)
+def test_a_study_writes_the_page_that_the_manual_has(page, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["studies", page.stem, "--days", "40", "--out", str(tmp_path / "pages")])
+    runpy.run_module("studies", run_name="__main__")
+    assert {written.name: outline(written) for written in (tmp_path / "pages").iterdir()} == {page.name: outline(page)}
+
+
+def test_there_are_studies_to_try():
+    assert SIMULATED_STUDIES
