@@ -76,6 +76,7 @@ setup(
         [extension(source) for source in [*sorted(Path("hfboot").rglob("*.pyx")), HELPERS]],
         shared_utility_qualified_name=module_name(HELPERS),
         build_dir="build/cython-checked" if CHECKED else "build/cython",
+        cache=os.environ.get("CYTHON_CACHE_DIR"),
         compiler_directives={"language_level": 3, "boundscheck": CHECKED, "wraparound": False, "cdivision": True},
     ),
     cmdclass={"build_ext": BuildPortably},

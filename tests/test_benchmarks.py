@@ -15,7 +15,9 @@ from benchmarks.baselines import jump_with_shared_draws  # noqa: E402
 from benchmarks.cases import CASES  # noqa: E402
 
 # A study that needs files of real prices is run as a module of its own.
-SIMULATED_STUDIES = [page for page in sorted(ROOT.glob("docs/studies/*.md")) if "-m studies " in page.read_text("utf-8")]
+SIMULATED_STUDIES = [
+    page for page in sorted(ROOT.glob("docs/studies/*.md")) if "-m studies " in page.read_text("utf-8")
+]
 
 
 @pytest.mark.skipif(not hasattr(np, "vecdot"), reason="the baselines need NumPy 2")

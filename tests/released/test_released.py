@@ -20,13 +20,13 @@ import hfboot as hf
 from hfboot.cli import main
 
 RELEASE = Path(__file__).with_name("4277db6")
-LATER_RELEASE = Path(__file__).with_name("53f1b5b")
+RELEASES = sorted(path.parent for path in RELEASE.parent.glob("*/surface.json"))
 PICKLED = gzip.decompress((RELEASE / "objects.pickle.gz").read_bytes())
 STORED = pickle.loads(PICKLED)
 pytestmark = pytest.mark.filterwarnings("ignore::hfboot.HfbootWarning")
 
 
-@pytest.mark.parametrize("release", [RELEASE, LATER_RELEASE], ids=lambda path: path.name)
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_every_name_parameter_and_flag_is_still_offered(release):
     then, now = json.loads((release / "surface.json").read_text()), surface()
     for command, flags in then["flags"].items():
@@ -62,8 +62,9 @@ def test_a_stored_procedure_repeats_its_stored_result(assets, stored):
             assert_allclose(stored.replicates, again.replicates, rtol=1e-3, atol=1e-4)
 
 
-def test_the_later_releases_procedures_repeat_their_stored_results():
-    stored = pickle.loads(gzip.decompress((LATER_RELEASE / "objects.pickle.gz").read_bytes()))
+@pytest.mark.parametrize("release", [each for each in RELEASES if each != RELEASE], ids=lambda path: path.name)
+def test_a_later_releases_procedures_repeat_their_stored_results(release):
+    stored = pickle.loads(gzip.decompress((release / "objects.pickle.gz").read_bytes()))
     for assets, result in stored["runs"]:
         keeps = result.replicates is not None
         again = result.procedure.run(*assets, n_resamples=39, rng=result.seed, keep_replicates=keeps)
@@ -110,23 +111,8 @@ def copy(tmp_path, monkeypatch):
 
 
 def report(source, out):
-    assert (
-        main(
-            [
-                "report",
-                source,
-                "--every",
-                "10min",
-                *REPORT_FLAGS,
-                "--estimator",
-                "realized",
-                "--independent-days",
-                "--out",
-                out,
-            ]
-        )
-        == 0
-    )
+    as_then = ["--estimator", "realized", "--independent-days"]
+    assert main(["report", source, "--every", "10min", *REPORT_FLAGS, *as_then, "--out", out]) == 0
 
 
 def assert_columns_kept(old, new):

@@ -1,6 +1,7 @@
-"""Store what a release offers and what its users keep: ``python write.py FOLDER``, with that release installed.
+"""Store what a release offers and what its users keep: ``python -m released.write FOLDER``, started in tests/.
 
-Run it on the oldest supported libraries, whose pickles the later ones load too. A folder is never written twice.
+Run it with that release installed on the oldest supported libraries, whose pickles the later ones load too.
+``tools/check_wheel`` leaves such an environment. A folder is never written twice.
 """
 
 import argparse
@@ -10,10 +11,12 @@ import inspect
 import json
 import pickle
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from released import kept
 
 import hfboot as hf
 import hfboot.results
@@ -120,12 +123,16 @@ def write(folder):
         found = surface()
         lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(value)}" for name, value in found["names"].items())
         Path("surface.json").write_text(f'{{"flags": {json.dumps(found["flags"])},\n"names": {{\n{lines}\n}}}}\n')
-        Path("objects.pickle.gz").write_bytes(gzip.compress(pickle.dumps(objects(), protocol=4), mtime=0))
+        stored = objects()
+        Path("objects.pickle.gz").write_bytes(gzip.compress(pickle.dumps(stored, protocol=4), mtime=0))
         for seed, name in enumerate("AB", 1):
             prices(seed).to_csv(f"prices/{name}.csv")
         for source, out in (("prices", "parts"), ("prices/A.csv", "days.csv"), ("prices/A.csv", "days.json")):
             assert cli.main(["report", source, "--every", "10min", *REPORT_FLAGS, "--out", out]) == 0
+        Path("parts-overview.html").unlink()
+        kept.write(stored)
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", hf.HfbootWarning)
     write(Path(sys.argv[1]))
