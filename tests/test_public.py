@@ -4,6 +4,7 @@ import copy
 import inspect
 import pickle
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from catalogue import public_members
@@ -36,3 +37,12 @@ def test_pickles_name_no_private_module(protocol):
 
 def test_a_users_subclass_pickles_as_itself():
     assert pickle.loads(pickle.dumps(OwnTest(note="mine"))) == OwnTest(note="mine")
+
+
+def test_the_subsets_name_tests_that_exist():
+    folder = Path(__file__).parent
+    listed = [line.partition("::") for subset in folder.glob("subsets/*.txt") for line in subset.read_text().split()]
+    assert listed
+    for path, _, name in listed:
+        assert (folder / path).exists()
+        assert not name or f"def {name}(" in (folder / path).read_text("utf-8"), name
