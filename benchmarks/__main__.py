@@ -26,6 +26,9 @@ BENCHMARKS = [
     "morning",
     "live",
     "ticks",
+    "own_statistic",
+    "lead_lag",
+    "drift",
 ]
 
 

@@ -33,6 +33,11 @@ _TAILS = {"greater": Tail.UPPER, "less": Tail.LOWER, "two-sided": Tail.BOTH}
 _NUMPY_COST = 10  # of a return that NumPy draws and sums, in a kernel's draws
 
 
+def _check_function(name: str, function: object) -> None:
+    if not callable(function):
+        raise TypeError(f"{name} must be a function of returns, not a {type(function).__name__}.")
+
+
 class _Drawn(Draws):
     """Hands the engine replicates that are computed already."""
 
@@ -72,9 +77,9 @@ class OwnStatistic(OneAssetProcedure[Any, Any, Any]):
     _stream = "own statistic"
 
     def __post_init__(self) -> None:
-        for name, function in (("statistic", self.statistic), ("standard_error", self.standard_error or abs)):
-            if not callable(function):
-                raise TypeError(f"{name} must be a function of returns, not a {type(function).__name__}.")
+        _check_function("statistic", self.statistic)
+        if self.standard_error is not None:
+            _check_function("standard_error", self.standard_error)
         kinds = (LocalGaussianBootstrap, WildBootstrap, FrictionBootstrap, ThresholdBootstrap, LocalStableBootstrap)
         check_method(self.method, *kinds)
         check_number("confidence_level", self.confidence_level, 0, 1)
@@ -193,7 +198,7 @@ def bootstrap(
         jumps `FrictionBootstrap` or `ThresholdBootstrap`.
     standard_error : callable, optional
         The statistic's, as a function of the same kind. A constant factor in it does not matter. Without it, 20
-        further days are drawn from each replicate, which takes about 15 times as long.
+        further days are drawn from each replicate, which takes five to ten times as long.
     studentize : bool
         False divides no replicate by its own standard error. That suits a test whose statistic has no unit.
     confidence_level : float
