@@ -64,6 +64,8 @@ def test_a_stored_procedure_repeats_its_stored_result(assets, stored):
 
 @pytest.mark.parametrize("release", [each for each in RELEASES if each != RELEASE], ids=lambda path: path.name)
 def test_a_later_releases_procedures_repeat_their_stored_results(release):
+    if release.name == "53f1b5b":
+        pytest.importorskip("numpy", minversion="2", reason="this release was recorded on NumPy 2")
     stored = pickle.loads(gzip.decompress((release / "objects.pickle.gz").read_bytes()))
     for assets, result in stored["runs"]:
         keeps = result.replicates is not None
