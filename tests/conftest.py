@@ -8,6 +8,7 @@ from hfboot._engine.config import AVAILABLE_ISAS
 
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.register_profile("emulated", settings.get_profile("quick"), max_examples=5)
 settings.load_profile("quick")
 
 
