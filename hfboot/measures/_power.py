@@ -141,11 +141,13 @@ def block_power_variation(returns: Returns, power: float, *, block_size: int | N
         check_integer("block_size", block_size, 1)
 
     def variation(r: FloatArray) -> FloatArray:
-        n, size = r.shape[1], block_size or cube_root_block(r.shape[1])
+        n = r.shape[1]
+        size = block_size or cube_root_block(n)
         lengths = block_lengths(n, size)
         # Each is the power-th root of E chi2(M)^(p/2), squared.
         degrees = [2 * math.exp(2 / power * (math.lgamma((m + power) / 2) - math.lgamma(m / 2))) for m in lengths]
-        return np.asarray((lengths / n * (n * block_squares(r, size) / degrees) ** (power / 2)).sum(axis=1))
+        local_variance = n * block_squares(r, size) / degrees
+        return np.asarray((lengths / n * local_variance ** (power / 2)).sum(axis=1))
 
     return measure(variation, returns, degree=power, fewest=block_size or 1, workers=workers)
 
@@ -183,7 +185,8 @@ def multipower_variation(
     means = [absolute_moment(p) if index == 2 else absolute_stable_moment(p, np.array(index)) for p in powers]
 
     def variation(r: FloatArray) -> FloatArray:
-        n, lost = r.shape[1], len(powers) - 1
+        n = r.shape[1]
+        lost = len(powers) - 1
         terms = (np.abs(r[:, j : n - lost + j]) ** power / means[j] for j, power in enumerate(powers))
         total = np.sum(math.prod(terms), axis=1) * term_factor(n, lost, adjust)
         return np.asarray(n ** (sum(powers) / index - 1) * total)

@@ -11,6 +11,7 @@ from hfboot._base.errors import InputError, noting
 from hfboot._days.assets import some_of
 from hfboot._days.intraday import IntradayReturns
 from hfboot._days.panel import Panel
+from hfboot.data.layout.wanted import KeptFiles
 from hfboot.data.reading.ticks import SeveralAssetsError
 from hfboot.report._files import Found
 from hfboot.report._making import Subject, make_report, make_reports
@@ -31,15 +32,24 @@ def analysis(given: Any, request: Request, progress: Progress) -> Found:
         return _of_market(assets_of(given, request.symbols), request, progress)
     if isinstance(given, IntradayReturns):
         return _of_asset(asset_of(given), None, request, progress)
+    loaded = _load(given, request)
+    if isinstance(loaded, Asset):
+        return _of_asset(loaded, given, request, progress)
+    return _of_market(loaded, request, progress)
+
+
+def _load(given: Any, request: Request) -> Asset | Assets:
+    """Take the source for one asset, unless it proves to hold several. Files are decoded once for both tries."""
+    paths = given if isinstance(given, list) else [given]
+    if paths and all(isinstance(path, Path) for path in paths):
+        given = KeptFiles(paths)
     if request.symbols is None and not request.each_symbol and not isinstance(given, Mapping):
         try:
-            asset = request.source.load(given)
+            return request.source.load(given)
         except SeveralAssetsError:
             if request.is_one_asset or request.source.symbol is not None:
                 raise
-        else:
-            return _of_asset(asset, given, request, progress)
-    return _of_market(request.source.load_each(given, request.symbols), request, progress)
+    return request.source.load_each(given, request.symbols)
 
 
 def _of_asset(asset: Asset, given: Any, request: Request, progress: Progress) -> Found:
