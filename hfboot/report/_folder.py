@@ -188,8 +188,8 @@ def _account_for_strays(job: Job, out: Path, files: Collection[str], prune: bool
         unlike = sum(not has_settings_of(job, part) for part in found)
         tell(
             "warning",
-            f"{out} holds {parts} with no file in this run, {unlike:,} of them with other settings: {names}. They are "
-            "still read with the rest. Pass --prune to remove them.",
+            f"{out} holds {parts} with no file in this run, and {unlike:,} of them have other settings: {names}. They "
+            "are still read with the rest. Pass --prune to remove them.",
         )
 
 
@@ -198,7 +198,7 @@ def _account_for_columns(out: Path) -> None:
     if parts:
         tell(
             "warning",
-            f"{out} holds {counted(len(parts), 'part')} without the columns {listed(columns)}, from another release or "
-            f"other flags: {listed([part.name for part in parts])}. A reader that takes the first part's columns will "
-            "hide those, or fail. Run the command on their files again, or remove them.",
+            f"Some parts in {out} lack the columns {listed(columns)}, since another release or other flags made them: "
+            f"{listed([part.name for part in parts])}. A reader that takes the first part's columns will hide those, "
+            "or fail. Run the command on their files again, or remove them.",
         )
