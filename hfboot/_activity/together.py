@@ -12,7 +12,7 @@ from hfboot.results import IntervalResult
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class IntervalAndPvalue(IntervalResult[ManyDays]):
+class IntervalAndPvalue(IntervalResult[ManyDays]):  # type: ignore[misc]  # mypy cannot see that results are frozen
     pvalue: FloatArray
 
 

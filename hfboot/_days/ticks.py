@@ -43,7 +43,7 @@ class TickDay(NamedTuple):
         rows = np.empty((most, len(self.assets)), np.int64)
         times = np.empty(most, np.int64)
         count = _ticks.refresh_rows(self.times, first=self.first, last=self.last, rows=rows, refresh_times=times)
-        returns = np.ascontiguousarray(np.diff(self.levels[rows[:count].T]))
+        returns = np.diff(self.levels.take(rows[:count].T))
         returns[np.abs(returns) < _ROUNDING] = 0
         return times[:count], returns
 
@@ -84,6 +84,11 @@ class TickDays:
 
     def __init__(self, given: Any) -> None:
         if hasattr(given, "columns") and hasattr(given, "items"):
+            if not isinstance(given.index, pd.DatetimeIndex) or any(kind.kind == "O" for kind in given.dtypes):
+                raise TypeError(
+                    "A frame must be indexed by time, with a column of prices for each asset. For a table with a row "
+                    "a trade, pass read_panel(table)."
+                )
             given = dict(given.items())
         if not isinstance(given, Mapping) or not given:
             raise TypeError("prices must map each symbol to a Series of prices indexed by time, as read_panel gives.")

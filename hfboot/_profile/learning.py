@@ -26,6 +26,8 @@ from hfboot._realized.candles import CandleFactor, fit_candles
 from hfboot._realized.roughness import Roughness, fit_roughness
 from hfboot._realized.scores import FEWEST_TO_SCORE
 
+_UNKNOWN_ROUGHNESS = Roughness(change=np.nan, hurst=np.nan, error=np.nan, scatter=np.nan)
+
 
 class Parts(NamedTuple):
     days: int
@@ -38,12 +40,19 @@ class Parts(NamedTuple):
     candles: CandleFactor
 
 
-def learn(days: Days, periodicity: Periodicities | bool, shrink: bool, pool: Pool) -> list[Parts]:
-    """Return each asset's parts, in the order of the symbols."""
+def learn(
+    days: Days, periodicity: Periodicities | bool, shrink: bool, pool: Pool, *, whole: bool = True
+) -> list[Parts]:
+    """Return each asset's parts, in the order of the symbols. Unless ``whole``, they serve only the scan."""
     patterns = _periodicities(days, periodicity, shrink)
     factors = factors_where_known(patterns, days)
-    fits = [(fit_candles, days, factors), (fit_roughness, days, factors, shrink), (gather_evidence, days, factors)]
-    candles, roughness, seen = (found for _, found in pool.map(operator.call, enumerate(fits)))
+    if whole:
+        fits = [(fit_candles, days, factors), (fit_roughness, days, factors, shrink), (gather_evidence, days, factors)]
+        candles, roughness, seen = (found for _, found in pool.map(operator.call, enumerate(fits)))
+    else:
+        candles = [CandleFactor()] * len(patterns)
+        roughness = [_UNKNOWN_ROUGHNESS] * len(patterns)
+        seen = gather_evidence(days, factors)
     if not seen.is_usable.any():
         raise InputError(f"No day of the history is usable. The first: {_fault_of_the_first(days)}")
     counts = ByAsset.of(days.assets, len(days)).counts(seen.is_usable)

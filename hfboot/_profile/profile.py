@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, overload
 from numpy.typing import ArrayLike
 
 from hfboot._base.checks import check_flag
-from hfboot._base.pool import threads
+from hfboot._base.pool import INLINE, threads
 from hfboot._base.public import public
 from hfboot._base.words import counted
 from hfboot._days.container import Days
@@ -204,6 +204,12 @@ class Profile:
 
 # One for all assets, or one for each symbol.
 Profiles: TypeAlias = Profile | Mapping[Any, Profile]
+
+
+def profile_for_the_scan(days: Days, periodicity: Periodicity | None) -> Profile:
+    """Fit one asset's tail and noise, without the roughness and the candles, which take longer."""
+    (parts,) = learn(days, periodicity or False, shrink=True, pool=INLINE, whole=False)
+    return Profile._holding(parts)  # noqa: SLF001
 
 
 def parts_of(profile: Profile) -> Parts:

@@ -59,7 +59,7 @@ def _add_report(command: NewCommand) -> None:
     report.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster, whose workers read the files")
     add_price_flags(report)
     add = report.add_argument_group("beta").add_argument
-    add("--market", type=as_path, metavar="FILE", help="the market's prices, which are read and sampled the same way")
+    add("--market", type=as_path, metavar="FILE", help="the market's prices, or its symbol in the file, such as SPY")
     add("--market-layout", type=as_path, metavar="FILE", help="its layout (default: detected)")
     add("--market-price", metavar="COLUMN", help="its column of prices (default: as --price)")
     add("--market-symbol", metavar="SYMBOL", help="its symbol, if the file holds several")

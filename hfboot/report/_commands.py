@@ -1,6 +1,7 @@
 """What each subcommand does with its parsed flags."""
 
 import argparse
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -25,8 +26,11 @@ from hfboot.report._source import Asset, Source
 from hfboot.report._spillover import spillover_summary
 from hfboot.report._terminal import escaped, say
 
+_SYMBOL = re.compile(r"[A-Z0-9^$][A-Z0-9.=_-]*")  # in capitals, unlike a mistyped file
+
 
 def report(options: argparse.Namespace) -> None:
+    _take_a_symbol_for_the_market(options)
     request = Request.of(options)
     inputs = [*options.files, options.market, options.quotes]
     _check_standard_input(inputs)
@@ -53,6 +57,17 @@ def report(options: argparse.Namespace) -> None:
     tell_problems(found.problems)
 
 
+def _take_a_symbol_for_the_market(options: argparse.Namespace) -> None:
+    """Read ``--market SPY`` as that symbol of the one file given, unless a file has that name."""
+    market = options.market
+    if market is None or market.exists() or options.market_symbol or len(options.files) > 1:
+        return
+    if _SYMBOL.fullmatch(str(market)):
+        options.market_symbol = str(market)
+        options.market = options.files[0]
+        options.market_layout = options.market_layout or options.layout
+
+
 def _outputs(options: argparse.Namespace) -> list[Output]:
     return [Output("--out", options.out), Output("--jumps", options.jumps, JUMP_COLUMNS, (".csv", ".parquet"))]
 
@@ -64,7 +79,8 @@ def _check_standard_input(inputs: list[Path | None]) -> None:
 
 def _is_market_run(options: argparse.Namespace) -> bool:
     """Whether each file is an asset of its own. Files named by date are one asset, unless --out is a folder."""
-    files, out = options.files, options.out
+    files = options.files
+    out = options.out
     needs_parts = bool(options.scheduler or options.out_is_folder or (out is not None and out.is_dir()))
     if options.each_symbol:
         if options.join or options.symbol:

@@ -8,7 +8,7 @@ from hfboot._days.factors import FEWEST_DAYS
 from hfboot._days.intraday import IntradayReturns, days_in
 from hfboot._days.periodicity import Periodicity
 from hfboot._profile.noise import noise_of
-from hfboot._profile.profile import Profile
+from hfboot._profile.profile import Profile, profile_for_the_scan
 from hfboot.report._estimator import Choice, StepAdvice, choose_estimator, recommend_step
 from hfboot.report._settings import Settings
 from hfboot.report._source import Asset
@@ -16,7 +16,7 @@ from hfboot.report._source import Asset
 
 class Fitted(NamedTuple):
     periodicity: Periodicity | None
-    profile: Profile | None  # for the tail of the scan's scores
+    profile: Profile | None  # which serves only the scan
     estimator: Choice  # of the variance
     pair_estimator: Choice | None  # of the beta and the correlation
     step: StepAdvice
@@ -56,7 +56,7 @@ def _profile(days: IntradayReturns, periodicity: Periodicity | None) -> tuple[Pr
     profile = None
     if len(days) >= FEWEST_DAYS:
         with suppress(InputError):  # no day is usable
-            profile = Profile.fit(days, periodicity=periodicity or False)
+            profile = profile_for_the_scan(days_in(days), periodicity)
     if profile is None or profile.days < FEWEST_DAYS:
         return None, f"The scan's tail: not learnt, which takes {FEWEST_DAYS} usable days."
     return profile, f"The scan's tail: learnt from these days, as {profile.tail:.2f} where the scan assumes 1."

@@ -36,9 +36,13 @@ def _day_by_day(report: AssetReport) -> list[str]:
 
 def _together(report: AssetReport) -> list[str]:
     days = report.days[(report.columns["status"] == "ok") & is_full_day(report.days.lengths)]
-    profile = report.fitted.profile
-    if profile is None and report.fitted.periodicity is not None:
-        days = report.fitted.periodicity.adjust(days)
+    periodicity = report.fitted.periodicity
+    profile = None
+    if report.fitted.profile is not None:  # which lacks the roughness that these tests need
+        with collecting_warnings():
+            profile = Profile.fit(report.days, periodicity=periodicity or False)
+    elif periodicity is not None:
+        days = periodicity.adjust(days)
     tests = [test for question, test in _POOLED_TESTS.items() if report.settings.asks(question)]
     try:
         with collecting_warnings() as doubts:
