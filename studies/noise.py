@@ -110,7 +110,8 @@ def page(days: int) -> Iterator[str]:
         "those of [the intervals' study](intervals.md), and the rows of one length share them. A row names the noise's "
         "standard deviation, in those of one return, and then its memory: an autoregression (AR), a moving average "
         "(MA), or the mean of five shocks. Each shock is plus or minus one, as a buy or a sale is. The stale prices "
-        "miss 20% of their updates, and have a tick of one. The rules for the bandwidth and the window were set on other noises."
+        "miss 20% of their updates, and have a tick of one. The rules for the bandwidth and the window were set on "
+        "other noises."
     )
     yield "## The kernel, with no bandwidth given"
     yield "The last columns give the variance's coverage with `bandwidth=1`, and its median width over that interval's."
