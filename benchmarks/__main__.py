@@ -39,7 +39,8 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs" / "benchmarks")
     parser.add_argument("--prices", nargs="+", type=Path, default=[], help="real bars, for release and loading")
     options = parser.parse_args()
-    if unknown := set(options.names) - set(BENCHMARKS):
+    unknown = set(options.names) - set(BENCHMARKS)
+    if unknown:
         parser.error(f"there is no benchmark {unknown.pop()!r}")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, so that the baselines get one thread too
     from benchmarks.timing import machine

@@ -30,7 +30,8 @@ def blocks(n: int, size: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
 
 def jump_statistic(size: Array, centre: float = 0.0) -> Array:
     """Return the linear form, from absolute returns."""
-    variance, bipower = np.vecdot(size, size), np.vecdot(size[..., 1:], size[..., :-1])
+    variance = np.vecdot(size, size)
+    bipower = np.vecdot(size[..., 1:], size[..., :-1])
     power = size ** (4 / 3)
     tripower = np.vecdot(power[..., 2:] * power[..., 1:-1], power[..., :-2])
     return (variance - math.pi / 2 * bipower - centre) / np.sqrt(TAU * TRIPOWER_FACTOR * tripower)
@@ -38,7 +39,8 @@ def jump_statistic(size: Array, centre: float = 0.0) -> Array:
 
 def jump_null(day: Array) -> tuple[Array, float]:
     """Return the null days' volatility, and the centre of their RV - BV."""
-    n, size = len(day), np.abs(day)
+    n = len(day)
+    size = np.abs(day)
     kept = size <= 2.3 * n**-0.4 * math.sqrt(math.pi / 2 * (size[1:] @ size[:-1]))
     starts, lengths = blocks(n, math.isqrt(n))
     volatility = np.sqrt(np.add.reduceat(day * day * kept, starts) / lengths).repeat(lengths)
@@ -48,18 +50,22 @@ def jump_null(day: Array) -> tuple[Array, float]:
 
 def jump_with_shared_draws(days: Array, banks: int = 16, count: int = 999) -> Array:
     """Return the p-values of many days, from three matrix products for each bank, with equal weights merged."""
-    n, size = days.shape[1], np.abs(days)
+    n = days.shape[1]
+    size = np.abs(days)
     kept = size <= 2.3 * n**-0.4 * np.sqrt(math.pi / 2 * np.vecdot(size[:, 1:], size[:, :-1]))[:, None]
     starts, lengths = blocks(n, math.isqrt(n))
     of_blocks = np.sqrt(np.add.reduceat(days * days * kept, starts, axis=1) / lengths)
-    volatility, power = of_blocks.repeat(lengths, axis=1), (of_blocks ** (4 / 3)).repeat(lengths, axis=1)
+    volatility = of_blocks.repeat(lengths, axis=1)
+    power = (of_blocks ** (4 / 3)).repeat(lengths, axis=1)
     weights = _jump_terms(volatility, power)
     centre = weights[0].sum(axis=1) - weights[1].sum(axis=1) - (weights[0][:, 0] + weights[0][:, -1]) / 2
     runs = [np.flatnonzero(np.diff(each[:9], prepend=-1).any(axis=0)) for each in weights]
     weights = [each[:, first] for each, first in zip(weights, runs, strict=True)]
-    observed, pvalues = jump_statistic(size), np.empty(len(days))
+    observed = jump_statistic(size)
+    pvalues = np.empty(len(days))
     for bank in range(banks):
-        z, rows = np.abs(random.standard_normal((count, n))), slice(bank, None, banks)
+        z = np.abs(random.standard_normal((count, n)))
+        rows = slice(bank, None, banks)
         variance, bipower, tripower = (
             own[rows] @ np.add.reduceat(drawn, first, axis=1).T
             for own, drawn, first in zip(weights, _jump_terms(z, z * np.cbrt(z)), runs, strict=True)
@@ -96,7 +102,8 @@ def gammas(degrees: NDArray[np.int64], count: int) -> Array:
 def variance(day: Array) -> Prepared:
     starts, lengths = blocks(len(day), round(len(day) ** (1 / 3)))
     block_variance = np.add.reduceat(day * day, starts)
-    total, weight = block_variance.sum(), 2 * block_variance / lengths
+    total = block_variance.sum()
+    weight = 2 * block_variance / lengths
     error_weight = 2 * weight**2 / (lengths + 2)
 
     def draw(count: int) -> Array:
@@ -114,7 +121,8 @@ def beta(y: Array, x: Array) -> Prepared:
     weight = lengths**2 * (yy - xy * xy / xx) / xx
 
     def draw(count: int) -> Array:
-        inverse, residual = np.reciprocal(gammas(lengths, count)), gammas(lengths - 1, count)
+        inverse = np.reciprocal(gammas(lengths, count))
+        residual = gammas(lengths - 1, count)
         residual *= inverse
         return random.standard_normal(count) * np.sqrt(inverse @ weight / (residual @ (2 * weight / (lengths - 1))))
 
@@ -126,15 +134,18 @@ def symmetric_stable(index: float, shape: tuple[int, int]) -> Array:
     half_angle = random.random(shape)
     half_angle -= 0.5
     half_angle *= math.pi / 2
-    tangent, turned = np.tan(2 * half_angle), np.tan(index * half_angle)
+    tangent = np.tan(2 * half_angle)
+    turned = np.tan(index * half_angle)
     square = turned * turned
-    sine, cosine = 2 * turned / (1 + square), (1 - square) / (1 + square)
+    sine = 2 * turned / (1 + square)
+    cosine = (1 - square) / (1 + square)
     size = ((cosine + tangent * sine) / random.standard_exponential(shape)) ** (1 / index - 1)
     return size * sine * np.sqrt(1 + tangent * tangent)
 
 
 def activity(day: Array, index: float | None, power: float = 0.7) -> Prepared:
-    terms, k = np.abs(day) ** power, power * math.log(2)
+    terms = np.abs(day) ** power
+    k = power * math.log(2)
     estimate = k / math.log(np.sum(np.abs(day[1:] + day[:-1]) ** power) / terms.sum())
     clamped = min(2.0, max(2 * power + 0.01, estimate))
     moments = stable_moments(power, np.array(clamped))
@@ -151,7 +162,8 @@ def activity(day: Array, index: float | None, power: float = 0.7) -> Prepared:
         pair = s[:, 1:] + s[:, :-1]
         for values in (s, pair):
             np.power(np.abs(values, out=values), power, out=values)
-        x, y = s[:, :-1] @ terms, pair @ terms / 2 ** (power / index)
+        x = s[:, :-1] @ terms
+        y = pair @ terms / 2 ** (power / index)
         s *= s
         contrast = np.log(y / x)
         variance = s[:, :-1] @ squares * (m11 / x**2 + m12 / (x * y) + m22 / y**2)

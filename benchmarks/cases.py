@@ -12,7 +12,8 @@ from benchmarks import cdf_baselines as cdf
 from benchmarks.baselines import Array, Prepared
 from benchmarks.timing import Job, race, seconds
 
-RESAMPLES, FEW = 999, 48
+RESAMPLES = 999
+FEW = 48
 
 
 class Case(NamedTuple):

@@ -10,10 +10,12 @@ from benchmarks.baselines import Array, Prepared, random
 
 
 def standardized(days: Array) -> Array:
-    n, k = days.shape[-1], math.isqrt(days.shape[-1])
+    n = days.shape[-1]
+    k = math.isqrt(days.shape[-1])
     blocks = days[..., : n // k * k].reshape(*days.shape[:-1], -1, k)
     products = np.abs(blocks[..., 1:] * blocks[..., :-1])
-    used, total = blocks[..., : 7 * k // 10], products.sum(axis=-1, keepdims=True)
+    used = blocks[..., : 7 * k // 10]
+    total = products.sum(axis=-1, keepdims=True)
     others = total - products[..., : used.shape[-1]]
     others[..., 1:] -= products[..., : used.shape[-1] - 1]
     z = used / np.sqrt(others * (math.pi / 2 / (k - 3)))
@@ -34,7 +36,8 @@ def gaussian(day: Array) -> Prepared:
     z = np.sort(standardized(day))
     kept = np.count_nonzero(z < np.inf)
     remaining = np.arange(len(z) - 1.0, 0, -1)[:kept]
-    gain, shrink = (remaining * (remaining + 1)) ** -0.5, remaining * math.sqrt(kept) / len(z)
+    gain = (remaining * (remaining + 1)) ** -0.5
+    shrink = remaining * math.sqrt(kept) / len(z)
 
     def draw(count: int) -> Array:
         walk = random.standard_normal((count, len(gain)))
@@ -49,8 +52,10 @@ def gaussian(day: Array) -> Prepared:
 def multiplied(multipliers: Callable[[int, int, int], Array], ordered: bool = True) -> Callable[[Array], Prepared]:
     def prepare(day: Array) -> Prepared:
         z = standardized(day)
-        order, kept = z.argsort(), np.count_nonzero(z < np.inf)
-        mean, dependence = np.arange(1, kept + 1) / len(z), max(1, round(7 * math.isqrt(len(day)) // 10 / 3))
+        order = z.argsort()
+        kept = np.count_nonzero(z < np.inf)
+        mean = np.arange(1, kept + 1) / len(z)
+        dependence = max(1, round(7 * math.isqrt(len(day)) // 10 / 3))
 
         def draw(count: int) -> Array:
             v = multipliers(count, len(z), dependence)
@@ -69,7 +74,8 @@ def signs(count: int, length: int, _: int) -> Array:
 
 
 def autoregression(count: int, length: int, dependence: int) -> Array:
-    z, memory = random.standard_normal((count, length)), math.exp(-1 / dependence)
+    z = random.standard_normal((count, length))
+    memory = math.exp(-1 / dependence)
     z[:, 0] /= math.sqrt(1 - memory**2)
     return signal.lfilter([math.sqrt(1 - memory**2)], [1, -memory], z)
 
@@ -80,8 +86,10 @@ def moving_average(count: int, length: int, dependence: int) -> Array:
 
 
 def blocks(day: Array) -> Prepared:
-    z, number = standardized(day), len(day) // math.isqrt(len(day))
-    order, kept = z.argsort(), np.count_nonzero(z < np.inf)
+    z = standardized(day)
+    number = len(day) // math.isqrt(len(day))
+    order = z.argsort()
+    kept = np.count_nonzero(z < np.inf)
     below = (order[:kept] // (len(z) // number) == np.arange(number)[:, None]).cumsum(axis=1) / math.sqrt(kept)
     below -= below.mean(axis=0)
 

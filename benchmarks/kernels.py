@@ -18,7 +18,9 @@ from hfboot._engine.config import AVAILABLE_ISAS
 from hfboot._engine.plans import run_kernel
 from studies.common import table
 
-DAYS, MOON_DAYS, STEPS = 16, 2500, 10**6
+DAYS = 16
+MOON_DAYS = 2500
+STEPS = 10**6
 
 
 class Vectors(NamedTuple):
@@ -37,8 +39,12 @@ VECTORS = {"avx512": Vectors(16, 2, "zmm", 1, 1, 3), "avx2": Vectors(8, 4, "ymm"
 
 def instructions(v: Vectors) -> dict[str, float]:
     """Return the arithmetic instructions for one vector of steps, counted from the source."""
-    log, exp, word = 11, 11, 6 + 2 * v.rotation + v.joined
-    radius, pair, distance = 12 + v.joined + v.slow, 12 + v.joined, 3 + v.joined
+    log = 11
+    exp = 11
+    word = 6 + 2 * v.rotation + v.joined
+    radius = 12 + v.joined + v.slow
+    pair = 12 + v.joined
+    distance = 3 + v.joined
     normal = (3 * word + 2 * radius + 2 * pair + v.rotation) / 4
     chi_square = normal + 7
     return {
@@ -65,7 +71,8 @@ CLOCK = """void spin(long steps) {
 
 def clock(register: str) -> Callable[[], object]:
     with tempfile.TemporaryDirectory() as folder:
-        library, source = f"{folder}/{register}.so", CLOCK.replace("zmm", register)
+        library = f"{folder}/{register}.so"
+        source = CLOCK.replace("zmm", register)
         subprocess.run(["cc", "-O2", "-shared", "-xc", "-", "-o", library], input=source, text=True, check=True)
         return partial(ctypes.CDLL(library).spin, ctypes.c_long(STEPS // 48))
 
@@ -81,7 +88,8 @@ def rows(isa: str) -> Iterator[list[str]]:
     spin = clock(vectors.register)
 
     def row(name: str, count: float, a_cycle: int, steps: float, seconds: float, spun: float) -> list[str]:
-        cycle, floor = spun / STEPS, count / a_cycle / vectors.lanes
+        cycle = spun / STEPS
+        floor = count / a_cycle / vectors.lanes
         cycles = seconds / cycle / steps
         figures = f"{count:.0f}", f"{floor:.2f}", f"{cycles:.2f}", f"{cycles / floor:.1f}x"
         return [name, *figures, duration(floor * steps * cycle)]

@@ -26,8 +26,11 @@ from hfboot.report._settings import Settings
 from hfboot.report._source import Source
 from studies.common import table
 
-FILES, FEW, STOCKS = 60, 6, 5000
-SYMBOLS, A_YEAR = 200, 250
+FILES = 60
+FEW = 6
+STOCKS = 5000
+SYMBOLS = 200
+A_YEAR = 250
 TESTS = ("jumps", "activity", "gaussianity")
 QUESTIONS = {
     "All": [],

@@ -31,8 +31,11 @@ def numpy_bipower(x: Array) -> Array:
 
 
 def numpy_median(x: Array) -> Array:
-    n, size = x.shape[1], np.abs(x)
-    a, b, c = size[:, :-2], size[:, 1:-1], size[:, 2:]
+    n = x.shape[1]
+    size = np.abs(x)
+    a = size[:, :-2]
+    b = size[:, 1:-1]
+    c = size[:, 2:]
     return MEDIAN_FACTOR * n / (n - 2) * squares(np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c)))
 
 
@@ -43,7 +46,9 @@ def in_blocks(measure, x: Array) -> Array:
 
 @compiled
 def lagged(r, lag):
-    early, late, total = r[: len(r) - lag], r[lag:], 0.0
+    early = r[: len(r) - lag]
+    late = r[lag:]
+    total = 0.0
     for i in range(len(early)):
         total += early[i] * late[i]
     return total
@@ -66,7 +71,9 @@ def day_bipower(r):
 def day_median(r):
     total = 0.0
     for i in range(len(r) - 2):
-        a, b, c = abs(r[i]), abs(r[i + 1]), abs(r[i + 2])
+        a = abs(r[i])
+        b = abs(r[i + 1])
+        c = abs(r[i + 2])
         total += max(min(a, b), min(max(a, b), c)) ** 2
     return MEDIAN_FACTOR * len(r) / (len(r) - 2) * total
 
@@ -96,7 +103,8 @@ def day_kernel(r, variance):
 @compiled
 def numba_table(x):
     """Return the ten columns of `measures.table`, in one visit to each day."""
-    n, out = x.shape[1], np.empty((len(x), 10))
+    n = x.shape[1]
+    out = np.empty((len(x), 10))
     for day in range(len(x)):
         r = x[day]
         two = three = four = falls = 0.0
@@ -149,7 +157,8 @@ def beside_peers(x: Array) -> str:
         reads = {"dot": partial(np.dot, x.ravel(), x.ravel()), "max": x.max}
         in_two = {"two": partial(ours, workers=2), "two reads": partial(read_in_two_threads, x)}
         times = race({"ours": ours} | in_two | jobs | reads, 9)
-        own, limit = times["ours"], min(times[read] for read in reads)
+        own = times["ours"]
+        limit = min(times[read] for read in reads)
         others = ", ".join(f"{peer} {faster(times[peer] / own)}" for peer in jobs)
         gains = [faster(own / times["two"]), faster(times["dot"] / times["two reads"])]
         rows.append([f"`{name}`", duration(own / x.size), f"{own / limit:.2f}", others, *gains])

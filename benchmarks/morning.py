@@ -19,7 +19,10 @@ from benchmarks.timing import duration, peak_memory
 from hfboot.store._store import snapshot_of
 from studies.common import table
 
-STOCKS, NIGHTS, STEPS, ROUNDS = 5000, 90, 39, 3
+STOCKS = 5000
+NIGHTS = 90
+STEPS = 39
+ROUNDS = 3
 DATES = pd.bdate_range(end="2024-06-28", periods=NIGHTS)
 OPTIONS = {"market": "INDEX", "questions": "variance,jumps,tail,risk", "hours": "09:30-16:00", "tz": "America/New_York"}
 

@@ -19,7 +19,8 @@ from studies.common import table
 
 def plain_statistic(day: Array) -> float:
     """Return the jump statistic as a user would write it."""
-    n, size = len(day), np.abs(day)
+    n = len(day)
+    size = np.abs(day)
     bipower = np.pi / 2 * np.sum(size[1:] * size[:-1])
     quarticity = n * 1.7435 * np.sum((size[2:] * size[1:-1] * size[:-2]) ** (4 / 3))
     return np.sqrt(n) * (np.sum(day**2) - bipower) / np.sqrt(0.609 * quarticity)
@@ -38,7 +39,8 @@ def import_time(statement: str, cache: str) -> float:
 
 
 def page() -> Iterator[str]:
-    test, days = hf.JumpTest(), hf.simulate.two_factor(1000, 390, steps=390, rng=1).returns
+    test = hf.JumpTest()
+    days = hf.simulate.two_factor(1000, 390, steps=390, rng=1).returns
     yield "# Overheads, threads and early stopping"
     yield "The jump test, on jump-free days of 390 returns with 999 replicates unless a row says otherwise."
     rows = []
@@ -47,7 +49,8 @@ def page() -> Iterator[str]:
     ratio = f"{times['ours'] / times['plain']:.2f}x"
     rows.append(["One day outside the kernel, against the statistic in NumPy", *map(duration, times.values()), ratio])
 
-    monitor, live = hf.JumpMonitor.fit(days[:250]), days[-1].tolist()
+    monitor = hf.JumpMonitor.fit(days[:250])
+    live = days[-1].tolist()
     update = race({"day": lambda: list(map(monitor.start().update, live))}, 20)["day"] / len(live)
     rows.append(["One update of `JumpMonitor`, from Python", duration(update), "", ""])
 

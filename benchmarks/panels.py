@@ -17,7 +17,8 @@ from studies.tick_designs import tick_day
 
 def hayashi_yoshida(prices: dict[str, pd.Series]) -> Array:
     """Search once for each pair. A return meets the other's move from the tick before it to the tick after it."""
-    times, levels = [each.index.asi8 for each in prices.values()], [np.log(each.to_numpy()) for each in prices.values()]
+    times = [each.index.asi8 for each in prices.values()]
+    levels = [np.log(each.to_numpy()) for each in prices.values()]
     returns = [np.diff(each) for each in levels]
     out = np.diag([each @ each for each in returns])
     for i, j in itertools.combinations(range(len(times)), 2):
@@ -89,7 +90,8 @@ def ticks() -> Iterator[list[object]]:
 
 
 def matrices() -> Iterator[list[object]]:
-    rng, dates = np.random.default_rng(1), pd.bdate_range("2023-01-02", periods=252).to_numpy()
+    rng = np.random.default_rng(1)
+    dates = pd.bdate_range("2023-01-02", periods=252).to_numpy()
     stamps = pd.DatetimeIndex(np.add.outer(dates, (570 + 5 * np.arange(79)).astype("m8[m]")).ravel())
     panel = hf.intraday_panel(pd.DataFrame(np.exp(rng.normal(0, 1e-3, (len(stamps), 500)).cumsum(axis=0)), stamps))
     cube = np.array([list(days) for days in panel.values()])
@@ -108,10 +110,12 @@ def matrices() -> Iterator[list[object]]:
 
 
 def live() -> Iterator[list[object]]:
-    rng, assets = np.random.default_rng(1), 5000
+    rng = np.random.default_rng(1)
+    assets = 5000
     fitted = hf.JumpMonitor.fit(rng.normal(0, 1e-3, (20, 30, 390)))
     monitor = hf.PanelMonitor({asset: fitted[asset % 20] for asset in range(assets)})
-    steps, variance = rng.normal(0, 1e-3, (390, assets)), np.exp(rng.normal(0, 1, 2520))
+    steps = rng.normal(0, 1e-3, (390, assets))
+    variance = np.exp(rng.normal(0, 1, 2520))
 
     def day() -> None:
         today = monitor.start()

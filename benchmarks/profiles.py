@@ -14,7 +14,8 @@ from benchmarks import timing
 from benchmarks.timing import duration
 from studies.common import table
 
-DAYS, STOCKS = 250, 5000
+DAYS = 250
+STOCKS = 5000
 KINDS = 20  # of stocks, which the market repeats
 WITH_BARS = 1000  # stocks, since 5,000 with their times, highs and lows take 4 GB
 TICKS_A_BAR = 10

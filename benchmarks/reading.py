@@ -16,7 +16,8 @@ from studies.common import table
 
 
 def write_ticks(path: Path, count: int) -> None:
-    random, days = np.random.default_rng(1), count // 50_000
+    random = np.random.default_rng(1)
+    days = count // 50_000
     opens = pd.bdate_range("2023-01-02", periods=days).to_numpy("M8[ms]") + np.timedelta64(570, "m")
     times = opens[:, None] + np.sort(random.integers(23_400_000, size=(days, 50_000))).astype("m8[ms]")
     prices = (400 * np.exp(5e-5 * random.standard_normal(count).cumsum())).round(2)

@@ -42,7 +42,8 @@ def afresh(procedure: Any, days: hf.IntradayReturns) -> Any:
 
 
 def many_days(days: Sequence[Array], a_multiply_add: float) -> str:
-    held, n = hf.IntradayReturns(days), np.mean([*map(len, days)])
+    held = hf.IntradayReturns(days)
+    n = np.mean([*map(len, days)])
     times = race({name: partial(afresh, procedure, held) for name, (procedure, _) in PROCEDURES.items()}, 3)
     rows = []
     for name, (_, work) in PROCEDURES.items():
@@ -54,7 +55,8 @@ def many_days(days: Sequence[Array], a_multiply_add: float) -> str:
 
 def plain_scan(days: Array) -> Array:
     """Return each day's largest return over the bipower volatility before it, as a user would write it."""
-    size, window = np.abs(days), math.isqrt(days.shape[1])
+    size = np.abs(days)
+    window = math.isqrt(days.shape[1])
     running = (size[:, 1:] * size[:, :-1]).cumsum(axis=1)
     with np.errstate(all="ignore"):
         return (size[:, window + 2 :] / np.sqrt(running[:, window:-1] - running[:, : -window - 1])).max(axis=1)

@@ -13,8 +13,10 @@ from benchmarks.cases import RESAMPLES
 
 @numba.njit(fastmath=True)
 def _numba_replicates(generator: np.random.Generator, volatility: Array, centre: float) -> Array:
-    n, out = len(volatility), np.empty(RESAMPLES)
-    size, power = np.empty(n), np.empty(n)
+    n = len(volatility)
+    out = np.empty(RESAMPLES)
+    size = np.empty(n)
+    power = np.empty(n)
     for replicate in range(RESAMPLES):
         for i in range(n):
             size[i] = abs(generator.standard_normal()) * volatility[i]
@@ -25,7 +27,9 @@ def _numba_replicates(generator: np.random.Generator, volatility: Array, centre:
             for _ in range(3):
                 y += y * (1 - size[i] * y * y * y) / 3
             power[i] = (size[i] * y) ** 2
-        variance, bipower, tripower = size[0] ** 2 + size[1] ** 2, size[0] * size[1], 0.0
+        variance = size[0] ** 2 + size[1] ** 2
+        bipower = size[0] * size[1]
+        tripower = 0.0
         for i in range(2, n):
             variance += size[i] * size[i]
             bipower += size[i] * size[i - 1]

@@ -10,15 +10,18 @@ from benchmarks.baselines import Array, random
 from benchmarks.timing import duration, faster, peak_memory, race
 from studies.common import table
 
-DAYS, RESAMPLES = 2500, 999
+DAYS = 2500
+RESAMPLES = 999
 
 
 def local_cdf(chunk: int, y: Array, bandwidth: float, *regressors: Array) -> Array:
     """Fit each day from the days in its window, for days sorted by the first regressor."""
     x = [each / bandwidth for each in regressors]
-    design, size = np.stack([np.ones(len(y)), *x], axis=1), 1 + len(x)
+    design = np.stack([np.ones(len(y)), *x], axis=1)
+    size = 1 + len(x)
     products = (design[:, :, None] * design[:, None]).reshape(len(y), -1)
-    moments, hits = np.empty(products.shape), np.empty(design.shape)
+    moments = np.empty(products.shape)
+    hits = np.empty(design.shape)
     for start in range(0, len(y), chunk):
         own = slice(start, start + chunk)
         window = slice(*x[0].searchsorted([x[0][own][0] - 1, x[0][own][-1] + 1]))
@@ -45,7 +48,11 @@ def plain_permutation(chunk: int, y: Array, past: Array, source: Array) -> Array
 
 def plain_moon(chunk: int, y: Array, past: Array, source: Array) -> object:
     rows = np.sort((random.integers(DAYS - 5, size=39)[:, None] + np.arange(6)).ravel())
-    y, past, source, h, b = y[rows], past[rows], source[rows], 2.3 * 234**-0.22, 2.3 * 234**-0.25
+    y = y[rows]
+    past = past[rows]
+    source = source[rows]
+    h = 2.3 * 234**-0.22
+    b = 2.3 * 234**-0.25
     near = epanechnikov(past / b, past / b)
     mass = near.sum(axis=1), np.vecdot(near, epanechnikov(source / h, source / h))
     return local_cdf(chunk, y, h, past, source) - local_cdf(chunk, y, b, past), mass
@@ -74,7 +81,8 @@ def page() -> Iterator[str]:
     for name, (ours, plain, schemes) in cases.items():
         jobs = {chunk: partial(plain, chunk, *triples) for chunk in (16, 32, 64, 256)}
         times = race(jobs | {"call": ours, "one": partial(ours, n_resamples=1)}, 7)
-        call, replicates = times["call"], times["call"] - times["one"]
+        call = times["call"]
+        replicates = times["call"] - times["one"]
         scaled = min(times[chunk] for chunk in jobs) * schemes * RESAMPLES
         rows.append(
             [name, duration(scaled), *(f"{duration(each)}, {faster(scaled / each)}" for each in (replicates, call))]

@@ -21,7 +21,8 @@ LENGTHS = (390, 78, 23_400)
 def times_a_day(name: str, case: Case, n: int) -> dict[str, float]:
     counts = {isa: max(1, (3_000 if isa == "baseline" else 60_000) // n) for isa in ISAS}
     days = case.days(max(counts.values()), n)
-    first, long = tuple(asset[0] for asset in days), n > 5000
+    first = tuple(asset[0] for asset in days)
+    long = n > 5000
     jobs = {"one day": partial(case.procedure.run, *first, rng=1)}
     if case.baseline:
         jobs["NumPy"] = case.fastest_plain(first)

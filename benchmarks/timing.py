@@ -23,7 +23,8 @@ ISA_NAMES = {"avx512": "AVX-512", "avx2": "AVX2", "baseline": "Baseline"}
 
 def seconds(job: Job, least: float = 0.02, clock: Clock = time.perf_counter) -> float:
     """Return the mean time of as many calls as fill `least` seconds."""
-    calls, start = 0, clock()
+    calls = 0
+    start = clock()
     while (elapsed := clock() - start) < least or not calls:
         job()
         calls += 1

@@ -44,7 +44,8 @@ def main() -> None:
     parser.add_argument("--days", type=int, default=10_000, help="simulated days a cell (default: 10,000)")
     parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs" / "studies")
     options = parser.parse_args()
-    if unknown := set(options.names) - set(STUDIES):
+    unknown = set(options.names) - set(STUDIES)
+    if unknown:
         parser.error(f"there is no study {unknown.pop()!r}")
     options.out.mkdir(exist_ok=True)
     for name in options.names or STUDIES:

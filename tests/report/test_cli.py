@@ -212,3 +212,10 @@ def test_the_report_chooses_the_estimator_and_says_why(frictions, flags, estimat
     assert main(["report", "prices.csv", "--out", "days.csv", *flags]) == 0
     assert set(pd.read_csv("days.csv")["variance_estimator"]) == {estimator}
     assert re.search(said, capsys.readouterr().out)
+
+
+def test_the_market_may_be_a_symbol_of_the_file():
+    both = pd.concat({"SPY": PRICES, "TWICE": PRICES**2}, names=["symbol"])
+    both.to_csv("both.csv")
+    assert main(["report", "both.csv", "--market", "SPY", "--symbol", "TWICE", "--out", "days.csv"]) == 0
+    assert_allclose(pd.read_csv("days.csv")["beta"], 2)
