@@ -11,6 +11,7 @@ import json
 import pickle
 import shutil
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -39,8 +40,11 @@ def inputs():
     """Make the data, which is stored too, since a simulator's draws may change."""
     market = hf.simulate.market(NIGHTS + 1, SYMBOLS, rng=1)
     bars = market.bars("10min", bad_print=False)
+    # pandas 2 would pickle a zone of pytz, which pandas 3 does not install.
+    zone = ZoneInfo("America/New_York")
+    bars["time"] = bars["time"].dt.tz_convert(zone)
     dates = bars["time"].dt.normalize()
-    trades, quotes = (frame[:300] for frame in market.ticks("CHIPS"))
+    trades, quotes = (frame[:300].tz_convert(zone) for frame in market.ticks("CHIPS"))
     random = np.random.default_rng(1)
     cube = random.normal(0, 1e-3, (12, 3, 39)) + random.normal(0, 1e-3, (3, 39))
     cube[:, :, 20] += 0.02
