@@ -40,7 +40,7 @@ def table(returns: Returns | Panel, *, workers: int = 1) -> "pd.DataFrame":
     Examples
     --------
     >>> days = hf.IntradayReturns(hf.simulate.heston(2, 78, rng=1).returns, ["2024-07-01", "2024-07-02"])
-    >>> hf.measures.table(days).loc["2024-07-02", "n"].item()
+    >>> hf.measures.table(days)["n"].loc["2024-07-02"].item()
     78
     """
     found: Any = summed(returns, USUAL_SUMS + KERNEL_ROWS, usual_sums, workers, _COST)

@@ -137,7 +137,9 @@ class Table:
     def _write(self, rows: pa.Table, **options: Any) -> None:
         if self.delta is None:
             options |= {"partition_by": "month", "configuration": _PROPERTIES}
-        rows = rows.append_column("month", pc.strftime(rows["date"], "%Y-%m"))
+        # Arrow's strftime needs a database of time zones, which Windows may lack.
+        month = pc.utf8_slice_codeunits(rows["date"].cast(pa.string()), 0, len("YYYY-MM"))
+        rows = rows.append_column("month", month)
         with _as_os_error(f"{self.uri} cannot be written"):
             deltalake.write_deltalake(self.delta or self.uri, rows, writer_properties=self._parquet, **options)
 

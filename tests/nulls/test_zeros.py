@@ -1,5 +1,7 @@
 """Stale prices, ticks and flat runs."""
 
+import sys
+
 import numpy as np
 import pytest
 from catalogue import assert_identical, each, run
@@ -225,7 +227,10 @@ def test_gaussianity_is_judged_on_the_smoothed_day(friction):
 @given(st.lists(st.floats(), min_size=1, max_size=9), st.floats(0.01, 1))
 @example([0.0, 5e-324, 2.3e-308, 1.0, 1 - 2**-53, -1.7e308, np.inf, np.nan], 0.7)
 def test_powers_from_tables_equal_numpys(values, power):
-    assert_allclose(absolute_powers(np.array([values]), power), np.abs([values]) ** power, rtol=2e-15, atol=1e-322)
+    # Subnormal values go to the C library, and MinGW's loses two digits on them.
+    is_rough = sys.platform == "win32" and any(0 < abs(each) <= sys.float_info.min for each in values)
+    rtol = 2e-13 if is_rough else 2e-15
+    assert_allclose(absolute_powers(np.array([values]), power), np.abs([values]) ** power, rtol=rtol, atol=1e-322)
 
 
 @pytest.mark.parametrize("power", [0.3, 2 / 3, 0.9])
