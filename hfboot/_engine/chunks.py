@@ -26,7 +26,7 @@ _DAYS_A_FULL_RUN = 32
 # Returns in a chunk, so that the arrays made from them stay in the processor's cache.
 _CACHED_RETURNS = 2**16
 # A chunk whose days share draws is longer, since each bank is drawn once a chunk.
-_SHARING_RETURNS = 2**19
+_SHARING_RETURNS = 2**18
 _FEWEST_SHARERS = 256
 
 
@@ -103,7 +103,7 @@ def computed_chunks(job: Job, series: list[Days], learnt: list[Learnt], pool: Po
 
     def rows_for_length(n: int) -> int:
         if job.shares_draws and job.drawing.is_light and job.n_resamples:
-            by_memory = 32 * CHUNK_VALUES // (4 * n + max(held, USUAL_REPLICATES))
+            by_memory = 16 * CHUNK_VALUES // (4 * n + max(held, USUAL_REPLICATES))
             wanted = max(_SHARING_RETURNS // (n + 1), _FEWEST_SHARERS)
             return min(wanted, by_memory, even_share)
         by_time = 2 * CALL_BUDGET // ((n + 1) * drawn * job.drawing.step_cost)

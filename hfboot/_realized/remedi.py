@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import special
 
 from hfboot._base.types import FloatArray, IntArray
 from hfboot._realized import _remedi
@@ -31,7 +30,9 @@ class Autocovariances(NamedTuple):
 
     def margin(self, level: float) -> FloatArray:
         """Return the half width of Student's interval."""
-        quantiles = special.stdtrit(np.arange(self.blocks.max()), (1 + level) / 2)
+        from scipy.special import stdtrit
+
+        quantiles = stdtrit(np.arange(self.blocks.max()), (1 + level) / 2)
         return np.asarray(quantiles[self.blocks - 1] * self.standard_error)
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from hfboot._base.errors import InputError, noting
+from hfboot._base.words import counted
 from hfboot._spillover.procedure import SpilloverTest
 from hfboot.data.layout.paths import count_assets
 from hfboot.data.reading.ticks import SeveralAssetsError
@@ -142,7 +143,7 @@ def _deliver(found: Found, options: argparse.Namespace) -> None:
     lines = [report.summary()]
     if options.out is not None:
         write_report(found, options.out)
-        lines.append(f"Wrote {len(report.days):,} days to {escaped(str(options.out))}.")
+        lines.append(f"Wrote {counted(len(report.days), 'day')} to {escaped(str(options.out))}.")
     if options.jumps is not None:
         lines.append(deliver_jumps(report.jumps, options.jumps))
     say("\n".join(lines))

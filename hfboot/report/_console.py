@@ -9,13 +9,14 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
+from hfboot._base.words import counted
 from hfboot.report._files import write_jumps
 from hfboot.report._terminal import escaped, tell
 
 
 def deliver_jumps(jumps: pd.DataFrame, path: Path) -> str:
     write_jumps(jumps, path)
-    return f"Wrote {len(jumps):,} jumps to {escaped(str(path))}."
+    return f"Wrote {counted(len(jumps), 'jump')} to {escaped(str(path))}."
 
 
 def tell_problems(problems: list[str]) -> None:

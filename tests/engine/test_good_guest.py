@@ -91,7 +91,7 @@ def test_ctrl_c_stops_after_a_few_short_kernel_calls(shape, n_resamples, workers
 
     def counted(plan, keys, first, count, *rest, **options):
         streams = min(len(keys), plan.banks)
-        work.append((streams + (len(keys) - streams) // 12) * plan.length * count / (rest[-1] if rest else 1))
+        work.append((streams + (len(keys) - streams) // 12) * plan.length * count / options.get("parts", 1))
         if len(work) == 3:
             _thread.interrupt_main()
         return kernel(plan, keys, first, count, *rest, **options)

@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 from support import assert_rate
 
 import hfboot as hf
-from hfboot._forecast.regression import _quantile
+from hfboot._forecast.regression import Prediction, _quantile
 
 
 def variances(days, seed=1):
@@ -63,7 +63,7 @@ def test_a_linear_forecast_below_every_past_variance_gives_way_to_their_mean():
 def test_the_default_window_is_half_of_the_days_within_limits(days, window, monkeypatch):
     if days > 1000:  # a thousand fits would take a while
         monkeypatch.setattr("hfboot._forecast.har.HAR._regress", lambda *_: None)
-        monkeypatch.setattr("hfboot._forecast.har.predict", lambda *_: (1, 1, 0.8, 1.2, False))
+        monkeypatch.setattr("hfboot._forecast.har.predict", lambda *_: Prediction(1, 1, 0.8, 1.2, False))
     found = hf.HAR().evaluate(variances(days), n_resamples=19, rng=1)
     assert found.days.tolist() == list(range(window, days))
     assert found.coverage == np.mean((found.low <= found.actual) & (found.actual <= found.high)) > 0.2

@@ -174,7 +174,7 @@ def test_what_cannot_be_told_apart_is_refused():
 def tomorrow(prices, folder, capsys):
     prices.rename("close").rename_axis("timestamp").to_csv(folder / "prices.csv")
     assert main(["report", str(folder / "prices.csv"), "--seed", "1", "--resamples", "39", "--workers", "1"]) == 0
-    return " ".join(capsys.readouterr().out.partition("Tomorrow's volatility")[2].split())
+    return " ".join(capsys.readouterr().out.partition("Tomorrow's volatility")[2].partition("\n\n")[0].split())
 
 
 def test_the_report_forecasts_from_whole_and_recent_days(tmp_path, capsys):

@@ -202,8 +202,8 @@ def test_the_jumps_are_listed_with_their_zone(out, read, capsys):
         ({}, [], "realized", "no harmful noise"),
         ({}, ["--estimator", "kernel"], "kernel", "the kernel, as asked"),
         ({"stale": 0.3}, [], "kernel", "since zero returns"),
-        ({"noise": 0.7}, [], "kernel", r"since noise biases.*\n.*about [67].* basis points, and a step \d times"),
-        ({"noise": 0.7}, ["--estimator", "realized"], "realized", r"as asked.\n.*would make the bias harmless"),
+        ({"noise": 0.7}, [], "kernel", r"since noise biases.*\n.*noisy at 5min, and \d\dmin would avoid"),
+        ({"noise": 0.7}, ["--estimator", "realized"], "realized", r"as asked.\n.*noisy at 5min"),
     ],
 )
 def test_the_report_chooses_the_estimator_and_says_why(frictions, flags, estimator, said, capsys):

@@ -94,9 +94,11 @@ def test_only_the_local_gaussian_bootstrap_gives_a_percentile_interval(options):
         hf.VarianceInterval(studentize=False, **options)
 
 
-@pytest.mark.parametrize(("jumps", "estimand"), [("include", "integrated"), ("exclude", "continuous")])
+@pytest.mark.parametrize(
+    ("jumps", "estimand"), [("include", "variance, jumps included"), ("exclude", "continuous variance")]
+)
 def test_the_result_names_what_it_estimates(jumps, estimand):
-    assert f"for the {estimand} variance." in repr(hf.VarianceInterval(jumps=jumps).run(DAY))
+    assert f"for the {estimand}." in repr(hf.VarianceInterval(jumps=jumps).run(DAY))
 
 
 @pytest.mark.parametrize(("power", "size"), [(1, 1), (2, 4), (4, 7), (0.5, None)])
