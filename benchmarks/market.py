@@ -122,6 +122,14 @@ def row(label: str, files: list[Path], assets: int, days: int, workers: int) -> 
     return [label, workers, assets, duration(taken), duration(taken / assets / days), minutes, f"{peak:.0f} MB"]
 
 
+def ten_times(files: list[Path]) -> list[Path]:
+    """Give each file ten names, which the command takes for ten stocks."""
+    links = {path.with_name(f"{copy}{path.name}"): path for copy in "ABCDEFGHIJ" for path in files}
+    for link, path in links.items():
+        link.hardlink_to(path)
+    return list(links)
+
+
 def page() -> Iterator[str]:
     header = ["Questions", "Cores", "Stocks", "Time", "A day", f"{STOCKS:,} stocks at that pace", "Peak of a process"]
     yield "# A whole market"
@@ -135,7 +143,9 @@ def page() -> Iterator[str]:
         write_market(Path(folder) / "prices", FILES)
         files = sorted((Path(folder) / "prices").iterdir())
         rows = [row("All", files[:FEW], FEW, TEN_YEARS, 2), row("All", files, FILES, TEN_YEARS, 1)]
-        yield table(header, rows + [row(label, files, FILES, TEN_YEARS, 2) for label in QUESTIONS])
+        rows += [row(label, files, FILES, TEN_YEARS, 2) for label in QUESTIONS]
+        rows.append(row("All", ten_times(files), 10 * FILES, TEN_YEARS, 2))
+        yield table(header, rows)
         yield from stages(files[:2], Path(folder))
         yield "## One year, all stocks in one file"
         yield f"The file has {A_YEAR} days of each stock's bars, with their opens, highs, lows and volumes."
