@@ -62,16 +62,16 @@ def _of_asset(columns: Columns) -> tuple[Any, Any, Any]:
 
 def day_by_day(days: pd.DataFrame, assets: int, level: float) -> Html:
     """Chart the days, and list those that stood out."""
+    # The few assets that have a date to themselves would pass for the market.
+    common = days[days["assets"] >= days["assets"].median() / 2]
     content = []
-    if len(days) > 1:
+    if len(common) > 1:
         caption = "The median asset's volatility a year, within the trading hours. The band holds 80% of the assets."
-        is_shared = days["flagged"] > 0.5
+        is_shared = common["flagged"] > 0.5
         if is_shared.any():
             caption += " On a red day, the scan flags most of them."
-        content.append(band_chart(days, is_shared, caption))
+        content.append(band_chart(common, is_shared, caption))
 
-    # A date that few assets have would stand out by chance.
-    common = days[days["assets"] >= days["assets"].median() / 2]
     lists = [_dates("The wildest days", "Median volatility", common["median"], "{:.1%}")]
     notes = []
     if common["flagged"].any():

@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 
 import hfboot as hf
 from hfboot.cli import main
+from hfboot.report import _market_days
 from hfboot.report._band_chart import band_chart
 from hfboot.report._market_days import by_day, some
 
@@ -84,3 +85,12 @@ def test_the_chart_puts_values_and_dates_in_their_places():
     assert '<polyline points="0.00,75.0 25.00,50.0 100.00,25.0"' in chart
     assert re.search('y="0.00%"[^>]*>40%<', chart)
     assert re.search('<circle cx="25.00%" cy="50.00%"[^>]*><title>2024-01-02<', chart)
+
+
+def test_the_chart_leaves_out_the_dates_that_few_assets_have():
+    dates = np.datetime64("2024-01-01") + np.arange(40)
+    early = {"date": dates, "variance": np.full(40, 1e-2)}
+    later = {"date": dates[10:], "variance": np.full(30, 1e-4)}
+    page = _market_days.day_by_day(by_day([early, *[later] * 4]), assets=5, level=0.05)
+    assert "2024-01-11" in page
+    assert "2024-01-01" not in page
