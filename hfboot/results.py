@@ -211,6 +211,15 @@ class TestResult(Result[Span]):
         return f"rejected at 5% on {self.reject().sum():,} ({self.reject()[usable].mean():.1%})"
 
 
+def event_limits(result: TestResult[Any], level: float, fdr: bool) -> FloatArray:
+    """Return the largest p-value of a jump or a burst on each day, which is negative if the day is not rejected."""
+    rejected = np.atleast_1d(result.reject(level, fdr=fdr))
+    if fdr:  # Benjamini and Hochberg's bar is the level times the share of the days that pass
+        level *= int(rejected.sum()) / max(1, int(np.sum(result.status == "ok")))
+    # The second term keeps a day that passes by the last bit of its adjusted p-value.
+    return np.where(rejected, np.maximum(level, result.pvalue), -1)
+
+
 @result_class
 class IntervalResult(Result[Span]):
     """An ``estimate``, its ``standard_error`` and the interval ``low`` to ``high``, with the fields of `Result`."""

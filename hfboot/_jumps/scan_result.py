@@ -19,7 +19,7 @@ from hfboot._jumps.events import EVENT_FIELDS
 from hfboot._profile.matching import profiles_for
 from hfboot._profile.profile import Profiles
 from hfboot._realized.tail import under_tail
-from hfboot.results import TestResult
+from hfboot.results import TestResult, event_limits
 
 EVENT = np.dtype(
     [
@@ -93,13 +93,8 @@ class JumpScanResult(TestResult[Span]):
         return total.item() if isinstance(self.status, str) else total
 
     def _found(self, level: float, fdr: bool) -> IntArray:
-        rejected = np.atleast_1d(self.reject(level, fdr=fdr))
-        if fdr:  # Benjamini and Hochberg's bar is the level times the share of the days that pass
-            level *= int(rejected.sum()) / max(1, int(np.sum(self.status == "ok")))
-        # The second term keeps a day that passes by the last bit of its adjusted p-value.
-        limit = np.maximum(level, np.atleast_1d(self.pvalue))
-        day = self._events["day"]
-        return np.flatnonzero((self._events["pvalue"] <= limit[day]) & rejected[day])
+        limits = event_limits(self, level, fdr)
+        return np.flatnonzero(self._events["pvalue"] <= limits[self._events["day"]])
 
     def return_pvalues(self, day: int = 0) -> FloatArray:
         """Give a p-value for each return of the day at this position. They hold for the whole day at once.

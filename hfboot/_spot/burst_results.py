@@ -12,7 +12,7 @@ from hfboot._base.spans import Counts, Floats, Span, result_class
 from hfboot._base.types import BoolArray, IntArray
 from hfboot._engine.panels import PanelResult
 from hfboot._spot.paths import clock_of, labelled
-from hfboot.results import TestResult
+from hfboot.results import TestResult, event_limits
 
 TESTED_STEP = np.dtype(
     [
@@ -82,15 +82,7 @@ class DriftBurstResult(TestResult[Span]):
         >>> found["day"].tolist(), bool(found["return"].item() < -0.01)
         ([1], True)
         """
-        return self._bursts(self._limits(level, fdr))
-
-    def _limits(self, level: float, fdr: bool) -> NDArray[np.float64]:
-        """Return the largest p-value of a burst on each day, which is negative if the day is not rejected."""
-        rejected = np.atleast_1d(self.reject(level, fdr=fdr))
-        if fdr:
-            level *= int(rejected.sum()) / max(1, int(np.sum(self.status == "ok")))
-        # A day may pass by the last bit of its adjusted p-value.
-        return np.where(rejected, np.maximum(level, self.pvalue), -1)
+        return self._bursts(event_limits(self, level, fdr))
 
     def _bursts(self, limits: NDArray[np.float64]) -> "pd.DataFrame":
         steps = self._events
@@ -132,7 +124,7 @@ class PanelBurstResult(PanelResult):
         """
         check_flag("fdr", fdr)
         if fdr:
-            limits = self._asset_by_asset(lambda result: result._limits(level, fdr))  # noqa: SLF001
+            limits = self._asset_by_asset(lambda result: event_limits(result, level, fdr))
             table: pd.DataFrame = self._whole._bursts(limits)  # noqa: SLF001
         else:
             table = self._whole.bursts(level)
