@@ -12,7 +12,7 @@ from hfboot._days.intraday import IntradayReturns, days_in
 from hfboot._days.matching import matched_days
 from hfboot._engine.mapping import map_days
 from hfboot._profile.fine_grids import spelled_step
-from hfboot._profile.noise import Noise, noise_of
+from hfboot._profile.noise import Noise
 from hfboot._profile.steps import Sessions, Trial, fewest_to_join, finer_trials, finest_step
 from hfboot._realized.kernel import FEWEST_FOR_KERNEL
 from hfboot._realized.noise import FEWEST_DAYS_FOR_NOISE, zeros_harm_covariance
@@ -37,9 +37,8 @@ class StepAdvice(NamedTuple):
         return self.nanoseconds / SECOND or None
 
 
-def choose_estimator(asked: str | None, *assets: IntradayReturns, noises: Sequence[Noise] = ()) -> Choice:
-    """Choose for one asset's variance, or for the beta and correlation of two. Pass their noises if they are known."""
-    noises = noises or [noise_of(days_in(asset))[0] for asset in assets]
+def choose_estimator(asked: str | None, *assets: IntradayReturns, noises: Sequence[Noise]) -> Choice:
+    """Choose for one asset's variance, or for the beta and correlation of two."""
     noise = noises[0] if len(assets) == 1 else _noise_of_pair(assets, noises)
     if asked == "realized":
         return Choice({"estimator": asked}, "the realized estimator, as asked", noise.bias)

@@ -7,7 +7,6 @@ from hfboot._base.errors import InputError
 from hfboot._days.factors import FEWEST_DAYS
 from hfboot._days.intraday import IntradayReturns, days_in
 from hfboot._days.periodicity import Periodicity
-from hfboot._profile.noise import noise_of
 from hfboot._profile.profile import Profile, profile_for_the_scan
 from hfboot.report._estimator import Choice, StepAdvice, choose_estimator, recommend_step
 from hfboot.report._settings import Settings
@@ -27,7 +26,7 @@ def fit(asset: Asset, market: Asset | None, settings: Settings) -> Fitted:
     days = asset.days
     periodicity, of_periodicity = _periodicity(days, settings)
     profile, of_tail = _profile(days, periodicity) if settings.asks("tail") else (None, "")
-    noise = noise_of(days_in(days))[0] if profile is None else profile.noise
+    noise = asset.noise if profile is None else profile.noise
     choice = choose_estimator(settings.estimator, days, noises=[noise])
     step = recommend_step(days, noise, asset.finer)
     notes = [of_periodicity, f"Variance: by {choice.reason}.", f"Sampling step: {step.finding}."]
@@ -35,8 +34,7 @@ def fit(asset: Asset, market: Asset | None, settings: Settings) -> Fitted:
         notes.append(of_tail)
     of_pair = None
     if market is not None:
-        noises = [noise, *noise_of(days_in(market.days))]
-        of_pair = choose_estimator(settings.estimator, days, market.days, noises=noises)
+        of_pair = choose_estimator(settings.estimator, days, market.days, noises=[noise, market.noise])
         notes.append(f"Beta and correlation: by {of_pair.reason}.")
     return Fitted(periodicity, profile, choice, of_pair, step, notes)
 

@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ from hfboot._days.intraday import IntradayReturns, days_in, view
 from hfboot._days.panel import Panel
 from hfboot._days.periodicity import time_slots
 from hfboot._days.session import Session
+from hfboot._profile.noise import Noise, noise_of
 from hfboot._profile.steps import Trial
 from hfboot.data.bars.container import Bars
 from hfboot.data.bars.runs import runs_of
@@ -51,6 +52,11 @@ class Asset:
     signature: Callable[..., Any] | None = None
     identity: dict[str, Any] = field(default_factory=dict)  # what tells it from another asset
     finer: Sequence[Trial] = ()  # what its rows show at shorter steps
+
+    @cached_property
+    def noise(self) -> Noise:
+        """Kept, since a market is asked for it by every asset."""
+        return noise_of(days_in(self.days))[0]
 
 
 class Account(NamedTuple):

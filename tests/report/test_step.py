@@ -12,6 +12,7 @@ from hfboot._days.intraday import days_in
 from hfboot._profile.noise import noise_of
 from hfboot._profile.steps import Sessions, Trial, finer_trials, finest_step
 from hfboot.report._estimator import choose_estimator, recommend_step
+from hfboot.report._source import asset_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::hfboot.HfbootWarning")
 
@@ -89,4 +90,5 @@ def test_days_with_no_clock_get_a_multiple_despite_a_broken_day():
 
 def test_the_report_chooses_the_estimator_as_the_profile_does():
     days = hf.intraday_returns(minute_prices(noise=0.5), "1min")
-    assert choose_estimator(None, days).options == hf.Profile.fit(days).noise.options() != {}
+    choice = choose_estimator(None, days, noises=[asset_of(days).noise])
+    assert choice.options == hf.Profile.fit(days).noise.options() != {}
