@@ -42,6 +42,14 @@ def places_within(lengths: IntArray) -> IntArray:
     return np.asarray(np.arange(lengths.sum()) - (lengths.cumsum() - lengths).repeat(lengths))
 
 
+def edges_of(*labels: NDArray[Any]) -> IntArray:
+    """Return where each run with the same labels starts, and where the last ends."""
+    changes = labels[0][1:] != labels[0][:-1]
+    for others in labels[1:]:
+        changes |= others[1:] != others[:-1]
+    return np.concatenate([[0], np.flatnonzero(changes) + 1, [len(labels[0])]])
+
+
 def as_numbers(values: Any, name: str) -> NDArray[Any]:
     """Return a real array, with no copy if ``values`` is one already. Missing entries become NaN."""
     if type(values) is not np.ndarray:

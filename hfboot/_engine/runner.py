@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.arrays import offsets_of, places_within, read_only
+from hfboot._base.arrays import edges_of, offsets_of, places_within, read_only
 from hfboot._base.checks import check_flag, check_integer
 from hfboot._base.memory import check_memory
 from hfboot._base.pool import Pool
@@ -151,8 +151,10 @@ def _in_order_of_days(parts: list[NDArray[np.void]], total: int) -> NDArray[np.v
 
 def _runs_of_days(days: IntArray) -> tuple[IntArray, IntArray]:
     """Return the distinct ones among these sorted days, and how often each occurs."""
-    firsts = np.flatnonzero(np.diff(days, prepend=-1))
-    return days[firsts], np.diff(firsts, append=len(days))
+    if not len(days):
+        return days, days
+    edges = edges_of(days)
+    return days[edges[:-1]], np.diff(edges)
 
 
 def _tell(procedure: Procedure, job: Job, computed: Computed, series: Mapping[str, Days]) -> None:

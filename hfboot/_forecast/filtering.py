@@ -126,12 +126,6 @@ def fit_window(
     return status, None
 
 
-def tomorrows_variance(variance: FloatArray, returns: FloatArray) -> tuple[FloatArray, NDArray[np.object_]]:
-    """Return each asset's close-to-close variance after these days, or NaN, and its status. It never warns."""
-    status, window = fit_window(variance, returns)
-    return np.full(len(status), np.nan) if window is None else window.of_all(window.variances), STATUSES[status]
-
-
 def _drawn_to_the_market(own: FloatArray, counts: NDArray[np.intp]) -> FloatArray:
     """Return each asset's factor for the night: the mean of its own and the market's, weighted by their days."""
     usual = middle(own)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._base.arrays import edges_of
 from hfboot._base.checks import check_flag
 from hfboot._base.optional import pd
 from hfboot._base.public import public
@@ -103,8 +104,7 @@ def _stretches(steps: NDArray[np.void], is_significant: BoolArray) -> tuple[IntA
     """Return the first step and the peak of each stretch on one side that has a significant step."""
     size = np.abs(steps["statistic"])
     side = np.where((size > _UNDER_WAY) | is_significant, np.sign(steps["statistic"]), 0)
-    is_first = (np.diff(side, prepend=np.nan) != 0) | (np.diff(steps["day"], prepend=-1) != 0)
-    edges = np.append(np.flatnonzero(is_first), len(steps))
+    edges = edges_of(side, steps["day"])
     found = np.unique(edges.searchsorted(np.flatnonzero(is_significant), side="right") - 1)
     peaks = [first + size[first:end].argmax() for first, end in zip(edges[found], edges[found + 1], strict=True)]
     return edges[found], np.array(peaks, np.int64)

@@ -9,12 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hfboot._base.arrays import read_only
+from hfboot._base.arrays import edges_of, read_only
 from hfboot._base.types import FloatArray
 from hfboot._days.assets import Assets
 from hfboot._days.container import Clock, Days, Origin
 from hfboot._days.record import Record
-from hfboot.data.bars.runs import edges_of
 from hfboot.store._pinned import Pinned
 from hfboot.store._tables import Table, among, key_of, keyed
 

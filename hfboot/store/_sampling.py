@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from hfboot._base.arrays import offsets_of, places_within
+from hfboot._base.arrays import edges_of, offsets_of, places_within
 from hfboot._base.durations import DAY, HOUR
 from hfboot._base.errors import HfbootWarning, InputError, collecting_warnings
 from hfboot._base.types import IntArray
@@ -21,7 +21,7 @@ from hfboot.data.bars.fills import with_fills_marked
 from hfboot.data.bars.lengths import with_lengths
 from hfboot.data.bars.repairs import with_prices_mended
 from hfboot.data.bars.revisions import without_repeats
-from hfboot.data.bars.runs import edges_of, spans_of
+from hfboot.data.bars.runs import spans_of
 from hfboot.data.sampling.cutting import Sampling, _timetables, days_and_path
 from hfboot.data.sampling.mending import on_session
 from hfboot.data.sampling.panels import sampled_markets

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._base.arrays import edges_of
 from hfboot._base.types import BoolArray, IntArray
 from hfboot.data.bars import _rows
 
@@ -28,14 +29,6 @@ def spans_of(stamps: IntArray, offsets: IntArray, opens: IntArray, closes: IntAr
         stamps, offsets=offsets, starts=np.ascontiguousarray(opens), ends=np.ascontiguousarray(closes), out=found
     )
     return Spans._make(found[:count].T.copy())
-
-
-def edges_of(*labels: NDArray[Any]) -> IntArray:
-    """Return where each run with the same labels starts, and where the last ends."""
-    changes = labels[0][1:] != labels[0][:-1]
-    for others in labels[1:]:
-        changes |= others[1:] != others[:-1]
-    return np.concatenate([[0], np.flatnonzero(changes) + 1, [len(labels[0])]])
 
 
 def runs_of(mask: BoolArray, least: int = 1) -> IntArray:

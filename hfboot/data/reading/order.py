@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hfboot._base.arrays import edges_of
 from hfboot._base.durations import DAY, HOUR
 from hfboot._base.errors import InputError, collecting_warnings, warn
 from hfboot._base.types import IntArray
 from hfboot._base.warning_kinds import LeftOutWarning, ReadingWarning
-from hfboot.data.bars.runs import edges_of
 from hfboot.data.layout.wanted import Wanted
 from hfboot.data.sources.offsets import on_stated_clock
 from hfboot.data.sources.stamps import Readings

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfboot._base.arrays import offsets_of, places_within
+from hfboot._base.arrays import edges_of, offsets_of, places_within
 from hfboot._base.errors import InputError
 from hfboot._base.memory import check_memory
 from hfboot._base.types import BoolArray, IntArray
 from hfboot.data.bars.container import Bars
-from hfboot.data.bars.runs import edges_of
 from hfboot.data.sampling import _steps
 from hfboot.data.sampling.paths import Path
 

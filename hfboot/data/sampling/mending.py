@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._base.arrays import edges_of
 from hfboot._base.durations import DAY, HOUR
 from hfboot._base.types import BoolArray, IntArray
 from hfboot._base.warning_kinds import NoTradeWarning
 from hfboot._days.record import Flag
 from hfboot.data.bars.container import Bars
-from hfboot.data.bars.runs import edges_of, runs_of, spans_of
+from hfboot.data.bars.runs import runs_of, spans_of
 from hfboot.data.sampling.irregular import some_dates
 from hfboot.data.sessions.activity import Activity, Periods
 from hfboot.data.sessions.inference import Plan, SteadyPlan

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from hfboot._base.arrays import edges_of
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.container import Days
 from hfboot._days.record import Flag
-from hfboot.data.bars.runs import edges_of
 from hfboot.data.sessions.timetable import Sessions
 
 _SPLITS = np.log([5 / 4, 4 / 3, 3 / 2, 5 / 2, *range(2, 1001)])

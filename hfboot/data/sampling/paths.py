@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hfboot._base.arrays import places_within
+from hfboot._base.arrays import edges_of, places_within
 from hfboot._base.durations import DAY, MINUTE
 from hfboot._base.errors import InputError
 from hfboot._base.optional import pd
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot._days.record import Flag
 from hfboot.data.bars.container import Bars
-from hfboot.data.bars.runs import Spans, edges_of, rows_within, spans_of
+from hfboot.data.bars.runs import Spans, rows_within, spans_of
 from hfboot.data.sessions.timetable import Hours, Sessions
 from hfboot.data.zones import instants_of, localise
 

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfboot._base.arrays import offsets_of
+from hfboot._base.arrays import edges_of, offsets_of
 from hfboot._base.durations import DAY, MINUTE
 from hfboot._base.types import BoolArray, FloatArray, IntArray
 from hfboot.data.bars.container import Bars
-from hfboot.data.bars.runs import edges_of
 from hfboot.data.sessions import _tallies
 from hfboot.data.zones import DayRuns, clock_of
 
